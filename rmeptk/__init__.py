@@ -1,0 +1,71 @@
+"""Solve rectangular multiparameter eigenvalue problems, and prove the answer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rmeptk import counts
+from rmeptk.errors import (
+    InconclusiveError,
+    InputError,
+    NormalRankError,
+    OutOfTimeError,
+    RMEPError,
+    RMEPWarning,
+    TooLargeError,
+)
+from rmeptk.problem import RMEP
+from rmeptk.results import Count, Enclosure, Evidence, Reference, Report, Spectrum, Status, Verdict
+
+if TYPE_CHECKING:
+    from rmeptk.io import load, load_eigenvalues, save
+    from rmeptk.solver import solve
+    from rmeptk.verifier import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "RMEP",
+    "Count",
+    "Enclosure",
+    "Evidence",
+    "InconclusiveError",
+    "InputError",
+    "NormalRankError",
+    "OutOfTimeError",
+    "RMEPError",
+    "RMEPWarning",
+    "Reference",
+    "Report",
+    "Spectrum",
+    "Status",
+    "TooLargeError",
+    "Verdict",
+    "counts",
+    "load",
+    "load_eigenvalues",
+    "save",
+    "solve",
+    "verify",
+]
+
+# These load on first use, so that `import rmeptk` needs NumPy alone.
+_HOME = {
+    "load": "io",
+    "load_eigenvalues": "io",
+    "save": "io",
+    "solve": "solver",
+    "verify": "verifier",
+}
+_PACKAGES = ("symbolic", "testing")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"rmeptk.{name}")
+    if name in _HOME:
+        return getattr(import_module(f"rmeptk.{_HOME[name]}"), name)
+    raise AttributeError(f"module 'rmeptk' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_PACKAGES})

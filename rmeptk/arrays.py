@@ -1,0 +1,59 @@
+"""Array types and small helpers that every layer shares."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+#: The spacing of doubles at 1.
+EPS = float(np.finfo(np.float64).eps)
+
+# Batches of this many entries stay in cache, and still hide NumPy's cost per call.
+_BATCH_ENTRIES = 1 << 18
+
+
+def batches(count: int, entries_each: int) -> Iterator[slice]:
+    """Split ``range(count)`` into slices whose work arrays have a bounded size."""
+    step = max(1, _BATCH_ENTRIES // max(1, entries_each))
+    for start in range(0, count, step):
+        yield slice(start, min(start + step, count))
+
+
+def frozen(array: Array) -> Array:
+    """Make `array` read-only and return it."""
+    array.setflags(write=False)
+    return array
+
+
+def times_power_of_two(array: Array, exponents: Array | int) -> Array:
+    """``array * 2**exponents``, real or complex; exact unless it overflows or underflows."""
+    with np.errstate(over="ignore", under="ignore"):
+        real: Array = np.ldexp(array.real, exponents)
+        if not np.iscomplexobj(array):
+            return real
+        result = real.astype(complex)
+        result.imag = np.ldexp(array.imag, exponents)
+    return result
+
+
+def solve_each(matrices: Array, sides: Array) -> Array:
+    """Solve a batch of square systems; a singular one gives NaN and spoils no other.
+
+    Parameters
+    ----------
+    matrices : (N, s, s) ndarray
+    sides : (N, s, r) or (s, r) ndarray
+    """
+    sides = np.broadcast_to(sides, (len(matrices), *sides.shape[-2:]))
+    try:
+        return np.linalg.solve(matrices, sides)
+    except np.linalg.LinAlgError:
+        if len(matrices) == 1:
+            return np.full(sides.shape, np.nan, dtype=np.result_type(matrices, sides))
+        half = len(matrices) // 2
+        return np.concatenate(
+            [solve_each(matrices[:half], sides[:half]), solve_each(matrices[half:], sides[half:])]
+        )

@@ -1,0 +1,79 @@
+"""Closed-form counts and sizes, for n columns, k parameters and degree d.
+
+The source is Hochstenbach, Košir and Plestenjak (2023), "the paper" throughout rmeptk.
+"""
+
+from math import comb
+
+import numpy as np
+
+from rmeptk.errors import InputError
+from rmeptk.problem import RMEP
+
+
+def generic_count(n: int, k: int, d: int = 1) -> int:
+    """dᵏ·C(n+k−1, k): the number of eigenvalues of a generic problem (Theorem 3).
+
+    >>> generic_count(2, 2, 2)
+    12
+    """
+    _require_positive(n, k, d)
+    return int(d**k) * comb(n + k - 1, k)
+
+
+def compression_size(n: int, k: int, d: int = 1) -> int:
+    """C(kd, k)·C(n+k−1, k): the order of the compressed matrices (sections 3.1 and 5.3)."""
+    _require_positive(n, k, d)
+    return comb(k * d, k) * comb(n + k - 1, k)
+
+
+def projection_size(n: int, k: int, d: int = 1) -> int:
+    """The order of the Δ matrices of Algorithm 1 and section 5.1: nᵏ for d = 1."""
+    return int(_linearized_columns(n, k, d) ** k)
+
+
+def linearization_size(n: int, k: int, d: int = 1) -> int:
+    """The order of the compressed matrices of the linearized problem (section 5.2)."""
+    return generic_count(_linearized_columns(n, k, d), k)
+
+
+def macaulay_shape(n: int, k: int, d: int, degree: int) -> tuple[int, int]:
+    """The shape of the block Macaulay matrix whose columns go up to `degree` (Lemma 3)."""
+    _require_positive(n, k, d)
+    if degree < d:
+        raise InputError(f"a Macaulay matrix needs a degree of at least d = {d}, not {degree}")
+    return (n + k - 1) * comb(degree - d + k, k), n * comb(degree + k, k)
+
+
+def row_degrees(problem: RMEP) -> list[int]:
+    """The total degree of each row of M; 0 for a row of zeros."""
+    totals = problem.exponents.sum(axis=1)
+    return [int(degree) for degree in np.max(problem.stack.any(axis=2) * totals[:, None], axis=0)]
+
+
+def count_bound(problem: RMEP) -> int | None:
+    """The most isolated eigenvalues that a problem with these row degrees can have.
+
+    This is Bézout's number on Pᵏ × Pⁿ⁻¹: the k-th elementary symmetric function of the row
+    degrees, which is `generic_count` when they are equal. If it is positive and a problem has
+    that many simple eigenvalues, it has no others, finite or infinite, isolated or not (see
+    docs/evidence.md). None for a problem with more than n + k − 1 rows.
+    """
+    if problem.is_overdetermined:
+        return None
+    symmetric = [1] + [0] * problem.k
+    for degree in row_degrees(problem):
+        for order in range(problem.k, 0, -1):
+            symmetric[order] += degree * symmetric[order - 1]
+    return symmetric[-1]
+
+
+def _linearized_columns(n: int, k: int, d: int) -> int:
+    _require_positive(n, k, d)
+    return n * comb(k + d - 1, k)
+
+
+def _require_positive(n: int, k: int, d: int) -> None:
+    for name, value in (("n", n), ("k", k), ("d", d)):
+        if not isinstance(value, int | np.integer) or value < 1:
+            raise InputError(f"{name} must be a positive integer, not {value!r}")

@@ -1,0 +1,259 @@
+"""The results of `solve`, `count`, `reference` and `verify`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from rmeptk.arrays import Array
+
+
+class Evidence(StrEnum):
+    """What a statement rests on."""
+
+    #: Exact arithmetic, or ball arithmetic with every rounding error bounded.
+    PROVED = "proved"
+    #: Proved, but for a count taken modulo two or more random primes, which agreed.
+    PROBABLE = "probable"
+    #: Floating-point evidence only.
+    NUMERICAL = "numerical"
+
+
+class Verdict(StrEnum):
+    """Whether a list of eigenvalues is right and complete."""
+
+    VERIFIED = "verified"
+    REFUTED = "refuted"
+    INCONCLUSIVE = "inconclusive"
+
+
+class Status(StrEnum):
+    """What one claimed eigenvalue is."""
+
+    #: Within the tolerance of a true eigenvalue that no other claim stands for.
+    CORRECT = "correct"
+    #: Within the tolerance of none, but near one that no other claim stands for.
+    INACCURATE = "inaccurate"
+    #: Within the tolerance of a true eigenvalue that other claims already stand for.
+    DUPLICATE = "duplicate"
+    #: Within the tolerance of no eigenvalue, and stands for none.
+    SPURIOUS = "spurious"
+    #: None of these could be shown.
+    UNDECIDED = "undecided"
+
+
+def weakest(*evidence: Evidence) -> Evidence:
+    """The evidence of a statement that rests on all of these."""
+    return max(evidence, key=list(Evidence).index)
+
+
+def plural(count: int, noun: str) -> str:
+    """``1 eigenvalue``, ``1,275 eigenvalues``."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+class Summarized:
+    """A result that prints as a short summary, in a terminal and in a notebook."""
+
+    def summary_lines(self) -> list[str]:
+        """The headline, and the lines below it."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n  ".join(self.summary_lines())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum(Summarized):
+    """Eigenvalues in floating point. `verify` proves them.
+
+    Attributes
+    ----------
+    eigenvalues : (N, k) complex ndarray
+        The finite eigenvalues, each as often as its multiplicity.
+    eigenvectors : (N, n) complex ndarray
+        Unit rows x with M(λ)x ≈ 0.
+    backward_errors : (N,) ndarray
+        ‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖, in the 2-norm.
+    condition_numbers : (N,) ndarray
+        To first order, the error of λ as `verify` measures it is at most this times the
+        backward error. Huge or infinite for a multiple eigenvalue.
+    method, seed
+        What was run; the same pair gives the same result.
+    warnings : tuple of str
+        The text of each `RMEPWarning` about this result.
+    details : mapping
+        What the method reports of its work, such as the size of its matrices.
+    """
+
+    eigenvalues: Array
+    eigenvectors: Array
+    backward_errors: Array
+    condition_numbers: Array
+    method: str
+    seed: int
+    warnings: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def evidence(self) -> Evidence:
+        """Always numerical."""
+        return Evidence.NUMERICAL
+
+    def __len__(self) -> int:
+        return len(self.eigenvalues)
+
+    def summary_lines(self) -> list[str]:
+        real = int(np.sum(~self.eigenvalues.imag.any(axis=1)))
+        lines = [f"Spectrum: {plural(len(self), 'eigenvalue')}, {real:,} real ({self.evidence})"]
+        if len(self):
+            lines.append(
+                f"backward error ≤ {self.backward_errors.max():.1e}, "
+                f"condition number ≤ {self.condition_numbers.max():.1e}"
+            )
+        lines.append(f"method {self.method}, seed {self.seed}")
+        return lines + [f"warning: {text}" for text in self.warnings]
+
+
+@dataclass(frozen=True, repr=False)
+class Count(Summarized):
+    """How many eigenvalues a problem has.
+
+    Attributes
+    ----------
+    finite : int or None
+        Finite eigenvalues with multiplicity; None when there are infinitely many.
+    distinct : int or None
+        The same without multiplicity.
+    dimension : int
+        Of the set of eigenvalues: −1 when it is empty, 0 for points, 1 for a curve, and so on.
+    evidence : Evidence
+    notes : tuple of str
+    """
+
+    finite: int | None
+    distinct: int | None
+    dimension: int
+    evidence: Evidence
+    notes: tuple[str, ...] = ()
+
+    def summary_lines(self) -> list[str]:
+        if self.finite is None:
+            headline = f"infinitely many eigenvalues, a set of dimension {self.dimension}"
+        else:
+            headline = f"{plural(self.finite, 'eigenvalue')}, {self.distinct:,} distinct"
+        return [f"Count: {headline} ({self.evidence})", *self.notes]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reference(Summarized):
+    """Eigenvalues to many digits.
+
+    Attributes
+    ----------
+    eigenvalues : tuple of tuples of mpmath.mpc
+        The distinct eigenvalues.
+    multiplicities : tuple of int
+    radii : tuple of mpmath.mpf
+        No component of an eigenvalue is further than this from the true one.
+    digits : int
+    evidence : Evidence
+        For the list being complete, with these multiplicities.
+    notes : tuple of str
+    """
+
+    eigenvalues: tuple[tuple[Any, ...], ...]
+    multiplicities: tuple[int, ...]
+    radii: tuple[Any, ...]
+    digits: int
+    evidence: Evidence
+    notes: tuple[str, ...] = ()
+
+    def summary_lines(self) -> list[str]:
+        return [
+            f"Reference: {plural(len(self.eigenvalues), 'distinct eigenvalue')} "
+            f"to {self.digits:,} digits ({self.evidence})",
+            f"{sum(self.multiplicities):,} with multiplicity",
+            *self.notes,
+        ]
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """A product of discs that is proved to hold an eigenvalue, and meets no other enclosure.
+
+    Attributes
+    ----------
+    center : tuple of mpmath.mpc
+    radii : tuple of mpmath.mpf
+        One for each component.
+    multiplicity : int
+    real : bool
+        True only when the problem is real and the eigenvalue is proved to be.
+    """
+
+    center: tuple[Any, ...]
+    radii: tuple[Any, ...]
+    multiplicity: int
+    real: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Summarized):
+    """The verdict on a list of claimed eigenvalues.
+
+    Attributes
+    ----------
+    verdict : Verdict
+    evidence : Evidence
+        What the verdict rests on; numerical when it is inconclusive.
+    reason : str
+        Why, in a sentence or two.
+    claimed : (C, k) complex ndarray
+    statuses : tuple of Status
+        One for each claim.
+    errors : (C,) ndarray
+        Each claim's relative distance from the eigenvalue that it stands for, or else from the
+        nearest one found; infinite if none was.
+    missing : (M, k) complex ndarray
+        True eigenvalues that no claim stands for, each as often as it is missing.
+    eigenvalues : (E, k) complex ndarray
+        The distinct eigenvalues that were enclosed, rounded to doubles.
+    multiplicities, real : (E,) ndarray
+        Their multiplicities, and which of them are proved real.
+    enclosures : sequence of Enclosure
+        Their enclosures, at the precision that the proof needed.
+    complete : bool
+        Whether the problem is shown to have no other eigenvalues.
+    tol : float
+    """
+
+    verdict: Verdict
+    evidence: Evidence
+    reason: str
+    claimed: Array
+    statuses: tuple[Status, ...]
+    errors: Array
+    missing: Array
+    eigenvalues: Array
+    multiplicities: Array
+    real: Array
+    enclosures: Sequence[Enclosure]
+    complete: bool
+    tol: float
+
+    def summary_lines(self) -> list[str]:
+        tally = Counter(self.statuses)
+        parts = [f"{tally[status]:,} {status}" for status in Status if tally[status]]
+        total = plural(int(self.multiplicities.sum()), "eigenvalue")
+        real = int(self.multiplicities[self.real].sum())
+        return [
+            f"Report: {self.verdict} ({self.evidence})",
+            f"{plural(len(self.statuses), 'claim')} at tolerance {self.tol:g}: "
+            + ", ".join([*parts, f"{len(self.missing):,} missing"]),
+            f"{total} enclosed, {real:,} real",
+            self.reason,
+        ]

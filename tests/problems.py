@@ -1,0 +1,54 @@
+"""Problems that many tests use, with values from the paper, and a way to compare spectra."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from rmeptk import RMEP
+from rmeptk.monomials import monomials_up_to
+
+A = [[1, 2], [3, 4], [3, 1]]
+B = [[1, 3], [5, 1], [1, 4]]
+C = [[4, 1], [1, 3], [4, 1]]
+
+LINEAR = RMEP.linear(A, B, C)
+LINEAR_PRINTED = np.array([(2.6393, 3.0435), (-1.3577, 0.4365), (0.4553, -1.8007)])
+
+QUADRATIC = RMEP(
+    {
+        (0, 0): A,
+        (1, 0): B,
+        (0, 1): C,
+        (2, 0): [[2, 3], [1, 1], [1, 2]],
+        (1, 1): [[1, 1], [2, 2], [2, 3]],
+        (0, 2): [[3, 1], [3, 2], [1, 2]],
+    }
+)
+_PAIRS = np.array(
+    [
+        (-7.5148 + 10.2523j, -3.8435 - 2.4388j),
+        (-7.6951 + 1.3198j, 6.3264 + 2.2203j),
+        (0.3122 + 0.1675j, -0.6460 - 1.2328j),
+        (-0.1483 + 0.8975j, -0.8786 + 0.1559j),
+        (-0.8086 + 0.3135j, -0.1788 + 0.6154j),
+    ]
+)
+QUADRATIC_PRINTED = np.vstack([_PAIRS, _PAIRS.conj(), [(0.6829, 0.7594), (-0.9391, -1.0037)]])
+
+
+def random_problem(n, k, d=1, seed=0, complex_entries=False):
+    """Every monomial up to degree d, with standard normal entries."""
+    rng = np.random.default_rng(seed)
+
+    def matrix():
+        real = rng.standard_normal((n + k - 1, n))
+        return real + 1j * rng.standard_normal(real.shape) if complex_entries else real
+
+    return RMEP({exponent: matrix() for exponent in monomials_up_to(k, d)})
+
+
+def distance(found, expected):
+    """The largest error, relative to max(1, size), when the lists are matched one to one."""
+    found, expected = np.asarray(found, dtype=complex), np.asarray(expected, dtype=complex)
+    assert found.shape == expected.shape, f"found {found.shape}, expected {expected.shape}"
+    gaps = np.abs(found[:, None] - expected).max(axis=2) / np.maximum(1, abs(expected).max(axis=1))
+    return gaps[linear_sum_assignment(gaps)].max(initial=0)
