@@ -1,0 +1,65 @@
+"""Numbers as text that reads back to the same value."""
+
+import cmath
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from rmeptk.entries import ExactNumber, parse_number
+from rmeptk.errors import InputError
+
+_DOUBLE = r"[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?"
+_PLAIN = re.compile(rf"[+-]?{_DOUBLE}(?:[+-]{_DOUBLE}[ij])?")
+
+
+def parse_double(text: str) -> complex:
+    """The complex double nearest to what `parse_number` reads; a zero keeps its sign."""
+    try:
+        value = complex(text.replace("i", "j") if _PLAIN.fullmatch(text) else parse_number(text))
+        if cmath.isfinite(value):
+            return value
+    except OverflowError:
+        pass
+    raise InputError(f"{text!r:.60} is outside the range of doubles")
+
+
+def parse_whole(text: str, what: str) -> int:
+    """The non-negative integer that `text` spells, as ``3`` or ``3.0e0``."""
+    real, imag = parse_number(text)
+    if imag or real < 0 or real.denominator != 1:
+        raise InputError(f"{what} must be a non-negative integer, not {text:.40}")
+    if real > 2**63:
+        raise InputError(f"{what} is too large: {text:.40}")
+    return int(real)
+
+
+def double_text(value: complex) -> str:
+    """The shortest text that `parse_double` reads back bit for bit."""
+    imaginary = f"{value.imag:+}i"
+    return f"{value.real!r}{'' if imaginary == '+0.0i' else imaginary}"
+
+
+def exact_text(number: ExactNumber) -> str:
+    """Text that `parse_number` reads back exactly: all the decimals if they end, or a fraction."""
+    return "".join(_signed_parts(number)).removeprefix("+")
+
+
+def rational_text(value: Fraction) -> str:
+    """`exact_text` of a real number."""
+    twos = (value.denominator & -value.denominator).bit_length() - 1
+    rest, fives = value.denominator >> twos, 0
+    while rest % 5 == 0:
+        rest, fives = rest // 5, fives + 1
+    if rest != 1:
+        return str(ExactNumber(value))
+    places = max(twos, fives)
+    sign, digits, _ = Decimal(value.numerator * 10**places // value.denominator).as_tuple()
+    return str(Decimal((sign, digits, -places))).lower()
+
+
+def _signed_parts(number: ExactNumber) -> Iterator[str]:
+    if number.real or not number.imag:
+        yield rational_text(number.real)
+    if number.imag:
+        yield f"{'+' * (number.imag > 0)}{rational_text(number.imag)}i"
