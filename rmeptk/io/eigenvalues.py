@@ -21,7 +21,8 @@ from rmeptk.results import plural
 
 _VARIABLE_NAMES = ("eigenvalues", "lambda")
 _PARAMETER_HEADING = re.compile(r"((re|im)\w*\W*)?(lambda|mu|λ|μ|x|l)[\W\d_]*", re.I)
-_COUNTER_HEADING = re.compile(r"(|#|n|no|nr|id|index|row|number)\.?", re.I)
+_COMPONENT_HEADING = re.compile(r"(?:lambda|λ)[ _(\[{]*([0-9]{1,4})[)\]}]?", re.I)
+_COUNTER_HEADING = re.compile(r"(|n|no|nr|id|index|row|number)\.?", re.I)
 _PART_HEADINGS = [
     re.compile(rf"(?<![a-z])({names})(?![a-z])", re.I) for names in ("re|real", "im|imag|imaginary")
 ]
@@ -99,6 +100,8 @@ def _from_table(table: Table, k: int | None) -> Claims:
         header, rows = rows[0].cells, rows[1:]  # pandas numbers the columns that have no name
     if _has_counter(header, rows):
         header, rows = header[1:], [Row(line, cells[1:]) for line, cells in rows]
+    if columns := _named_columns(header):
+        rows = [_pick(row, columns, len(header)) for row in rows]
     in_parts = _has_parts(header)
     values: list[list[complex]] = []
     for line, cells in rows:
@@ -129,6 +132,25 @@ def _has_counter(header: list[str], rows: list[Row]) -> bool:
     if len(header) < 2 or not _COUNTER_HEADING.fullmatch(header[0]):
         return False
     return [row.cells[0] for row in rows] in (_counting(0, len(rows)), _counting(1, len(rows)))
+
+
+def _named_columns(header: list[str]) -> list[int]:
+    """The columns of the components in their order, if the header tells; otherwise none."""
+    if [name.lower() for name in header] in (["mu", "lambda"], ["μ", "λ"]):
+        return [1, 0]
+    matches = enumerate(map(_COMPONENT_HEADING.fullmatch, header))
+    named = sorted((int(match[1]), column) for column, match in matches if match)
+    if [str(number) for number, _ in named] in (_counting(0, len(named)), _counting(1, len(named))):
+        return [column for _, column in named]
+    return []
+
+
+def _pick(row: Row, columns: list[int], headed: int) -> Row:
+    if not max(columns) < len(row.cells) <= headed:
+        raise InputError(
+            f"line {row.line} has {plural(len(row.cells), 'value')}, but the header has {headed}"
+        )
+    return Row(row.line, [row.cells[column] for column in columns])
 
 
 def _has_parts(header: list[str]) -> bool:

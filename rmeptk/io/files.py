@@ -14,7 +14,10 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 #: Most bytes in a file, packed or unpacked: room for the largest problem in complex doubles.
 MAX_FILE_BYTES = 10**9
-_CHUNK_BYTES = 1 << 24
+#: Most matrices in a stack or a cell array, of which a tiny packed file could declare millions.
+MAX_MATRICES = 100_000
+#: Bytes that are read or unpacked at a time.
+CHUNK_BYTES = 1 << 24
 
 
 @contextmanager
@@ -55,6 +58,12 @@ def require_size(size: int, what: str) -> None:
     require_memory(size, what)
 
 
+def require_matrices(count: int) -> None:
+    """Raise `TooLargeError` if a binary file may not hold that many matrices in one variable."""
+    if count > MAX_MATRICES:
+        raise TooLargeError(f"{count:,} matrices in one variable; the limit is {MAX_MATRICES:,}")
+
+
 def read_bytes(path: Path) -> bytes:
     """The contents of a file or a pipe."""
     if os.path.isdir(path):
@@ -63,7 +72,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             require_size(os.fstat(file.fileno()).st_size, "the file")
             chunks = []
-            while chunk := file.read(_CHUNK_BYTES):  # a pipe does not tell its size
+            while chunk := file.read(CHUNK_BYTES):  # a pipe does not tell its size
                 chunks.append(chunk)
                 require_size(sum(map(len, chunks)), "the file")
             return b"".join(chunks)

@@ -147,6 +147,8 @@ def _describe(error: json.JSONDecodeError) -> str:
         advice = '; put a number like "1/3", ".5" or "2-3i" in quotes'
     elif rest.startswith(("'", "“", "”", "„")):
         advice = '; JSON needs straight double quotes (")'
+    elif "escape" in error.msg and not error.doc.isascii():
+        advice = "; is the file in a legacy code page? Save it as UTF-8"
     return (
         f"line {error.lineno}, column {error.colno}: not valid JSON "
         f"({error.msg.removesuffix(' at').lower()} at {rest.partition(chr(10))[0][:20]!r}){advice}"

@@ -5,7 +5,10 @@ coefficients, (terms, rows, columns), and one of exponents, (terms, parameters),
 column-major order. The equations are stacked as rows.
 """
 
-from rmeptk.entries import ExactNumber, parse_number, require_entries
+import numpy as np
+
+from rmeptk.arrays import frozen
+from rmeptk.entries import ExactMatrix, ExactNumber, exact_matrix, parse_number, require_entries
 from rmeptk.errors import InputError
 from rmeptk.io.files import located
 from rmeptk.io.numerals import exact_text, parse_whole
@@ -33,21 +36,13 @@ def read_problem(text: str) -> RMEP:
                 f"line {line.line} has {len(line.cells):,} coefficients, but the exponents below "
                 f"it ask for {len(terms):,} matrices of {rows} × {n}; is the file truncated?"
             )
-    zero = parse_number("0")
-    matrices = {key: [[zero] * n for _ in range(equations * rows)] for key in sorted(distinct)}
+    blocks: dict[Exponent, dict[int, ExactMatrix]] = {}
     for equation, (line, terms) in enumerate(zip(lines[1::2], exponents, strict=True)):
-        for index, cell in enumerate(line.cells):
-            if cell == "0":
-                continue
-            with located(f"line {line.line}, value {index + 1}"):
-                number = parse_number(cell)
-            position, term = divmod(index, len(terms))
-            j, i = divmod(position, rows)
-            row = matrices[terms[term]][equation * rows + i]
-            if row[j] is not zero:
-                number = ExactNumber(row[j].real + number.real, row[j].imag + number.imag)
-            row[j] = number
-    return RMEP(matrices)
+        with located(f"line {line.line}"):
+            for exponent, block in _read_equation(line.cells, terms, rows).items():
+                blocks.setdefault(exponent, {})[equation * rows] = block
+    shape = (equations * rows, n)
+    return RMEP({exponent: _stacked(each, shape) for exponent, each in blocks.items()})
 
 
 def write_problem(problem: RMEP) -> bytes:
@@ -100,3 +95,35 @@ def _read_exponents(row: Row, k: int) -> list[Exponent]:
             )
         powers = [parse_whole(cell, "an exponent") for cell in row.cells]
     return [tuple(powers[term::terms]) for term in range(terms)]
+
+
+def _read_equation(
+    cells: list[str], terms: list[Exponent], rows: int
+) -> dict[Exponent, ExactMatrix]:
+    numbers: list[ExactNumber] = []
+    try:
+        numbers.extend(map(parse_number, cells))
+    except InputError as error:
+        raise type(error)(f"value {len(numbers) + 1}: {error}") from None
+    sums: dict[Exponent, list[ExactNumber]] = {}
+    for term, exponent in enumerate(terms):
+        entries = numbers[term :: len(terms)]
+        if exponent in sums:
+            pairs = zip(entries, sums[exponent], strict=True)
+            entries = [ExactNumber(a.real + b.real, a.imag + b.imag) for a, b in pairs]
+        sums[exponent] = entries
+    return {
+        key: exact_matrix([each[i::rows] for i in range(rows)], f"the matrix of exponent {key}")
+        for key, each in sums.items()
+    }
+
+
+def _stacked(blocks: dict[int, ExactMatrix], shape: tuple[int, int]) -> ExactMatrix:
+    """The matrix that has each block from its row on, and zeros elsewhere."""
+    is_complex = any(np.iscomplexobj(block.rounded) for block in blocks.values())
+    rounded = np.zeros(shape, dtype=complex if is_complex else float)
+    inexact: dict[tuple[int, int], ExactNumber] = {}
+    for top, block in blocks.items():
+        rounded[top : top + len(block.rounded)] = block.rounded
+        inexact |= {(top + i, j): number for (i, j), number in block.inexact.items()}
+    return ExactMatrix(frozen(rounded), inexact)

@@ -10,13 +10,14 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from rmeptk.entries import require_entries
 from rmeptk.errors import InputError
-from rmeptk.io.files import decoding, require_size
+from rmeptk.io.files import CHUNK_BYTES, decoding, require_matrices, require_size
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
@@ -27,13 +28,13 @@ _OTHER_KINDS = {
     b"# Created by Octave": "in Octave's own text format",
     b"Octave-1-": "in Octave's own binary format",
 }
-_CHUNK_BYTES = 1 << 24
 
 # The format's codes for the types of data elements, and for the classes of arrays.
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _CHAR, _SPARSE, _NUMERIC = 1, 4, 5, range(6, 16)
 _COMPLEX_FLAG = 0x800
+_MAX_DIMENSIONS = 32  # SciPy refuses an array with more
 
 
 def is_mat(data: bytes) -> bool:
@@ -81,6 +82,8 @@ def _cell(value: Any) -> Any:
 def _checked(value: Any) -> Any:
     if hasattr(value, "check_format"):
         value.check_format(full_check=True)  # a sparse index may point outside its matrix
+        if (np.diff(value.indptr) < 0).any():  # which SciPy lets pass when there are no entries
+            raise ValueError("the columns of a sparse matrix are out of order")
     elif value.dtype.hasobject:
         for each in value.flat:
             _checked(each)
@@ -111,7 +114,7 @@ def _unpack(packed: memoryview, size_so_far: int, order: str) -> bytearray:
     declared = 8 + struct.unpack_from(f"{order}II", unpacked)[1]
     require_size(size_so_far + declared, "the unpacked file")
     while not stream.eof:
-        chunk = stream.decompress(stream.unconsumed_tail, _CHUNK_BYTES)
+        chunk = stream.decompress(stream.unconsumed_tail, CHUNK_BYTES)
         unpacked += chunk
         if len(unpacked) > declared or not (chunk or stream.eof):
             raise ValueError("a variable has not the size that it declares")
@@ -143,15 +146,18 @@ def _count_entries(body: memoryview, order: str, in_cell: bool) -> int | None:
     kind = flag & 0xFF
     if kind not in (_CHAR, _SPARSE, *_NUMERIC) and (kind != _CELL or in_cell):
         return None
-    (_, dimensions), _, *parts = elements
-    shape = np.frombuffer(dimensions, f"{order}u4").tolist()
+    (_, dimensions), _ = islice(elements, 2)
+    shape = np.frombuffer(dimensions, f"{order}u4")[:_MAX_DIMENSIONS].tolist()
     require_entries(math.prod(max(1, length) for length in shape), "an array")
     if kind == _CELL:
+        require_matrices(math.prod(shape))
+        parts = list(islice(elements, math.prod(shape) + 1))
         if [part_kind for part_kind, _ in parts] != [_MATRIX] * math.prod(shape):
             raise ValueError("a cell array has not the size that it declares")
         counts = [_count_entries(part, order, in_cell=True) for _, part in parts]
         return None if None in counts else sum(filter(None, counts))
     expected = (3 if kind == _SPARSE else 1) + bool(flag & _COMPLEX_FLAG and kind != _CHAR)
+    parts = list(islice(elements, expected + 1))
     if len(shape) < 2 or len(parts) != expected or {each for each, _ in parts} - _DATA_TYPES:
         raise ValueError("an array has parts of the wrong type")
     return int(math.prod(shape))

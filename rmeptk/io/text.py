@@ -40,11 +40,15 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _COMMENT = re.compile(r'^\s*(?:"?#(?!n/a|[a-z/0]+[!?])|%|//).*|\s[#%](?:\s[^"]*)?$', re.I)
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER_START = re.compile(
-    r"[(\[\s+\-−–—]*(?:[.,]?\d|∞|(?:nan|inf|infinity|im|i|j)[ij]?(?:[+\-)]|$))|#\S+$", re.I
+    r"[(\[\s+\-−–—]*(?:[.,]?\d|∞|(?:nan|inf|infinity|i|j)[ij]?(?:[+\-)]|$))"
+    r"|(?:#\S+|n/?a|null|none)$",  # what stands for a number that is missing
+    re.I,
 )
 _NUMBER_CHARACTERS = re.compile(r"[\d\s.,'’+\-−*/()edijm]+", re.I)
 _LONE_SIGN = re.compile(r"(?<=[\d.])\s+([+\-−])\s+(?=[\d.ij])")
-_TWO_NUMBERS = re.compile(r"[\dij)]\s+[(+\-−]*\d+,\d")
+_TWO_NUMBERS = re.compile(r"[\dij)]\s+[(+\-−]*\d++(?![\d,]*(?:e[+-]?\d+)?\*?[ij])", re.I)
+_NOT_DECIMAL_COMMA = re.compile(r"\.|,\D|\D,")
+_BRACKETED = re.compile(r"\(\s*[\d.,]+(?:e[+-]?\d+)?\s*\)", re.I)
 _DIGIT_RUN = re.compile(r"[.,]?\d[\d.,]*")
 _GROUPED = {
     ",": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
@@ -104,21 +108,19 @@ def decode(data: bytes) -> str:
 
 def read_table(text: str) -> Table:
     """Split decoded text into cells, leaving out blank lines and comments."""
-    lines = [
-        (number, line)
-        for number, whole in enumerate(text.split("\n"), 1)
-        if (
-            line := _COMMENT.sub("", whole)
-            if "#" in whole or "%" in whole or "//" in whole
-            else whole
-        ).strip()
-    ]
+    bare = (
+        _COMMENT.sub("", line) if "#" in line or "%" in line or "//" in line else line
+        for line in text.split("\n")
+    )
+    lines = [(number, line) for number, line in enumerate(bare, 1) if line.strip()]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1], re.I)):
         separator, lines = declared[1], lines[1:]
     else:
         separator = _find_separator([line for _, line in lines[-_SAMPLE_LINES:]])
     rows = [row for number, line in lines if (row := _split(number, line, separator)).cells]
     start = _count_headings(rows)
+    if _BRACKETED.search(text):
+        _refuse_bracketed(rows[start:])
     return Table(rows[:start], _with_decimal_points(rows[start:], separator), separator)
 
 
@@ -147,11 +149,13 @@ def _find_separator(lines: list[str]) -> str:
             continue  # the tabs only align what commas separate
         if 2 * sum(separator in line.rstrip(separator) for line in lines) > len(lines):
             return separator
-    if any(_TWO_NUMBERS.search(line) for line in lines):
-        return " "
-    if any("," in line.rstrip(",") for line in lines):
-        return ","
-    return " "
+    numbers = "\n".join(line.rstrip(",;") for line in lines)
+    blanks_part_decimals = (
+        _NUMBER_CHARACTERS.fullmatch(numbers)
+        and _TWO_NUMBERS.search(numbers.replace("\n", ";"))
+        and not _NOT_DECIMAL_COMMA.search(numbers)
+    )
+    return "," if "," in numbers and not blanks_part_decimals else " "
 
 
 def _split(number: int, line: str, separator: str) -> Row:
@@ -188,6 +192,15 @@ def _count_headings(rows: list[Row]) -> int:
         if numeric & columns and not is_title:
             return index
     return len(rows)
+
+
+def _refuse_bracketed(rows: list[Row]) -> None:
+    for line, cells in rows:
+        if cell := next(filter(_BRACKETED.fullmatch, cells), None):
+            raise InputError(
+                f"line {line}: {cell!r:.40} is ambiguous, since brackets may mean a negative "
+                "number; write it without them"
+            )
 
 
 def _with_decimal_points(rows: list[Row], separator: str) -> list[Row]:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from rmeptk.arrays import Array
-from rmeptk.entries import ExactMatrix, exact_matrix, parse_number, require_entries
+from rmeptk.entries import ExactMatrix, exact_matrix
 from rmeptk.errors import InputError
-from rmeptk.io.files import located
+from rmeptk.io.files import located, require_matrices
 from rmeptk.io.json_format import VERSION, require_version
 from rmeptk.io.numerals import exact_text
 from rmeptk.monomials import Exponent, monomials_up_to
@@ -27,6 +27,7 @@ _EXACT_ENTRY = re.compile(r"([0-9]{1,9}),([0-9]{1,9}),([0-9]{1,9})=(\S+)")
 def to_variables(problem: RMEP) -> dict[str, Any]:
     """The doubles, their exponents, and as text the entries that are no doubles."""
     terms = problem.exact_coefficients
+    require_matrices(len(terms))
     variables = {
         "A": [matrix.rounded for matrix in terms.values()],
         "exponents": np.array(list(terms), dtype=float),  # MATLAB computes in doubles
@@ -46,6 +47,13 @@ def from_variables(variables: Mapping[str, Any]) -> RMEP:
     others = {name: value for name, value in variables.items() if not name.startswith("rmeptk_")}
     named = _take_matrices(others)
     matrices = [exact_matrix(matrix, name) for name, matrix in named.items()]
+    first = next(iter(named))
+    for name, matrix in named.items():
+        if matrix.shape != named[first].shape:
+            raise InputError(
+                f"the shapes differ: {first} is {_size(named[first])}, "
+                f"and {name} is {_size(matrix)}"
+            )
     exponents = _find_exponents(others, matrices) or _usual_exponents(matrices)
     if _EXACT_NAME in variables:
         with located(_EXACT_NAME):
@@ -105,7 +113,7 @@ def _unstack(name: str, stack: Array) -> dict[str, Any]:
     if not stack.size:
         raise InputError(f"{name} is empty")
     if not stack.dtype.hasobject:
-        require_entries(stack.size, name)
+        require_matrices(len(stack))
         return {f"{name}[{index}]": matrix for index, matrix in enumerate(stack)}
     if stack.size != max(stack.shape):
         raise InputError(
@@ -159,9 +167,6 @@ def _read_exponents(table: Any, terms: int) -> list[Exponent]:
 def _usual_exponents(matrices: list[ExactMatrix]) -> list[Exponent]:
     """Every monomial up to some degree in the paper's order, with k given by the shape."""
     rows, n = matrices[0].rounded.shape
-    if any(matrix.rounded.shape != (rows, n) for matrix in matrices):
-        sizes = dict.fromkeys(_size(matrix.rounded) for matrix in matrices)
-        raise InputError(f"the shapes differ: the matrices are {' and '.join(sizes)}")
     k, degree = rows - n + 1, 1
     if k < 1:
         raise InputError(f"too few rows: the matrices are {rows} × {n}; are they transposed?")
@@ -177,23 +182,21 @@ def _usual_exponents(matrices: list[ExactMatrix]) -> list[Exponent]:
 
 
 def _restore_exact(matrices: list[ExactMatrix], text: str) -> None:
-    rows: dict[int, Any] = {}
+    stored: dict[int, dict[tuple[int, int], str]] = {}
+    sizes = (len(matrices), *matrices[0].rounded.shape)
     for item in text.split():
         entry = _EXACT_ENTRY.fullmatch(item)
-        term, i, j = (int(each) - 1 for each in entry.groups()[:3]) if entry else (-1, -1, -1)
-        if not entry or min(term, i, j) < 0:
-            raise InputError(f"{item!r:.60} is not of the form matrix,row,column=number")
-        try:
-            if term not in rows:
-                rows[term] = matrices[term].tolist()
-            rows[term][i][j] = parse_number(entry[4])
-        except IndexError:
-            raise InputError(f"{item!r:.60} lies outside the matrices") from None
-    for term, entries in rows.items():
-        exact = exact_matrix(entries, f"matrix {term + 1}")
-        if not np.array_equal(exact.rounded, matrices[term].rounded):
+        place = [int(each) - 1 for each in entry.groups()[:3]] if entry else []
+        if not entry or not all(0 <= at < size for at, size in zip(place, sizes, strict=True)):
+            raise InputError(f"{item!r:.60} is not matrix,row,column=number for these matrices")
+        stored.setdefault(place[0], {})[place[1], place[2]] = entry[4]
+    for term, entries in stored.items():
+        doubles, places = matrices[term].rounded, list(entries)
+        exact = exact_matrix([list(entries.values())], f"the list for matrix {term + 1}")
+        if exact.rounded[0].tolist() != [doubles[place] for place in places]:
             raise InputError(
                 f"matrix {term + 1} was changed after its exact entries were stored; remove this "
                 "variable to use the doubles as they are"
             )
-        matrices[term] = exact
+        inexact = {places[index]: number for (_, index), number in exact.inexact.items()}
+        matrices[term] = ExactMatrix(doubles, matrices[term].inexact | inexact)

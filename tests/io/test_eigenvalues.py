@@ -1,0 +1,129 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rmeptk import InputError, TooLargeError
+from rmeptk.io import load_eigenvalues
+from rmeptk.io.eigenvalues import read_claims
+from rmeptk.io.numerals import double_text, parse_double
+from tests.io.samples import EXAMPLES, same_bits, write
+from tests.problems import LINEAR_PRINTED, distance
+
+EXPECTED = [[1.5 - 2j, 0.25], [3j, -4]]
+
+
+def test_the_example_is_the_papers():
+    assert distance(load_eigenvalues(EXAMPLES / "linear.sol"), LINEAR_PRINTED) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.sol", "1.5-2i,0.25\n3i,-4\n"),
+        ("a.sol", "1.5 − 2i, 1/4\n0 + 3*I, -4.0D0\n"),
+        ("numpy.txt", " (1.5e+00-2.0e+00j)  (2.5e-01+0.0e+00j)\n (0e+00+3e+00j)  (-4e+00+-0e+00j)"),
+        ("matlab.txt", "lambda =\n\n   1.5 - 2.0i   0.25 + 0i\n   0 + 3.0i  -4 + 0i\n"),
+        ("julia.txt", "1.5 - 2.0im\t0.25 + 0.0im\n0.0 + 3.0im\t-4.0 + 0.0im\n"),
+        ("excel.csv", "\ufeffλ;μ\r\n1,5-2i;0,25;\r\n\r\n3i;-4;\r\n"),
+        ("pandas.csv", ",0,1\n0,(1.5-2j),(0.25+0j)\n1,3j,(-4+0j)\n"),
+        ("counted.csv", "No.,a,b\n1,1.5-2i,0.25\n2,3i,-4\n"),
+        ("named.csv", "lambda_2,residual,lambda_1,note\n0.25,1e-16,1.5-2i,good\n-4,0,3i\n"),
+        ("swapped.csv", "mu,lambda\n0.25,1.5-2i\n-4,3i\n"),
+        ("parts.csv", "re1,im1,Re(mu),Im(mu)\n1.5,-2,0.25,0\n0,3,-4,0\n"),
+        ("a.json", '[["1.5-2i", 0.25], ["3j", -4]]'),
+        ("a.json", '{"eigenvalues": [[[1.5, -2], [0.25, 0]], [{"re": 0, "im": 3}, -4]], "x": 1}'),
+        ("json.txt", '[[{"imag": -2, "real": 1.5}, "1/4"], ["3i", -4],]'),
+    ],
+)
+def test_spellings(tmp_path, name, text):
+    path = write(tmp_path, name, text)
+    assert load_eigenvalues(path).tolist() == load_eigenvalues(path, k=2).tolist() == EXPECTED
+
+
+def test_claims_know_their_lines(tmp_path):
+    path = write(tmp_path, "a.sol", "# run 1\nlambda,mu\n\n1,2\r\n\r\n3,4\n")
+    assert read_claims(path).lines == [4, 6]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.sol", ""), ("a.sol", "\n# none\n"), ("a.csv", "lambda,mu\n"), ("a.json", "[]")],
+)
+def test_an_empty_file_is_a_list_of_no_claims(tmp_path, name, text):
+    path = write(tmp_path, name, text)
+    assert load_eigenvalues(path, k=2).shape == (0, 2)
+    assert load_eigenvalues(path).shape == (0, 0)
+
+
+def test_a_flat_list_is_one_parameter_unless_k_says_otherwise(tmp_path):
+    np.save(tmp_path / "a.npy", np.array([1, 2], dtype=np.float32))
+    for path in (tmp_path / "a.npy", write(tmp_path, "a.json", "[1, 2]")):
+        assert load_eigenvalues(path).tolist() == [[1], [2]]
+        assert load_eigenvalues(path, k=2).tolist() == [[1, 2]]
+        assert load_eigenvalues(path).dtype == complex
+
+
+def test_a_number_that_may_be_two_needs_k(tmp_path):
+    path = write(tmp_path, "a.txt", "1.5 -2i\n")
+    assert load_eigenvalues(path, k=2).tolist() == [[1.5, -2j]]
+    for k in (None, 1):
+        with pytest.raises(InputError, match=r"line 1: '1\.5 -2i' may be one number or two"):
+            load_eigenvalues(path, k=k)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "k", "cause"),
+    [
+        ("a.sol", "1,2\n\n3\n", None, "line 3: .*1 component, but the first has 2.*truncated"),
+        ("a.sol", "1,2,3\n", 2, "line 1: .*3 components, but the problem has 2 parameters"),
+        ("a.sol", "1,5\n2,5\n", 1, "decimal commas"),
+        ("a.sol", "1,2\n3,4e", 2, "line 2: '4e' is not a number"),
+        ("a.sol", "NaN,NaN\n1,2\n", 2, "line 1: 'NaN' is not finite"),
+        ("a.sol", "1,2\n1e999,2\n", 2, "line 2: '1e999' is outside the range"),
+        ("a.sol", "1,2\n1e999i,2\n", 2, "outside the range"),
+        ("a.sol", "1,,2\n", 2, "line 1: a component is empty"),
+        ("a.sol", "1_0,2\n", 2, "'1_0' is not a number"),
+        ("a.sol", "Error: the solver failed\n", 2, "holds no numbers"),
+        ("a.txt", "1.0e+02 *\n1 2\n", 2, r"line 1: '\*' is not a number"),
+        ("a.csv", "lambda1\n1,5\n", 1, "line 2 has 2 values, but the header has 1"),
+        ("a.csv", "re,im\n1,2i\n", 1, "asks for 2 real numbers"),
+        ("a.json", "[[1, 2], [3", 2, "truncated"),
+        ("a.json", "[[1, 2], [3]]", None, "row 2: .*1 component"),
+        ("a.json", "[[1, null]]", 2, "row 1: a component must be a finite number.*null"),
+        ("a.json", "[[1, Infinity]]", 2, "not finite"),
+        ("a.json", '{"terms": []}', 2, "is this a problem file"),
+        ("a.json", '{"format": "rmeptk-spectrum", "version": 2}', 2, "upgrade rmeptk"),
+        ("a.json", '{"eigenvalues": [[1]], "multiplicities": []}', 1, "one number for each"),
+        ("a.sol", "1", 0, "k must be a positive integer"),
+    ],
+)
+def test_bad_text(tmp_path, name, text, k, cause):
+    with pytest.raises(InputError, match=cause):
+        load_eigenvalues(write(tmp_path, name, text), k=k)
+
+
+@pytest.mark.parametrize(
+    ("array", "cause"),
+    [
+        (np.ones((2, 5)), "5 components.*transposed"),
+        (np.ones((2, 2, 2)), "N × k array"),
+        (np.array([[1, 2], [3, np.inf]]), "row 2 is not finite"),
+        (np.array([["a", "b"]]), "expected one array of numbers"),
+    ],
+)
+def test_bad_arrays(tmp_path, array, cause):
+    np.save(tmp_path / "a.npy", array)
+    with pytest.raises(InputError, match=cause):
+        load_eigenvalues(tmp_path / "a.npy", k=2)
+
+
+def test_a_huge_multiplicity_is_refused(tmp_path):
+    path = write(tmp_path, "a.json", '{"eigenvalues": [[1]], "multiplicities": [1e12]}')
+    with pytest.raises(TooLargeError):
+        load_eigenvalues(path)
+
+
+@given(st.complex_numbers(allow_nan=False, allow_infinity=False))
+def test_doubles_read_back_bit_for_bit(value):
+    assert same_bits(np.array(parse_double(double_text(value))), np.array(value))
