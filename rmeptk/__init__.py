@@ -17,9 +17,12 @@ from rmeptk.problem import RMEP
 from rmeptk.results import Count, Enclosure, Evidence, Reference, Report, Spectrum, Status, Verdict
 
 if TYPE_CHECKING:
+    from rmeptk.exact import count, eliminants
     from rmeptk.io import load, load_eigenvalues, save
+    from rmeptk.models import fit_arma, fit_lti
+    from rmeptk.nearby import solve_near
     from rmeptk.solver import solve
-    from rmeptk.verifier import verify
+    from rmeptk.verifier import reference, verify
 
 __version__ = "0.1.0"
 
@@ -40,23 +43,35 @@ __all__ = [
     "Status",
     "TooLargeError",
     "Verdict",
+    "count",
     "counts",
+    "eliminants",
+    "fit_arma",
+    "fit_lti",
     "load",
     "load_eigenvalues",
+    "reference",
     "save",
     "solve",
+    "solve_near",
     "verify",
 ]
 
 # These load on first use, so that `import rmeptk` needs NumPy alone.
 _HOME = {
+    "count": "exact",
+    "eliminants": "exact",
+    "fit_arma": "models",
+    "fit_lti": "models",
     "load": "io",
     "load_eigenvalues": "io",
+    "reference": "verifier",
     "save": "io",
     "solve": "solver",
+    "solve_near": "nearby",
     "verify": "verifier",
 }
-_PACKAGES = ("symbolic", "testing")
+_PACKAGES = ("models", "square", "symbolic", "testing")
 
 
 def __getattr__(name: str) -> Any:

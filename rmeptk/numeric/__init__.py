@@ -1,0 +1,1 @@
+"""Floating-point methods. Nothing here proves anything: `rmeptk.oracle` does."""

@@ -1,0 +1,118 @@
+"""A matrix polynomial in doubles, evaluated at many points at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rmeptk.arrays import Array, batches
+from rmeptk.monomials import monomials_up_to
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixPolynomial:
+    """M(λ) = Σ λ^ω A_ω. Points are (N, k) arrays and vectors (N, n) arrays.
+
+    Attributes
+    ----------
+    exponents : (T, k) integer ndarray
+    stack : (T, rows, n) ndarray
+    """
+
+    exponents: Array
+    stack: Array
+
+    @property
+    def k(self) -> int:
+        return int(self.exponents.shape[1])
+
+    @property
+    def rows(self) -> int:
+        return int(self.stack.shape[1])
+
+    @property
+    def n(self) -> int:
+        return int(self.stack.shape[2])
+
+    @cached_property
+    def degree(self) -> int:
+        return int(self.exponents.sum(axis=1).max())
+
+    @property
+    def is_real(self) -> bool:
+        return not np.iscomplexobj(self.stack)
+
+    def full_stack(self) -> Array:
+        """The matrices of all monomials up to the degree, zeros included, in the paper's order."""
+        place = {term: i for i, term in enumerate(monomials_up_to(self.k, self.degree))}
+        full = np.zeros((len(place), self.rows, self.n), dtype=self.stack.dtype)
+        full[[place[tuple(term)] for term in self.exponents.tolist()]] = self.stack
+        return full
+
+    def powers(self, points: Array) -> Array:
+        """λ^ω, of shape (N, T)."""
+        return _monomial_values(points, self.exponents)
+
+    def __call__(self, points: Array) -> Array:
+        """M(λ), of shape (N, rows, n)."""
+        flat: Array = self.powers(points) @ self.stack.reshape(len(self.stack), -1)
+        return flat.reshape(len(points), self.rows, self.n)
+
+    def residuals(self, points: Array, vectors: Array) -> Array:
+        """M(λ)x, of shape (N, rows)."""
+        result: Array = (self.powers(points)[:, None, :] @ self._images(vectors))[:, 0]
+        return result
+
+    def derivatives(self, points: Array, vectors: Array) -> Array:
+        """The columns ∂M/∂λⱼ·x, of shape (N, rows, k)."""
+        values = _monomial_values(points, self._lowered).reshape(len(points), self.k, -1)
+        result: Array = (values * self.exponents.T) @ self._images(vectors)
+        return result.transpose(0, 2, 1)
+
+    def row_sizes(self, points: Array) -> Array:
+        """The size of each row of M near λ, with every |λⱼ| taken as at least 1; (N, rows)."""
+        sizes: Array = self.powers(np.maximum(np.abs(points), 1.0)) @ self._row_norms
+        return np.where(sizes > 0, sizes, 1.0)
+
+    def weights(self, points: Array) -> Array:
+        """Σ |λ^ω| ‖A_ω‖, of shape (N,)."""
+        result: Array = self.powers(np.abs(points)) @ self._norms
+        return result
+
+    def backward_errors(self, points: Array, vectors: Array) -> Array:
+        """‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖ for unit x; zero where every term vanishes."""
+        errors = np.empty(len(points))
+        for part in batches(len(points), len(self.stack) * self.rows):
+            weights = self.weights(points[part])
+            residuals = self.residuals(points[part], vectors[part])
+            errors[part] = np.linalg.norm(
+                residuals / np.where(weights, weights, 1)[:, None], axis=1
+            )
+        return errors
+
+    def _images(self, vectors: Array) -> Array:
+        flat: Array = vectors @ self.stack.reshape(-1, self.n).T
+        return flat.reshape(len(vectors), len(self.stack), self.rows)
+
+    @cached_property
+    def _lowered(self) -> Array:
+        lowered: Array = np.maximum(self.exponents - np.eye(self.k, dtype=int)[:, None, :], 0)
+        return lowered.reshape(-1, self.k)
+
+    @cached_property
+    def _norms(self) -> Array:
+        norms: Array = np.linalg.svd(self.stack, compute_uv=False)[:, 0]
+        return norms
+
+    @cached_property
+    def _row_norms(self) -> Array:
+        norms: Array = np.linalg.norm(self.stack, axis=2)
+        return norms
+
+
+def _monomial_values(points: Array, exponents: Array) -> Array:
+    table = points[:, :, None] ** np.arange(exponents.max() + 1)
+    values: Array = table[:, 0, exponents[:, 0]]
+    for j in range(1, points.shape[1]):
+        values *= table[:, j, exponents[:, j]]
+    return values
