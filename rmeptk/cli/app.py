@@ -1,0 +1,38 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from rmeptk import __version__
+from rmeptk.cli import count_command, reference_command, solve_command, verify_command
+from rmeptk.cli.options import ListsMethods
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help needs no Rich, and starts sooner
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit status: 0 success or verified, 1 refuted, 2 bad input, 3 inconclusive.",
+)
+app.command("solve", cls=ListsMethods)(solve_command.run)
+app.command("verify", cls=ListsMethods)(verify_command.run)
+app.command("count")(count_command.run)
+app.command("reference")(reference_command.run)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rmeptk {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Solve rectangular multiparameter eigenvalue problems, and prove the answer."""

@@ -1,0 +1,31 @@
+"""``rmeptk count``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import rmeptk
+from rmeptk.cli import options, terminal
+from rmeptk.cli.activity import working
+from rmeptk.cli.output import Output
+from rmeptk.results import Count
+
+
+def run(
+    problem_file: options.ProblemFile,
+    prove: options.Prove = False,
+    seed: options.Seed = 0,
+    time_budget: options.TimeBudget = None,
+    as_json: options.AsJson = False,
+    file: Annotated[Path | None, options.output_option()] = None,
+) -> None:
+    """Count the eigenvalues of a problem, in exact arithmetic."""
+    output: Output[Count] = Output([problem_file], as_json=as_json, file=file, writers={})
+    with working("counting"):
+        problem = rmeptk.load(problem_file)
+        total = rmeptk.count(problem, prove=prove or None, seed=seed, time_budget=time_budget)
+
+    def show() -> None:
+        terminal.say_problem(problem_file, problem)
+        terminal.say_summary(total.summary_lines())
+
+    output.deliver(total, show)

@@ -1,0 +1,68 @@
+"""``rmeptk reference``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+import typer
+
+import rmeptk
+from rmeptk.cli import options, plots, tables, terminal
+from rmeptk.cli.activity import connected, working
+from rmeptk.cli.output import Output
+from rmeptk.io.exports import TEXT_SUFFIXES, decimal_reference, reference_text
+from rmeptk.results import Reference
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WRITERS = dict.fromkeys(TEXT_SUFFIXES, reference_text)
+
+
+def run(
+    problem_file: options.ProblemFile,
+    digits: Annotated[
+        int, typer.Option("--digits", metavar="D", help="The number of correct digits.")
+    ] = 50,
+    prove: options.Prove = False,
+    seed: options.Seed = 0,
+    time_budget: options.TimeBudget = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    show_all: options.ShowAll = False,
+    as_json: options.AsJson = False,
+    file: Annotated[Path | None, options.output_option("the eigenvalues", _WRITERS)] = None,
+    plot: options.PlotFile = None,
+) -> None:
+    """Find every eigenvalue to many digits, with its multiplicity."""
+    output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
+    with working("computing reference eigenvalues"):
+        problem = rmeptk.load(problem_file)
+        with connected(scheduler, workers) as executor:
+            result = rmeptk.reference(
+                problem,
+                digits,
+                prove=prove or None,
+                seed=seed,
+                time_budget=time_budget,
+                workers=workers,
+                executor=executor,
+            )
+
+    def show() -> None:
+        terminal.say_problem(problem_file, problem)
+        _show_reference(result, show_all)
+
+    def draw(figure: "Figure") -> None:
+        points = np.array(result.eigenvalues, dtype=complex).reshape(-1, problem.k)
+        repeated = np.repeat(points, np.array(result.multiplicities, dtype=int), axis=0)
+        plots.draw_eigenvalues(figure, repeated, problem_file.name)
+
+    output.deliver(result, show, draw)
+
+
+def _show_reference(result: Reference, show_all: bool) -> None:
+    decimals, radii = decimal_reference(result, guard_digits=0)
+    facts: tables.Columns = {"multiplicity": result.multiplicities, "radius": radii}
+    tables.say_decimals(decimals, tables.numbered(len(decimals)), facts, show_all=show_all)
+    terminal.say_summary(result.summary_lines())
