@@ -23,6 +23,9 @@ _VARIABLE_NAMES = ("eigenvalues", "lambda")
 _PARAMETER_HEADING = re.compile(r"((re|im)\w*\W*)?(lambda|mu|λ|μ|x|l)[\W\d_]*", re.I)
 _COMPONENT_HEADING = re.compile(r"(?:lambda|λ)[ _(\[{]*([0-9]{1,4})[)\]}]?", re.I)
 _COUNTER_HEADING = re.compile(r"(|n|no|nr|id|index|row|number)\.?", re.I)
+_REMARK_HEADING = re.compile(
+    r"(remark|note|comment|status|residual|(backward)?[ _]?error|condition([ _]number)?)s?", re.I
+)
 _PART_HEADINGS = [
     re.compile(rf"(?<![a-z])({names})(?![a-z])", re.I) for names in ("re|real", "im|imag|imaginary")
 ]
@@ -102,6 +105,7 @@ def _from_table(table: Table, k: int | None) -> Claims:
         header, rows = header[1:], [Row(line, cells[1:]) for line, cells in rows]
     if columns := _named_columns(header):
         rows = [_pick(row, columns, len(header)) for row in rows]
+        header = [header[column] for column in columns]
     in_parts = _has_parts(header)
     values: list[list[complex]] = []
     for line, cells in rows:
@@ -136,13 +140,15 @@ def _has_counter(header: list[str], rows: list[Row]) -> bool:
 
 def _named_columns(header: list[str]) -> list[int]:
     """The columns of the components in their order, if the header tells; otherwise none."""
-    if [name.lower() for name in header] in (["mu", "lambda"], ["μ", "λ"]):
-        return [1, 0]
+    kept = [column for column, name in enumerate(header) if not _REMARK_HEADING.fullmatch(name)]
+    if [header[column].lower() for column in kept] in (["mu", "lambda"], ["μ", "λ"]):
+        return kept[::-1]
     matches = enumerate(map(_COMPONENT_HEADING.fullmatch, header))
     named = sorted((int(match[1]), column) for column, match in matches if match)
-    if [str(number) for number, _ in named] in (_counting(0, len(named)), _counting(1, len(named))):
+    numbers = [str(number) for number, _ in named]
+    if named and numbers in (_counting(0, len(named)), _counting(1, len(named))):
         return [column for _, column in named]
-    return []
+    return kept if len(kept) < len(header) else []
 
 
 def _pick(row: Row, columns: list[int], headed: int) -> Row:
@@ -176,7 +182,7 @@ def _refuse_split_numbers(cells: list[str]) -> None:
 
 def _advice(width: int, expected: int, separator: str) -> str:
     if width < expected:
-        return "; is the line truncated?"
+        return "; is a column missing, or the line truncated?"
     if width > 2 * expected:
         return "; each line must hold one eigenvalue"
     commas = ", and decimal commas need semicolons between components" * (separator == ",")
@@ -210,8 +216,8 @@ def _json_value(value: Any) -> complex:
         value = [value[key] for key in sorted(value, reverse=True)]
     if isinstance(value, str):
         return parse_double(value)
-    if isinstance(value, list) and len(value) == 2 and all(isinstance(x, str) for x in value):
-        real, imag = map(parse_double, value)
+    if isinstance(value, list) and len(value) == 2 and not any(isinstance(x, list) for x in value):
+        real, imag = map(_json_value, value)
         if not (real.imag or imag.imag):
             return complex(real.real, imag.real)
     raise InputError(

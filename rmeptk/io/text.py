@@ -38,6 +38,7 @@ _SAMPLE_LINES = 200
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _COMMENT = re.compile(r'^\s*(?:"?#(?!n/a|[a-z/0]+[!?])|%|//).*|\s[#%](?:\s[^"]*)?$', re.I)
+_FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)  # around text copied from Markdown
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER_START = re.compile(
     r"[(\[\s+\-−–—]*(?:[.,]?\d|∞|(?:nan|inf|infinity|i|j)[ij]?(?:[+\-)]|$))"
@@ -103,7 +104,7 @@ def decode(data: bytes) -> str:
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"the file is not text: line {line} holds the byte {ord(control[0]):#04x}")
-    return text
+    return _FENCE.sub("", text) if "```" in text else text
 
 
 def read_table(text: str) -> Table:
