@@ -1,0 +1,69 @@
+"""Finding the claims, and running one."""
+
+import importlib
+import pkgutil
+import time
+from collections import Counter
+from dataclasses import dataclass
+from enum import StrEnum
+
+from proofs.claims import Check, Claim, Method, Surprise
+
+
+class Verdict(StrEnum):
+    """How a claim came out."""
+
+    HOLDS = "holds"
+    #: The printed form is refuted, and the corrected one holds.
+    MISPRINT = "misprint"
+    SURPRISE = "SURPRISE"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A verdict, the CPU seconds that it took, and the reason for a surprise."""
+
+    verdict: Verdict
+    seconds: float
+    reason: str = ""
+
+
+def discover(package: str = "proofs") -> list[Claim]:
+    """The claims in all modules of the package, in the order of the paper's sections."""
+    found: dict[Claim, None] = {}
+    for info in pkgutil.iter_modules(importlib.import_module(package).__path__):
+        if not info.name.startswith("_"):
+            members = vars(importlib.import_module(f"{package}.{info.name}")).values()
+            found.update(dict.fromkeys(each for each in members if isinstance(each, Claim)))
+    for name, uses in Counter(each.name for each in found).items():
+        if uses > 1:
+            raise ValueError(f"{uses} claims are named {name}")
+    return sorted(found, key=lambda each: each.section)
+
+
+def run(claim: Claim) -> Outcome:
+    """Check a claim at all its sizes. An error in it is a surprise too."""
+    start, refutations = time.process_time(), 0
+
+    def outcome(verdict: Verdict, reason: str = "") -> Outcome:
+        return Outcome(verdict, time.process_time() - start, reason)
+
+    for size in claim.sizes:
+        try:
+            refutations += _run_size(claim, size).refutations
+        except Exception as error:
+            kind = "" if isinstance(error, Surprise) else f"{type(error).__name__}: "
+            return outcome(Verdict.SURPRISE, f"{claim.describe([size])}: {kind}{error}")
+    if claim.misprint != bool(refutations):
+        return outcome(Verdict.SURPRISE, "misprints, and nothing else, must refute a printed form")
+    return outcome(Verdict.MISPRINT if claim.misprint else Verdict.HOLDS)
+
+
+def _run_size(claim: Claim, size: tuple[object, ...]) -> Check:
+    check = Check()
+    claim.function(check, *size)
+    if not check.confirmed:
+        raise Surprise("nothing was confirmed")
+    if claim.method is Method.IDENTITY and not check.controls + check.refutations:
+        raise Surprise("an identity needs a negative control")
+    return check
