@@ -1,0 +1,43 @@
+"""The normal rank: the rank of M(λ) at almost every λ."""
+
+import math
+from itertools import islice
+from random import Random
+
+from rmeptk.errors import NormalRankError
+from rmeptk.exact.fields import PrimeField
+from rmeptk.exact.primes import fingerprint, random_primes
+from rmeptk.problem import RMEP, require_problem
+
+# A trial misses the normal rank with a chance of about n·d/2³⁰.
+_TRIALS = 5
+
+
+def require_full_rank(problem: RMEP) -> None:
+    """Raise `NormalRankError` unless M(λ) has rank n for some λ.
+
+    Rank n at one point modulo one prime proves it. The error is raised when five random points,
+    each modulo a random prime of its own, all give less.
+    """
+    require_problem(problem)
+    generator = Random(b"rank" + fingerprint(problem, 0))
+    rank = 0
+    for prime in islice(random_primes(problem, generator), _TRIALS):
+        field = PrimeField(prime)
+        point = [generator.randrange(prime) for _ in range(problem.k)]
+        powers = [
+            math.prod(pow(x, e, prime) for x, e in zip(point, exponent, strict=True)) % prime
+            for exponent in problem.exponents.tolist()
+        ]
+        terms = field.coefficients(problem).reshape(len(powers), -1)
+        matrix = field.product(field.from_flint(powers)[None], terms).reshape(problem.shape)
+        rank = max(rank, len(field.echelon(matrix)[0]))
+        if rank == problem.n:
+            return
+    message = (
+        f"the normal rank is {rank}, below n = {problem.n}: M(λ) is rank deficient for every λ"
+    )
+    used = problem.stack.any(axis=(0, 1))
+    if not used.all():
+        message += f". Column {used.argmin() + 1} is zero; remove it to solve the rest"
+    raise NormalRankError(message)
