@@ -1,5 +1,14 @@
 """Globally optimal ARMA and LTI models. docs/arma.md and docs/lti.md describe them."""
 
 from rmeptk.models.fits import BoundaryPoint, Fit, Kind, StationaryPoint
+from rmeptk.models.formulations import arma_problem, linear_model_problem, lti_problem
 
-__all__ = ["BoundaryPoint", "Fit", "Kind", "StationaryPoint"]
+__all__ = [
+    "BoundaryPoint",
+    "Fit",
+    "Kind",
+    "StationaryPoint",
+    "arma_problem",
+    "linear_model_problem",
+    "lti_problem",
+]
