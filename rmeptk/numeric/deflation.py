@@ -15,6 +15,8 @@ _SURELY_NONZERO = 1e-7
 _SURELY_ZERO = 1e-13
 # Rounding errors grow from step to step, so a narrower gap may lie among them.
 _CLEAR_GAP = 1e5
+# Rounding errors seldom grow past this, so a larger value may belong to a huge eigenvalue.
+_NOISE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,15 @@ class RankDecision:
     rank : int
     smallest_kept, largest_dropped : float
         The singular values on either side of the cut: 1 if none is kept, 0 if none is dropped.
+    noise : float
+        The largest singular value that errors in the matrices are taken to explain.
     """
 
     shape: tuple[int, int]
     rank: int
     smallest_kept: float
     largest_dropped: float
+    noise: float = _NOISE
 
     @property
     def gap(self) -> float:
@@ -41,8 +46,8 @@ class RankDecision:
 
     @property
     def doubtful(self) -> bool:
-        """Whether the gap is below 1e5."""
-        return self.gap < _CLEAR_GAP
+        """Whether the gap is below 1e5, or a singular value above the noise is dropped."""
+        return self.gap < _CLEAR_GAP or self.largest_dropped > self.noise
 
 
 def decide_rank(values: Array, shape: tuple[int, ...], tol: float | None = None) -> RankDecision:
@@ -53,12 +58,14 @@ def decide_rank(values: Array, shape: tuple[int, ...], tol: float | None = None)
         rank = int(np.argmax(allowed * kept / np.maximum(dropped, EPS)))
     else:
         rank = int(np.sum(values > tol))
-    return RankDecision((shape[0], shape[1]), rank, float(kept[rank]), float(dropped[rank]))
+    sides = float(kept[rank]), float(dropped[rank])
+    return RankDecision((shape[0], shape[1]), rank, *sides, _NOISE if tol is None else tol)
 
 
 def null_space(matrix: Array, norm: float, tol: float | None = None) -> tuple[Array, RankDecision]:
     """An orthonormal basis of the kernel, judged relative to `norm`."""
-    _, values, right = svd(matrix, full=matrix.shape[0] < matrix.shape[1])
+    # The triangular factor of a tall matrix has its singular values and right singular vectors.
+    _, values, right = svd(np.linalg.qr(matrix, "r") if len(matrix) > matrix.shape[1] else matrix)
     decision = decide_rank(values / norm, matrix.shape, tol)
     return right[decision.rank :].conj().T, decision
 
@@ -100,6 +107,6 @@ def regular_part(
             else:
                 return current, decisions
             decisions.append(decision)
-            current = [rows.conj().T @ (D @ columns) for D in current]
+            current = [np.linalg.multi_dot([rows.conj().T, D, columns]) for D in current]
             advance(1)
     return [D[:0, :0] for D in current], decisions
