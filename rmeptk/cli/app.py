@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli import count_command, reference_command, solve_command, verify_command
+from rmeptk.cli import count_command, fit_commands, reference_command, solve_command, verify_command
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app.command("solve", cls=ListsMethods)(solve_command.run)
 app.command("verify", cls=ListsMethods)(verify_command.run)
 app.command("count")(count_command.run)
 app.command("reference")(reference_command.run)
+app.command("arma")(fit_commands.arma)
+app.command("lti")(fit_commands.lti)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,5 +1,6 @@
 """Globally optimal ARMA and LTI models. docs/arma.md and docs/lti.md describe them."""
 
+from rmeptk.models.arma import fit_arma
 from rmeptk.models.fits import BoundaryPoint, Fit, Kind, StationaryPoint
 from rmeptk.models.formulations import arma_problem, linear_model_problem, lti_problem
 
@@ -9,6 +10,7 @@ __all__ = [
     "Kind",
     "StationaryPoint",
     "arma_problem",
+    "fit_arma",
     "linear_model_problem",
     "lti_problem",
 ]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from rmeptk.arrays import Array
 from rmeptk.results import Evidence, Summarized, plural
@@ -46,10 +47,22 @@ class StationaryPoint:
 
 @dataclass(frozen=True, eq=False)
 class BoundaryPoint:
-    """The least cost on the boundary of the admissible models, and where it is taken."""
+    """The least cost with a zero of a characteristic polynomial on the unit circle.
+
+    That is a zero of the MA polynomial, α being free. The AR polynomial's zeros are tried too
+    when a model with an unstable AR part costs less than that and than the best point.
+    """
 
     parameters: Array
     cost: float
+
+
+class Found(NamedTuple):
+    """What a route finds. `minima` are those of the points that are local minima."""
+
+    points: list[StationaryPoint]
+    minima: list[StationaryPoint]
+    boundary: BoundaryPoint | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -104,7 +104,7 @@ def _require_size(size: float | Fraction) -> None:
 
 def _numbers(y: Any) -> Array | list[Fraction]:
     """Doubles if they hold the input exactly, or else fractions."""
-    if isinstance(y, np.ma.MaskedArray) and np.ma.is_masked(y):  # type: ignore[no-untyped-call]
+    if isinstance(y, np.ma.MaskedArray) and np.ma.is_masked(y):
         raise InputError(f"value {np.flatnonzero(y.mask)[0] + 1} is masked; {_GAP}")
     if hasattr(y, "to_numpy"):
         y = y.to_numpy()

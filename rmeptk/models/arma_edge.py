@@ -1,0 +1,70 @@
+"""The least ARMA cost with a zero of the AR polynomial on the unit circle, in floating point.
+
+It matters when the cheapest model is not stable, as on a series with a trend: the admissible
+models then do best towards this part of their boundary.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import convolution_matrix
+from scipy.optimize import minimize
+
+from rmeptk.arrays import Array, frozen
+from rmeptk.models.arma_cost import from_reflections, lagged, margin, to_reflections, triangle
+from rmeptk.models.fits import BoundaryPoint
+from rmeptk.progress import stage
+
+# Angles at which a pair of zeros on the circle is tried, for each order of the AR part.
+_ANGLES_PER_ORDER = 16
+
+
+def lowest_on_ar_edge(values: Array, p: int, starts: Sequence[Array]) -> BoundaryPoint:
+    """Descend along the edge from each start, an array of parameters whose γ is invertible."""
+    scale = np.abs(values).max()
+    rows = lagged(values / scale, p)
+    found = []
+    with stage("searching the boundary", len(starts)) as advance:
+        for start in starts:
+            gamma = start[p:]
+            # Just inside, so that its reflection coefficients are finite.
+            shrink = min(1.0, (1 - 1e-6) / max(1 - margin(gamma), 1e-6))
+            reflections = to_reflections(gamma * shrink ** np.arange(1, len(gamma) + 1))
+            found += [_descend(rows, reflections, angle, False) for angle in (0, np.pi)]
+            if p > 1:
+                factor = triangle(rows, gamma)
+                angles = np.r_[
+                    np.linspace(0, np.pi, _ANGLES_PER_ORDER * p),
+                    np.abs(np.angle(np.roots(np.r_[1.0, start[:p]]))),
+                ]
+                best = min(angles, key=lambda angle: _constrained(factor, angle, True)[1])
+                found.append(_descend(rows, reflections, best, True))
+            advance(1)
+    parameters, cost = min(found, key=lambda each: each[1])
+    return BoundaryPoint(frozen(parameters), cost * float(scale) ** 2)
+
+
+def _constrained(factor: Array, angle: float, pair: bool) -> tuple[Array, float]:
+    """The best α with the zero exp(i·angle), or that pair, and its cost ‖factor·(1, α)‖²."""
+    known = [1, -2 * np.cos(angle), 1] if pair else [1, -np.cos(angle)]
+    multiples = convolution_matrix(known, factor.shape[1] - len(known) + 1)
+    system = factor @ multiples
+    rest = np.r_[1.0, np.linalg.lstsq(system[:, 1:], -system[:, 0])[0]]
+    return (multiples @ rest)[1:], float(np.sum((system @ rest) ** 2))
+
+
+def _descend(rows: Array, reflections: Array, angle: float, pair: bool) -> tuple[Array, float]:
+    q = len(reflections)
+
+    def model(x: Array) -> tuple[Array, float]:
+        gamma = from_reflections(np.cos(x[:q]))[0]
+        alpha, cost = _constrained(triangle(rows, gamma), x[q] if pair else angle, pair)
+        return np.r_[alpha, gamma], cost
+
+    x = np.r_[np.arccos(np.clip(reflections, -1, 1)), [angle] * pair]
+    if len(x):
+        first = model(x)[1] or 1.0
+        simplex = np.vstack([x, x + 0.05 * np.eye(len(x))])
+        options = {"xatol": 1e-7, "fatol": 1e-12, "initial_simplex": simplex}
+        x = minimize(lambda x: model(x)[1] / first, x, method="Nelder-Mead", options=options).x
+    return model(x)
