@@ -1,0 +1,14 @@
+"""Test a solver against rmeptk's exact oracle, with Hypothesis. See docs/testing.md."""
+
+from rmeptk.testing.checks import Checked, assert_spectrum, check_solver
+from rmeptk.testing.strategies import Kind, Planted, planted_rmeps, rmeps
+
+__all__ = [
+    "Checked",
+    "Kind",
+    "Planted",
+    "assert_spectrum",
+    "check_solver",
+    "planted_rmeps",
+    "rmeps",
+]

@@ -1,0 +1,106 @@
+"""The true eigenvalues of a problem, and how far from each a good solver may land."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmeptk.arrays import EPS, Array, times_power_of_two
+from rmeptk.errors import InputError
+from rmeptk.exact import locate
+from rmeptk.neighbours import sizes
+from rmeptk.problem import RMEP
+from rmeptk.scaling import Scaling, balance
+
+#: The backward error that a solver is granted: some thousands of rounding errors.
+BACKWARD_ERROR = 1e-12
+#: However ill-conditioned an eigenvalue is, a claim without one right digit has missed it.
+MOST_ALLOWED = 0.1
+# A neighbour nearer than this makes a multiple eigenvalue more sensitive.
+_NEAR = 0.1
+# More than a double holds.
+_BITS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """What a solver should return.
+
+    Attributes
+    ----------
+    eigenvalues : (N, k) complex ndarray
+        Each as often as its multiplicity.
+    scales : (k,) ndarray
+        The problem's own scale of each parameter.
+    allowances : (N,) ndarray
+        The errors that a backward error of `BACKWARD_ERROR` may cause.
+    """
+
+    eigenvalues: Array
+    scales: Array
+    allowances: Array
+
+    def errors(self, claims: Array) -> Array:
+        """The (C, N) distances of claims from the eigenvalues, relative as in `verify`."""
+        return _distances(claims, self.eigenvalues, self.scales)
+
+
+def expect(problem: RMEP) -> Expectation:
+    """Ask the exact oracle, which shares nothing with the floating-point solvers."""
+    located = locate(problem)
+    if located.count.finite is None:
+        raise InputError("the problem has infinitely many eigenvalues, so no list is complete")
+    roots = located.roots(_BITS)
+    distinct = np.array([complex(z) for root in roots for z in root.point]).reshape(-1, problem.k)
+    if not np.isfinite(distinct).all():
+        raise InputError("an eigenvalue is outside the range of doubles; rescale the parameters")
+    multiplicities = np.array([root.multiplicity for root in roots], dtype=int)
+    scaling = balance(problem)
+    eigenvalues = np.repeat(distinct, multiplicities, axis=0)
+    conditions = np.where(multiplicities > 1, np.inf, _conditions(problem, scaling, distinct))
+    gaps = _distances(eigenvalues, eigenvalues, scaling.scales)
+    allowances = map(_allowance, np.repeat(conditions, multiplicities), np.sort(gaps.T))
+    return Expectation(eigenvalues, scaling.scales, np.fromiter(allowances, dtype=float))
+
+
+def _distances(claims: Array, eigenvalues: Array, scales: Array) -> Array:
+    with np.errstate(all="ignore"):
+        gaps = (np.abs(claims[:, None] - eigenvalues) / scales).max(axis=2)
+        relative = gaps / sizes(np.abs(eigenvalues) / scales)
+    return np.where(np.isnan(relative), np.inf, relative)
+
+
+def _conditions(problem: RMEP, scaling: Scaling, eigenvalues: Array) -> Array:
+    """Normwise condition numbers in the balanced problem, so that bad scaling is no excuse.
+
+    With x and Y the right and left null spaces, Yᴴ(Σ δλⱼ ∂ⱼM + δM)x = 0 to first order.
+    """
+    stack, exponents = scaling.balanced_stack(problem), problem.exponents
+    units = times_power_of_two(scaling.scales, -scaling.parameters)
+    norm = np.linalg.norm(stack, 2, axis=(1, 2)).sum()
+    lowered = np.maximum(exponents - np.eye(problem.k, dtype=int)[:, None], 0)
+    conditions = []
+    for point in scaling.to_balanced(eigenvalues):
+        # Homogeneous coordinates of size at most 1 keep every power in range.
+        size = max(1.0, np.abs(point).max())
+        weights = size ** (exponents.sum(axis=1) - float(problem.degree))
+        powers = weights * np.prod((point / size) ** exponents, axis=1)
+        slopes = weights * exponents.T * np.prod((point / size) ** lowered, axis=2)
+        left, _, right = np.linalg.svd(np.tensordot(powers, stack, axes=1))
+        coupling = slopes @ (stack @ right[-1].conj()) @ left[:, problem.n - 1 :].conj()
+        least = np.linalg.svd(units[:, None] * coupling, compute_uv=False)[-1]
+        conditions.append(1 / max(least / norm, EPS))
+    return np.array(conditions)
+
+
+def _allowance(condition: float, gaps: Array) -> float:
+    """The first-order error, or in a cluster the root of it. `gaps` are sorted, from its own 0."""
+    first_order = condition * BACKWARD_ERROR
+    nearest = gaps[1] if len(gaps) > 1 else np.inf
+    if first_order <= nearest:
+        return min(first_order, MOST_ALLOWED)
+    # As for the roots of a polynomial: m of them move by r, where rᵐ·Π (the other gaps) = η.
+    logs = np.log(np.clip(gaps / _NEAR, np.finfo(float).tiny, 1))
+    others = np.append(np.cumsum(logs[:0:-1])[::-1], 0)
+    radius = np.exp(np.min((np.log(BACKWARD_ERROR) - others) / np.arange(1, len(gaps) + 1)))
+    paired = np.sqrt(first_order * nearest) if np.isfinite(first_order) else 0.0
+    return float(min(first_order, max(radius, paired), MOST_ALLOWED))

@@ -1,0 +1,89 @@
+"""What is wrong with a list of eigenvalues, in words."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from rmeptk.arrays import Array
+from rmeptk.entries import ExactMatrix
+from rmeptk.problem import RMEP
+from rmeptk.results import plural
+from rmeptk.testing.expectation import MOST_ALLOWED, Expectation
+
+_MOST_LINES = 20
+
+
+def find_faults(expected: Expectation, claimed: Any, tol: float) -> list[str]:
+    """A headline and a line for each fault; nothing if the claims match one to one."""
+    k = len(expected.scales)
+    try:
+        claims = np.asarray(getattr(claimed, "eigenvalues", claimed), dtype=complex)
+    except (TypeError, ValueError, OverflowError):
+        claims = np.array(0j)
+    if claims.ndim == 1 and (k == 1 or not claims.size):
+        claims = claims.reshape(-1, k)
+    if claims.ndim != 2 or claims.shape[1] != k:
+        found = f"one of shape {claims.shape}" if claims.ndim else f"{claimed!r:.60}"
+        return [f"expected an array of shape (N, {k}), not {found}"]
+    errors, allowed = expected.errors(claims), np.maximum(expected.allowances, tol)
+    right = _matching(errors, errors <= allowed)
+    if len(right) == len(claims) == len(allowed):
+        return []
+    near = errors <= MOST_ALLOWED  # a claim with a right digit was meant for that eigenvalue
+    near[list(right)] = near[:, list(right.values())] = False
+    meant = _matching(errors, near)
+    lines = [
+        f"missing:    {_text(expected.eigenvalues[j])}"
+        for j in sorted({*range(len(allowed))} - {*right.values(), *meant.values()})
+    ]
+    for i in sorted({*range(len(claims))} - {*right}):
+        if (j := meant.get(i)) is not None:
+            lines.append(
+                f"inaccurate: {_text(claims[i])} for {_text(expected.eigenvalues[j])}: "
+                f"the error is {errors[i, j]:.1e}, and {allowed[j]:.1e} is allowed"
+            )
+        else:
+            status = "duplicate: " if (errors[i] <= allowed).any() else "spurious:  "
+            lines.append(f"{status} {_text(claims[i])}")
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"... and {len(lines) - _MOST_LINES:,} more"]
+    headline = (
+        f"the problem has {plural(len(allowed), 'eigenvalue')}, and the list has "
+        f"{len(claims):,}, with {len(right):,} right:"
+    )
+    return [headline, *(f"  {line}" for line in lines)]
+
+
+def snippet(problem: RMEP) -> str:
+    """Python that builds exactly this problem."""
+    terms = "".join(
+        f"    {exponent}: {_entries(matrix)},\n"
+        for exponent, matrix in problem.exact_coefficients.items()
+        if matrix.rounded.any()
+    )
+    return f"from rmeptk import RMEP\nproblem = RMEP({{\n{terms}}})"
+
+
+def _matching(errors: Array, permitted: Array) -> dict[int, int]:
+    """From claims to eigenvalues, as many permitted pairs as there can be, and the nearest such."""
+    costs = np.where(permitted, np.minimum(errors, 1), 1 + len(errors))
+    pairs = zip(*linear_sum_assignment(costs), strict=True)
+    return {int(i): int(j) for i, j in pairs if permitted[i, j]}
+
+
+def _entries(matrix: ExactMatrix) -> list[list[Any]]:
+    def literal(i: int, j: int, value: complex) -> Any:
+        if (i, j) in matrix.inexact:
+            return str(matrix[i, j])
+        if value.imag:
+            return value
+        return int(value.real) if value.real.is_integer() and abs(value) < 1e16 else value.real
+
+    rows = enumerate(matrix.rounded.tolist())
+    return [[literal(i, j, value) for j, value in enumerate(row)] for i, row in rows]
+
+
+def _text(point: Array) -> str:
+    parts = (f"{z.real + 0:.12g}" + f"{z.imag:+.12g}j" * bool(z.imag) for z in point.tolist())
+    return f"({', '.join(parts)})"
