@@ -22,7 +22,7 @@ def compressed_determinants(polynomial: MatrixPolynomial) -> list[Array]:
     monomials λ^α x^β with |α| ≤ k(d − 1) and |β| = k, α varying slowest. For d = 1 this is
     L·Δ̃ⱼ·T of Algorithm 2; for k = d = 2 it is the rows (yᵢ, yⱼ) of section 5.3.
     """
-    columns = _split(polynomial)
+    columns = cramer_columns(polynomial)
     # After each level, minors[j] holds the minors of the columns 0, …, level without column j.
     minors = [np.ones((1, 1), dtype=columns.dtype)]
     for level in range(1, polynomial.k + 1):
@@ -44,7 +44,7 @@ def determinant_entries(rows: int, n: int, k: int, d: int) -> int:
     )
 
 
-def _split(polynomial: MatrixPolynomial) -> Array:
+def cramer_columns(polynomial: MatrixPolynomial) -> Array:
     """The coefficients of g₀, …, gₖ, of shape (k + 1, rows, monomials of degree < d times n)."""
     k, d = polynomial.k, polynomial.degree
     full = polynomial.full_stack()
