@@ -1,0 +1,100 @@
+"""What running the methods shows: the gap in the first table, and the Macaulay degrees."""
+
+from math import comb
+
+import numpy as np
+from flint import fmpz_mat
+
+from proofs.claims import Check, Method, claim
+from rmeptk import RMEP, symbolic
+from rmeptk.monomials import monomials_up_to
+from rmeptk.numeric.compression import compression
+from rmeptk.numeric.eigenpairs import Balanced, eigenpairs
+from rmeptk.numeric.macaulay import macaulay
+from rmeptk.numeric.projection import projection
+
+#: The rows of the first table whose eigenproblems take too long for every run of the proofs.
+LARGE_ROWS = ((50, 2), (7, 4))
+# The narrowest gap that the table prints is 1.3e7, for other random matrices than ours.
+_CLEAR_GAP = 1e6
+
+
+def normal_problem(n: int, k: int, d: int) -> Balanced:
+    """A problem with standard normal entries, as in the paper's experiments."""
+    rng = np.random.default_rng([n, k, d])
+    terms = monomials_up_to(k, d)
+    return Balanced(RMEP({term: rng.standard_normal((n + k - 1, n)) for term in terms}))
+
+
+@claim("projection.gap", "3", Method.NUMERICAL, [(10, 2), (10, 3), (4, 5), (2, 10)])
+def singular_value_gap(check: Check, n: int, k: int) -> None:
+    """Of the nᵏ candidates of Algorithm 1, C(n+k−1, k) have a σₙ far below that of the others.
+
+    The gap is above 1e6 before any refinement, and those below it are the eigenvalues.
+    """
+    balanced, rng = normal_problem(n, k, 1), np.random.default_rng(0)
+    found = projection(balanced, rng)
+    kept, rejected = (found.details[f"{kind}_singular_values"] for kind in ("kept", "rejected"))
+    check.equal([len(kept), len(kept) + len(rejected)], [comb(n + k - 1, k), n**k], "the counts")
+    check.that(rejected.min() > _CLEAR_GAP * kept.max(), "the gap")
+    ordered = np.sort(rejected)
+    check.control(np.any(ordered[1:] > _CLEAR_GAP * ordered[:-1]), "a gap among the rejected")
+    expected = compression(balanced.polynomial, rng).points
+    misses = np.abs(expected[:, None] - found.points).max(axis=2).min(axis=1)
+    check.that(np.all(misses < 1e-6 * (1 + np.abs(expected).max(axis=1))), "Algorithm 2 agrees")
+
+
+@claim(
+    "macaulay.linear_degree",
+    "3.2",
+    Method.NUMERICAL,
+    [(n, k) for k, largest in ((2, 10), (3, 6), (4, 4)) for n in range(2, largest + 1, 2)],
+)
+def linear_degree(check: Check, n: int, k: int) -> None:
+    """For a random linear problem with k ≥ 2, the first gap appears at degree n."""
+    _check_run(check, n, k, 1, n, ((n + k - 1) * comb(n + k - 1, k), n * comb(n + k, k)))
+
+
+@claim("macaulay.quadratic_degree", "5.3", Method.NUMERICAL, [1, 2, 4, 8])
+def quadratic_degree(check: Check, n: int) -> None:
+    """For a random quadratic problem with k = 2, the first gap appears at degree 2n + 1."""
+    shape = (2 * n**3 + 3 * n**2 + n, 2 * n**3 + 5 * n**2 + 3 * n)
+    _check_run(check, n, 2, 2, 2 * n + 1, shape)
+
+
+@claim(
+    "macaulay.least_degree",
+    "3.2",
+    Method.WITNESS,
+    [(2, 2, 1), (3, 2, 1), (5, 2, 1), (3, 3, 1), (2, 4, 1), (1, 2, 2), (2, 2, 2), (3, 2, 2)],
+)
+def least_degree(check: Check, n: int, k: int, d: int) -> None:
+    """The conjectured degrees m = n (d = 1) and m = 2n + 1 (k = d = 2) are the least that suffice.
+
+    At m the nullity is the number N of eigenvalues, and the columns of degree m are independent,
+    so the lower rows of the null space have rank N and can be shifted. Any matrix with columns up
+    to m − 2 has fewer than N null vectors, so no lower degree will do.
+    """
+    degree, count = n if d == 1 else 2 * n + 1, d**k * comb(n + k - 1, k)
+    rng = np.random.default_rng([n, k, d])
+    problem = RMEP({term: rng.integers(-99, 100, (n + k - 1, n)) for term in monomials_up_to(k, d)})
+    entries = np.array(symbolic.macaulay_matrix(problem, degree).matrix.tolist(), dtype=np.int64)
+
+    def nullity(top: int, lowest: int = 0) -> int:
+        """Of the columns from degree `lowest` on, in the matrix of degree `top`."""
+        rows = (n + k - 1) * comb(top - d + k, k) if top >= d else 0
+        part = entries[:rows, n * comb(lowest - 1 + k, k) : n * comb(top + k, k)]
+        return int(part.shape[1] - (fmpz_mat(part.tolist()).rank() if rows else 0))
+
+    check.equal([nullity(degree), nullity(degree, degree)], [count, 0], "the nullities at m")
+    check.that(nullity(degree - 2) < count, "too few null vectors at m − 2")
+    check.control(nullity(degree - 1, degree - 1) == 0, "independent last columns at m − 1")
+
+
+def _check_run(check: Check, n: int, k: int, d: int, degree: int, shape: tuple[int, int]) -> None:
+    balanced, count = normal_problem(n, k, d), d**k * comb(n + k - 1, k)
+    found = macaulay(balanced, np.random.default_rng(0))
+    check.equal(found.details["degree"], degree, "the degree")
+    check.equal(found.details["matrix_shape"], shape, "the shape of the matrix")
+    check.equal(int(eigenpairs(balanced, found.points).simple.sum()), count, "the eigenvalues")
+    check.control(found.details["ranks"][degree - 2] == count, "room for a gap one degree lower")
