@@ -1,5 +1,8 @@
 """Counts, multiplicities and eigenvalues by exact arithmetic; see docs/exact.md."""
 
+from rmeptk.exact.counting import count
+from rmeptk.exact.elimination import eliminants
+from rmeptk.exact.location import Located, Root, locate
 from rmeptk.exact.rank import require_full_rank
 
-__all__ = ["require_full_rank"]
+__all__ = ["Located", "Root", "count", "eliminants", "locate", "require_full_rank"]

@@ -126,10 +126,7 @@ class PrimeField(Field):
             return self.reduce(left @ right)
         # The smaller factor is cut into digits that keep every sum exact.
         base = 2.0 ** math.floor(math.log2(room))
-        digits = [left if left.size <= right.size else right]
-        for _ in range(math.ceil(math.log(self.prime, base)) - 1):
-            high = np.rint(digits[-1] * (1 / base))
-            digits[-1:] = digits[-1] - high * base, high
+        digits = _split(left if left.size <= right.size else right, base, self.prime + 2)
         total: Any = 0.0
         for digit in reversed(digits):
             part = digit @ right if left.size <= right.size else left @ digit
@@ -177,6 +174,12 @@ class PrimeField(Field):
         """A vector that is uniform, to within 2⁻³³."""
         words = np.frombuffer(generator.randbytes(8 * size), dtype="<u8")
         return self.reduce((words % self.prime).astype(float))
+
+    def digits(self, matrix: Array) -> tuple[Array, Array]:
+        """Matrices Dⱼ and integers wⱼ with Σ wⱼDⱼ = `matrix`, and Dⱼv exact for 0 ≤ v < p."""
+        base = 2.0 ** math.floor(math.log2(4 * _EXACT / (self.prime * matrix.shape[1])))
+        digits = _split(matrix, base, self.prime + 2)
+        return np.array(digits), int(base) ** np.arange(len(digits))
 
     def _integers(self, array: Array) -> list[int]:
         integers: list[int] = (array.astype(np.int64).ravel() % self.prime).tolist()
@@ -227,6 +230,16 @@ class Rationals(Field):
 
     def polynomial(self, coefficients: Array) -> Any:
         return flint.fmpq_poly(coefficients.tolist())
+
+
+def _split(matrix: Array, base: float, span: float) -> list[Array]:
+    """The digits, lowest first and at most base/2 in size, of entries of at most span/2."""
+    digits = [matrix]
+    while span > base:
+        high = np.rint(digits[-1] * (1 / base))
+        digits[-1:] = digits[-1] - high * base, high
+        span /= base
+    return digits
 
 
 def _pivots(matrix: Any) -> list[int]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmeptk.arrays import Array
+from rmeptk.exact.action import Action
 from rmeptk.exact.fields import Field
 from rmeptk.exact.terms import LeadingTerms, Order, choose_degrees
 from rmeptk.limits import require_memory
@@ -52,8 +53,8 @@ class Quotient:
         self.standard: list[int] = []
         self._border: list[int] = []
         self._forms = field.zeros(0, 0)
-        # A place is the index of a standard term, or ~index of a border term. These are the places
-        # of λᵢ times each standard term below `degree`, and of each eⱼ up to it.
+        # The places (see `Action`) of λᵢ times each standard term below `degree`, and of each eⱼ
+        # up to it.
         self._multiples = np.zeros((problem.k, 0), dtype=np.intp)
         self._generators = np.zeros(problem.n, dtype=np.intp)
 
@@ -121,27 +122,20 @@ class Quotient:
         """How many standard terms are below `degree`, so that `times` can multiply them."""
         return int(self._multiples.shape[1])
 
+    @property
+    def action(self) -> Action:
+        """How the parameters multiply vectors whose degree is below `degree`."""
+        return Action(self.field, self._multiples, self._forms)
+
     def times(self, i: int, vectors: Array) -> Array:
         """λᵢ times vectors whose degree is below `degree`."""
-        places = self._multiples[i]
-        inside, outside = np.flatnonzero(places >= 0), np.flatnonzero(places < 0)
-        if not len(outside):
-            result = self.field.zeros(len(vectors), len(self.standard))
-            result[:, places] = vectors[:, inside]
-            return result
-        result = self.field.product(vectors[:, outside], self._forms[~places[outside]])
-        result[:, places[inside]] += vectors[:, inside]
-        return self.field.reduce(result)
-
-    def multiplication(self, i: int) -> Array:
-        """The matrix X with ``vectors @ X == times(i, vectors)``."""
-        return self._vectors(self._multiples[i])
+        return self.action.times(i, vectors)
 
     def generators(self) -> Array:
         """The vectors of e₁, …, eₙ; zero for those that are above `degree`."""
         entered = self._shifts <= self.degree
         vectors = self.field.zeros(len(entered), len(self.standard))
-        vectors[entered] = self._vectors(self._generators[entered])
+        vectors[entered] = self.action.vectors(self._generators[entered])
         return vectors
 
     def leading_terms(self) -> LeadingTerms:
@@ -153,13 +147,6 @@ class Quotient:
     def _has_top(self) -> bool:
         highest = max(self.standard[-1:] + self._border, default=-1)
         return self.order.degree(highest) == self.degree
-
-    def _vectors(self, places: Array) -> Array:
-        vectors = self.field.zeros(len(places), len(self.standard))
-        inside = places >= 0
-        vectors[inside, places[inside]] = 1
-        vectors[~inside] = self._forms[~places[~inside]]
-        return vectors
 
     def _evaluate(self, rows: Array) -> Array:
         """The vectors of these rows of M, by Horner's rule in one parameter after another."""

@@ -1,0 +1,192 @@
+"""The number of eigenvalues, by a proof where one is cheap, and otherwise modulo primes."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from itertools import count as naturals
+from random import Random
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rmeptk import progress
+from rmeptk.counts import count_bound
+from rmeptk.errors import InputError, OutOfTimeError
+from rmeptk.exact.modular import Image, agreeing
+from rmeptk.exact.primes import fingerprint, random_primes
+from rmeptk.exact.rank import require_full_rank
+from rmeptk.exact.rational import Rational, real_form
+from rmeptk.limits import format_count
+from rmeptk.problem import RMEP, require_problem
+from rmeptk.results import Count, Evidence
+
+#: A problem is small if W²·B is at most this: W is the dimension that the quotient reaches, and
+#: B the bits of an entry, plus a few. Work over Q then takes a fraction of a second.
+SMALL_WORK = 30_000
+_EXTRA_BITS = 8
+_REMEMBERED = 64
+_EXACT_ENTRIES = (
+    "There are more than n + k − 1 rows, so rounding an entry can remove an eigenvalue. This count "
+    "takes the entries exactly; solve also lists the points that hold to rounding error."
+)
+
+_Result = TypeVar("_Result")
+_memory: dict[tuple[Any, ...], Any] = {}
+
+
+def count(
+    problem: RMEP, *, prove: bool | None = None, seed: int = 0, time_budget: float | None = None
+) -> Count:
+    """Count the eigenvalues exactly: the dimension of C[λ]ⁿ modulo the rows of M.
+
+    Parameters
+    ----------
+    problem : RMEP
+    prove : bool, optional
+        True asks for a proof, however long it takes. False works modulo two or more random
+        primes, for a probable count. By default the count is proved where that is cheap.
+    seed : int
+        With a hash of the problem, it chooses the primes.
+    time_budget : float, optional
+        Seconds.
+
+    Raises
+    ------
+    NormalRankError
+        If M(λ) is rank deficient for every λ.
+    OutOfTimeError
+        If the budget runs out. The message says what is known.
+    TooLargeError
+        If a step is past the memory limit.
+
+    Examples
+    --------
+    >>> problem = RMEP.linear(
+    ...     [[0, 0], [-1, 0], [0, 0]], [[1, 0], [0, 1], [0, 0]], [[0, 0], [1, 0], [0, 1]]
+    ... )
+    >>> count(problem)
+    Count: 3 eigenvalues, 2 distinct (proved)
+    """
+    survey = Survey(problem, prove, seed)
+    with survey.within(time_budget):
+        return survey.remembered("count", survey.count)
+
+
+class Survey:
+    """The work on one problem that counting and locating share."""
+
+    def __init__(self, problem: RMEP, prove: bool | None, seed: int) -> None:
+        require_problem(problem)
+        if prove is not None and not isinstance(prove, bool | np.bool_):
+            raise InputError(f"prove must be True, False or None, not {prove!r:.60}")
+        self.problem = problem
+        self.prove = None if prove is None else bool(prove)
+        self._key = fingerprint(problem, seed)
+        self.generator = Random(self._key)
+        self._primes = random_primes(problem, self.generator)
+        self._images: list[Image] = []
+
+    @contextmanager
+    def within(self, seconds: float | None) -> Iterator[None]:
+        """A time budget whose error says what is known by then."""
+        try:
+            with progress.time_budget(seconds):
+                yield
+        except OutOfTimeError as error:
+            raise OutOfTimeError(f"{error}; {self._known()}") from None
+
+    def remembered(self, name: str, compute: Callable[[], _Result]) -> _Result:
+        """The result of `compute`, which is kept for the last few problems."""
+        key = (name, self._key, self.prove)
+        result: _Result | None = _memory.pop(key, None)
+        if result is None:
+            result = compute()
+        _memory[key] = result
+        for old in list(_memory)[:-_REMEMBERED]:
+            with suppress(KeyError):  # another thread was first
+                del _memory[old]
+        return result
+
+    def images(self) -> Iterator[Image]:
+        """The problem modulo one prime after another, from the first on."""
+        for index in naturals():
+            if index == len(self._images):
+                self._images.append(Image(self.problem, next(self._primes), self.generator))
+            yield self._images[index]
+
+    @cached_property
+    def rational(self) -> Rational:
+        """The real form of the problem, over Q."""
+        return Rational(real_form(self.problem))
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether work over Q is cheap."""
+        width = next(self.images()).quotient.widest * (1 if self.problem.is_real else 2)
+        if _EXTRA_BITS * width**2 > SMALL_WORK:
+            return False
+        return (_entry_bits(self.problem) + _EXTRA_BITS) * width**2 <= SMALL_WORK
+
+    def count(self) -> Count:
+        """The count, by the route that `prove` asks for."""
+        require_full_rank(self.problem)
+        evidence = Evidence.PROVED
+        if self.prove is not False and self.one_prime_proves:
+            numbers = _numbers(next(self.images()))
+        elif self.prove or (self.prove is None and self.is_small):
+            numbers = self._numbers_over_q()
+        else:
+            numbers = _numbers(agreeing(self.images(), _numbers)[0])
+            evidence = Evidence.PROBABLE
+        notes = (_EXACT_ENTRIES,) if self.problem.is_overdetermined else ()
+        return Count(*numbers, evidence, notes)
+
+    @cached_property
+    def one_prime_proves(self) -> bool:
+        """Whether the count modulo the first prime must be that over Q; see docs/exact.md."""
+        image = next(self.images())
+        if image.dimension > 0 or image.quotient.fell:
+            return False
+        finite, distinct, _ = _numbers(image)
+        return finite == 0 or (finite == distinct and not self.problem.is_overdetermined)
+
+    def _numbers_over_q(self) -> tuple[int | None, int | None, int]:
+        rational, copies = self.rational, 1 if self.problem.is_real else 2
+        if rational.dimension > 0:
+            return None, None, rational.dimension
+        distinct = sum(piece.degree for piece in rational.pieces)
+        return rational.part.action.size // copies, distinct // copies, rational.dimension
+
+    def _known(self) -> str:
+        if not self._images:
+            bound = count_bound(self.problem)
+            if bound is None:
+                return "nothing is known of the count yet"
+            return f"the degrees allow at most {format_count(bound)} isolated eigenvalues"
+        image = self._images[-1]
+        if image.dimension > 0:
+            return f"modulo a prime, the eigenvalues form a set of dimension {image.dimension}"
+        size = len(image.quotient.standard)
+        return f"modulo a prime, the number of eigenvalues with multiplicity is {size:,}"
+
+
+def _numbers(image: Image) -> tuple[int | None, int | None, int]:
+    """The numbers of eigenvalues and of distinct ones, and the dimension."""
+    if image.dimension > 0:
+        return None, None, image.dimension
+    distinct = sum(piece.degree for piece in image.separated[1])
+    return image.part.action.size, distinct, image.dimension
+
+
+def _entry_bits(problem: RMEP) -> int:
+    """About the most bits of an entry, when each row has been scaled to integers."""
+    tops, denominators = [0] * problem.rows, [{1} for _ in range(problem.rows)]
+    for matrix in problem.exact_coefficients.values():
+        for (row, _), number in matrix.nonzero().items():
+            tops[row] = max(tops[row], *(abs(int(part)) for part in number))
+            denominators[row].update(part.denominator for part in number)
+    return max(
+        top.bit_length() + math.lcm(*each).bit_length()
+        for top, each in zip(tops, denominators, strict=True)
+    )

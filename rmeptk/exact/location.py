@@ -1,0 +1,178 @@
+"""Where the isolated eigenvalues are, to any accuracy, with their multiplicities."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import flint
+
+from rmeptk.errors import InconclusiveError
+from rmeptk.exact.counting import Survey
+from rmeptk.exact.isolation import Roots, are_disjoint
+from rmeptk.exact.lifting import lift, shape
+from rmeptk.exact.modular import Image, agreeing
+from rmeptk.exact.pieces import Piece, total
+from rmeptk.exact.primes import random_primes
+from rmeptk.exact.rational import real_form
+from rmeptk.problem import RMEP
+from rmeptk.progress import check_time
+from rmeptk.results import Count, Evidence
+
+# Enough to tell i from −i, and for a double.
+_LEAST_BITS = 64
+_GUARD_BITS = 32
+_LABEL = "enclosing the exact eigenvalues"
+
+
+class Root(NamedTuple):
+    """A distinct isolated eigenvalue.
+
+    Attributes
+    ----------
+    point : tuple of flint.acb
+        Each component has the relative accuracy asked for; one that is zero is exactly zero.
+    multiplicity : int
+    real : bool
+        Whether the problem and the eigenvalue are real.
+    enclosed : bool
+        Whether the balls and `real` are as sure as the evidence says. If not, they are only
+        probable while the count is proved; the eigenvalue is then simple, with n + k − 1 rows.
+    """
+
+    point: tuple[Any, ...]
+    multiplicity: int
+    real: bool
+    enclosed: bool
+
+
+class Located:
+    """The isolated eigenvalues of a problem, held as polynomials over Q.
+
+    Attributes
+    ----------
+    count : Count
+    isolated : int
+        The number of isolated eigenvalues, with multiplicity.
+    evidence : Evidence
+        For that number, the multiplicities, and the balls of the roots that are `enclosed`.
+    """
+
+    def __init__(self, count: Count, pieces: list[Piece], is_real: bool, enclosed: bool) -> None:
+        self.count = count
+        self.isolated = total(pieces) // (1 if is_real else 2)
+        self.evidence = count.evidence
+        self._pieces, self._is_real, self._enclosed = pieces, is_real, enclosed
+
+    def roots(self, bits: int) -> list[Root]:
+        """The distinct isolated eigenvalues in disjoint balls of at least `bits` relative bits."""
+        bits = max(bits, _LEAST_BITS)
+        while True:
+            roots = [root for orbit in self._orbits for root in self._roots_of(orbit, bits)]
+            if are_disjoint([root.point for root in roots]):
+                return roots
+            bits *= 2
+
+    @cached_property
+    def _orbits(self) -> "list[_Points]":
+        return [_Points(part) for piece in self._pieces for part in _split_at_zeros(piece)]
+
+    def _roots_of(self, orbit: "_Points", bits: int) -> Iterator[Root]:
+        for point, is_real in orbit.enclose(bits):
+            conjugate = tuple(value.conjugate(exact=True) for value in point)
+            if self._is_real:
+                points = [point] if is_real else [point, conjugate]
+            else:
+                points = [(point if point[-1].imag > 0 else conjugate)[:-1]]
+            for each in points:
+                yield Root(each, orbit.multiplicity, is_real, self._enclosed)
+
+
+def locate(
+    problem: RMEP, *, prove: bool | None = None, seed: int = 0, time_budget: float | None = None
+) -> Located:
+    """Find the isolated eigenvalues exactly. The arguments and errors are those of `count`."""
+    survey = Survey(problem, prove, seed)
+    with survey.within(time_budget):
+        return survey.remembered("locate", lambda: _locate(survey))
+
+
+def _locate(survey: Survey) -> Located:
+    problem = survey.problem
+    # A remembered count would leave the primes at another place, and the result up to history.
+    count = survey.count()
+    survey.remembered("count", lambda: count)
+    if count.finite == 0:
+        return Located(count, [], problem.is_real, enclosed=True)
+    if count.evidence is Evidence.PROVED and (survey.is_small or not survey.one_prime_proves):
+        rational = survey.rational
+        return Located(count, rational.part.isolated(rational.pieces), problem.is_real, True)
+
+    real, generator = real_form(problem), survey.generator
+    images = (Image(real, prime, generator) for prime in random_primes(real, generator))
+    witnesses = agreeing(survey.images() if problem.is_real else images, _pattern)
+    pieces = lift(real, witnesses, generator)
+    located = Located(count, pieces, problem.is_real, count.evidence is Evidence.PROBABLE)
+    distinct = sum(piece.degree for piece in pieces) // (1 if problem.is_real else 2)
+    if witnesses[0].dimension != count.dimension or (
+        count.finite is not None and (located.isolated, distinct) != (count.finite, count.distinct)
+    ):
+        raise InconclusiveError("the primes do not agree on the count; try another seed")
+    return located
+
+
+def _pattern(image: Image) -> tuple[Any, ...]:
+    form, pieces = image.separated
+    return image.dimension, image.part.action.size, form, shape(pieces), shape(image.isolated)
+
+
+def _split_at_zeros(piece: Piece) -> list[Piece]:
+    """Parts on each of which t, and each λᵢ, is zero everywhere or nowhere.
+
+    A ball could never give a zero its relative accuracy. A numerator becomes 0 where it vanishes.
+    """
+    parts = [piece]
+    for index, divisor in enumerate((*piece.numerators, flint.fmpq_poly([0, 1]))):
+        check_time(_LABEL)
+        split = []
+        for part in parts:
+            common = part.polynomial.gcd(divisor)
+            if common.degree():
+                numerators = tuple(
+                    0 * g if i == index else g for i, g in enumerate(part.numerators)
+                )
+                split.append(part._replace(polynomial=common, numerators=numerators))
+            if common.degree() < part.degree:
+                split.append(part._replace(polynomial=part.polynomial // common))
+        parts = split
+    return parts
+
+
+class _Points:
+    """The points of a piece, at those roots t that are not below the real axis."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.multiplicity = piece.multiplicity
+        self._functions = (piece.denominator, *piece.numerators)
+        self._roots = Roots(piece.polynomial.numer())
+        # Evaluating the functions loses about the same number of bits at every precision.
+        self._loss = _GUARD_BITS
+
+    def enclose(self, bits: int) -> list[tuple[tuple[Any, ...], bool]]:
+        """Each point, and whether it is real."""
+        while True:
+            precision = bits + self._loss
+            points, worst = [], bits
+            balls = self._roots.enclose(precision)
+            with flint.ctx.workprec(precision + _GUARD_BITS):
+                denominator, *numerators = map(flint.acb_poly, self._functions)
+                for ball in balls:
+                    check_time(_LABEL)
+                    divisor = denominator(ball)
+                    point = tuple(numerator(ball) / divisor for numerator in numerators)
+                    worst = min(worst, *(value.rel_accuracy_bits() for value in point))
+                    points.append((point, ball.imag.is_zero()))
+                    if worst < bits:
+                        break
+                else:
+                    return points
+            self._loss += _GUARD_BITS + (bits - worst if worst > 0 else precision)

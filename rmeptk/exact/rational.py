@@ -1,0 +1,140 @@
+"""The eigenvalues over Q, where nothing depends on a prime: every result here is proved."""
+
+from functools import cached_property
+from random import Random
+from typing import Any
+
+import flint
+import numpy as np
+
+from rmeptk.exact.fields import Rationals
+from rmeptk.exact.finite import FinitePart
+from rmeptk.exact.pieces import Form, Piece, forms, monic
+from rmeptk.exact.quotient import Quotient
+from rmeptk.problem import RMEP
+from rmeptk.progress import check_time
+
+# A random vector with entries below this is rarely special, and adds little to the numbers.
+_ENTRY_LIMIT = 1 << 12
+_LABEL = "telling the eigenvalues apart over Q"
+
+
+def real_form(problem: RMEP) -> RMEP:
+    """The problem if it is real; otherwise a real one in which i is a last parameter j.
+
+    That has the further rows (j² + 1)·I. Its eigenvalues are (λ, i) and (conj λ, −i) for each
+    eigenvalue λ, with the multiplicity of λ.
+    """
+    if problem.is_real:
+        return problem
+    rows, n = problem.shape
+    terms: dict[tuple[int, ...], Any] = {}
+
+    def matrix(exponent: tuple[int, ...]) -> Any:
+        return terms.setdefault(exponent, np.zeros((rows + n, n), dtype=object))
+
+    for exponent, term in problem.exact_coefficients.items():
+        for position, number in term.nonzero().items():
+            for power, part in enumerate(number):
+                matrix((*exponent, power))[position] = part
+    for power in (0, 2):
+        np.fill_diagonal(matrix((0,) * problem.k + (power,))[rows:], 1)
+    return RMEP(terms)
+
+
+class Rational:
+    """A real problem with its Gröbner basis over Q."""
+
+    def __init__(self, problem: RMEP) -> None:
+        self.field = Rationals()
+        self.quotient = Quotient(problem, self.field)
+        self.dimension = self.quotient.complete()
+
+    @cached_property
+    def part(self) -> FinitePart:
+        """What lies at finitely many points."""
+        return FinitePart(self.quotient, self.dimension)
+
+    @cached_property
+    def matrices(self) -> list[Any]:
+        """FLINT's matrix of each parameter on `part`."""
+        action = self.part.action
+        return [self.field.to_flint(action.vectors(places)) for places in action.places]
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """The points of `part`, with their multiplicities."""
+        if not self.part.action.size:
+            return []
+        generator = Random(0)
+        results = (self._parametrize(form, generator) for form in forms(len(self.matrices)))
+        return next(pieces for pieces in results if pieces is not None)
+
+    def _parametrize(self, form: Form, generator: Random) -> list[Piece] | None:
+        """The points as functions of t = Σ cᵢλᵢ; None unless it is shown that t separates them.
+
+        Let m(t)·w = 0, and b = w·m(t)/(t − τ) for a root τ of m. Then b is an eigenvector of t.
+        If τ is a simple eigenvalue of t and b is not zero, it is one of every λᵢ, which is thus
+        u(λᵢb)/u(b). At the multiple eigenvalues of t, these ratios are checked.
+        """
+        check_time(_LABEL)
+        matrix = self.field.to_flint(self.part.action.matrix(form))
+        size = matrix.nrows()
+        characteristic = matrix.charpoly()
+        factors = characteristic.factor_squarefree()[1]
+        highest = max(power for _, power in factors)
+        minimal = matrix.minpoly() if highest > 1 else characteristic
+        start, functional = (
+            flint.fmpq_mat(*shape, [generator.randrange(_ENTRY_LIMIT) for _ in range(size)])
+            for shape in ((1, size), (size, 1))
+        )
+        vector, horner = start, []
+        for coefficient in reversed(minimal.coeffs()[:-1]):
+            check_time(_LABEL)
+            horner.append(vector.entries())
+            vector = vector * matrix + start * coefficient
+        if any(vector.entries()):
+            return None
+        vectors = flint.fmpq_mat(horner[::-1])
+        probes = [functional, *(each * functional for each in self.matrices)]
+        one, *numerators = (flint.fmpq_poly((vectors * probe).entries()) for probe in probes)
+        if one.gcd(characteristic).degree():
+            return None
+        whole = Piece(characteristic, one, tuple(numerators), 1)
+        if highest > 1 and not self._holds(whole, matrix, factors):
+            return None
+        return [whole.restricted(monic(factor), power) for factor, power in factors]
+
+    def _holds(self, whole: Piece, matrix: Any, factors: list[tuple[Any, int]]) -> bool:
+        """Whether h(t)·λᵢ − gᵢ(t) vanishes at every point at which t has a multiple eigenvalue.
+
+        Times the simple factor of t's characteristic polynomial, its matrix is then nilpotent.
+        """
+        simple = multiple = flint.fmpq_poly(1)
+        for factor, power in factors:
+            if power == 1:
+                simple *= factor
+            else:
+                multiple *= factor
+        size = matrix.nrows()
+        powers = [self.field.to_flint(self.field.identity(size))]
+        while len(powers) < max(simple.length(), multiple.degree()):
+            check_time(_LABEL)
+            powers.append(powers[-1] * matrix)
+
+        def value(polynomial: Any) -> Any:
+            terms = zip(polynomial.numer().coeffs(), powers, strict=False)
+            return sum((c * power for c, power in terms), 0 * matrix) / polynomial.denom()
+
+        mask, denominator = value(simple), value(whole.denominator % multiple)
+        for parameter, numerator in zip(self.matrices, whole.numerators, strict=True):
+            error = mask * (denominator * parameter - value(numerator % multiple))
+            # A nonzero trace shows at once what squaring would show with huge numbers.
+            for _ in range(max(power for _, power in factors).bit_length()):
+                check_time(_LABEL)
+                if sum(error[i, i] for i in range(size)):
+                    return False
+                error *= error
+            if any(error.entries()):
+                return False
+        return True
