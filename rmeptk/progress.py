@@ -48,6 +48,16 @@ def time_budget(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def overtime() -> Iterator[None]:
+    """Lift the budget, for the short work of reporting what was found within it."""
+    token = _deadline.set(math.inf)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
 def check_time(label: str) -> None:
     """Raise `OutOfTimeError` if the time budget has run out while doing `label`."""
     if time.monotonic() > _deadline.get():

@@ -1,5 +1,6 @@
 """Algorithm 2 of the paper, and its extension to polynomial problems."""
 
+from collections.abc import Sequence
 from math import comb
 
 import numpy as np
@@ -65,12 +66,16 @@ def singular_compression(polynomial: MatrixPolynomial, rng: np.random.Generator)
     return Candidates(points, details)
 
 
-def may_be_generic(polynomial: MatrixPolynomial) -> bool:
-    """False if the matrix of some λⱼᵈ lacks full rank: an eigenvalue at infinity, seen at once."""
-    pure = polynomial.stack[polynomial.exponents.max(axis=1) == polynomial.degree]
-    if len(pure) < polynomial.k:
-        return False
-    values = np.linalg.svd(pure, compute_uv=False)
+def may_be_generic(polynomial: MatrixPolynomial, degrees: Sequence[int] | None = None) -> bool:
+    """False if an eigenvalue at infinity is seen at once, on the axis of some λⱼ.
+
+    There M is the matrix of λⱼᵈ; with `degrees`, each row has its own d.
+    """
+    exponents = polynomial.exponents
+    wanted = np.full(polynomial.rows, polynomial.degree) if degrees is None else np.array(degrees)
+    on_axis = exponents.T == exponents.sum(axis=1)
+    chosen = on_axis[:, :, None] & (exponents.T[:, :, None] == wanted)
+    values = np.linalg.svd(np.einsum("jtr,trn->jrn", chosen, polynomial.stack), compute_uv=False)
     return bool(np.all(values[:, -1] > NEARLY_SINGULAR * values[:, 0]))
 
 

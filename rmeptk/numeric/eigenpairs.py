@@ -89,16 +89,23 @@ class Eigenpairs:
     @cached_property
     def labels(self) -> Array:
         """Equal for the eigenvalues that the error estimates do not tell apart."""
-        return groups(len(self), *overlapping(self.points, self._radii * sizes(self.points)))
+        return groups(len(self), *overlapping(self.points, self.radii * sizes(self.points)))
+
+    @property
+    def representatives(self) -> Array:
+        """The first row of each label."""
+        rows: Array = np.sort(np.unique(self.labels, return_index=True)[1])
+        return rows
 
     @property
     def simple(self) -> Array:
         """Which eigenvalues are, numerically, simple and different from all the others."""
         alone: Array = np.bincount(self.labels)[self.labels] == 1
-        return alone & (self._radii < _LARGEST_RADIUS)
+        return alone & (self.radii < _LARGEST_RADIUS)
 
     @property
-    def _radii(self) -> Array:
+    def radii(self) -> Array:
+        """Relative distances within which an eigenvalue is not told apart from another."""
         radii: Array = np.minimum(_SAFETY * self.errors, _LARGEST_RADIUS)
         return radii
 

@@ -1,27 +1,22 @@
 """Problems with more than n + k − 1 rows: eigenvalues that hold to rounding error."""
 
 from fractions import Fraction
-from math import comb, prod
-from operator import sub
 
 import numpy as np
 
 from rmeptk.arrays import Array
 from rmeptk.counts import row_degrees
 from rmeptk.entries import ExactNumber
-from rmeptk.monomials import monomials_up_to
 from rmeptk.neighbours import groups, overlapping, sizes
 from rmeptk.numeric.eigenpairs import Balanced, Eigenpairs, eigenpairs
+from rmeptk.numeric.multiplicity import local_multiplicity
 from rmeptk.numeric.newton import relative_residuals
-from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.problem import RMEP
 
 #: The relative residual that entries written with 15 digits can leave.
 HOLDS = 1e-13
-# Rounding splits a double eigenvalue by about 1e-8, and a triple one by 1e-5.
-_CLUSTER = 1e-4
-# The mean of a cluster is accurate to far better than this.
-_LOCAL_RANK = 1e-9
+#: Rounding splits a double eigenvalue by about 1e-8, and a triple one by 1e-5.
+CLUSTER = 1e-4
 # Weights are multiples of 1/_STEPS: varied enough to be generic, short enough for exact work.
 _STEPS = 1024
 
@@ -59,7 +54,7 @@ def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
 def holding(balanced: Balanced, points: Array) -> Eigenpairs:
     """Those eigenvalues of the combined rows at which all rows hold, with their multiplicity."""
     polynomial = balanced.polynomial
-    labels = groups(len(points), *overlapping(points, _CLUSTER * sizes(points)))
+    labels = groups(len(points), *overlapping(points, CLUSTER * sizes(points)))
     counts = np.bincount(labels)
     candidates = [points[counts[labels] == 1]]
     for label in np.flatnonzero(counts > 1):
@@ -68,8 +63,8 @@ def holding(balanced: Balanced, points: Array) -> Eigenpairs:
         center = members[0] if same else members.mean(axis=0)
         if not same and np.abs(center.imag).max() < HOLDS * np.abs(center).max(initial=1):
             center = center.real + 0j
-        copies = _local_multiplicity(polynomial, center, len(members))
-        merged = same or (copies > 1 and _holds(balanced, np.tile(center, (2, 1))).all())
+        copies = local_multiplicity(polynomial, center, len(members))
+        merged = same or (copies > 1 and holds(balanced, np.tile(center, (2, 1))).all())
         candidates.append(np.tile(center, (copies, 1)) if merged else members)
     pairs = eigenpairs(balanced, np.vstack(candidates))
     pairs = pairs[relative_residuals(polynomial, pairs.points, pairs.vectors) <= HOLDS]
@@ -77,41 +72,13 @@ def holding(balanced: Balanced, points: Array) -> Eigenpairs:
     kept = np.ones(len(pairs), dtype=bool)
     for label in np.flatnonzero(np.bincount(pairs.labels) > 1):
         rows = np.flatnonzero(pairs.labels == label)
-        copies = _local_multiplicity(polynomial, pairs.points[rows[0]], len(rows))
-        kept[rows[max(copies, 1) :]] = False
+        copies = local_multiplicity(polynomial, pairs.points[rows[0]], len(rows))
+        kept[rows[copies:]] = False
     return pairs[kept]
 
 
-def _holds(balanced: Balanced, points: Array) -> Array:
+def holds(balanced: Balanced, points: Array) -> Array:
+    """Whether all rows hold at each point, to rounding error; in the order of results."""
     pairs = eigenpairs(balanced, points, refine=False)
     result: Array = relative_residuals(balanced.polynomial, pairs.points, pairs.vectors) <= HOLDS
     return result
-
-
-def _local_multiplicity(polynomial: MatrixPolynomial, point: Array, most: int) -> int:
-    """The nullity at which the Macaulay matrices of M's Taylor series at `point` settle."""
-    k, rows, n = polynomial.k, polynomial.rows, polynomial.n
-    units = np.maximum(np.abs(point), 1.0)
-    scaled = polynomial.stack / polynomial.row_sizes(point[None])[0][:, None]
-    scaled = scaled * polynomial.powers(units[None])[0][:, None, None]
-    nullity = 0
-    for order in range(most):
-        terms = monomials_up_to(k, order)
-        taylor = {}
-        for term in terms:
-            factors = [
-                prod(
-                    comb(e, t) * value ** max(e - t, 0)
-                    for e, t, value in zip(exponent, term, point / units, strict=True)
-                )
-                for exponent in polynomial.exponents.tolist()
-            ]
-            taylor[term] = np.tensordot(factors, scaled, axes=1)
-        zero = np.zeros((rows, n))
-        matrix = np.block(
-            [[taylor.get(tuple(map(sub, b, a)), zero) for b in terms] for a in terms]
-        )
-        before, nullity = nullity, int(np.sum(np.linalg.svd(matrix, compute_uv=False) < _LOCAL_RANK))
-        if nullity == before or nullity >= most:
-            break
-    return min(nullity, most)

@@ -29,7 +29,9 @@ def spectrum_of(
     in_range = np.isfinite(eigenvalues).all(axis=1)
     notes = list(notes)
     if not in_range.all():
-        notes.append(f"{plural(int(np.sum(~in_range)), 'eigenvalue')} left out: too large for doubles")
+        notes.append(
+            f"{plural(int(np.sum(~in_range)), 'eigenvalue')} left out: too large for doubles"
+        )
         pairs, eigenvalues = pairs[in_range], eigenvalues[in_range]
     vectors, errors = _original_vectors(balanced, pairs)
     if poor := int(np.sum(~(errors <= ACCURATE))):
@@ -41,9 +43,7 @@ def spectrum_of(
         warnings.warn(note, RMEPWarning, stacklevel=3)
     arrays = (frozen(each + 0.0) for each in (eigenvalues, vectors, errors, pairs.conditions))
     values, vectors, errors, conditions = arrays
-    return Spectrum(
-        values, vectors, errors, conditions, method, seed, tuple(notes), dict(details)
-    )
+    return Spectrum(values, vectors, errors, conditions, method, seed, tuple(notes), dict(details))
 
 
 def _original_vectors(balanced: Balanced, pairs: Eigenpairs) -> tuple[Array, Array]:

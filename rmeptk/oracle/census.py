@@ -10,8 +10,8 @@ from flint import arb
 from rmeptk import exact
 from rmeptk.arrays import Array
 from rmeptk.counts import count_bound
-from rmeptk.errors import InconclusiveError, TooLargeError
-from rmeptk.neighbours import below_real_axis, conjugate_where, distinct_rows, sizes
+from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
+from rmeptk.neighbours import below_real_axis, conjugate_where, display_order, distinct_rows, sizes
 from rmeptk.oracle.balls import BallProblem, Simple
 from rmeptk.oracle.discs import Discs, precision
 from rmeptk.oracle.enclosures import Enclosures
@@ -36,6 +36,7 @@ _SCATTER = 1e-6
 # Each Newton step only halves the distance to a cluster, until it is resolved.
 _CLUSTER_STEPS = 100
 _STARTS_A_TASK = 32
+_DOUBLE_BITS = 64
 
 
 class Census:
@@ -48,7 +49,7 @@ class Census:
         The exact count, if it was needed.
     located : exact.Located or None
         The exact solution, if it was needed.
-    obstacle : str
+    error : RMEPError or None
         What stopped the work, if anything did.
     """
 
@@ -62,7 +63,12 @@ class Census:
         self.found = self._of_simple([])
         self.count: Count | None = None
         self.located: exact.Located | None = None
-        self.obstacle = ""
+        self.error: RMEPError | None = None
+
+    @property
+    def obstacle(self) -> str:
+        """The message of `error`."""
+        return str(self.error or "").rstrip(".")
 
     @property
     def meets_bound(self) -> bool:
@@ -113,7 +119,9 @@ class Census:
         if self.meets_bound:
             return f"The problem can have at most {enclosed}, and that many are enclosed."
         if self.count is None:
-            return f"{enclosed} enclosed, but the number that there are is unknown: {self.obstacle}."
+            return (
+                f"{enclosed} enclosed, but the number that there are is unknown: {self.obstacle}."
+            )
         if self.has_curve:
             rest = f" ({self.obstacle})" if self.obstacle else ""
             return (
@@ -146,12 +154,38 @@ class Census:
             unsure = ~passed | (copies.max(axis=1) > 1)
             self._search(upper[unsure], copies[unsure].sum(axis=1))
 
+    def restart(self, points: Array, vectors: Array) -> None:
+        """`enclose`, in place of what was found, unless that was more."""
+        earlier, self.found = self.found, self._of_simple([])
+        try:
+            self.enclose(points, vectors)
+        finally:
+            if self.found.total < earlier.total:
+                self.found = earlier
+
+    def listed(self) -> tuple[Enclosures, Array]:
+        """Every enclosure in the order of results, and the row of `found` that it is from."""
+        full, sources = self.found.unfolded()
+        order = display_order(full.centers)
+        return full[order], sources[order]
+
+    def take_count(self) -> None:
+        """Count exactly, if time and memory allow."""
+        if self.count is None:
+            try:
+                self.count = exact.count(self.problem, prove=self._prove, seed=self._seed)
+            except (InconclusiveError, TooLargeError) as error:
+                self.error = error
+
     def finish(self) -> None:
         """Count exactly, unless the bound is met, and find what is still missing."""
         if self.meets_bound:
             return
+        self.take_count()
+        if self.count is None:
+            return
+        self.error = None
         try:
-            self.count = self.count or exact.count(self.problem, prove=self._prove, seed=self._seed)
             bits = FIRST_BITS
             while not self.has_all_isolated:
                 if bits > _LAST_BITS or self.found.total > (self.count.finite or np.inf):
@@ -159,7 +193,11 @@ class Census:
                 self._take_roots(bits)
                 bits *= 2
         except (InconclusiveError, TooLargeError) as error:
-            self.obstacle = str(error).rstrip(".")
+            self.error = error
+
+    def sharpen_to(self, error: float) -> None:
+        """Shrink the enclosures whose relative radius is above `error`, so that they round well."""
+        self.sharpen(self.found.radii.max(axis=1) > error * sizes(self.found.centers), _DOUBLE_BITS)
 
     def sharpen(self, chosen: Array, bits: int) -> None:
         """Shrink the chosen rows of `found` to `bits`, if possible. Rows may change places."""
@@ -174,7 +212,9 @@ class Census:
 
     def _take_roots(self, bits: int) -> None:
         """Start anew from the exact solution."""
-        self.located = self.located or exact.locate(self.problem, prove=self._prove, seed=self._seed)
+        self.located = self.located or exact.locate(
+            self.problem, prove=self._prove, seed=self._seed
+        )
         roots = self.located.roots(bits)
         points = [self._balanced(root) for root in roots if self._can_test(root)]
         starts: list[_Start] = [(p, None) for p in points if self._represents(p, bits)]

@@ -1,7 +1,7 @@
 """The verdict on claimed eigenvalues, from a census of the true ones."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import overload
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from rmeptk.arrays import Array, frozen, times_power_of_two
 from rmeptk.errors import InconclusiveError
-from rmeptk.neighbours import display_order, nearest
+from rmeptk.neighbours import nearest
 from rmeptk.oracle.census import FIRST_BITS, Census
 from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.matching import Matching, Metric, match, near_misses
@@ -43,20 +43,15 @@ class EnclosureList(Sequence[Enclosure]):
         return f"<{plural(len(self), 'enclosure')}>"
 
 
-def listed(census: Census) -> tuple[Enclosures, Array]:
-    """Every enclosure in the order of results, and the row of `census.found` that it is from."""
-    full, sources = census.found.unfolded()
-    order = display_order(full.centers)
-    return full[order], sources[order]
-
-
-def judge(census: Census, claimed: Array, tol: float, remark: str = "") -> Report:
-    """The report on (C, k) finite claims. `remark` is added to the reason of a refutation."""
+def judge(census: Census, claimed: Array, tol: float, remark: Callable[[Array], str]) -> Report:
+    """The report on (C, k) finite claims. `remark`, given the wrong ones, adds to the reason."""
     scaling = census.scaling
     metric = Metric(times_power_of_two(scaling.scales, -scaling.parameters), tol)
     balanced = scaling.to_balanced(claimed)
     # A claim this large is far from every listed eigenvalue, wherever exactly it is put.
-    real, imag = (np.clip(part, -1e6 * LARGEST, 1e6 * LARGEST) for part in (balanced.real, balanced.imag))
+    real, imag = (
+        np.clip(part, -1e6 * LARGEST, 1e6 * LARGEST) for part in (balanced.real, balanced.imag)
+    )
     claims = real + 1j * imag
     found, matching = _settled(census, claims, metric)
 
@@ -88,13 +83,13 @@ def judge(census: Census, claimed: Array, tol: float, remark: str = "") -> Repor
     ]
     faults += [f"{plural(int(vacancies.sum()), 'eigenvalue')} missing"] * bool(vacancies.any())
     if faults:
-        verdict, reason = Verdict.REFUTED, f"{', '.join(faults)}. {census.explanation()} {remark}"
+        verdict, reason = Verdict.REFUTED, f"{', '.join(faults)}. {census.explanation()}"
         evidence = census.completeness if census.complete else census.existence
-        if is_short and census.existence is Evidence.PROVED:
+        if evidence is not Evidence.PROVED and (
+            (is_short and census.existence is Evidence.PROVED)
+            or len(wrong if excluded else _far_from_any(census, claims, wrong, metric))
+        ):
             evidence = Evidence.PROVED
-        elif evidence is not Evidence.PROVED and len(wrong):
-            if excluded or len(_far_from_any(census, claims, wrong, metric)):
-                evidence = Evidence.PROVED
     elif census.complete and tally[Status.CORRECT] == len(claims) == found.total:
         verdict, evidence, reason = Verdict.VERIFIED, census.completeness, census.explanation()
     else:
@@ -111,7 +106,7 @@ def judge(census: Census, claimed: Array, tol: float, remark: str = "") -> Repor
     return Report(
         verdict,
         evidence,
-        reason.strip(),
+        f"{reason} {remark(claimed[wrong])}".strip(),
         frozen(claimed),
         tuple(statuses),
         frozen(errors),
@@ -127,14 +122,14 @@ def judge(census: Census, claimed: Array, tol: float, remark: str = "") -> Repor
 
 def _settled(census: Census, claims: Array, metric: Metric) -> tuple[Enclosures, Matching]:
     """The matching, after shrinking the enclosures that are too wide to decide it."""
-    found, sources = listed(census)
+    found, sources = census.listed()
     matching = match(claims, found, metric)
     with suppress(InconclusiveError):  # out of time: what is not settled stays undecided
         for bits in (FIRST_BITS, 4 * FIRST_BITS):
             if matching.borderline.any():
                 chosen = np.isin(np.arange(len(census.found)), sources[matching.borderline])
                 census.sharpen(chosen, bits)
-                found, sources = listed(census)
+                found, sources = census.listed()
                 matching = match(claims, found, metric)
     return found, matching
 

@@ -1,0 +1,211 @@
+"""`verify` and `reference`: eigenvalues that are proved."""
+
+import os
+from concurrent.futures import Executor
+from contextlib import suppress
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from rmeptk import progress
+from rmeptk.arrays import Array
+from rmeptk.errors import InconclusiveError, InputError, TooLargeError
+from rmeptk.numeric.eigenpairs import eigenpairs
+from rmeptk.numeric.overdetermined import holds
+from rmeptk.oracle.digits import to_digits
+from rmeptk.oracle.verdict import judge
+from rmeptk.parallel import using
+from rmeptk.problem import RMEP
+from rmeptk.results import Reference, Report, Spectrum, plural
+from rmeptk.solver import solution
+from rmeptk.solver.floating import CHECK_SECONDS
+from rmeptk.solver.task import Task
+
+#: Claims are doubles, so a smaller tolerance could not be met.
+LEAST_TOLERANCE = 1e-15
+#: Most digits that `reference` gives.
+MAX_DIGITS = 100_000
+_EXACT_ENTRIES = "There are more than n + k − 1 rows, and the entries are taken exactly"
+
+
+def verify(
+    problem: RMEP,
+    claimed: Any = None,
+    tol: float = 1e-8,
+    *,
+    seed: int = 0,
+    time_budget: float | None = None,
+    prove: bool = False,
+    workers: int = 1,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Report:
+    """Say whether a list of eigenvalues is right and complete; see docs/evidence.md.
+
+    Parameters
+    ----------
+    problem : RMEP
+    claimed : (C, k) array_like or Spectrum, optional
+        Each eigenvalue as often as its multiplicity, in any order. By default, rmeptk's own.
+    tol : float
+        A claim is correct within this of a true eigenvalue, relative to that eigenvalue's size
+        or, near zero, to the problem's own scale.
+    time_budget : float, optional
+        Seconds. When they run out, the verdict is from what is known: mostly "inconclusive".
+    prove : bool
+        Take an exact count over Q even where that is slow, for "proved" instead of "probable".
+    seed, workers, executor, checkpoint
+        As for `solve`.
+
+    Raises
+    ------
+    InputError
+        If a claim is not k finite numbers, or the normal rank is below n.
+
+    Examples
+    --------
+    >>> problem = RMEP({(0,): [[-2]], (2,): [[1]]})
+    >>> report = verify(problem, [[1.41421356], [1.5]])
+    >>> print(report.verdict, *report.statuses, report.missing.real.round(4))
+    refuted correct spurious [[-1.4142]]
+    """
+    if isinstance(tol, bool) or not isinstance(tol, Real) or not LEAST_TOLERANCE <= float(tol) < 1:
+        raise InputError(f"tol must be at least {LEAST_TOLERANCE:g} and below 1, not {tol!r:.60}")
+    tol = float(tol)
+    with progress.time_budget(time_budget), using(workers, executor):
+        task = Task(problem, seed, prove=prove or None, checkpoint=checkpoint)
+        claims = None if claimed is None else _claims(claimed, problem.k)
+        _take_census(task, claims)
+        if claims is not None:
+            return judge(task.census, claims, tol, lambda wrong: _rounding_remark(task, wrong))
+        own = _own_answer(task, tol)
+        return judge(task.census, own, tol, lambda _: _unlisted_remark(task, len(own)))
+
+
+def reference(
+    problem: RMEP,
+    digits: int = 50,
+    *,
+    prove: bool | None = None,
+    seed: int = 0,
+    time_budget: float | None = None,
+    workers: int = 1,
+    executor: Executor | None = None,
+) -> Reference:
+    """Every distinct isolated eigenvalue to `digits` correct digits, with its multiplicity.
+
+    Parameters
+    ----------
+    problem : RMEP
+    digits : int
+        Each component has this many significant digits, unless it is given as exactly zero.
+    prove, seed, time_budget
+        As for `count`.
+    workers, executor
+        As for `solve`.
+
+    Raises
+    ------
+    InconclusiveError
+        If not all could be found; `OutOfTimeError` if for lack of time.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> exact = reference(RMEP({(0,): [[-2]], (2,): [[1]]}), digits=30)
+    >>> mpmath.nstr(exact.eigenvalues[1][0].real, 30)
+    '1.41421356237309504880168872421'
+    """
+    if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
+        raise InputError(f"digits must be a positive integer, not {digits!r:.60}")
+    if digits > MAX_DIGITS:
+        raise TooLargeError(f"{digits:,} digits were asked for; the limit is {MAX_DIGITS:,}")
+    with progress.time_budget(time_budget), using(workers, executor):
+        task = Task(problem, seed, prove=prove)
+        _take_census(task, None)
+        census = task.census
+        if not census.has_all_isolated:
+            kind = InconclusiveError if census.error is None else type(census.error)
+            raise kind(census.explanation().rstrip("."))
+        return to_digits(census, int(digits))
+
+
+def _take_census(task: Task, claims: Array | None) -> None:
+    """Enclose every eigenvalue, or as many as time and memory allow."""
+    census = task.census
+    try:
+        if claims is not None and not task.problem.is_overdetermined:
+            # Good claims are the best starting points, and spare the solver.
+            with np.errstate(all="ignore"):
+                starts = eigenpairs(task.balanced, task.balanced.scaling.to_balanced(claims))
+            starts = starts[starts.representatives]
+            census.enclose(starts.points, starts.vectors)
+        if not census.meets_bound and not task.problem.is_overdetermined:
+            pairs = solution(task, "auto").pairs
+            if not census.has_all_isolated and task.meets_bound(pairs):
+                census.restart(pairs.points, pairs.vectors)
+    except TooLargeError:
+        if not len(census.found):
+            raise
+    except InconclusiveError:
+        pass  # the census meets the same obstacle, and records it
+    census.finish()
+
+
+def _own_answer(task: Task, tol: float) -> Array:
+    """The enclosed eigenvalues, rounded well enough for `tol`."""
+    census = task.census
+    with suppress(InconclusiveError):
+        census.sharpen_to(tol / 8)
+    found = census.listed()[0]
+    values = task.balanced.scaling.from_balanced(found.centers) + 0.0
+    values = np.repeat(values, found.multiplicities, axis=0)
+    kept: Array = values[np.isfinite(values).all(axis=1)]
+    return kept
+
+
+def _claims(claimed: Any, k: int) -> Array:
+    if isinstance(claimed, Reference):
+        pairs = zip(claimed.eigenvalues, claimed.multiplicities, strict=True)
+        claimed = [value for value, copies in pairs for _ in range(copies)]
+    try:
+        values = np.array(
+            claimed.eigenvalues if isinstance(claimed, Spectrum) else claimed, complex
+        )
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"the claims must be numbers in the range of doubles, {k} in each row"
+        ) from None
+    if values.ndim == 1 and (k == 1 or len(values) in (0, k)):
+        values = values.reshape(-1, k)
+    if values.ndim != 2 or (values.shape[1] != k and len(values)):
+        raise InputError(
+            f"each claim must have {plural(k, 'component')}, one for each parameter, "
+            f"but the claims have the shape {values.shape}"
+        )
+    if len(bad := np.flatnonzero(~np.isfinite(values).all(axis=1))):
+        raise InputError(f"claim {bad[0] + 1} is NaN or infinite; list finite eigenvalues only")
+    return values.reshape(-1, k)
+
+
+def _rounding_remark(task: Task, wrong: Array) -> str:
+    """Why claims that hold to rounding error were refuted."""
+    if not task.problem.is_overdetermined or not len(wrong):
+        return ""
+    with progress.overtime(), np.errstate(all="ignore"):
+        near = int(holds(task.balanced, task.balanced.scaling.to_balanced(wrong)).sum())
+    if not near:
+        return ""
+    return f"{_EXACT_ENTRIES}: {near:,} of the wrong claims hold to rounding error only."
+
+
+def _unlisted_remark(task: Task, listed: int) -> str:
+    """Why `solve` lists more than was verified."""
+    more = 0
+    if task.problem.is_overdetermined and task.census.complete:
+        with suppress(InconclusiveError, TooLargeError), progress.time_budget(CHECK_SECONDS):
+            more = len(solution(task, "auto").pairs) - listed
+    if more <= 0:
+        return ""
+    return f"{_EXACT_ENTRIES}: solve lists {more:,} more, which hold to rounding error only."
