@@ -1,0 +1,60 @@
+"""Timing an installed copy of MultiParEig under Octave."""
+
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+
+from rmeptk import RMEP
+
+# Octave lacks this MATLAB function; MultiParEig asks it for the type to compute in.
+_SUPERIORFLOAT = "function name = superiorfloat(varargin)\n  name = 'double';\nend\n"
+_SCRIPT = """\
+warning('off', 'all');
+addpath('{folder}');
+svd_driver('gesdd');
+load('variables.mat');
+best__ = Inf;
+for run__ = 1:{repeats}
+  start__ = tic;
+  {call}
+  best__ = min(best__, toc(start__));
+end
+printf('\\n%.9g\\n', best__);
+"""
+
+
+def time_peer(folder: Path, call: str, variables: Mapping[str, object], repeats: int = 1) -> float:
+    """The shortest wall time, in seconds, of an Octave statement; start-up is not counted."""
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "superiorfloat.m").write_text(_SUPERIORFLOAT)
+        quoted = str(Path(folder).resolve()).replace("'", "''")
+        script = _SCRIPT.format(folder=quoted, call=call, repeats=repeats)
+        Path(scratch, "timed.m").write_text(script)
+        scipy.io.savemat(Path(scratch, "variables.mat"), dict(variables), oned_as="column")
+        done = subprocess.run(
+            ["octave-cli", "--norc", "--quiet", "timed.m"],
+            cwd=scratch,
+            capture_output=True,
+            text=True,
+        )
+    if done.returncode:
+        raise RuntimeError(f"Octave failed on {call}\n{done.stderr}")
+    return float(done.stdout.split()[-1])
+
+
+def time_solver(folder: Path, problem: RMEP, repeats: int = 1) -> float:
+    """The time for the eigenvalues alone of a linear or quadratic problem with every monomial."""
+    cell = np.empty((1, len(problem.stack)), dtype=object)
+    for index, matrix in enumerate(problem.stack):
+        cell[0, index] = np.array(matrix)
+    if problem.degree == 1:
+        call = "lambda = rect_multipareig(A);"
+    elif problem.k == 2:
+        call = "[lambda, mu] = rect_quad_twopareig(A{:});"
+    else:
+        call = "lambda = rect_quad_multipareig(A);"
+    return time_peer(folder, call, {"A": cell}, repeats)
