@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rmeptk.arrays import Array
 from rmeptk.errors import InputError
+from rmeptk.files import as_path, check_target, write_atomically
 from rmeptk.io.exports import EIGENVALUE_WRITERS, result_json
-from rmeptk.io.files import as_path, check_target, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

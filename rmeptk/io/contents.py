@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from rmeptk.errors import InputError
+from rmeptk.files import read_bytes
 from rmeptk.io import matlab, numpy_format
-from rmeptk.io.files import read_bytes
 from rmeptk.io.text import decode
 
 

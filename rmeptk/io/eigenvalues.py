@@ -11,9 +11,9 @@ import numpy as np
 from rmeptk.arrays import Array
 from rmeptk.entries import require_entries
 from rmeptk.errors import InputError
+from rmeptk.files import PathLike, as_path, located
 from rmeptk.io import json_format
 from rmeptk.io.contents import is_json, read_contents
-from rmeptk.io.files import PathLike, as_path, located
 from rmeptk.io.numerals import parse_double, parse_whole
 from rmeptk.io.text import Row, Table, read_table
 from rmeptk.io.variables import check_version, list_variables

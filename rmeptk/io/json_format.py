@@ -6,7 +6,7 @@ from typing import Any
 
 from rmeptk.entries import ExactNumber
 from rmeptk.errors import InputError
-from rmeptk.io.files import located
+from rmeptk.files import located
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.monomials import Exponent
 from rmeptk.problem import RMEP

@@ -10,7 +10,7 @@ import numpy as np
 from rmeptk.arrays import frozen
 from rmeptk.entries import ExactMatrix, ExactNumber, exact_matrix, parse_number, require_entries
 from rmeptk.errors import InputError
-from rmeptk.io.files import located
+from rmeptk.files import located
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.io.text import Row, read_table
 from rmeptk.monomials import Exponent

@@ -17,7 +17,7 @@ import numpy as np
 
 from rmeptk.entries import require_entries
 from rmeptk.errors import InputError
-from rmeptk.io.files import CHUNK_BYTES, decoding, require_matrices, require_size
+from rmeptk.files import CHUNK_BYTES, decoding, require_matrices, require_size
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}

@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 from rmeptk.arrays import Array
 from rmeptk.entries import require_entries
 from rmeptk.errors import InputError
-from rmeptk.io.files import decoding, located, require_size
+from rmeptk.files import decoding, located, require_size
 
 NPY_START = b"\x93NUMPY"
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")

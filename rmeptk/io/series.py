@@ -13,8 +13,8 @@ import numpy as np
 from rmeptk.arrays import Array
 from rmeptk.entries import parse_number
 from rmeptk.errors import InputError, RMEPWarning
+from rmeptk.files import PathLike, as_path, located
 from rmeptk.io.contents import read_contents
-from rmeptk.io.files import PathLike, as_path, located
 from rmeptk.io.text import Row, Table, looks_numeric, read_table
 from rmeptk.io.times import Clock, check_spacing, read_clock
 
@@ -101,7 +101,7 @@ def _from_table(table: Table, lines: list[str], column: str | None) -> Column:
     if len(rows) == 1 and column is None:  # the series is written along a line
         rows, headings, lines = [Row(rows[0].line, [cell]) for cell in rows[0].cells], [], []
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    names = _names(headings, rows, width, table.separator)
+    names = _names(headings, rows, width, table.separator, column)
     _check_rows(rows, width, len(names), table.separator)
 
     def cells(index: int, chosen: Sequence[Row] = rows) -> list[str]:
@@ -115,6 +115,9 @@ def _from_table(table: Table, lines: list[str], column: str | None) -> Column:
     is_time[when] |= clock is not None
     # A leading column without a heading numbers the rows, as pandas and R write them.
     is_time[0] |= not names[0] and any(names)
+    is_lone_time = len(names) == 1 and _TIME_NAME.fullmatch(re.split("[,;]", names[0])[0])
+    if is_lone_time and column is None and read_clock(cells(0), False):
+        raise InputError(f"only the time has values under {names[0]!r:.40}; the series is missing")
     index = _choose(names, [i for i in numeric if not is_time[i]], column)
     name = names[index] or f"column {index + 1}"
     numbers = [row.line for row in rows]
@@ -127,7 +130,7 @@ def _from_table(table: Table, lines: list[str], column: str | None) -> Column:
 
 def _in_time_order(series: Column, clock: Clock, times: list[str], lines: list[int]) -> Column:
     check_spacing(clock, times, lines)
-    if times[0] == str(clock.ticks[0]) and len(set(clock.steps)) == 1:
+    if list(map(str, clock.ticks)) == times and len(set(clock.steps)) == 1:
         series = series._replace(times=sorted(clock.ticks))
     if all(step < 0 for step in clock.steps):
         warnings.warn(
@@ -157,13 +160,16 @@ def _is_footnote(cells: list[str]) -> bool:
     )
 
 
-def _names(headings: list[Row], rows: list[Row], width: int, separator: str) -> list[str]:
+def _names(
+    headings: list[Row], rows: list[Row], width: int, separator: str, column: str | None
+) -> list[str]:
     """A heading for each column; empty where there is none."""
     widest = max(len(row.cells) for row in rows)
     # Below the header there may be a row of units.
     fitting = [cells for _, cells in headings if len(cells) in (width, widest)]
     if fitting:
-        is_units = all(re.fullmatch(r"|[(\[].*", cell) for cell in fitting[-1])
+        fitting = [cells for cells in fitting if column in cells] or fitting
+        is_units = all(re.fullmatch(r"\W*|[(\[].*", cell) for cell in fitting[-1])
         return fitting[-2 if is_units and len(fitting) > 1 else -1]
     header = headings[-1].cells if headings else []
     if separator != " " and len(header) > width:

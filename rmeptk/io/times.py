@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from statistics import median_low
 from typing import NamedTuple
 
 from rmeptk.errors import InputError, RMEPWarning
@@ -14,6 +15,10 @@ from rmeptk.errors import InputError, RMEPWarning
 _DATE_FORMATS = ("%Y-%m", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%b %Y")
 _COMPACT_FORMATS = {6: "%Y%m", 8: "%Y%m%d"}
 _WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0*)?")
+_DECIMAL = re.compile(r"[+-]?\d{1,15}(?:\.\d*)?")
+_QUARTER = re.compile(r"\d{4}[ -]?Q[1-4]|Q[1-4][ /-]\d{4}", re.I)
+# Decimal times are rounded, and months differ in length: a step may be off by this share.
+_JITTER = 0.2
 # A column counts the rows when at least this share of its steps are the same.
 _REGULAR = 0.7
 
@@ -44,6 +49,11 @@ def read_clock(cells: Sequence[str], is_named_time: bool) -> Clock | None:
         clock = Clock([int(cell.partition(".")[0]) for cell in cells], True)
         if is_named_time or clock.usual[1] >= _REGULAR * len(clock.steps):
             clocks.append(clock)
+    elif not clocks and is_named_time and all(map(_DECIMAL.fullmatch, cells)):
+        clocks.append(_in_steps(list(map(float, cells))))
+    elif all(map(_QUARTER.fullmatch, cells)):
+        pairs = (sorted(map(int, re.findall(r"\d+", cell))) for cell in cells)
+        clocks.append(Clock([4 * year + quarter for quarter, year in pairs], True))
     # Of the readings of 01/02/2024, the right one is the most regular.
     clocks = [clock for clock in clocks if clock.usual[0]]
     return max(clocks, key=lambda clock: clock.usual[1], default=None)
@@ -65,6 +75,15 @@ def check_spacing(clock: Clock, cells: Sequence[str], lines: Sequence[int]) -> N
     warnings.warn(
         f"{where}, an unusual step; the rows are taken as evenly spaced", RMEPWarning, stacklevel=2
     )
+
+
+def _in_steps(times: list[float]) -> Clock:
+    """Times such as 1749.042, 1749.123, counted in their usual step."""
+    steps = [b - a for a, b in pairwise(times)]
+    unit = abs(median_low(steps)) or 1.0
+    counts = [step / unit for step in steps]
+    is_even = all(abs(each - round(each)) <= _JITTER for each in counts)
+    return Clock(list(accumulate(map(round, counts), initial=0)), is_even)
 
 
 def _readings(cells: Sequence[str]) -> Iterator[list[datetime]]:

@@ -11,7 +11,7 @@ import numpy as np
 from rmeptk.arrays import Array
 from rmeptk.entries import ExactMatrix, exact_matrix
 from rmeptk.errors import InputError
-from rmeptk.io.files import located, require_matrices
+from rmeptk.files import located, require_matrices
 from rmeptk.io.json_format import VERSION, require_version
 from rmeptk.io.numerals import exact_text
 from rmeptk.monomials import Exponent, monomials_up_to

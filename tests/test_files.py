@@ -4,7 +4,7 @@ import stat
 import pytest
 
 from rmeptk import InputError
-from rmeptk.io.files import check_target, write_atomically
+from rmeptk.files import check_target, write_atomically
 from tests.io.samples import write
 
 
