@@ -19,8 +19,7 @@ from scipy.sparse.linalg import splu
 from rmeptk.arrays import Array, batches
 from rmeptk.counts import compression_size
 from rmeptk.limits import format_count, require_memory
-from rmeptk.numeric.determinants import cramer_columns
-from rmeptk.numeric.determinants import compressed_determinants, determinant_entries
+from rmeptk.numeric.determinants import compressed_determinants, cramer_columns, determinant_entries
 from rmeptk.numeric.factorization import LU
 from rmeptk.numeric.indexing import monomial_count, product_table, row_sets, sorted_tuples
 from rmeptk.numeric.polynomial import MatrixPolynomial
