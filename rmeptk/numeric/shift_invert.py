@@ -44,6 +44,8 @@ _FARTHEST = 1e12
 _LARGEST_ENTRY = 1e150
 # Centres and forms that are tried.
 _ATTEMPTS = 3
+# Sets of forms to pick from: few enough that the best is still in general position.
+_CHOICES = 8
 # Relative to its distance from the centre, refinement moves a true eigenvalue less than this.
 _UNMOVED = 1e-4
 # The condition number up to which a perturbed eigenvalue is recognised.
@@ -201,11 +203,23 @@ class _Search:
         self._centre = (target.real if self._real else target) + direction
         self.offset = float(np.linalg.norm(self._weights * direction))
         self.better_radius: float | None = None
-        forms = np.linalg.qr(self._random(k, k))[0] * self._weights
+        forms = self._forms()
         self._lengths = np.linalg.norm(forms, axis=1)
         self._pencils = task.kind(polynomial, self._centre, forms / self._lengths[:, None], rng)
         if not self._pencils.growth < _SINGULAR:
             raise np.linalg.LinAlgError("the shifted pencil is singular")
+
+    def _forms(self) -> Array:
+        """Random orthonormal forms whose hyperplanes keep away from the origin.
+
+        Most eigenvalues of a balanced problem lie around it, and each one near a hyperplane has
+        a large θ that must be computed.
+        """
+        k = len(self._centre)
+        choices = np.linalg.qr(self._random(_CHOICES, k, k))[0] * self._weights
+        clearances = np.abs(choices @ self._centre) / np.linalg.norm(choices, axis=2)
+        best: Array = choices[clearances.min(axis=1).argmax()]
+        return best
 
     def run(self, may_move: bool) -> Neighbourhood:
         """Iterate until no nearer eigenvalue can be missing, or that is out of reach."""
