@@ -3,6 +3,7 @@
 import math
 import os
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 from rmeptk.errors import InputError, TooLargeError
@@ -53,6 +54,7 @@ def format_count(count: int) -> str:
     return f"{count:,}" if count < 10**15 else f"{Decimal(count):.3g}"
 
 
+@cache
 def _machine_memory() -> int:
     try:
         memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")

@@ -39,6 +39,8 @@ def overlapping(centers: Array, radii: Array) -> tuple[Array, Array]:
     """Index pairs i < j that include every two balls of the maximum norm that meet."""
     # Of two balls that meet, the larger one holds the other's center when it is doubled.
     first, second = pairs_within(centers, 2 * radii, centers)
+    if len(first) == len(centers) and np.array_equal(first, second):
+        return first[:0], second[:0]
     codes = np.minimum(first, second) * len(centers) + np.maximum(first, second)
     first, second = np.divmod(np.unique(codes[first != second]), max(1, len(centers)))
     return first, second

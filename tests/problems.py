@@ -1,5 +1,7 @@
 """Problems that many tests use, with values from the paper, and a way to compare spectra."""
 
+from fractions import Fraction
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -52,3 +54,26 @@ def distance(found, expected):
     assert found.shape == expected.shape, f"found {found.shape}, expected {expected.shape}"
     gaps = np.abs(found[:, None] - expected).max(axis=2) / np.maximum(1, abs(expected).max(axis=1))
     return gaps[linear_sum_assignment(gaps)].max(initial=0)
+
+
+def with_roots(*roots):
+    """The 1 × 1 problem Π (λ − root), for rational roots."""
+    coefficients = [Fraction(1)]
+    for root in roots:
+        coefficients = [
+            b - root * a for a, b in zip([*coefficients, 0], [0, *coefficients], strict=True)
+        ]
+    return RMEP({(power,): [[value]] for power, value in enumerate(coefficients)})
+
+
+def scaled(problem, rows=1.0, columns=1.0, parameters=1.0):
+    """diag(rows)·M(λ / parameters)·diag(columns), whose eigenvalues are `parameters` times M's."""
+    rows, units = np.reshape(rows, (-1, 1)), np.broadcast_to(parameters, problem.k)
+    terms = problem.coefficients.items()
+    return RMEP({key: rows * matrix * columns / np.prod(units**key) for key, matrix in terms})
+
+
+#: (0, 0) twice and (0, 1) once.
+DOUBLE = RMEP.linear([[0, 0], [-1, 0], [0, 0]], [[1, 0], [0, 1], [0, 0]], [[0, 0], [1, 0], [0, 1]])
+#: λ(λ − 1) = λ(μ − 2) = 0: the line λ = 0, and the point (1, 2).
+LINE_AND_POINT = RMEP({(2, 0): [[1], [0]], (1, 1): [[0], [1]], (1, 0): [[-1], [-2]]})

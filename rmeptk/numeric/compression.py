@@ -28,15 +28,14 @@ _ADVICE = 'Method "homotopy" needs far less, and solve_near finds a few eigenval
 
 def compression(polynomial: MatrixPolynomial, rng: np.random.Generator) -> Candidates:
     """Candidates from the compressed pencils, deflated by the staircase algorithm if singular."""
-    return regular_compression(polynomial, rng) or singular_compression(polynomial, rng)
+    regular = regular_compression(polynomial, rng) if may_be_generic(polynomial) else None
+    return regular or singular_compression(polynomial, rng)
 
 
 def regular_compression(
     polynomial: MatrixPolynomial, rng: np.random.Generator
 ) -> Candidates | None:
     """All dᵏ·C(n+k−1, k) candidates; None if the problem has an eigenvalue at infinity."""
-    if not may_be_generic(polynomial):
-        return None
     _require_room(polynomial, regular_bytes(polynomial))
     with stage("building the compressed matrices"):
         pencils = regular_pencils(polynomial)

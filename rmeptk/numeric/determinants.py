@@ -12,6 +12,9 @@ from rmeptk.monomials import monomials_of_degree, monomials_up_to
 from rmeptk.numeric.indexing import monomial_count, product_table, row_sets
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
+# Up to this many products, a dense collector is faster than a sparse one.
+_DENSE = 64
+
 
 def compressed_determinants(polynomial: MatrixPolynomial) -> list[Array]:
     """The matrices D₀, …, Dₖ with Dⱼw = λⱼD₀w at every eigenvalue.
@@ -64,7 +67,8 @@ def _collector(n: int, k: int, d: int, level: int) -> Any:
     in_vector = product_table(n, 1, level - 1)
     targets = in_parameters[:, None, :, None] * monomial_count(n, level) + in_vector[:, None, :]
     size = targets.size
-    return scipy.sparse.csr_array((np.ones(size), (targets.ravel(), np.arange(size))))
+    matrix = scipy.sparse.csr_array((np.ones(size), (targets.ravel(), np.arange(size))))
+    return matrix.toarray() if size <= _DENSE else matrix
 
 
 def _expand(minors: Array, column: Array, level: int, collect: Any) -> Array:

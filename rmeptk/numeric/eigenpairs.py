@@ -26,6 +26,7 @@ from rmeptk.numeric.newton import (
     unit_rows,
 )
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.parallel import map_batches
 from rmeptk.problem import RMEP
 from rmeptk.scaling import balance
 
@@ -36,6 +37,8 @@ _SAFETY = 20
 _LARGEST_RADIUS = 1e-5
 # Relative to the eigenvalue, a smaller component may be the rounding error of a zero.
 _NEGLIGIBLE = 1e-11
+# Batches in a task: enough work to be worth sending to another process.
+_BATCHES_A_TASK = 2
 
 
 class Balanced:
@@ -97,13 +100,13 @@ class Eigenpairs:
         rows: Array = np.sort(np.unique(self.labels, return_index=True)[1])
         return rows
 
-    @property
+    @cached_property
     def simple(self) -> Array:
         """Which eigenvalues are, numerically, simple and different from all the others."""
         alone: Array = np.bincount(self.labels)[self.labels] == 1
         return alone & (self.radii < _LARGEST_RADIUS)
 
-    @property
+    @cached_property
     def radii(self) -> Array:
         """Relative distances within which an eigenvalue is not told apart from another."""
         radii: Array = np.minimum(_SAFETY * self.errors, _LARGEST_RADIUS)
@@ -132,12 +135,16 @@ def eigenpairs(
         simple = copies.max(axis=1, initial=0) == 1
         if vectors is not None:
             vectors = conjugate_where(vectors[finite], flipped)[first].astype(complex)
-        points, vectors = _polish(polynomial, upper[first], vectors, simple & refine)
-        points, vectors = (
-            _with_exact_zeros(polynomial, points, vectors) if refine else (points, vectors)
-        )
-        errors, conditions = _assess(balanced, points, vectors)
-        kept = (relative_residuals(polynomial, points, vectors) < NO_EIGENVALUE) | (not refine)
+        parts = list(batches(len(first), (polynomial.rows + 1) ** 2 // _BATCHES_A_TASK))
+        tasks = [
+            (upper[first[part]], None if vectors is None else vectors[part], simple[part], refine)
+            for part in parts or [slice(0)]
+        ]
+        if len(tasks) == 1:
+            points, vectors, errors, conditions, kept = _refined(balanced, tasks[0])
+        else:
+            done = map_batches(_refined, balanced, tasks, "refining eigenvalues")
+            points, vectors, errors, conditions, kept = map(np.concatenate, zip(*done, strict=True))
         found = Eigenpairs(
             conjugate_where(points[inverse], flipped),
             conjugate_where(vectors[inverse], flipped),
@@ -149,19 +156,30 @@ def eigenpairs(
         return found[display_order(found.points)]
 
 
-def _polish(
-    polynomial: MatrixPolynomial, points: Array, vectors: Array | None, chosen: Array
-) -> tuple[Array, Array]:
-    """Newton's method on the chosen points, and the best eigenvectors for the others."""
-    if vectors is None:
-        vectors = null_vectors(polynomial, points)
-    points[chosen], vectors[chosen] = newton(polynomial, points[chosen], unit_rows(vectors[chosen]))
-    poor = ~(
-        relative_residuals(polynomial, points, vectors) <= np.where(chosen, ROUNDING_LEVEL, EPS)
-    )
-    if poor.any():
-        vectors[poor] = smallest_singular_vectors(polynomial, points[poor])
-    return points, unit_rows(vectors)
+def _refined(
+    balanced: Balanced, task: tuple[Array, Array | None, Array, bool]
+) -> tuple[Array, ...]:
+    """Newton's method on the simple points, and the best eigenvectors for the others.
+
+    Returns the points, vectors, errors and condition numbers, and which are eigenvalues.
+    """
+    polynomial = balanced.polynomial
+    points, vectors, simple, refine = task
+    with np.errstate(all="ignore"):
+        points = points.copy()
+        vectors = null_vectors(polynomial, points) if vectors is None else unit_rows(vectors)
+        chosen = simple & refine
+        if chosen.any():
+            points[chosen], vectors[chosen] = newton(polynomial, points[chosen], vectors[chosen])
+        residuals = relative_residuals(polynomial, points, vectors)
+        poor = ~(residuals <= np.where(chosen, ROUNDING_LEVEL, EPS))
+        if poor.any():
+            vectors[poor] = unit_rows(smallest_singular_vectors(polynomial, points[poor]))
+            residuals[poor] = relative_residuals(polynomial, points[poor], vectors[poor])
+        if refine:
+            points, vectors = _with_exact_zeros(polynomial, points, vectors)
+        kept = (residuals < NO_EIGENVALUE) | (not refine)
+        return points, vectors, *_assess(balanced, points, vectors), kept
 
 
 def _with_exact_zeros(

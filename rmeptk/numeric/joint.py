@@ -17,6 +17,8 @@ _NOISE = 100 * EPS
 _PROBES = 6
 # Neighbours of an eigenvalue among which its cluster is sought.
 _NEIGHBOURS = 12
+# Up to this many eigenvalues, comparing all pairs is faster than building a tree.
+_FEW = 60
 
 
 def joint_eigenvalues(
@@ -40,7 +42,8 @@ def joint_eigenvalues(
     if not len(first):
         return np.empty((0, len(others)), dtype=complex)
     factored = factored or LU(first)
-    weights = rng.uniform(0.5, 1.5, len(others)) * rng.choice([-1.0, 1.0], len(others))
+    weights = rng.uniform(-1, 1, len(others))
+    weights += np.copysign(0.5, weights)
     combination = factored.solve(sum(w * matrix for w, matrix in zip(weights, others, strict=True)))
     values, vectors = scipy.linalg.eig(combination, check_finite=False)
     real = not np.iscomplexobj(combination)
@@ -68,8 +71,11 @@ def _are_simple(
         return False
     # The rows of the inverse are the left eigenvectors, and their norms the condition numbers.
     conditions = np.abs(basis.solve(rng.standard_normal((len(values), _PROBES)))).max(axis=1)
-    plane = np.column_stack([values.real, values.imag])
-    gaps = KDTree(plane).query(plane, 2)[0][:, 1]
+    if len(values) <= _FEW:
+        gaps = np.partition(np.abs(values[:, None] - values), 1, axis=1)[:, 1]
+    else:
+        plane = np.column_stack([values.real, values.imag])
+        gaps = KDTree(plane).query(plane, 2)[0][:, 1]
     return bool(np.all(gaps > conditions * _NOISE * norm))
 
 

@@ -3,11 +3,12 @@
 With more than n + k − 1 rows it is the Gauss–Newton method.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from rmeptk.arrays import EPS, Array, batches, solve_each
+from rmeptk.arrays import EPS, Array, batches, frozen, solve_each
 from rmeptk.numeric.polynomial import MatrixPolynomial
-from rmeptk.progress import stage
 
 _MAX_STEPS = 12
 # Convergence is quadratic, so after a relative step this small the next is below rounding.
@@ -20,7 +21,7 @@ def null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
     """Unit vectors x with M(λ)x ≈ 0, where M(λ) nearly loses rank; real where M(λ) is."""
     rows, n = polynomial.rows, polynomial.n
     # Any fixed columns in general position will do: they make M(λ) square, and still singular.
-    border = np.random.default_rng(0).standard_normal((rows, rows - n + 1))
+    border = _border(rows, rows - n + 1)
     vectors = np.empty((len(points), n), dtype=complex)
     for part in batches(len(points), rows * rows):
         matrices = np.empty((part.stop - part.start, rows, rows), dtype=complex)
@@ -28,7 +29,8 @@ def null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
         matrices[:, :, n:] = border[:, 1:]
         vectors[part] = unit_rows(solve_each(matrices, border[:, :1])[:, :n, 0])
     failed = ~np.isfinite(vectors).all(axis=1)
-    vectors[failed] = smallest_singular_vectors(polynomial, points[failed])
+    if failed.any():
+        vectors[failed] = smallest_singular_vectors(polynomial, points[failed])
     return vectors
 
 
@@ -44,16 +46,13 @@ def smallest_singular_vectors(polynomial: MatrixPolynomial, points: Array) -> Ar
 def newton(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
     """Refine eigenpairs; one whose residual would grow is returned as it came."""
     points, vectors = points.astype(complex), vectors.astype(complex)
-    with stage("refining eigenvalues", len(points)) as advance:
-        for part in batches(len(points), (polynomial.rows + 1) ** 2):
-            before = relative_residuals(polynomial, points[part], vectors[part])
-            new_points, new_vectors = _iterate(
-                polynomial, points[part].copy(), vectors[part].copy()
-            )
-            after = relative_residuals(polynomial, new_points, new_vectors)
-            better = after <= np.maximum(before, ROUNDING_LEVEL)
-            points[part][better], vectors[part][better] = new_points[better], new_vectors[better]
-            advance(len(better))
+    for part in batches(len(points), (polynomial.rows + 1) ** 2):
+        new_points, new_vectors = _iterate(polynomial, points[part].copy(), vectors[part].copy())
+        after = relative_residuals(polynomial, new_points, new_vectors)
+        better = after <= ROUNDING_LEVEL
+        if not better.all():
+            better |= after <= relative_residuals(polynomial, points[part], vectors[part])
+        points[part][better], vectors[part][better] = new_points[better], new_vectors[better]
     return points, vectors
 
 
@@ -88,14 +87,19 @@ def unit_rows(vectors: Array) -> Array:
     return scaled
 
 
+@lru_cache(maxsize=16)
+def _border(rows: int, columns: int) -> Array:
+    return frozen(np.random.default_rng(0).standard_normal((rows, columns)))
+
+
 def _iterate(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
     n = polynomial.n
     active = np.arange(len(points))
     previous = np.full(len(points), np.inf)
     for _ in range(_MAX_STEPS):
-        jacobians, sizes = _jacobians(polynomial, points[active], vectors[active])
+        jacobians = _jacobians(polynomial, points[active], vectors[active])[0]
         sides = np.zeros((len(active), polynomial.rows + 1, 1), dtype=complex)
-        sides[:, :-1, 0] = polynomial.residuals(points[active], vectors[active]) / sizes
+        sides[:, :-1] = jacobians[:, :-1, :n] @ vectors[active, :, None]
         if jacobians.shape[1] > jacobians.shape[2]:
             unitary, jacobians = np.linalg.qr(jacobians)
             sides = unitary.conj().transpose(0, 2, 1) @ sides

@@ -51,7 +51,7 @@ class MatrixPolynomial:
 
     def powers(self, points: Array) -> Array:
         """λ^ω, of shape (N, T)."""
-        return _monomial_values(points, self.exponents)
+        return _monomial_values(points, self._factors)
 
     def __call__(self, points: Array) -> Array:
         """M(λ), of shape (N, rows, n)."""
@@ -95,9 +95,13 @@ class MatrixPolynomial:
         return flat.reshape(len(vectors), len(self.stack), self.rows)
 
     @cached_property
+    def _factors(self) -> Array:
+        return _factors(self.exponents)
+
+    @cached_property
     def _lowered(self) -> Array:
         lowered: Array = np.maximum(self.exponents - np.eye(self.k, dtype=int)[:, None, :], 0)
-        return lowered.reshape(-1, self.k)
+        return _factors(lowered.reshape(-1, self.k))
 
     @cached_property
     def _norms(self) -> Array:
@@ -110,9 +114,21 @@ class MatrixPolynomial:
         return norms
 
 
-def _monomial_values(points: Array, exponents: Array) -> Array:
-    table = points[:, :, None] ** np.arange(exponents.max() + 1)
-    values: Array = table[:, 0, exponents[:, 0]]
-    for j in range(1, points.shape[1]):
-        values *= table[:, j, exponents[:, j]]
+def _factors(exponents: Array) -> Array:
+    """Row r: where the r-th factor λⱼᵉ of each monomial stands in 1, λ₁, …, λₖ, λ₁², …"""
+    k = exponents.shape[1]
+    places = np.where(exponents, (exponents - 1) * k + np.arange(1, k + 1), 0)
+    most = max(1, int(np.count_nonzero(places, axis=1).max()))
+    return np.sort(places, axis=1)[:, : -most - 1 : -1].T.copy()
+
+
+def _monomial_values(points: Array, factors: Array) -> Array:
+    count, k = points.shape
+    table = np.empty((count, 1 + k * (1 + max(0, int(factors[0].max()) - 1) // k)), points.dtype)
+    table[:, 0], table[:, 1 : k + 1] = 1, points
+    for start in range(k + 1, table.shape[1], k):
+        np.multiply(table[:, start - k : start], points, out=table[:, start : start + k])
+    values: Array = table.take(factors[0], axis=1)
+    for row in factors[1:]:
+        values *= table.take(row, axis=1)
     return values
