@@ -99,8 +99,12 @@ def _allowance(condition: float, gaps: Array) -> float:
     if first_order <= nearest:
         return min(first_order, MOST_ALLOWED)
     # As for the roots of a polynomial: m of them move by r, where rᵐ·Π (the other gaps) = η.
-    logs = np.log(np.clip(gaps / _NEAR, np.finfo(float).tiny, 1))
-    others = np.append(np.cumsum(logs[:0:-1])[::-1], 0)
-    radius = np.exp(np.min((np.log(BACKWARD_ERROR) - others) / np.arange(1, len(gaps) + 1)))
-    paired = np.sqrt(first_order * nearest) if np.isfinite(first_order) else 0.0
-    return float(min(first_order, max(radius, paired), MOST_ALLOWED))
+    orders = np.arange(1, len(gaps) + 1)
+    logs = np.log(np.clip(gaps[1:] / _NEAR, np.finfo(float).tiny, 1))
+    others = np.append(np.cumsum(logs[::-1])[::-1], 0)
+    radius = np.exp(np.min((np.log(BACKWARD_ERROR) - others) / orders))
+    if np.isfinite(first_order):
+        # The same, from the condition number: rᵐ = κη·Π (the m − 1 nearest gaps).
+        products = np.cumsum(np.log([first_order, *np.maximum(gaps[1:], EPS)]))
+        radius = max(radius, np.exp(np.min(products / orders)))
+    return float(min(first_order, radius, MOST_ALLOWED))

@@ -1,0 +1,252 @@
+import random
+import subprocess
+import sys
+import warnings
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.linalg
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rmeptk import RMEP, InconclusiveError, InputError, RMEPWarning, solve, symbolic
+from rmeptk.testing import Checked, assert_spectrum, check_solver, rmeps
+from rmeptk.testing.faults import snippet
+from tests.io.samples import AWKWARD
+from tests.problems import LINEAR, LINEAR_PRINTED
+
+
+def right(problem):
+    return solve(problem).eigenvalues
+
+
+def drops_one(problem):
+    return right(problem)[1:]
+
+
+def repeats_one(problem):
+    values = right(problem)
+    return np.vstack([values[:1], values[:-1]]) if len(values) > 1 else values
+
+
+def negates(problem):
+    values = right(problem)
+    return np.column_stack([values[:, :-1], -values[:, -1]])
+
+
+def conjugates(problem):
+    values = right(problem)
+    return np.column_stack([values[:, :-1], values[:, -1].conj()])
+
+
+def keeps_four_digits(problem):
+    return [[complex(f"{z:.4g}") for z in row] for row in right(problem)]
+
+
+def unfiltered(problem):
+    """Algorithm 1 without its last step: all nᵏ eigenvalues of the projected square problem."""
+    rng = np.random.default_rng(1)
+    projections = rng.integers(-99, 100, (problem.k, problem.n, problem.rows))
+    zero = np.zeros(problem.shape)
+    exponents = [(0,) * problem.k, *map(tuple, np.eye(problem.k, dtype=int).tolist())]
+    matrices = [problem.coefficients.get(each, zero) for each in exponents]
+    square = symbolic.operator_determinants(*([P @ A for A in matrices] for P in projections))
+    first, *others = (np.array(each.tolist(), dtype=complex) for each in square)
+    mixed = np.tensordot(rng.standard_normal(problem.k), others, axes=1)
+    vectors = scipy.linalg.eig(mixed, first)[1]
+    return np.transpose([np.diag(np.linalg.solve(first @ vectors, D @ vectors)) for D in others])
+
+
+def failure(solver, *arguments, **options):
+    """The message of `check_solver`, and the problem that its snippet builds."""
+    with pytest.raises(AssertionError) as caught:
+        check_solver(solver, *arguments, **options)
+    message, namespace = str(caught.value), {}
+    exec(message.split("\n\n")[1], namespace)
+    return message, namespace["problem"]
+
+
+def polynomial(*roots):
+    coefficients = [Fraction(1)]
+    for root in roots:
+        pairs = zip([0, *coefficients], [*coefficients, 0], strict=True)
+        coefficients = [low - root * high for low, high in pairs]
+    return RMEP({power: [[each]] for power, each in enumerate(coefficients)})
+
+
+def test_solve_passes():
+    assert check_solver(solve) == Checked(problems=100, excused=0)
+
+
+@pytest.mark.parametrize(
+    ("solver", "problems", "fault", "most_entries"),
+    [
+        (drops_one, None, "missing", 2),
+        (repeats_one, None, "duplicate", 3),
+        (negates, None, "spurious", 2),
+        (conjugates, None, "spurious", 2),
+        (keeps_four_digits, None, "inaccurate", 3),
+        (unfiltered, rmeps("generic", degree=1, k=(1, 2)), "spurious", 18),
+    ],
+    ids=lambda each: getattr(each, "__name__", ""),
+)
+def test_a_faulty_solver_is_caught_on_a_small_problem(solver, problems, fault, most_entries):
+    message, problem = failure(solver, problems)
+    assert f"\n  {fault}:" in message
+    assert problem.stack.size <= most_entries
+    assert abs(problem.stack).max() <= 4
+    with pytest.raises(AssertionError, match=fault):
+        assert_spectrum(problem, solver(problem))
+
+
+TINY = rmeps("generic", n=1, k=1, degree=1, real=True)
+
+
+def test_a_solver_that_raises_is_shrunk_too():
+    with pytest.raises(AssertionError, match="it raised ZeroDivisionError") as caught:
+        check_solver(lambda problem: 1 / 0, TINY)
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)
+
+
+def test_a_solver_that_fails_only_once_is_reported():
+    faults = iter([drops_one])
+    message, _ = failure(lambda problem: next(faults, right)(problem), TINY)
+    assert "missing" in message
+
+
+def test_only_the_named_warnings_and_errors_excuse():
+    def warns(problem):
+        warnings.warn("some may be missing", RMEPWarning, stacklevel=1)
+        return []
+
+    def gives_up(problem):
+        raise InconclusiveError("too hard")
+
+    excuses = (RMEPWarning, InconclusiveError)
+    for solver in (warns, gives_up):
+        assert check_solver(solver, TINY, max_examples=5, excused_by=excuses) == Checked(5, 5)
+    assert "it warned: some may be missing" in failure(warns, TINY)[0]
+    assert "missing:" in failure(warns, TINY, excused_by=DeprecationWarning)[0]
+    assert "missing:" in failure(drops_one, TINY, excused_by=excuses)[0]
+
+
+def test_the_seed_decides_the_problems_and_global_random_state_is_kept():
+    def drawn(seed):
+        seen = []
+        check_solver(lambda p: seen.append(p) or right(p), TINY, max_examples=8, seed=seed)
+        return seen
+
+    before = random.getstate()
+    assert drawn(1) == drawn(1) != drawn(2)
+    assert random.getstate() == before
+
+
+def test_a_script_prints_nothing_and_leaves_nothing(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "from rmeptk.testing import check_solver, rmeps\n"
+        "try:\n"
+        "    check_solver(lambda problem: [], rmeps('generic', n=1, k=1, degree=1))\n"
+        "except AssertionError:\n"
+        "    print('caught')\n"
+    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
+    assert (done.stdout.strip(), done.stderr) == (b"caught", b"")
+    assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
+
+
+@given(rmeps(max_eigenvalues=4) | st.just(AWKWARD))
+def test_a_snippet_builds_its_problem(problem):
+    namespace = {}
+    exec(snippet(problem), namespace)
+    assert namespace["problem"] == problem
+
+
+def test_the_papers_values_pass_only_at_their_precision():
+    assert_spectrum(LINEAR, LINEAR_PRINTED[::-1], tol=1e-4)
+    with pytest.raises(AssertionError, match=r"inaccurate: \(2\.6393, 3\.0435\) for \(2\.639286"):
+        assert_spectrum(LINEAR, LINEAR_PRINTED)
+
+
+def test_each_fault_is_named():
+    with pytest.raises(AssertionError) as caught:
+        assert_spectrum(polynomial(1, 2, 3, 4), [1, 1, 2.001, 7j, np.inf, 4])
+    assert str(caught.value).splitlines() == [
+        "the problem has 4 eigenvalues, and the list has 6, with 2 right:",
+        "  missing:    (3)",
+        "  duplicate:  (1)",
+        "  inaccurate: (2.001) for (2): the error is 4.5e-04, and 1.0e-08 is allowed",
+        "  spurious:   (0+7j)",
+        "  spurious:   (inf)",
+    ]
+
+
+GAP = Fraction(1, 10**9)
+
+
+@pytest.mark.parametrize(
+    ("roots", "passes", "fails"),
+    [
+        ((1, -2), 1e-9, 1e-7),
+        ((1, 1, -2), 1e-7, 1e-5),
+        ((1, 1, 1, -2), 1e-5, 1e-3),
+        ((1, 1 + GAP, -2), 1e-7, 1e-5),
+        ((1, 1 + GAP, 1 - GAP, -2), 1e-5, 1e-3),
+        ((1, 1, Fraction(1001, 1000), -2), 1e-6, 1e-4),
+        ((1, Fraction(100001, 100000), -2), 1e-7, 4e-6),
+    ],
+)
+def test_the_allowance_follows_multiplicity_and_condition(roots, passes, fails):
+    problem, values = polynomial(*roots), np.array(roots, dtype=complex)
+    first, last = np.eye(len(roots))[[0, -1]]
+    assert_spectrum(problem, values + passes * 1j * first)
+    for wrong in (values + fails * 1j * first, values + 1e-7 * last, values[1:]):
+        with pytest.raises(AssertionError, match=r"inaccurate|missing"):
+            assert_spectrum(problem, wrong)
+
+
+def test_a_backward_stable_solver_passes_on_wilkinsons_polynomial():
+    problem = polynomial(*range(1, 17))
+    roots = np.roots(problem.stack.ravel()[::-1])
+    assert abs(np.sort(roots) / np.arange(1, 17) - 1).max() > 1e-8
+    assert_spectrum(problem, roots)
+
+
+def test_bad_scaling_is_no_excuse():
+    problem = RMEP({(0, 0): [["-1e-20"], ["-1e20"]], (1, 0): [[1], [0]], (0, 1): [[0], [1]]})
+    assert_spectrum(problem, [[1e-20, 1e20]])
+    with pytest.raises(AssertionError, match="inaccurate"):
+        assert_spectrum(problem, [[1.000001e-20, 1e20]])
+
+
+def test_a_problem_without_eigenvalues_takes_only_the_empty_list():
+    parallel_lines = RMEP.linear([[0], [1]], [[1], [1]], [[1], [1]])
+    assert_spectrum(parallel_lines, [])
+    with pytest.raises(AssertionError, match="spurious"):
+        assert_spectrum(parallel_lines, [[1e16, -1e16]])
+
+
+@pytest.mark.parametrize("claimed", [None, "text", [[1, 2], [3]], LINEAR_PRINTED.T, [1, 2]])
+def test_the_wrong_shape_is_a_fault(claimed):
+    with pytest.raises(AssertionError, match=r"expected an array of shape \(N, 2\)"):
+        assert_spectrum(LINEAR, claimed)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: assert_spectrum(RMEP.linear([[1], [2]], [[1], [2]], [[1], [2]]), []), "infinite"),
+        (lambda: assert_spectrum("problem.json", []), "expected an RMEP"),
+        (lambda: assert_spectrum(LINEAR, [], tol=0), "tol must be"),
+        (lambda: check_solver(LINEAR_PRINTED), "the solver must be a function"),
+        (lambda: check_solver(solve, [LINEAR]), "problems must be a strategy"),
+        (lambda: check_solver(solve, st.integers()), "expected an RMEP"),
+        (lambda: check_solver(solve, st.nothing()), "gave no problem"),
+        (lambda: check_solver(solve, max_examples=0), "max_examples must be"),
+        (lambda: check_solver(solve, seed=None), "seed must be"),
+        (lambda: check_solver(solve, excused_by=True), "excused_by must be"),
+    ],
+)
+def test_bad_arguments(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
