@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import count as naturals
 from random import Random
@@ -11,11 +12,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rmeptk import progress
+from rmeptk.arrays import Array
 from rmeptk.counts import count_bound
+from rmeptk.entries import ExactMatrix
 from rmeptk.errors import InputError, OutOfTimeError
-from rmeptk.exact.modular import Image, agreeing
-from rmeptk.exact.primes import fingerprint, random_primes
-from rmeptk.exact.rank import require_full_rank
+from rmeptk.exact.modular import Image, agreeing, images_of
+from rmeptk.exact.primes import fingerprint
+from rmeptk.exact.rank import require_full_rank, zero_columns
 from rmeptk.exact.rational import Rational, real_form
 from rmeptk.limits import format_count
 from rmeptk.problem import RMEP, require_problem
@@ -54,7 +57,8 @@ def count(
     Raises
     ------
     NormalRankError
-        If M(λ) is rank deficient for every λ.
+        If M(λ) is rank deficient for every λ. With more than n + k − 1 rows, columns of zeros
+        are left out first, and a note says so.
     OutOfTimeError
         If the budget runs out. The message says what is known.
     TooLargeError
@@ -68,6 +72,15 @@ def count(
     >>> count(problem)
     Count: 3 eigenvalues, 2 distinct (proved)
     """
+    require_problem(problem)
+    used = problem.stack.any(axis=(0, 1))
+    if problem.is_overdetermined and not used.all():
+        rest = count(_columns(problem, used), prove=prove, seed=seed, time_budget=time_budget)
+        note = (
+            f"{zero_columns(problem)}, so M(λ) is rank deficient for every λ. "
+            "This is the count for the other columns."
+        )
+        return replace(rest, notes=(note, *rest.notes))
     survey = Survey(problem, prove, seed)
     with survey.within(time_budget):
         return survey.remembered("count", survey.count)
@@ -84,7 +97,7 @@ class Survey:
         self.prove = None if prove is None else bool(prove)
         self._key = fingerprint(problem, seed)
         self.generator = Random(self._key)
-        self._primes = random_primes(problem, self.generator)
+        self._source = images_of(problem, self.generator)
         self._images: list[Image] = []
 
     @contextmanager
@@ -112,7 +125,7 @@ class Survey:
         """The problem modulo one prime after another, from the first on."""
         for index in naturals():
             if index == len(self._images):
-                self._images.append(Image(self.problem, next(self._primes), self.generator))
+                self._images.append(next(self._source))
             yield self._images[index]
 
     @cached_property
@@ -177,6 +190,19 @@ def _numbers(image: Image) -> tuple[int | None, int | None, int]:
         return None, None, image.dimension
     distinct = sum(piece.degree for piece in image.separated[1])
     return image.part.action.size, distinct, image.dimension
+
+
+def _columns(problem: RMEP, kept: Array) -> RMEP:
+    """The problem without some columns of zeros."""
+    places = (np.cumsum(kept) - 1).tolist()
+    return RMEP(
+        {
+            exponent: ExactMatrix(
+                term.rounded[:, kept], {(i, places[j]): x for (i, j), x in term.inexact.items()}
+            )
+            for exponent, term in problem.exact_coefficients.items()
+        }
+    )
 
 
 def _entry_bits(problem: RMEP) -> int:

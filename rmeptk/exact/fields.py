@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
@@ -17,10 +17,8 @@ from rmeptk.progress import check_time
 _EXACT = 2.0**52
 # Multiplications in one BLAS call, which nothing can interrupt: about a tenth of a second.
 _CALL_WORK = 10**9
-# Most rows that go to FLINT at once; converting an entry costs far more than BLAS does with it.
-_PANEL = 96
-# Up to this many entries, one call of FLINT beats the bookkeeping of panels.
-_SMALL = 2000
+# Up to this many rows, elimination one pivot at a time beats products of matrices.
+_FEW_ROWS = 12
 _LABEL = "eliminating"
 
 
@@ -73,14 +71,6 @@ class Field(ABC):
         basis[free, np.arange(len(free))] = 1
         basis[pivots] = -rows[:, free]
         return basis, free
-
-    def _flint_echelon(self, matrix: Array) -> tuple[list[int], Array]:
-        if not matrix.size:
-            return [], matrix[:0]
-        reduced, rank = self.to_flint(matrix).rref()
-        width = matrix.shape[1]
-        rows = self.from_flint(reduced.entries()[: rank * width]).reshape(rank, width)
-        return (rows != 0).argmax(axis=1).tolist(), rows
 
 
 class PrimeField(Field):
@@ -136,33 +126,37 @@ class PrimeField(Field):
         return result
 
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
-        if matrix.size <= _SMALL:
-            return self._flint_echelon(matrix)
-        pivots: list[int] = []
-        done = matrix[:0]
-        # A block of rows is reduced on its first nonzero columns, and clears its pivots elsewhere.
-        while len(matrix := matrix[matrix.any(axis=1)]):
-            check_time(_LABEL)
-            block = matrix[:_PANEL]
-            columns = np.flatnonzero(block.any(axis=0))[: 2 * len(block)]
-            panel = self.to_flint(block[:, columns])
-            found = columns[_pivots(panel)]
-            rows = self.solve(block[_pivots(panel.transpose())], found)
-            matrix = self.reduce(matrix - self.product(matrix[:, found], rows))
-            done = np.vstack([self.reduce(done - self.product(done[:, found], rows)), rows])
-            pivots += found.tolist()
-        return sorted(pivots), done[np.argsort(pivots)]
+        matrix = matrix[matrix.any(axis=1)]
+        if len(matrix) <= _FEW_ROWS:
+            return self._pivot_by_pivot(matrix)
+        check_time(_LABEL)
+        half = len(matrix) // 2
+        pivots, upper = self.echelon(matrix[:half])
+        more, lower = self.echelon(self._cleared(matrix[half:], pivots, upper))
+        if not more:
+            return pivots, upper
+        rows = np.vstack([self._cleared(upper, more, lower), lower])
+        return sorted(pivots + more), rows[np.argsort(pivots + more)]
 
-    def solve(self, rows: Array, pivots: Array | list[int]) -> Array:
-        """The combinations of `rows` that are the identity in the columns `pivots`.
+    def _cleared(self, matrix: Array, pivots: list[int], rows: Array) -> Array:
+        return self.reduce(matrix - self.product(matrix[:, pivots], rows))
 
-        Raises `ZeroDivisionError` if there are none.
-        """
-        inverse = self.from_flint(self.to_flint(rows[:, pivots]).inv().entries())
-        return self.product(inverse.reshape(len(rows), len(rows)), rows)
+    def _pivot_by_pivot(self, matrix: Array) -> tuple[list[int], Array]:
+        prime, rows = self.prime, matrix.astype(np.int64)
+        owners = {}
+        for index, row in enumerate(rows):
+            if len(nonzero := row.nonzero()[0]):
+                pivot = int(nonzero[0])
+                unit = row[pivot:] * pow(int(row[pivot]), -1, prime) % prime
+                rest = rows[:, pivot:] - rows[:, pivot, None] * unit
+                rows[:, pivot:] = rest - rest // prime * prime  # NumPy's % is much slower
+                row[pivot:] = unit
+                owners[pivot] = index
+        pivots = sorted(owners)
+        return pivots, self.reduce(rows[[owners[pivot] for pivot in pivots]].astype(float))
 
     def to_flint(self, matrix: Array) -> Any:
-        return flint.nmod_mat(*matrix.shape, self._integers(matrix), self.prime)
+        return flint.nmod_mat(flint.fmpz_mat(*matrix.shape, self._integers(matrix)), self.prime)
 
     def from_flint(self, numbers: Sequence[Any]) -> Array:
         return self.reduce(np.fromiter(map(int, numbers), float, len(numbers)))
@@ -175,11 +169,22 @@ class PrimeField(Field):
         words = np.frombuffer(generator.randbytes(8 * size), dtype="<u8")
         return self.reduce((words % self.prime).astype(float))
 
-    def digits(self, matrix: Array) -> tuple[Array, Array]:
-        """Matrices Dⱼ and integers wⱼ with Σ wⱼDⱼ = `matrix`, and Dⱼv exact for 0 ≤ v < p."""
-        base = 2.0 ** math.floor(math.log2(4 * _EXACT / (self.prime * matrix.shape[1])))
-        digits = _split(matrix, base, self.prime + 2)
-        return np.array(digits), int(base) ** np.arange(len(digits))
+    def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
+        """The product of `matrix` with one vector, as a function that is cheap to call often.
+
+        Its argument and its result hold integers in [0, p).
+        """
+        prime = self.prime
+        base = 2 ** int(math.log2(4 * _EXACT / (prime * matrix.shape[1])))
+        digits = _split(matrix, base, prime + 2)
+        stacked, powers = np.vstack(digits), base ** np.arange(len(digits))
+
+        def multiply(vector: Array) -> Array:
+            parts = stacked.dot(vector.astype(float)).astype(np.int64) % prime
+            result: Array = powers.dot(parts.reshape(len(powers), -1)) % prime
+            return result
+
+        return multiply
 
     def _integers(self, array: Array) -> list[int]:
         integers: list[int] = (array.astype(np.int64).ravel() % self.prime).tolist()
@@ -220,7 +225,12 @@ class Rationals(Field):
 
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
         check_time(_LABEL)
-        return self._flint_echelon(matrix)
+        if not matrix.size:
+            return [], matrix[:0]
+        reduced, rank = self.to_flint(matrix).rref()
+        width = matrix.shape[1]
+        rows = self.from_flint(reduced.entries()[: rank * width]).reshape(rank, width)
+        return (rows != 0).argmax(axis=1).tolist(), rows
 
     def to_flint(self, matrix: Array) -> Any:
         return flint.fmpq_mat(*matrix.shape, matrix.ravel().tolist())
@@ -240,15 +250,3 @@ def _split(matrix: Array, base: float, span: float) -> list[Array]:
         digits[-1:] = digits[-1] - high * base, high
         span /= base
     return digits
-
-
-def _pivots(matrix: Any) -> list[int]:
-    """The pivot columns of a FLINT matrix, without converting its echelon form."""
-    reduced, rank = matrix.rref()
-    pivots: list[int] = []
-    column = 0
-    while len(pivots) < rank:
-        if reduced[len(pivots), column]:
-            pivots.append(column)
-        column += 1
-    return pivots

@@ -17,7 +17,7 @@ import numpy as np
 from rmeptk.arrays import Array
 from rmeptk.errors import InconclusiveError
 from rmeptk.exact.modular import Image
-from rmeptk.exact.pieces import Piece, monic
+from rmeptk.exact.pieces import Piece, monic, total
 from rmeptk.exact.primes import random_primes
 from rmeptk.limits import require_memory
 from rmeptk.problem import RMEP
@@ -26,26 +26,28 @@ from rmeptk.progress import check_time, stage
 # Smaller than the witnesses' primes, so that a product of matrices takes two calls of BLAS.
 _PRIME_LIMIT = 2**28
 # With m combinations the primes must have 1 + 1/m times the bits of the coefficients.
-_COMBINATIONS = 5
+_COMBINATIONS = 8
 _WEIGHT_LIMIT = 256
 # A reconstruction is tried each time that the primes have grown by this factor.
-_GROWTH = 1.12
+_GROWTH = 1.08
 # So many unlucky primes in a row mean that the witnesses were the unlucky ones.
 _MOST_UNLUCKY = 20
 _LABEL = "lifting the eigenvalues from primes to Q"
 
 
-def lift(problem: RMEP, witnesses: Sequence[Image], generator: Random) -> list[Piece]:
-    """The isolated eigenvalues of a real problem over Q, from images of it that agree."""
+def lift(problem: RMEP, witnesses: Sequence[Image], generator: Random, least: int) -> list[Piece]:
+    """The isolated eigenvalues of a real problem over Q, from images of it that agree.
+
+    Those whose multiplicity is below `least` may be left out.
+    """
     first = witnesses[0]
-    if not first.isolated:
-        return []
+    wanted = [piece for piece in first.isolated if piece.multiplicity >= least]
     form, pattern = first.separated
-    degree = sum(piece.degree * piece.multiplicity for piece in pattern)
+    degree = total(pattern)
     pending = {
         index: _Residues([(each.field.prime, each.separated[1][index]) for each in witnesses])
         for index, piece in enumerate(pattern)
-        if any(piece.polynomial.gcd(kept.polynomial).degree() for kept in first.isolated)
+        if any(piece.polynomial.gcd(kept.polynomial).degree() for kept in wanted)
     }
     lifted, unlucky = [], 0
     primes = random_primes(problem, generator, _PRIME_LIMIT)

@@ -10,9 +10,8 @@ from rmeptk.errors import InconclusiveError
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.isolation import Roots, are_disjoint
 from rmeptk.exact.lifting import lift, shape
-from rmeptk.exact.modular import Image, agreeing
+from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.pieces import Piece, total
-from rmeptk.exact.primes import random_primes
 from rmeptk.exact.rational import real_form
 from rmeptk.problem import RMEP
 from rmeptk.progress import check_time
@@ -57,10 +56,10 @@ class Located:
         For that number, the multiplicities, and the balls of the roots that are `enclosed`.
     """
 
-    def __init__(self, count: Count, pieces: list[Piece], is_real: bool, enclosed: bool) -> None:
-        self.count = count
-        self.isolated = total(pieces) // (1 if is_real else 2)
-        self.evidence = count.evidence
+    def __init__(
+        self, count: Count, isolated: int, pieces: list[Piece], is_real: bool, enclosed: bool
+    ) -> None:
+        self.count, self.isolated, self.evidence = count, isolated, count.evidence
         self._pieces, self._is_real, self._enclosed = pieces, is_real, enclosed
 
     def roots(self, bits: int) -> list[Root]:
@@ -88,36 +87,52 @@ class Located:
 
 
 def locate(
-    problem: RMEP, *, prove: bool | None = None, seed: int = 0, time_budget: float | None = None
+    problem: RMEP,
+    *,
+    prove: bool | None = None,
+    seed: int = 0,
+    time_budget: float | None = None,
+    simple: bool = True,
 ) -> Located:
-    """Find the isolated eigenvalues exactly. The arguments and errors are those of `count`."""
+    """Find the isolated eigenvalues exactly. The arguments and errors are those of `count`.
+
+    With ``simple=False``, `Located.roots` gives the multiple eigenvalues only, which can be far
+    less work; `Located.isolated` still counts all.
+    """
     survey = Survey(problem, prove, seed)
     with survey.within(time_budget):
-        return survey.remembered("locate", lambda: _locate(survey))
+        least = 1 if simple else 2
+        return survey.remembered(f"locate from {least}", lambda: _locate(survey, least))
 
 
-def _locate(survey: Survey) -> Located:
+def _locate(survey: Survey, least: int) -> Located:
     problem = survey.problem
+    copies = 1 if problem.is_real else 2
     # A remembered count would leave the primes at another place, and the result up to history.
     count = survey.count()
     survey.remembered("count", lambda: count)
-    if count.finite == 0:
-        return Located(count, [], problem.is_real, enclosed=True)
-    if count.evidence is Evidence.PROVED and (survey.is_small or not survey.one_prime_proves):
-        rational = survey.rational
-        return Located(count, rational.part.isolated(rational.pieces), problem.is_real, True)
+    proved = count.evidence is Evidence.PROVED
+
+    def located(isolated: int, pieces: list[Piece], enclosed: bool) -> Located:
+        wanted = [piece for piece in pieces if piece.multiplicity >= least]
+        return Located(count, isolated, wanted, problem.is_real, enclosed)
+
+    if count.finite is not None and count.finite == (count.distinct if least > 1 else 0):
+        return located(count.finite, [], enclosed=True)
+    if proved and (survey.is_small or not survey.one_prime_proves):
+        pieces = survey.rational.part.isolated(survey.rational.pieces)
+        return located(total(pieces) // copies, pieces, enclosed=True)
 
     real, generator = real_form(problem), survey.generator
-    images = (Image(real, prime, generator) for prime in random_primes(real, generator))
-    witnesses = agreeing(survey.images() if problem.is_real else images, _pattern)
-    pieces = lift(real, witnesses, generator)
-    located = Located(count, pieces, problem.is_real, count.evidence is Evidence.PROBABLE)
-    distinct = sum(piece.degree for piece in pieces) // (1 if problem.is_real else 2)
+    images = survey.images() if problem.is_real else images_of(real, generator)
+    witnesses = agreeing(images, _pattern)
+    known = witnesses[0].isolated
+    isolated, distinct = total(known) // copies, sum(piece.degree for piece in known) // copies
     if witnesses[0].dimension != count.dimension or (
-        count.finite is not None and (located.isolated, distinct) != (count.finite, count.distinct)
+        count.finite is not None and (isolated, distinct) != (count.finite, count.distinct)
     ):
         raise InconclusiveError("the primes do not agree on the count; try another seed")
-    return located
+    return located(isolated, lift(real, witnesses, generator, least), enclosed=not proved)
 
 
 def _pattern(image: Image) -> tuple[Any, ...]:
@@ -171,8 +186,6 @@ class _Points:
                     point = tuple(numerator(ball) / divisor for numerator in numerators)
                     worst = min(worst, *(value.rel_accuracy_bits() for value in point))
                     points.append((point, ball.imag.is_zero()))
-                    if worst < bits:
-                        break
-                else:
-                    return points
-            self._loss += _GUARD_BITS + (bits - worst if worst > 0 else precision)
+            if worst == bits:
+                return points
+            self._loss += _GUARD_BITS + (bits - worst if worst > 0 else 2 * precision)

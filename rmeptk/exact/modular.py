@@ -1,9 +1,10 @@
 """The eigenvalues modulo one prime, and agreement among several primes."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import dropwhile, islice
 from random import Random
 from typing import Any
 
@@ -14,7 +15,8 @@ from rmeptk.arrays import Array
 from rmeptk.errors import InconclusiveError
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.finite import FinitePart
-from rmeptk.exact.pieces import Form, Piece, forms
+from rmeptk.exact.pieces import Form, Piece, forms, total
+from rmeptk.exact.primes import random_primes
 from rmeptk.exact.quotient import ENTRY_BYTES, Quotient
 from rmeptk.limits import require_memory
 from rmeptk.problem import RMEP
@@ -22,17 +24,24 @@ from rmeptk.progress import check_time
 
 # A random prime is unlucky about once in a million, so this many cannot disagree by chance.
 _MOST_PRIMES = 12
+_STEPS_A_CHECK = 16
 _LABEL = "telling the eigenvalues apart modulo a prime"
 
 
 class Image:
-    """A problem modulo a prime, with its Gröbner basis."""
+    """A problem modulo a prime, with its Gröbner basis.
 
-    def __init__(self, problem: RMEP, prime: int, generator: Random) -> None:
+    If there is an `earlier` image, the forms that failed there are not tried.
+    """
+
+    def __init__(
+        self, problem: RMEP, prime: int, generator: Random, earlier: "Image | None" = None
+    ) -> None:
         self.field = PrimeField(prime)
         self.quotient = Quotient(problem, self.field)
         self.dimension = self.quotient.complete()
-        self._generator = generator
+        self._generator, self._earlier = generator, earlier
+        self._span = self.field.zeros(0, 0)
 
     @cached_property
     def part(self) -> FinitePart:
@@ -42,17 +51,18 @@ class Image:
     @cached_property
     def separated(self) -> tuple[Form, list[Piece]]:
         """The first form for which `parametrize` succeeds, and its result."""
-        results = ((form, self.parametrize(form)) for form in forms(self.quotient.order.k))
+        candidates = forms(self.quotient.order.k)
+        if self._earlier is not None:
+            candidates = dropwhile(self._earlier.separated[0].__ne__, candidates)
+        results = ((form, self.parametrize(form)) for form in candidates)
         return next((form, pieces) for form, pieces in results if pieces is not None)
 
     @cached_property
     def isolated(self) -> list[Piece]:
         """The isolated eigenvalues, with their true multiplicities."""
         form, pieces = self.separated
-        action = self.part.action
-        if sum(piece.degree * piece.multiplicity for piece in pieces) < action.size:
-            check_time(_LABEL)
-            factors = self.field.to_flint(action.matrix(form)).charpoly().factor_squarefree()[1]
+        if total(pieces) < self.part.action.size:
+            factors = self._characteristic(form, pieces).factor_squarefree()[1]
             pieces = [
                 piece.restricted(common, multiplicity)
                 for piece in pieces
@@ -93,6 +103,7 @@ class Image:
         order = minimal.degree()
         if order < 1:
             return None
+        self._span = functionals[:order]
         one, linear, square, *numerators = (
             (minimal * field.polynomial(row[:order][::-1])).right_shift(order) for row in series
         )
@@ -107,6 +118,14 @@ class Image:
             pieces.append(Piece(factor, derivative, scaled, power))
         return pieces
 
+    def _characteristic(self, form: Form, pieces: list[Piece]) -> Any:
+        """That of t: its minimal polynomial, times the one on the kernel of its functionals."""
+        field = self.field
+        kernel, free = field.kernel(self._span)
+        rest = field.product(kernel.T, self.part.action.matrix(form)[:, free])
+        powers = (piece.polynomial**piece.multiplicity for piece in pieces)
+        return math.prod(powers, start=field.to_flint(rest).charpoly())
+
     def _functionals(self, form: Form, count: int) -> Array:
         """The rows u, u∘t, u∘t², … for a random functional u."""
         field, action = self.field, self.part.action
@@ -115,21 +134,25 @@ class Image:
         places = action.places[np.flatnonzero(form)]
         used, positions = np.unique(~places[places < 0], return_inverse=True)
         places[places < 0] = size + positions
-        digits, powers = field.digits(action.forms[used])
-        digits = digits.reshape(-1, size)
+        multiply, plain = field.multiplier(action.forms[used]), sum(form) == 1
         # A functional's values on the basis, and then on the forms.
-        values = np.zeros(size + len(used), dtype=np.int64)
-        values[:size] = field.random(self._generator, size) % prime
-        rows = np.empty((count, size))
-        for row in rows:
-            check_time(_LABEL)
-            row[:] = values[:size]
-            parts: Any = (digits @ row).astype(np.int64) % prime
-            if len(powers) > 1:
-                parts = powers @ parts.reshape(len(powers), -1) % prime
-            values[size:] = parts
-            values[:size] = weights @ values[places] % prime
-        return field.reduce(rows)
+        values = np.empty(size + len(used), dtype=np.int64)
+        rows = np.empty((count, size), dtype=np.int64)
+        rows[0] = field.random(self._generator, size) % prime
+        for index in range(1, count):
+            if index % _STEPS_A_CHECK == 0:
+                check_time(_LABEL)
+            values[:size] = row = rows[index - 1]
+            values[size:] = multiply(row)
+            rows[index] = values[places[0]] if plain else weights @ values[places] % prime
+        return field.reduce(rows.astype(float))
+
+
+def images_of(problem: RMEP, generator: Random) -> Iterator[Image]:
+    """The problem modulo one random prime after another."""
+    image = None
+    for prime in random_primes(problem, generator):
+        yield (image := Image(problem, prime, generator, image))
 
 
 def agreeing(images: Iterable[Image], answer: Callable[[Image], Hashable]) -> list[Image]:

@@ -37,7 +37,14 @@ def require_full_rank(problem: RMEP) -> None:
     message = (
         f"the normal rank is {rank}, below n = {problem.n}: M(λ) is rank deficient for every λ"
     )
-    used = problem.stack.any(axis=(0, 1))
-    if not used.all():
-        message += f". Column {used.argmin() + 1} is zero; remove it to solve the rest"
+    if zeros := zero_columns(problem):
+        message += f". {zeros}; the other columns may be solved on their own"
     raise NormalRankError(message)
+
+
+def zero_columns(problem: RMEP) -> str:
+    """Words such as "Column 6 is zero", or none if no column is."""
+    zeros = [j for j, used in enumerate(problem.stack.any(axis=(0, 1)), 1) if not used]
+    if len(zeros) > 1:
+        return f"Column {zeros[0]} and {len(zeros) - 1:,} more are zero"
+    return f"Column {zeros[0]} is zero" if zeros else ""
