@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmeptk.arrays import EPS, Array
-from rmeptk.numeric.factorization import svd
+from rmeptk.numeric.blockwise import blockwise_svd, product
 from rmeptk.progress import stage
 
 # Relative singular values above this are never taken for zero...
@@ -64,8 +64,7 @@ def decide_rank(values: Array, shape: tuple[int, ...], tol: float | None = None)
 
 def null_space(matrix: Array, norm: float, tol: float | None = None) -> tuple[Array, RankDecision]:
     """An orthonormal basis of the kernel, judged relative to `norm`."""
-    # The triangular factor of a tall matrix has its singular values and right singular vectors.
-    _, values, right = svd(np.linalg.qr(matrix, "r") if len(matrix) > matrix.shape[1] else matrix)
+    _, values, right = blockwise_svd(matrix, left=False)
     decision = decide_rank(values / norm, matrix.shape, tol)
     return right[decision.rank :].conj().T, decision
 
@@ -89,15 +88,14 @@ def regular_part(
     norm = max(np.linalg.norm(each) for each in current) / np.sqrt(max(1, min(current[0].shape)))
     with stage("deflating singular pencils") as advance:
         while norm and current[0].size:
-            left, values, right = svd(current[0])
+            left, values, right = blockwise_svd(current[0])
             decision = decide_rank(values / norm, current[0].shape, tol)
             decisions.append(decision)
             rank = decision.rank
             if rank < len(left):
                 lost = left[:, rank:].conj().T
-                columns, decision = null_space(
-                    np.vstack([lost @ D for D in current[1:]]), norm, tol
-                )
+                conditions = np.vstack([product(lost, D) for D in current[1:]])
+                columns, decision = null_space(conditions, norm, tol)
                 rows = left[:, :rank]
             elif rank < len(right):
                 lost = right[rank:].conj().T
@@ -107,6 +105,6 @@ def regular_part(
             else:
                 return current, decisions
             decisions.append(decision)
-            current = [np.linalg.multi_dot([rows.conj().T, D, columns]) for D in current]
+            current = [product(rows.conj().T, D) @ columns for D in current]
             advance(1)
     return [D[:0, :0] for D in current], decisions

@@ -1,6 +1,5 @@
 """Section 5.2 of the paper: a polynomial problem as a larger linear one."""
 
-from dataclasses import replace
 from math import comb
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from rmeptk.arrays import Array
 from rmeptk.monomials import Exponent, monomials_up_to
 from rmeptk.numeric.candidates import Candidates
+from rmeptk.numeric.corrections import settled
 from rmeptk.numeric.eigenpairs import Balanced
 from rmeptk.numeric.operators import Shape, determinant_size, require_room, system_eigenvalues
 from rmeptk.numeric.polynomial import MatrixPolynomial
@@ -34,7 +34,7 @@ def linearization(balanced: Balanced, rng: np.random.Generator) -> Candidates:
         pencils = [linearized(polynomial)]
     found = system_eigenvalues(pencils, rng)
     details = {**found.details, "parameters": found.points.shape[1]}
-    return replace(found, points=found.points[:, : polynomial.k], details=details)
+    return Candidates(settled([polynomial], found.points[:, : polynomial.k]), details)
 
 
 def linearized_shape(polynomial: MatrixPolynomial) -> Shape:

@@ -32,8 +32,8 @@ _Minors: TypeAlias = dict[tuple[int, ...], Array]
 
 #: The expansion of several pencils visits all 2ᵏ⁺¹ sets of columns, however small the matrices.
 MAX_COUPLED_PARAMETERS = 14
-# Besides three copies of the determinants: the factors and workspace of an SVD or eigensolver.
-_WORK_MATRICES = 8
+#: Besides copies of the determinants: the factors and workspace of an SVD or eigensolver.
+WORK_MATRICES = 8
 
 
 def conditions(shape: Sequence[int]) -> int:
@@ -50,7 +50,7 @@ def require_room(shapes: Sequence[Shape], itemsize: int, what: str, advice: str 
     """Raise `TooLargeError` unless a system of pencils with these shapes can be solved."""
     k, size = sum(map(conditions, shapes)), determinant_size(shapes)
     what = f"{what}, with matrices of order {format_count(size)},"
-    require_memory(itemsize * (3 * k + 3 + _WORK_MATRICES) * size**2, what, advice)
+    require_memory(itemsize * (3 * k + 3 + WORK_MATRICES) * size**2, what, advice)
     if len(shapes) > 1 and k > MAX_COUPLED_PARAMETERS:
         raise TooLargeError(
             f"{what} has {k} parameters, and the limit is {MAX_COUPLED_PARAMETERS}. "

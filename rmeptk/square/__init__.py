@@ -1,0 +1,17 @@
+"""Standard (square) multiparameter problems, mixed systems, and the staircase algorithm.
+
+See docs/square.md.
+"""
+
+from rmeptk.numeric.deflation import RankDecision
+from rmeptk.square.singular import Staircase, staircase
+from rmeptk.square.systems import SystemSpectrum, operator_determinants, solve
+
+__all__ = [
+    "RankDecision",
+    "Staircase",
+    "SystemSpectrum",
+    "operator_determinants",
+    "solve",
+    "staircase",
+]
