@@ -51,11 +51,12 @@ def candidates(check: Check) -> None:
     check.equal(as_printed(rejected), as_printed(CANDIDATES[3:]), "rejected")
 
 
-@claim("methods.gap", "3", Method.NUMERICAL, [(10, 2), (10, 3), (2, 10)])
+@claim("methods.gap", "3", Method.NUMERICAL, [(10, 2), (10, 3)])
 def gap(check: Check, n: int, k: int) -> None:
     """The first table: of nᵏ candidates, C(n+k−1, k) are eigenvalues, with a clear gap in σₙ.
 
-    Before any refinement, σₙ(M(λ)) is at least 10⁴ times larger at every other candidate.
+    Before any refinement, σₙ(M(λ)) is at least 10⁴ times larger at every other candidate. The
+    table's other four rows take longer, and are a slow test in tests/numeric/test_projection.py.
     """
     details = solve(random_problem(n, k), "projection").details
     values = np.sort([*details["kept_singular_values"], *details["rejected_singular_values"]])

@@ -7,8 +7,9 @@ pencils give the Δⱼ of Atkinson, one rectangular pencil gives the Dⱼ of sec
 gives the D̃ⱼ of sections 6 and 7.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from math import comb, prod
 from typing import TypeAlias
 
@@ -119,15 +120,17 @@ def _compressed_minors(pencil: Array) -> _Minors:
 
 def _expand(upper: _Minors, lower: _Minors) -> _Minors:
     """Laplace expansion: the minors of two groups of rows together."""
-    minors: _Minors = {}
-    for left, first in upper.items():
-        for right, second in lower.items():
-            if set(left).isdisjoint(right):
-                sign = (-1) ** sum(i > j for i in left for j in right)
-                term = np.kron(first, sign * second)
-                both = tuple(sorted(left + right))
-                if both in minors:
-                    minors[both] += term
-                else:
-                    minors[both] = term
-    return minors
+    terms: dict[tuple[int, ...], list[tuple[int, Array, Array]]] = defaultdict(list)
+    for (left, first), (right, second) in product(upper.items(), lower.items()):
+        if set(left).isdisjoint(right):
+            sign = (-1) ** sum(i > j for i in left for j in right)
+            terms[tuple(sorted(left + right))].append((sign, first, second))
+    return {columns: _kronecker_sum(own) for columns, own in terms.items()}
+
+
+def _kronecker_sum(terms: Sequence[tuple[int, Array, Array]]) -> Array:
+    """Σ ±Xᵢ ⊗ Yᵢ for square matrices, as one matrix product."""
+    signs, firsts, seconds = map(np.array, zip(*terms, strict=True))
+    seconds *= signs[:, None, None]
+    size = firsts.shape[1] * seconds.shape[1]
+    return np.tensordot(firsts, seconds, (0, 0)).swapaxes(1, 2).reshape(size, size)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
+from rmeptk.arguments import warn_of, whole_number
 from rmeptk.arrays import Array, times_power_of_two
 from rmeptk.entries import declared_entries, exact_matrix, require_entries
 from rmeptk.errors import InputError
@@ -18,7 +19,6 @@ from rmeptk.numeric.deflation import RankDecision, null_space, regular_part
 from rmeptk.numeric.joint import joint_eigenvalues
 from rmeptk.numeric.operators import WORK_MATRICES
 from rmeptk.results import Evidence, Summarized, plural
-from rmeptk.square.reporting import emit, generator
 
 # A matrix that is this many powers of two below the largest may be nothing but rounding errors.
 _NEGLIGIBLE_POWERS = 46
@@ -96,7 +96,7 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
     >>> [(decision.shape, decision.rank) for decision in result.decisions]
     [((2, 2), 1), ((1, 2), 1), ((1, 1), 1)]
     """
-    rng = generator(seed)
+    rng = np.random.default_rng(whole_number(seed, "the seed"))
     if tol is not None and not (isinstance(tol, Real) and 0 < float(tol) < 1):
         raise InputError(f"tol must be a number between 0 and 1, not {tol!r:.60}")
     given = _read_matrices(matrices)
@@ -112,7 +112,7 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
             f"{_described(decisions[doubtful[0]])}. Set tol to the level of the errors in the "
             "matrices, or scale their rows and columns."
         )
-    emit(notes)
+    warn_of(notes)
     parts = tuple(times_power_of_two(D, power) for D, power in zip(reduced, powers, strict=True))
     return Staircase(parts, points, tuple(decisions), tuple(notes))
 

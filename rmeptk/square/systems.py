@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmeptk import exact, progress
+from rmeptk.arguments import warn_of, whole_number
 from rmeptk.arrays import Array, times_power_of_two
 from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.neighbours import display_order, distinct_rows
@@ -27,7 +28,6 @@ from rmeptk.square.equations import (
     tensor_problem,
 )
 from rmeptk.square.refinement import Refined, refine
-from rmeptk.square.reporting import emit, generator
 
 # The default tolerance of `verify`: a larger estimated error gets a warning.
 _ACCURACY = 1e-8
@@ -127,7 +127,8 @@ def solve(
     array([[1., 2.],
            [2., 1.]])
     """
-    rng = generator(seed)
+    seed = whole_number(seed, "the seed")
+    rng = np.random.default_rng(seed)
     with progress.time_budget(time_budget):
         system = read_equations(equations)
         _require_room(system)
@@ -149,7 +150,7 @@ def solve(
                 for equation, factor in zip(system, factors, strict=True)
             ]
         notes = (*_count_doubts(system, found.points[kept], seed), *_accuracy_doubts(found, kept))
-    emit(notes)
+    warn_of(notes)
     return SystemSpectrum(points, factors, np.max(errors, axis=0), seed, notes, candidates.details)
 
 
