@@ -15,7 +15,7 @@ ProblemFile = Annotated[
 ]
 Method = Annotated[str, typer.Option("--method", metavar="NAME", help="The solver's method")]
 Seed = Annotated[
-    int, typer.Option("--seed", metavar="N", help="The same seed gives the same result.")
+    int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")
 ]
 TimeBudget = Annotated[
     float | None,

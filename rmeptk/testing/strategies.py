@@ -77,6 +77,7 @@ _MOST_PLANTED = 4
 _ZERO, _ONE = ExactNumber(Fraction(0)), ExactNumber(Fraction(1))
 # Hypothesis shrinks towards 0, and towards the start of a list.
 _LARGEST_ENTRY = 4
+_ENTRIES = [Fraction(each) for each in range(-_LARGEST_ENTRY, _LARGEST_ENTRY + 1)]
 _OFFSETS = st.integers(-_LARGEST_ENTRY, _LARGEST_ENTRY)
 _STEPS = st.integers(-2, 2)
 _COMPONENTS = st.sampled_from([Fraction(each) for each in (0, 1, -1, 2, -2, 3, "1/2", "-2/3")])
@@ -210,9 +211,8 @@ class _Draft:
 
     def _entry(self, near: ExactNumber) -> ExactNumber:
         """Any of the small entries; an offset past their end wraps around."""
-        sums = (int(part) + self.draw(_OFFSETS) for part in near[: 2 - self.real])
-        wrapped = ((each + _LARGEST_ENTRY) % (2 * _LARGEST_ENTRY + 1) for each in sums)
-        return ExactNumber(*(Fraction(each - _LARGEST_ENTRY) for each in wrapped))
+        sums = (part.numerator + self.draw(_OFFSETS) for part in near[: 2 - self.real])
+        return ExactNumber(*(_ENTRIES[(each + _LARGEST_ENTRY) % len(_ENTRIES)] for each in sums))
 
     def _eigenvalues(self, contacts: Sequence[Contact]) -> tuple[Vector, ...]:
         points = [contact.points[0] for contact in contacts for _ in contact.points]

@@ -1,26 +1,34 @@
 """No wrong verdict, and no eigenvalue missed in silence, on problems of every kind.
 
-``pytest -m slow -s tests/properties`` prints the tally of each thousand.
+``pytest -m slow -s tests/properties`` examines 10,000, and prints the tally of each chunk.
 """
 
 import warnings
+import zlib
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, seed, settings
-from hypothesis import strategies as st
 
-from rmeptk import RMEPWarning, Verdict, solve, verify
+from rmeptk import RMEPWarning, Status, Verdict, solve, verify
 from rmeptk.neighbours import sizes
-from rmeptk.testing import Kind, rmeps
+from rmeptk.testing import Kind, Planted, planted_rmeps, rmeps
 from rmeptk.testing.expectation import expect
 from rmeptk.testing.faults import find_faults, snippet
 
 TOL = 1e-8
-CHUNKS, CHUNK = 10, 1000
-STRATEGIES = {kind: rmeps(kind, degree=(1, 3), max_eigenvalues=12) for kind in Kind}
+CHUNKS, CHUNK = 25, 400
+# The chunks take these in turn; the exact oracle takes most of the time on the larger problems.
+MOST_EIGENVALUES = (12, 6, 6, 12, 6)
+
+
+def problems(kind, number):
+    most = MOST_EIGENVALUES[number % len(MOST_EIGENVALUES)]
+    if kind in ("planted", "shared", "multiple", "clustered"):
+        return planted_rmeps(kind, degree=(1, 3), max_eigenvalues=most)
+    return rmeps(kind, degree=(1, 3), max_eigenvalues=most).map(lambda each: Planted(each, ()))
 
 
 def tampered(expected, rng):
@@ -48,7 +56,7 @@ def tampered(expected, rng):
     return values
 
 
-def judge(problem, expected, claims, name, tally):
+def judge(problem, expected, claims, tally):
     """Compare the verdict with a plain matching of the claims to the exact eigenvalues."""
     strict = replace(expected, allowances=np.zeros(len(expected.eigenvalues)))
     right, nearly = (not find_faults(strict, claims, TOL * margin) for margin in (0.999, 1.001))
@@ -56,21 +64,30 @@ def judge(problem, expected, claims, name, tally):
     story = f"{snippet(problem)}\nclaims = {claims.tolist()}\n{report}"
     assert report.verdict != Verdict.REFUTED or not right, story
     assert report.verdict != Verdict.VERIFIED or nearly, story
+    nearest = expected.errors(claims).min(axis=1, initial=np.inf)
+    for status, error in zip(report.statuses, nearest, strict=True):
+        assert status not in (Status.CORRECT, Status.DUPLICATE) or error <= 1.001 * TOL, story
+        assert status not in (Status.INACCURATE, Status.SPURIOUS) or error >= 0.999 * TOL, story
     if report.complete:
         assert report.multiplicities.sum() == len(expected.eigenvalues), story
-    tally[f"{name} list {report.verdict}"] += 1
+    tally[f"{'right' if right else 'wrong'} list {report.verdict}"] += 1
 
 
-def examine(problem, rng, tally):
+def examine(planted, rng, tally):
+    problem = planted.problem
     expected = expect(problem)
+    # On hard problems solve asks the exact oracle too, so the construction checks that one.
+    hits = expected.errors(planted.eigenvalues) <= 1e-15
+    copies = [planted.exact.count(point) for point in planted.exact]
+    assert np.all(hits.sum(axis=1) >= copies), snippet(problem)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RMEPWarning)
         spectrum = solve(problem)
     faults = find_faults(expected, spectrum, TOL)
     assert caught or not faults, "\n".join([snippet(problem), *faults])
     tally[f"solve {'wrong' if faults else 'right'}{' with a warning' * bool(caught)}"] += 1
-    judge(problem, expected, rng.permutation(expected.eigenvalues), "right", tally)
-    judge(problem, expected, rng.permutation(tampered(expected, rng)), "tampered", tally)
+    claims = tampered(expected, rng) if rng.integers(3) else expected.eigenvalues
+    judge(problem, expected, rng.permutation(claims), tally)
 
 
 def examine_many(each_kind, number):
@@ -79,27 +96,29 @@ def examine_many(each_kind, number):
 
         @seed(f"{kind} {number}")
         @settings(max_examples=each_kind)
-        @given(STRATEGIES[kind], st.integers(0, 99))
-        def examine_one(problem, choice):
-            assume(snippet(problem) not in seen)
-            examine(problem, np.random.default_rng([choice, number, problem.stack.size]), tally)
-            seen.add(snippet(problem))
+        @given(problems(kind, number))
+        def examine_one(planted):
+            assume(planted.problem not in seen)
+            checksum = zlib.crc32(planted.problem.stack.tobytes())
+            examine(planted, np.random.default_rng([checksum, number]), tally)
+            seen.add(planted.problem)
             tally["problems"] += 1
 
         examine_one()
     # A verifier that never decides, or a solver that always warns, would be sound too.
-    assert tally["problems"] == each_kind * len(Kind)
-    for outcome in ("solve right", "right list verified"):
-        assert tally[outcome] >= 0.98 * tally["problems"], tally
-    assert tally["tampered list refuted"] >= 0.5 * tally["problems"], tally
+    total = each_kind * len(Kind)
+    assert tally["problems"] == total
+    assert tally["solve right"] >= 0.98 * total, tally
+    assert tally["right list verified"] + tally["wrong list refuted"] >= 0.98 * total, tally
+    assert min(tally["right list verified"], tally["wrong list refuted"]) >= 0.2 * total, tally
     return tally
 
 
-def test_eighty_problems():
-    examine_many(10, CHUNKS)
+def test_a_few_problems_of_each_kind():
+    examine_many(4, CHUNKS)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chunk", range(CHUNKS))
-def test_a_thousand_problems(chunk):
+def test_ten_thousand_problems(chunk):
     print(dict(sorted(examine_many(CHUNK // len(Kind), chunk).items())))
