@@ -22,6 +22,8 @@ LTI2_SERIES = (
     *("0.69582", "0.68195", "-0.24647", "0.50437", "-0.23207"),
     *("0.34559", "-0.19628", "0.20553", "-0.17737", "0.11543"),
 )
+#: Whole numbers without a pattern, for claims that hold for almost every series.
+SERIES = (31, -17, 44, 73, -58, 12, 96, -25, -81, 67, 39, -92)
 
 
 def arma(y: Sequence[Any], p: int) -> MatrixPolynomial:

@@ -29,12 +29,14 @@ class Outcome:
 
 
 def discover(package: str = "proofs") -> list[Claim]:
-    """The claims in all modules of the package, in the order of the paper's sections."""
+    """The claims in all modules of the package, in the order of the paper's sections.
+
+    A module that cannot be imported gives one claim, which fails with that error.
+    """
     found: dict[Claim, None] = {}
     for info in pkgutil.iter_modules(importlib.import_module(package).__path__):
         if not info.name.startswith("_"):
-            members = vars(importlib.import_module(f"{package}.{info.name}")).values()
-            found.update(dict.fromkeys(each for each in members if isinstance(each, Claim)))
+            found.update(dict.fromkeys(_claims_in(f"{package}.{info.name}")))
     for name, uses in Counter(each.name for each in found).items():
         if uses > 1:
             raise ValueError(f"{uses} claims are named {name}")
@@ -57,6 +59,20 @@ def run(claim: Claim) -> Outcome:
     if claim.misprint != bool(refutations):
         return outcome(Verdict.SURPRISE, "misprints, and nothing else, must refute a printed form")
     return outcome(Verdict.MISPRINT if claim.misprint else Verdict.HOLDS)
+
+
+def _claims_in(module: str) -> list[Claim]:
+    try:
+        members = vars(importlib.import_module(module)).values()
+    except Exception as error:
+        cause = error
+
+        def fail(check: Check) -> None:
+            """The module can be imported."""
+            raise cause
+
+        return [Claim(module, "", Method.EXACT, ((),), False, fail)]
+    return [each for each in members if isinstance(each, Claim)]
 
 
 def _run_size(claim: Claim, size: tuple[object, ...]) -> Check:

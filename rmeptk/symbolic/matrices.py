@@ -68,9 +68,14 @@ def read_matrix(data: Any, name: str) -> Matrix:
 
 
 def assemble(shape: tuple[int, ...], entries: Mapping[tuple[int, int], Any]) -> Matrix:
-    """The matrix with these entries, which are integers or expressions, and zeros elsewhere."""
-    nonzero = {position: value for position, value in entries.items() if value != 0}
-    return sympy.ImmutableMatrix(sympy.SparseMatrix(*shape, nonzero))
+    """The matrix with these entries, which are 1 or SymPy expressions, and zeros elsewhere."""
+    nonzero = {key: sympy.S.One if v == 1 else v for key, v in entries.items() if v != 0}
+    matrix = DomainMatrix.from_dok(nonzero, shape, sympy.EXRAW)
+    # SymPy computes much faster with a matrix that it knows to hold rational numbers.
+    if all(value.is_Rational for value in nonzero.values()):
+        whole = all(value.is_Integer for value in nonzero.values())
+        matrix = matrix.convert_to(sympy.ZZ if whole else sympy.QQ)
+    return matrix.to_Matrix().as_immutable()
 
 
 def place(
