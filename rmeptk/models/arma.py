@@ -7,11 +7,12 @@ import numpy as np
 
 from rmeptk import progress
 from rmeptk.arrays import Array, frozen
-from rmeptk.errors import InputError, TooLargeError
+from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.limits import require_memory
 from rmeptk.models.arma_cost import Profile, errors, lagged, margin, zeros
 from rmeptk.models.arma_edge import lowest_on_ar_edge
 from rmeptk.models.arma_exact import Regression
+from rmeptk.models.arma_triangle import points_in_triangle
 from rmeptk.models.arma_search import count_starts, scan, search
 from rmeptk.models.fits import BoundaryPoint, Fit, Found, Kind, StationaryPoint, by_cost
 from rmeptk.models.series import Series, as_series, check_order
@@ -66,7 +67,7 @@ def fit_arma(
     remove_mean : bool
         Subtract the mean first.
     prove : bool or None
-        For q ≤ 1, whether to use exact arithmetic. By default it is used if it takes seconds.
+        For q ≤ 2, whether to use exact arithmetic. By default it is used if it takes seconds.
     seed : int
         For the starting points of the search when q ≥ 2.
     time_budget : float or None
@@ -80,7 +81,9 @@ def fit_arma(
     Raises
     ------
     InputError
-        If the series has a gap, is constant or too short, or a proof is asked for with q ≥ 2.
+        If the series has a gap, is constant or too short, or a proof is asked for with q ≥ 3.
+    InconclusiveError
+        If a proof that was asked for with q = 2 fails, as at a degenerate point.
     TooLargeError
         If an order, the memory or a proof that was asked for is past its limit.
 
@@ -97,8 +100,8 @@ def fit_arma(
         raise InputError("ARMA(0,0) has no parameter; make p or q at least 1")
     if p > MAX_P or q > MAX_Q:
         raise TooLargeError(f"the orders may be at most p = {MAX_P} and q = {MAX_Q}")
-    if prove and q > 1:
-        raise InputError("only fits with q ≤ 1 can be proved; for q ≥ 2 the search is numerical")
+    if prove and q > 2:
+        raise InputError("only fits with q ≤ 2 can be proved; for q ≥ 3 the search is numerical")
     with progress.time_budget(time_budget):
         series = as_series(y, max(2, 2 * p + max(q, 1)), f"ARMA({p},{q})", remove_mean)
         require_memory(_BYTES_PER_VALUE * len(series) * (p + q + 1), f"fitting ARMA({p},{q})")
@@ -106,12 +109,13 @@ def fit_arma(
 
 
 def _route(series: Series, p: int, q: int, prove: bool | None, seed: int) -> _Outcome:
-    if prove and not _is_within(_MOST_SECONDS, series, p, q):
+    seconds = _MOST_SECONDS if prove else _AUTOMATIC_SECONDS
+    is_exact = prove is not False and _is_within(seconds, series, p, q)
+    if prove and not is_exact:
         raise TooLargeError(
             f"proving ARMA({p},{q}) on {len(series):,} values is past the reach of exact "
             "arithmetic; fit without a proof, or take fewer values or a lower order"
         )
-    is_exact = _is_within(_AUTOMATIC_SECONDS, series, p, q) if prove is None else prove
     regression = Regression(series, p) if is_exact else None
     if regression and (regression.fits_exactly or not q):
         notes = ["The series fits exactly."] * regression.fits_exactly
@@ -138,6 +142,15 @@ def _route(series: Series, p: int, q: int, prove: bool | None, seed: int) -> _Ou
             not resolved
         )
         return _Outcome(found, Evidence.NUMERICAL, "scan", profile.rank, notes)
+    if regression and q == 2:
+        if proved := points_in_triangle(regression):
+            notes = ["Only the points with an invertible MA part are listed."]
+            return _Outcome(proved, Evidence.PROVED, "subdivision", regression.rank, notes)
+        if prove:
+            raise InconclusiveError(
+                "the stationary points could not be told apart or classified, as happens when "
+                "one is degenerate; fit without a proof"
+            )
     note = (
         f"A search from {count_starts(profile.length, q)} starts found these points with an "
         "invertible MA part, and the boundary's value. It may have missed others, above all "
@@ -147,12 +160,14 @@ def _route(series: Series, p: int, q: int, prove: bool | None, seed: int) -> _Ou
 
 
 def _is_within(seconds: float, series: Series, p: int, q: int) -> bool:
-    """Whether the exact route takes roughly that at most. For q ≥ 2 it only finds exact fits."""
+    """Whether the exact route takes roughly that at most. For q ≥ 3 it only finds exact fits."""
 
     def estimate(words: float) -> float:
         """For integers of that many 64-bit words; fitted to timings on one core."""
         regression = 2e-7 * len(series) * (p + 8) * words + 5e-9 * (p + 1) ** 4 * words**2
         per_word = 3e-4 * (p + 1) + 1.2e-6 * (p + 1) ** 4 * math.sqrt(words)
+        if q == 2:
+            return (len(series) / 20) ** 4 * (1 + (p + 2) ** 3 * words / 200)
         return regression + (q == 1) * len(series) * words * per_word
 
     # The first test spares a long series from being turned into integers.

@@ -1,4 +1,4 @@
-"""AR(p), ARMA(p,1) and MA(1) in exact arithmetic.
+"""Eliminating α in exact arithmetic, and the fits with q ≤ 1 that this proves.
 
 The cost is rᵀD⁻¹r, with r = Y·(1, α) and D = tridiag(γ, 1 + γ², γ) of size m = N − p. D is positive
 definite for every real γ. So the normal matrix of α is singular either for all γ or for none, and
@@ -10,6 +10,7 @@ in α, and its Schur complement is (P/Q)″, so the kind follows from that root 
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import combinations_with_replacement
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -28,7 +29,7 @@ _ROOT_BITS = 80
 _STABILITY_BITS = (_ROOT_BITS, 320)
 
 
-class _Solution(NamedTuple):
+class Solution(NamedTuple):
     """The best α is `numerators` / `denominator`, and its cost `unit`² · `cost` / `denominator`."""
 
     numerators: list[fmpz_poly]
@@ -36,7 +37,14 @@ class _Solution(NamedTuple):
     cost: fmpz_poly
     unit: Fraction
 
+    @property
+    def slope(self) -> fmpz_poly:
+        """The numerator of the cost's derivative."""
+        cost, below = self.cost, self.denominator
+        return cost.derivative() * below - cost * below.derivative()
+
     def at(self, gamma: fmpq) -> tuple[list[float], float]:
+        """The best α and its cost."""
         below = value_at(self.denominator, gamma)
         with ctx.workprec(_ROOT_BITS):
             alpha = [float(value_at(each, gamma) / below) for each in self.numerators]
@@ -57,10 +65,10 @@ class _Solution(NamedTuple):
         for bits in _STABILITY_BITS:
             balls = [root.enclose(each, bits) for each in polynomials]
             with ctx.workprec(bits + 64):
-                answer = _schur_cohn(balls, lambda x: True if x > 0 else False if x <= 0 else None)
+                answer = schur_cohn(balls)
             if answer is not None:
                 return answer
-        return bool(_schur_cohn(polynomials, lambda x: root.sign_of(x) > 0))
+        return bool(schur_cohn(polynomials, lambda x: root.sign_of(x) > 0))
 
 
 class Regression:
@@ -77,6 +85,8 @@ class Regression:
     def __init__(self, series: Series, p: int) -> None:
         self.integers, self.unit = series.whole
         self.p = p
+        #: Exceeds the degree in γ₁ of every polynomial of a `Solution`.
+        self.stride = 2 * len(self.integers) + 1
         gram = _gram(self.integers, p)
         lags = fmpz_mat([row[1:] for row in gram[1:]]) if p else fmpz_mat(0, 0)
         self.rank = lags.rank()
@@ -108,12 +118,11 @@ class Regression:
 
     def stationary_points(self, outside: bool) -> Found:
         """For q = 1, unless it fits exactly: the points with |γ| < 1, and the others if asked."""
-        solution = self._eliminate()
-        cost, below = solution.cost, solution.denominator
+        solution = self.eliminate(1)
         points, minima = [], []
         with stage("isolating the stationary points"):
             # This has no root at ±1, where cost(1/γ) = γ²·cost(γ) gives the slope ∓cost.
-            slope = cost.derivative() * below - cost * below.derivative()
+            slope = solution.slope
             for factor, multiplicity in slope.factor_squarefree()[1]:
                 leading = slope
                 for _ in range(multiplicity):
@@ -131,39 +140,65 @@ class Regression:
 
     def _solution(
         self, weights: Sequence[fmpz_poly], denominator: fmpz_poly, cost: fmpz_poly
-    ) -> _Solution:
+    ) -> Solution:
         numerators = [
             -sum((row[i] * w for row, w in zip(self.basis, weights, strict=True)), fmpz_poly())
             for i in range(self.p)
         ]
-        return _Solution(numerators, denominator, cost, self.unit)
+        return Solution(numerators, denominator, cost, self.unit)
 
-    def _eliminate(self) -> _Solution:
-        """Bareiss' elimination of [[D, Y], [Yᵀ, 0]], continued from where D is eliminated."""
-        m, size = len(self.integers) - self.p, self.rank + 1
+    def eliminate(self, q: int) -> Solution:
+        """The best α and its cost for q = 1, or for q = 2 with γ₂ written as γ₁^`self.stride`."""
+        m = len(self.integers) - self.p
         lags = [fmpz_poly(self.integers[self.p - i :][:m]) for i in range(self.p + 1)]
         vectors = [sum(map(mul, row, lags), fmpz_poly()) for row in self.mixing]
-        with stage("eliminating α", size) as advance:
-            upper = [
-                {j: _adjugate_form(vectors[i], vectors[j], m) for j in range(i, size)}
-                for i in range(size)
-            ]
-            previous = fmpz_poly([1, 0] * m + [1])  # det D
-            for k, row in enumerate(upper[:-1]):
-                advance(1)
-                for i in range(k + 1, size):
-                    check_time("eliminating α")
-                    for j in range(i, size):
-                        upper[i][j] = (row[k] * upper[i][j] - row[i] * row[j]) / previous
-                previous = row[k]
-            weights: dict[int, fmpz_poly] = {}
-            for i in reversed(range(self.rank)):
+        if q == 1:
+            # Bareiss' elimination of [[D, Y], [Yᵀ, 0]] continues from where D is eliminated.
+            upper = _upper_triangle(vectors, lambda u, v: _adjugate_form(u, v, m))
+            return self._solution(*_bareiss(upper, fmpz_poly([1, 0] * m + [1]), self.rank))
+        # The errors are the filtered right-hand side plus any two free responses of the filter.
+        inputs = [fmpz_poly([1]), fmpz_poly([0, 1]), *(each.left_shift(2) for each in vectors)]
+        responses = [_filtered(_padded(each, m + 2), self.stride) for each in inputs]
+        upper = _upper_triangle(responses, lambda u, v: sum(map(mul, u, v), fmpz_poly()))
+        return self._solution(*_bareiss(upper, fmpz_poly([1]), self.rank))
+
+
+def _upper_triangle(
+    vectors: Sequence[Any], inner: Callable[[Any, Any], fmpz_poly]
+) -> list[dict[int, fmpz_poly]]:
+    upper: list[dict[int, fmpz_poly]] = [{} for _ in vectors]
+    for i, j in combinations_with_replacement(range(len(vectors)), 2):
+        check_time("eliminating α")
+        upper[i][j] = inner(vectors[i], vectors[j])
+    return upper
+
+
+def _bareiss(
+    upper: list[dict[int, fmpz_poly]], previous: fmpz_poly, wanted: int
+) -> tuple[list[fmpz_poly], fmpz_poly, fmpz_poly]:
+    """Solve bordered normal equations: the last `wanted` weights, their denominator, the cost."""
+    size = len(upper)
+    with stage("eliminating α", size - 1) as advance:
+        for k, row in enumerate(upper[:-1]):
+            for i, j in combinations_with_replacement(range(k + 1, size), 2):
                 check_time("eliminating α")
-                known = sum((upper[i][j] * weight for j, weight in weights.items()), fmpz_poly())
-                weights[i] = (previous * upper[i][self.rank] - known) / upper[i][i]
-        return self._solution(
-            [weights[i] for i in range(self.rank)], previous, upper[-1][self.rank]
-        )
+                upper[i][j] = (row[k] * upper[i][j] - row[i] * row[j]) / previous
+            previous = row[k]
+            advance(1)
+    weights: dict[int, fmpz_poly] = {}
+    for i in range(size - 2, size - 2 - wanted, -1):
+        check_time("eliminating α")
+        known = sum((upper[i][j] * weight for j, weight in weights.items()), fmpz_poly())
+        weights[i] = (previous * upper[i][size - 1] - known) / upper[i][i]
+    return list(weights.values())[::-1], previous, upper[-1][size - 1]
+
+
+def _filtered(values: list[Any], stride: int) -> list[fmpz_poly]:
+    """The e with e_k + γ₁e_{k−1} + γ₂e_{k−2} = values_k, started from rest."""
+    response = [fmpz_poly(), fmpz_poly()]
+    for value in values:
+        response.append(value - response[-1].left_shift(1) - response[-2].left_shift(stride))
+    return response[2:]
 
 
 def _gram(y: list[int], p: int) -> list[list[int]]:
@@ -185,7 +220,6 @@ def _adjugate_form(u: fmpz_poly, v: fmpz_poly, m: int) -> fmpz_poly:
     With x = −γ, M = m + 1 and indices from 1, (1 − x²)²·adj(D)_ij is
     x^|i−j| − x^(i+j) − x^(2M−i−j) + x^(2M−|i−j|): a correlation, a convolution and their mirrors.
     """
-    check_time("eliminating α")
     correlation = _padded(u * fmpz_poly(_padded(v, m)[::-1]), 2 * m - 1)
     folded = fmpz_poly(correlation[m - 1 :]) + fmpz_poly([0, *correlation[: m - 1][::-1]])
     half = _padded(folded - (u * v).left_shift(2), 2 * m + 3)
@@ -198,7 +232,13 @@ def _padded(polynomial: fmpz_poly, length: int) -> list[Any]:
     return [*polynomial.coeffs(), *[0] * (length - polynomial.length())]
 
 
-def _schur_cohn(row: list[Any], is_positive: Callable[[Any], bool | None]) -> bool | None:
+def _is_positive_ball(ball: arb) -> bool | None:
+    return True if ball > 0 else False if ball <= 0 else None
+
+
+def schur_cohn(
+    row: list[Any], is_positive: Callable[[Any], bool | None] = _is_positive_ball
+) -> bool | None:
     """Whether the zeros of row[0]·tⁿ + ... + row[n] lie in the open unit disk; None if unknown.
 
     From the third step on, each row is divisible by the leading entry of the last but one.

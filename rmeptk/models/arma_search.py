@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Chebyshev
 from scipy.optimize import brentq, minimize, root
+from scipy.signal import argrelmin
 
 from rmeptk.arrays import EPS, Array, frozen
 from rmeptk.models.arma_cost import Profile, from_reflections, margin
@@ -33,7 +34,7 @@ _NEWTON_STEPS = 8
 _NEAREST = 1e-4
 # The starts for q = 2 on a short series; the length at which an evaluation takes twice as long.
 _STARTS, _OVERHEAD_LENGTH = 48, 2000
-_LEAST_STARTS, _SAMPLES_PER_START = 8, 12
+_LEAST_STARTS, _SAMPLES_PER_START, _ANGLES_PER_START = 8, 12, 32
 
 
 def scan(profile: Profile, p: int) -> tuple[Found, bool]:
@@ -79,9 +80,10 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Found:
     count = count_starts(profile.length, q)
     # Stationary points crowd towards the boundary, as the cosines of uniform angles do.
     samples = np.cos(np.pi * rng.random((_SAMPLES_PER_START * count, q)))
-    starts = [np.zeros(q), *_cheapest(profile, samples, count // 2), *samples[: count // 2]]
+    starts = [np.zeros(q), *_cheapest(profile, samples, count // 3), *_notches(profile, q, count)]
+    starts += list(samples[: count - len(starts)])
     found: list[Array] = []
-    with stage("searching for stationary points", 2 * len(starts)) as advance:
+    with stage("searching for stationary points", len(starts)) as advance:
         edges = list(_face_minima(profile, q, count, rng))
         for start, roaming in zip(starts, rng.permutation(samples), strict=False):
             end = _descend(profile, start)
@@ -92,7 +94,7 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Found:
                     polished = _polish(profile, gamma)
                     if polished is not None and not _is_among(polished, found):
                         found.append(polished)
-            advance(2)
+            advance(1)
     points, minima = [], []
     for gamma in found:
         sizes = np.linalg.eigvalsh(_hessian(profile, gamma))
@@ -122,6 +124,25 @@ def _on_boundary(profile: Profile, gamma: Array) -> BoundaryPoint:
 def _cheapest(profile: Profile, reflections: Array, count: int) -> Array:
     costs = [profile(from_reflections(each)[0]).cost for each in reflections]
     return reflections[np.argsort(costs)[:count]]
+
+
+def _notches(profile: Profile, q: int, count: int) -> list[Array]:
+    """Starts where a pair of MA zeros near the circle matches a dip in the series' spectrum.
+
+    Such basins are as narrow as they are near, so random starts miss them. On rings that close in
+    on the circle, these are the cheapest dips from which a descent leads inwards.
+    """
+    dips: list[tuple[float, Array]] = []
+    size = 8
+    while size <= min(4 * profile.length, _ANGLES_PER_START * count):
+        ring = np.zeros((size, q))
+        ring[:, 0], ring[:, 1] = np.cos(np.pi * (np.arange(size) + 0.5) / size), 1 - 4 / size
+        values = [profile(from_reflections(each)[0]) for each in ring]
+        for i in argrelmin(np.array([each.cost for each in values]))[0]:
+            if values[i].gradient @ from_reflections(ring[i])[1][:, 1] > 0:
+                dips.append((values[i].cost, ring[i]))
+        size *= 2
+    return [start for _, start in sorted(dips, key=lambda dip: dip[0])[: count // 2]]
 
 
 def _descend(profile: Profile, start: Array, fixed: int | None = None) -> Array:
