@@ -1,11 +1,12 @@
 """All the paths of a problem: in batches, again where they went astray, and accounted for."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from rmeptk.arrays import Array
+from rmeptk.errors import OutOfTimeError
 from rmeptk.limits import format_count, require_memory
 from rmeptk.neighbours import groups, overlapping, sizes
 from rmeptk.numeric.candidates import Candidates
@@ -26,6 +27,10 @@ from rmeptk.results import plural
 _MOST_CARE = 3
 # Copies of each end point that are alive at once, here and while it is refined.
 _COPIES = 10
+_SHORTFALLS = {
+    End.LOST: "could not be followed to the end; another seed gives other paths",
+    End.UNFINISHED: "had not been followed when the time budget ran out",
+}
 
 
 def homotopy(
@@ -33,10 +38,11 @@ def homotopy(
 ) -> Candidates:
     """Candidates from the ends of the paths of a random linear-product homotopy.
 
-    The details count the `paths`, and those of them that end at a `simple` eigenvalue, at a
-    `singular` point (mostly a multiple eigenvalue), `at_infinity`, or were `lost`: these four add
-    up. `retracked` paths were followed more than once, and `resumed` ones were read from the
-    folder `checkpoint`. `compiled` says whether Numba's kernel was chosen.
+    The details count the `paths`, and those that end at a `simple` eigenvalue, at a `singular`
+    point (mostly a multiple eigenvalue) or `at_infinity`, were `lost`, or were `unfinished` when
+    the time ran out: these five add up. `retracked` paths were followed more than once, and
+    `resumed` ones were read from the folder `checkpoint`. `compiled` says whether Numba's kernel
+    was chosen.
     """
     polynomial = balanced.polynomial
     paths = fewest_paths(polynomial)
@@ -45,21 +51,16 @@ def homotopy(
     system = build_system(polynomial, paths, rng)
     saved = None if checkpoint is None else Checkpoint(checkpoint, balanced.problem, system)
     plan = effort(polynomial, paths.count)
-    run = _Run(system, plan, saved, blank_records(system, paths.count))
-
-    resumed = run.track(np.arange(paths.count), 0, TRACKING)
-    care = np.zeros(paths.count, dtype=int)
-    while True:
-        labels = meetings(system, run.records)
-        astray = (np.bincount(labels)[labels] > 1) | (run.records["end"] == End.LOST)
-        again = astray & (care < _MOST_CARE)
-        if not again.any():
-            break
-        care[again] += 1
-        for level in np.unique(care[again]).tolist():
-            run.track(np.flatnonzero(again & (care == level)), level, f"{TRACKING} again")
+    run = _Run(system, plan, saved)
+    try:
+        run.track_all()
+    except OutOfTimeError:
+        if not np.any(run.records["end"] == End.SIMPLE):
+            raise
     ends = run.records["end"]
-    ends[np.setdiff1d(np.arange(len(ends)), np.unique(labels, return_index=True)[1])] = End.LOST
+    # Of paths that still meet, one is right.
+    firsts = np.unique(meetings(system, run.records), return_index=True)[1]
+    ends[np.setdiff1d(np.arange(len(ends)), firsts)] = End.LOST
 
     tally = np.bincount(ends, minlength=len(End)).tolist()
     details = {
@@ -68,16 +69,18 @@ def homotopy(
         "singular": tally[End.SINGULAR],
         "at_infinity": tally[End.SIMPLE_AT_INFINITY] + tally[End.SINGULAR_AT_INFINITY],
         "lost": tally[End.LOST],
-        "retracked": int(np.count_nonzero(care)),
-        "resumed": resumed,
+        "unfinished": tally[End.UNFINISHED],
+        "retracked": int(np.count_nonzero(run.care)),
+        "resumed": run.resumed,
         "compiled": plan.compiled,
     }
-    lost = (
-        f"{tally[End.LOST]:,} of {plural(paths.count, 'path')} could not be followed to the end, "
-        "so eigenvalues may be missing; another seed gives other paths"
+    warnings = tuple(
+        f"{tally[end]:,} of {plural(paths.count, 'path')} {text}"
+        for end, text in _SHORTFALLS.items()
+        if tally[end]
     )
     points, vectors = _eigenpairs(system, run.records[np.isin(ends, (End.SIMPLE, End.SINGULAR))])
-    return Candidates(points, details, vectors, (lost,) if tally[End.LOST] else ())
+    return Candidates(points, details, vectors, warnings)
 
 
 def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:
@@ -85,31 +88,55 @@ def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:
     return _COPIES * 16 * (polynomial.n + polynomial.k + 5) * paths
 
 
-@dataclass(frozen=True, eq=False)
 class _Run:
-    system: System
-    plan: Effort
-    saved: Checkpoint | None
-    records: Array
+    """The latest record of each path, and the level of care with which it was followed."""
 
-    def track(self, numbers: Array, care: int, label: str) -> int:
-        """Fill in the records of these paths. Returns how many the checkpoint had."""
-        parts = -(-len(numbers) * 2**care // self.plan.batch)
+    def __init__(self, system: System, plan: Effort, saved: Checkpoint | None) -> None:
+        self._system, self._plan, self._saved = system, plan, saved
+        self.records = blank_records(system, system.paths.count)
+        self.records["end"] = End.UNFINISHED
+        self.care = np.zeros(len(self.records), dtype=int)
+        self.resumed = 0
+
+    def track_all(self) -> None:
+        """Follow every path, and then those that were lost or met another, until none is left."""
+        again, label = np.ones(len(self.records), dtype=bool), TRACKING
+        while again.any():
+            self._track(again, label)
+            labels = meetings(self._system, self.records)
+            # Of paths that meet, those followed with the least care are suspected.
+            least = np.full(len(labels), _MOST_CARE)
+            np.minimum.at(least, labels, self.care)
+            met = (np.bincount(labels)[labels] > 1) & (self.care == least[labels])
+            again = (met | (self.records["end"] == End.LOST)) & (self.care < _MOST_CARE)
+            self.care[again] += 1
+            label = f"{TRACKING} again"
+
+    def _track(self, chosen: Array, label: str) -> None:
         waiting = []
-        for part in np.array_split(numbers, min(parts, len(numbers))) if parts else ():
-            known = None if self.saved is None else self.saved.load(part, care)
+        for batch in self._batches(chosen):
+            known = None if self._saved is None else self._saved.load(batch.numbers, batch.care)
             if known is None:
-                waiting.append(Batch(part, care, self.plan.compiled))
+                waiting.append(batch)
             else:
-                self.records[part] = known
+                self.records[batch.numbers] = known
+                self.resumed += 0 if batch.care else len(known)
 
         def keep(index: int, records: Array) -> None:
-            self.records[waiting[index].numbers] = records
-            if self.saved is not None:
-                self.saved.save(waiting[index].numbers, care, records)
+            batch = waiting[index]
+            self.records[batch.numbers] = records
+            if self._saved is not None:
+                self._saved.save(batch.numbers, batch.care, records)
 
-        map_batches(follow, self.system, waiting, label, keep)
-        return len(numbers) - sum(len(batch.numbers) for batch in waiting)
+        if waiting:
+            map_batches(follow, self._system, waiting, label, keep)
+
+    def _batches(self, chosen: Array) -> Iterator[Batch]:
+        for care in np.unique(self.care[chosen]).tolist():
+            numbers = np.flatnonzero(chosen & (self.care == care))
+            size = max(1, self._plan.batch >> care)  # care about doubles the work
+            for part in np.array_split(numbers, -(-len(numbers) // size)):
+                yield Batch(part, care, self._plan.compiled)
 
 
 def _eigenpairs(system: System, records: Array) -> tuple[Array, Array]:

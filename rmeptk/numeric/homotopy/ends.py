@@ -29,6 +29,7 @@ class End(IntEnum):
     #: A multiple eigenvalue, a point of a curve of eigenvalues, or too ill-conditioned to tell.
     SINGULAR = 3
     SINGULAR_AT_INFINITY = 4
+    UNFINISHED = 5
 
 
 def blank_records(system: System, count: int) -> Array:
