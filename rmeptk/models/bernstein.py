@@ -8,8 +8,8 @@ of both, which keeps this true. See docs/lti.md.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
-from itertools import accumulate, chain
+from functools import cache, lru_cache
+from itertools import accumulate, chain, groupby
 from math import comb, lcm
 
 import numpy as np
@@ -21,6 +21,8 @@ from rmeptk.models.lti_digits import BITS, digits_of, doubles, product
 CUT = Fraction(31, 64)
 # The most digits. The unit of the last is still far from underflow, which its allowance covers.
 _MOST_DIGITS = 56
+# Digits are added until most coefficients have this relative accuracy, which splits then use up.
+_ACCURATE = 1e-10
 
 
 def edge(node: int) -> tuple[Fraction, Fraction]:
@@ -64,12 +66,12 @@ class Boxes:
         """The boxes with these indices."""
         return Boxes(self.values[chosen], self.magnitudes[chosen], self.nodes[chosen], self.splits)
 
-    def split(self, axis: int) -> "Boxes":
-        """The lower parts of all boxes along that axis, then the upper parts."""
-        nodes = np.tile(self.nodes, (2, 1))
-        nodes[:, axis] = 2 * nodes[:, axis] + np.repeat([0, 1], len(self.nodes))
-        values, magnitudes = _split(self.values, axis), _split(self.magnitudes, axis)
-        return Boxes(values, magnitudes, nodes, self.splits + 1)
+    def split(self, axes: Array) -> "Boxes":
+        """The lower part of each box along its axis, then the upper parts."""
+        n, nodes = len(axes), np.array([self.nodes, self.nodes])
+        nodes[:, np.arange(n), axes] = 2 * nodes[:, np.arange(n), axes] + [[0], [1]]
+        values, magnitudes = _split(self.values, axes), _split(self.magnitudes, axes)
+        return Boxes(values, magnitudes, nodes.reshape(2 * n, -1), self.splits + 1)
 
     def separated(self, weights: Array) -> Array:
         """For each box, whether its combination of the polynomials is proved positive on it."""
@@ -85,33 +87,34 @@ class Converter:
     """Gives the Bernstein form on any box, of systems of polynomials in cubes of integers."""
 
     def __init__(self, systems: list[list[Array]]) -> None:
-        self.shape = systems[0][0].shape
-        size = self.shape[0]
-        # The monomials cancel by up to 2.5 bits for each degree.
-        self.length = min(_MOST_DIGITS, int(2.5 * size + 160) // BITS)
-        self.digits = []
-        for cube in chain(*systems):  # scaled so that no sum of coefficients exceeds 1
-            entries = cube.ravel().tolist()
-            total, used = sum(map(abs, entries)), np.flatnonzero(cube)
-            digits = np.zeros((self.length, cube.size))
-            digits[:, used] = digits_of([(entries[i], total) for i in used], self.length)
-            self.digits.append(digits)
-        self._passed = lru_cache(maxsize=2 * len(self.shape))(self._pass)
-        self._monomials = lru_cache(maxsize=16)(lambda node: _monomials(size, node, self.length))
+        self.cubes = list(chain(*systems))
+        self.shape = self.cubes[0].shape
+        # The monomials usually cancel by two bits for each degree.
+        self._restart((2 * self.shape[0] + 112) // BITS)
 
     def form(self, nodes: Array) -> tuple[Array, Array]:
         """The values and magnitudes on one box."""
         *edges, system = nodes.tolist()
-        passed = (self._pass(system * len(edges) + i, *edges) for i in range(len(edges)))
-        values = np.array([doubles(each).reshape(self.shape) for each in passed])
-        # Each pass multiplies the error so far by d + 1 at most, and adds that of a product.
-        error = 4 * values[0].size * self.length * 2.0 ** (BITS * (2 - self.length))
-        return values, np.abs(values) + error / EPS
+        while True:
+            passed = (self._pass(system * len(edges) + i, *edges) for i in range(len(edges)))
+            values = np.array([doubles(each).reshape(self.shape) for each in passed])
+            # Each pass multiplies the error so far by d + 1 at most, and adds that of a product.
+            error = 4 * values[0].size * self.length * 2.0 ** (BITS * (2 - self.length))
+            is_blurred = np.abs(values).reshape(len(edges), -1) * _ACCURATE < error
+            if is_blurred.mean(axis=1).max() < 0.25 or self.length == _MOST_DIGITS:
+                return values, np.abs(values) + error / EPS
+            self._restart(self.length + self.length // 4 + 1)
+
+    def _restart(self, length: int) -> None:
+        self.length = min(length, _MOST_DIGITS)
+        self._passed = lru_cache(maxsize=2 * len(self.shape))(self._pass)
+        self._digits = cache(lambda index: _scaled_digits(self.cubes[index], self.length))
+        self._rows = lru_cache(maxsize=16)(lambda n: _monomials(self.shape[0], n, self.length))
 
     def _pass(self, index: int, *nodes: int) -> Array:
         """One polynomial with its leading axes converted, and moved to the end."""
-        before = self._passed(index, *nodes[:-1]) if nodes[1:] else self.digits[index]
-        return product(before.reshape(self.length, self.shape[0], -1), self._monomials(nodes[-1]))
+        before = self._passed(index, *nodes[:-1]) if nodes[1:] else self._digits(index)
+        return product(before.reshape(self.length, self.shape[0], -1), self._rows(nodes[-1]))
 
 
 def sole_zero(values: Array, magnitudes: Array, rounding: float, mixing: Array) -> Array | None:
@@ -156,16 +159,17 @@ def _newton(values: Array) -> Array:
     flat = np.abs(values.reshape(k, -1))
     nearest = (flat / flat.max(axis=1, keepdims=True)).max(axis=0).argmin()
     point = np.array(np.unravel_index(nearest, values.shape[1:])) / degree
-    powers = np.arange(degree)
+    powers, places = np.arange(degree), 2 ** np.arange(k)[::-1]
+    lower = np.zeros((k, degree + 2))  # the basis of one degree less, between zeros
     for _ in range(5):
+        t = point[:, None]
+        lower[:, 1:-1] = _binomials(degree - 1) * t**powers * (1 - t) ** powers[::-1]
+        left, right = lower[:, 1:], lower[:, :-1]
         jets = values
-        for t in point:
-            lower = _binomials(degree - 1) * t**powers * (1 - t) ** powers[::-1]
-            left, right = np.append(lower, 0), np.append(0, lower)
-            basis = np.array([(1 - t) * left + t * right, degree * (right - left)])
-            jets = np.tensordot(jets, basis, (1, 1))
+        for basis in np.stack([left + t * (right - left), degree * (right - left)], axis=2):
+            jets = jets.reshape(k, degree + 1, -1).mT @ basis
         jets = jets.reshape(k, -1)
-        point = np.clip(point - np.linalg.solve(jets[:, 2 ** np.arange(k)[::-1]], jets[:, 0]), 0, 1)
+        point = (point - np.linalg.solve(jets[:, places], jets[:, 0])).clip(0, 1)
     return point
 
 
@@ -174,16 +178,18 @@ def _binomials(degree: int) -> Array:
     return np.array([float(comb(degree, i)) for i in range(degree + 1)])
 
 
-def _split(array: Array, axis: int) -> Array:
-    size = array.shape[-1]
-    trailing = size ** (array.ndim - 3 - axis)
+def _split(array: Array, axes: Array) -> Array:
+    size, start = array.shape[-1], 0
     result = np.empty((2, *array.shape))
-    for half, weights in zip(result, _de_casteljau(size), strict=True):
-        if trailing == 1:
-            np.matmul(array.reshape(-1, size), weights.T, out=half.reshape(-1, size))
-        else:
-            shape = (-1, size, trailing)
-            np.matmul(weights, array.reshape(shape), out=half.reshape(shape))
+    for axis, run in groupby(axes.tolist()):
+        part = slice(start, start := start + len(list(run)))
+        trailing = size ** (array.ndim - 3 - axis)
+        for half, weights in zip(result[:, part], _de_casteljau(size), strict=True):
+            if trailing == 1:
+                np.matmul(array[part].reshape(-1, size), weights.T, out=half.reshape(-1, size))
+            else:
+                shape = (-1, size, trailing)
+                np.matmul(weights, array[part].reshape(shape), out=half.reshape(shape))
     return result.reshape(-1, *array.shape[1:])
 
 
@@ -217,3 +223,12 @@ def _monomials(size: int, node: int, length: int) -> Array:
         row = [low * a + high * b for a, b in zip([*quotient, 0], [0, *quotient], strict=True)]
         scale *= below
     return digits_of(ratios, length).reshape(length, size, size)
+
+
+def _scaled_digits(cube: Array, length: int) -> Array:
+    """The digits of the coefficients, scaled so that no sum of them exceeds 1."""
+    used = np.flatnonzero(cube)
+    entries = cube.ravel()[used].tolist()
+    total, digits = sum(map(abs, entries)), np.zeros((length, cube.size))
+    digits[:, used] = digits_of([(each, total) for each in entries], length)
+    return digits

@@ -16,6 +16,7 @@ from rmeptk.models.arma_cost import lagged
 from rmeptk.models.arma_exact import Regression
 from rmeptk.models.fits import Fit, Kind, StationaryPoint, best_of, by_cost
 from rmeptk.models.lti_cost import Cost
+from rmeptk.models.lti_polynomials import NARROWEST, chart_basis
 from rmeptk.models.lti_search import ROUNDING, Estimate
 from rmeptk.models.series import Series, as_series, check_order
 from rmeptk.results import Evidence
@@ -27,8 +28,6 @@ REACH = {1: (1000, 5000), 2: (32, 60), 3: (10, 14), 4: (0, 9)}
 
 # Exact arithmetic takes data of at most this many bits, from the largest value to the last digit.
 _MOST_BITS = 400
-# When the Hankel matrix is this near a rank below p, the cost's valleys are too narrow for boxes.
-_NARROW = 1e-4
 # A proof may take this many times the boxes that it usually needs; more if it was asked for.
 _PATIENCE, _PATIENCE_ON_REQUEST = 6, 40
 # A search cannot tell an a₀ below this from 0; at a degenerate point, below its square root.
@@ -49,6 +48,7 @@ class _Outcome:
     points: list[StationaryPoint] = field(default_factory=list)
     precise: dict[StationaryPoint, list[arb]] = field(default_factory=dict)
     beyond: float = math.inf
+    is_blurred: bool = False
 
     def add(self, alpha: Any, cost: float, kind: Kind) -> StationaryPoint:
         self.points.append(StationaryPoint(frozen(np.array(alpha) + 0.0), cost, kind, True))
@@ -124,7 +124,7 @@ def _route(series: Series, p: int, prove: bool | None, rng: np.random.Generator)
         )
     spread = np.linalg.svd(lagged(series.values, p) / np.abs(series.values).max(), compute_uv=False)
     spread = np.append(spread / spread[0], 0)
-    is_narrow = spread[p - 1] < _NARROW
+    is_narrow = spread[p - 1] < NARROWEST
     will_prove = bool(prove) or (prove is None and is_within and not is_narrow)
     if prove is not False and spread[p] < ROUNDING:
         regression = Regression(series, p)
@@ -160,7 +160,7 @@ def _prove(series: Series, p: int, patience: int, rng: np.random.Generator) -> _
     else:
         usual = 1000 + 2 ** (p + 1) * (len(y) - p) ** p
         outcome = _Outcome(Evidence.PROVED, "subdivision")
-        proof = lti_exact.higher_order(y, p, patience * usual)
+        proof = lti_exact.higher_order(y, chart_basis(series.values, p), patience * usual)
     for point in proof.points:
         value = float(point.cost * unit.numerator**2 / unit.denominator**2)
         value = 0.0 if point.cost.contains(0) else value
@@ -189,7 +189,7 @@ def _add_estimates(outcome: _Outcome, cost: Cost, p: int, estimates: list[Estima
         raise InconclusiveError("no search converged; try a lower order or another seed")
     if estimates and len(estimates[0].model) <= p:
         model = estimates[0].model
-        outcome.notes.append(f"Order {len(model) - 1} fits as well, so α is not unique.")
+        outcome.notes.append(f"Order {len(model) - 1} suffices, so one model stands for many.")
         padded = np.pad(model, (0, p + 1 - len(model)))
         estimates = [estimates[0]._replace(model=padded, kind=Kind.DEGENERATE)]
     elif any(each.kind is Kind.DEGENERATE for each in estimates):
@@ -200,8 +200,7 @@ def _add_estimates(outcome: _Outcome, cost: Cost, p: int, estimates: list[Estima
             outcome.add(model[1:] / model[0], value, kind)
         else:
             outcome.beyond = min(outcome.beyond, value)
-    if estimates and estimates[0].noise > _BLURRED * estimates[0].misfit:
-        outcome.notes.append("Rounding errors blur the least cost.")
+    outcome.is_blurred = bool(estimates) and estimates[0].noise > _BLURRED * estimates[0].misfit
 
 
 def _fits_to_rounding(values: Array, point: StationaryPoint) -> bool:
@@ -217,6 +216,8 @@ def _report(series: Series, p: int, outcome: _Outcome) -> Fit:
     if points and points[0].cost and _fits_to_rounding(series.values, points[0]):
         points[0] = replace(points[0], cost=0.0)
         notes.insert(0, "The series fits to rounding error, which is reported as cost 0.")
+    elif outcome.is_blurred:
+        notes.append("Rounding errors blur the least cost.")
     # The least cost of all is a minimum, even where the Hessian is singular.
     is_global = points and points[0].cost <= outcome.beyond * (1 + ROUNDING)
     best = points[0] if is_global else best_of(points)

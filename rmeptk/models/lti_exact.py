@@ -15,7 +15,7 @@ from rmeptk.models.lti_polynomials import (
     chart_cubes,
     cost_polynomials,
     gradient_numerators,
-    weights,
+    in_basis,
 )
 from rmeptk.models.subdivision import point_in, real_zeros
 from rmeptk.progress import check_time, stage
@@ -61,10 +61,11 @@ def first_order(y: Sequence[int]) -> Proof:
     return Proof(points, [])
 
 
-def higher_order(y: Sequence[int], p: int, budget: float) -> Proof:
+def higher_order(y: Sequence[int], basis: Array, budget: float) -> Proof:
     """The zeros of the gradient in every chart, within a budget of boxes."""
-    S, D = cost_polynomials(y, p)
+    p = len(basis) - 1
     degree = 2 * (len(y) - p)
+    S, D = (in_basis(each, degree, basis) for each in cost_polynomials(y, p))
     cubes = [chart_cubes(each, 2 * degree - 1) for each in gradient_numerators(S, D)]
     systems = [[each[i] for j, each in enumerate(cubes) if j != i] for i in range(p + 1)]
     with stage("isolating the stationary points") as advance:
@@ -72,12 +73,12 @@ def higher_order(y: Sequence[int], p: int, budget: float) -> Proof:
     charts = list(map(_Chart, chart_cubes(S, degree), chart_cubes(D, degree)))
     points, undecided = [], list(zeros.undecided)
     for box, estimate in zeros.isolated:
-        point = charts[box[-1]].enclose(box, estimate)
+        point = charts[box[-1]].enclose(box, estimate, basis)
         if point:
             points.append(point)
         else:
             undecided.append(box)
-    return Proof(points, [np.insert(point_in(box), box[-1], 1) * weights(p) for box in undecided])
+    return Proof(points, [basis @ np.insert(point_in(box), box[-1], 1) for box in undecided])
 
 
 def parameters(model: Sequence[arb]) -> list[float]:
@@ -112,7 +113,7 @@ class _Chart:
         entries = np.stack(cubes, axis=-1).ravel().tolist()
         self.matrix = arb_mat(self.size, len(entries) // self.size, entries)
 
-    def enclose(self, box: Array, estimate: Array) -> Point | None:
+    def enclose(self, box: Array, estimate: Array, basis: Array) -> Point | None:
         """The stationary point in a box that has just one, by the interval Newton test."""
         center = arb_mat(self.k, 1, estimate.tolist())
         ends = [[_rational(end) for end in edge(node)] for node in box[:-1].tolist()]
@@ -132,11 +133,10 @@ class _Chart:
                 steps = hessian.solve(gradient, nonstop=True).entries()
                 is_inside = all(a < x < b for x, (a, b) in zip(balls, ends, strict=True))
                 if is_inside and all(abs(each) < radius for each in steps):
-                    model = [arb(0) if x.contains(0) else x.mid() for x in balls]
-                    model.insert(box[-1], arb(1))
-                    scaled = [(x * w).mid() for x, w in zip(model, weights(self.k), strict=True)]
+                    balls.insert(box[-1], arb(1))
+                    model = (arb_mat(basis.tolist()) * arb_mat(len(balls), 1, balls)).entries()
                     if kind := _kind(hessian):
-                        return Point(scaled, cost, kind)
+                        return Point([arb(0) if 0 in x else x.mid() for x in model], cost, kind)
         return None
 
     def _derivatives(self, point: list[arb]) -> tuple[arb, arb_mat, arb_mat]:

@@ -17,8 +17,8 @@ from rmeptk.progress import Advance
 _SAMPLES = 7
 # Coefficients in a batch of boxes: they stay in cache, and still hide NumPy's cost per call.
 _BATCH_ENTRIES = 1 << 17
-# A box is given up after this many splits for each axis, at about 1e-9 of the first one's width.
-_DEPTH = 30
+# A box is given up after this many splits of one axis, at about 1e-12 of the first one's width.
+_DEPTH = 40
 # Coefficients are computed anew from the integers once they typically err by this much.
 _STALE = 1e-3
 # Computing a box's coefficients anew takes about as long as examining this many boxes.
@@ -55,7 +55,7 @@ def real_zeros(systems: list[list[Array]], budget: float, advance: Advance) -> Z
     stack = [Boxes(values, magnitudes, nodes, 0)]
     while stack:
         boxes = stack.pop()
-        if zeros.work > budget or boxes.splits >= k * _DEPTH:
+        if zeros.work > budget or boxes.nodes[:, :-1].max() >> _DEPTH:
             zeros.undecided += list(boxes.nodes)
             continue
         for i in np.flatnonzero(_is_stale(boxes)):
@@ -63,7 +63,7 @@ def real_zeros(systems: list[list[Array]], budget: float, advance: Advance) -> Z
             zeros.work += _REFRESH_WORK
             zeros.refreshes += 1
             advance(0)
-        boxes = boxes.split(boxes.splits % k)
+        boxes = boxes.split(_axes(boxes))
         left = _examine(boxes, zeros)
         stack += [boxes.take(left[i : i + most]) for i in range(0, len(left), most)]
         zeros.work += len(boxes.nodes)
@@ -109,6 +109,25 @@ def _is_stale(boxes: Boxes) -> Array:
     return result
 
 
+def _directions(samples: Array) -> tuple[Array, Array]:
+    """The samples as (n, k, count) unit vectors, and the scales of the polynomials in them."""
+    vectors = samples.reshape(*samples.shape[:2], -1)
+    vectors = vectors / (np.abs(vectors).max(axis=1, keepdims=True) + 1e-300)
+    scales = 1 / (np.abs(vectors).max(axis=2, keepdims=True) + 1e-100)
+    vectors *= scales
+    return vectors / (np.sqrt(np.sum(vectors**2, axis=1, keepdims=True)) + 1e-100), scales
+
+
+def _axes(boxes: Boxes) -> Array:
+    """For each box, the axis along which the system's direction turns most."""
+    samples = _sampled(boxes.values)
+    n, k = samples.shape[:2]
+    vectors = _directions(samples)[0].reshape(samples.shape)
+    turns = [np.abs(np.diff(vectors, axis=2 + i)).reshape(n, -1).sum(axis=1) for i in range(k)]
+    result: Array = np.argmax(turns, axis=0)
+    return result
+
+
 def _separators(samples: Array) -> Array:
     """For each box, weights c that aim at cᵀv > 0 for all its samples v.
 
@@ -116,11 +135,7 @@ def _separators(samples: Array) -> Array:
     """
     n, k = samples.shape[:2]
     with np.errstate(all="ignore"):
-        vectors = samples.reshape(n, k, -1)
-        vectors = vectors / (np.abs(vectors).max(axis=1, keepdims=True) + 1e-300)
-        scales = 1 / (np.abs(vectors).max(axis=2, keepdims=True) + 1e-100)
-        vectors = vectors * scales
-        vectors /= np.sqrt(np.sum(vectors**2, axis=1, keepdims=True))
+        vectors, scales = _directions(samples)
         short = vectors
         for _ in range(5):
             normal = short @ vectors.mT + 1e-14 * np.eye(k)
