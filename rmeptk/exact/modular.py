@@ -76,7 +76,7 @@ class Image:
 
         This is Wiedemann's method. For a random vector w and functional u, the series
         Σ u(tʲaw)/Tʲ⁺¹ is a polynomial A(a) over the minimal polynomial of t. Where t separates
-        the points, a = A(a)/A(1) at each; a random a and its square test that.
+        the points, a = A(a)/A(1) at each; the powers of a random a test that.
 
         Each piece has, in place of its multiplicity, its power in the minimal polynomial, whose
         degree may be given to save work.
@@ -86,31 +86,33 @@ class Image:
             return []
         require_memory(ENTRY_BYTES * action.size**2, f"{action.size:,} eigenvalues")
         k = len(form)
-        weights = field.random(self._generator, k)[None]
-
-        def multiples(vector: Array) -> Array:
-            return np.vstack([action.times(i, vector) for i in range(k)])
-
         start = field.random(self._generator, action.size)[None]
-        shifted = multiples(start)
-        once = field.product(weights, shifted)
-        probes = np.vstack([start, once, field.product(weights, multiples(once)), shifted])
         functionals = self._functionals(form, 2 * (degree or action.size))
-        series = field.product(probes, functionals.T)
-        context = flint.fmpz_mod_poly_ctx(field.prime)
-        recurrence = context.minpoly(series[0].astype(np.int64).tolist())
+        sequence = field.product(start, functionals.T)[0].astype(np.int64).tolist()
+        recurrence = flint.fmpz_mod_poly_ctx(field.prime).minpoly(sequence)
         minimal = field.polynomial(field.from_flint(recurrence.coeffs()))
         order = minimal.degree()
         if order < 1:
             return None
         self._span = functionals[:order]
-        one, linear, square, *numerators = (
-            (minimal * field.polynomial(row[:order][::-1])).right_shift(order) for row in series
-        )
+        factors = sorted(minimal.factor_squarefree()[1], key=lambda pair: pair[1])
+
+        def multiples(vector: Array) -> Array:
+            return np.vstack([action.times(i, vector) for i in range(k)])
+
+        weights, shifted = field.random(self._generator, k)[None], multiples(start)
+        probes = [shifted, start, field.product(weights, shifted)]
+        for _ in range(factors[-1][1]):
+            check_time(_LABEL)
+            probes.append(field.product(weights, multiples(probes[-1])))
+        series = field.product(np.vstack(probes), self._span.T)
+        tops = [(minimal * field.polynomial(row[::-1])).right_shift(order) for row in series]
+        numerators, moments = tops[:k], tops[k:]
         pieces = []
-        for factor, power in sorted(minimal.factor_squarefree()[1], key=lambda pair: pair[1]):
-            common, inverse, _ = (one % factor).xgcd(factor)
-            if common.degree() or (linear * linear - one * square) % factor:
+        for factor, power in factors:
+            common, inverse, _ = (moments[0] % factor).xgcd(factor)
+            value = moments[1] * inverse % factor
+            if common.degree() or not _has_one_value(moments[: power + 2], value, factor**power):
                 return None
             derivative = factor.derivative()
             scale = inverse * derivative % factor
@@ -146,6 +148,19 @@ class Image:
             values[size:] = multiply(row)
             rows[index] = values[places[0]] if plain else weights @ values[places] % prime
         return field.reduce(rows.astype(float))
+
+
+def _has_one_value(moments: list[Any], value: Any, modulus: Any) -> bool:
+    """Whether A((a − value)ᵐ) is 0 modulo a factor of the minimal polynomial, from A(1), …, A(aᵐ).
+
+    The whole power of the factor is needed: modulo the factor alone, a point with a long Jordan
+    chain hides the others that have the same t.
+    """
+    last, result = len(moments) - 1, 0 * value
+    for power, moment in enumerate(moments):
+        check_time(_LABEL)
+        result = (moment * (math.comb(last, power) % value.modulus()) - result * value) % modulus
+    return not result
 
 
 def images_of(problem: RMEP, generator: Random) -> Iterator[Image]:

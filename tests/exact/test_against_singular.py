@@ -1,0 +1,42 @@
+import pytest
+
+from rmeptk import NormalRankError
+from rmeptk.exact import count, locate
+from tests.exact import singular
+from tests.exact.samples import degenerate, minors_vanish
+
+pytestmark = pytest.mark.skipif(not singular.INSTALLED, reason="Singular is not installed")
+BITS = 100
+
+
+def compare(problem, expected):
+    if expected.dimension == problem.k:
+        with pytest.raises(NormalRankError):
+            count(problem)
+        return
+    distinct = None if expected.finite is None else len(expected.multiplicities)
+    for prove, evidence in ((True, "proved"), (False, "probable")):
+        total = count(problem, prove=prove)
+        assert (total.dimension, total.finite) == (expected.dimension, expected.finite)
+        assert (total.distinct, total.evidence) == (distinct, evidence)
+        located = locate(problem, prove=prove)
+        roots = located.roots(BITS)
+        assert located.isolated == sum(expected.multiplicities)
+        assert sorted(root.multiplicity for root in roots) == expected.multiplicities
+        for root in roots:
+            assert min(value.rel_accuracy_bits() for value in root.point) >= BITS
+            assert minors_vanish(problem, root.point, BITS)
+
+
+@pytest.mark.parametrize(
+    ("seed", "size"),
+    [(0, 80), *(pytest.param(seed, 300, marks=pytest.mark.slow) for seed in (1, 2, 3))],
+)
+def test_degenerate_problems(seed, size):
+    problems = degenerate(seed, size)
+    answers = singular.answers(problems)
+    for problem, expected in zip(problems, answers, strict=True):
+        compare(problem, expected)
+    assert {-1, 0, 1} <= {each.dimension for each in answers}
+    assert any(each.dimension > 0 and each.multiplicities for each in answers)
+    assert any(max(each.multiplicities, default=0) > 1 for each in answers)
