@@ -113,6 +113,8 @@ def _show_enclosed(report: Report, show_all: bool) -> None:
 def _show_faults(
     report: Report, source: Path | None, lines: Sequence[int] | None, show_all: bool
 ) -> None:
+    from rmeptk.neighbours import distinct_rows  # loads SciPy, which --help does not need
+
     faulty = [index for index, status in enumerate(report.statuses) if status != Status.CORRECT]
     # In a shortened table, a claim that refutes the list must not hide behind undecided ones.
     faulty.sort(key=lambda index: report.statuses[index] == Status.UNDECIDED)
@@ -125,10 +127,12 @@ def _show_faults(
         show_all=show_all,
         title=f"{kind} claims in {source}:" if source else f"{kind} claims:",
     )
+    first, places_of = distinct_rows(report.missing)
+    times = np.bincount(places_of).tolist()
     tables.say_points(
-        report.missing,
-        tables.numbered(len(report.missing)),
-        {},
+        report.missing[first],
+        tables.numbered(len(first)),
+        {"times": times} if len(first) < len(report.missing) else {},
         show_all=show_all,
         digits=_MISSING_DIGITS,
         title="Missing eigenvalues:",

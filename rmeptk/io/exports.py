@@ -72,7 +72,9 @@ def decimal_reference(
         radius, moved, row = _fraction(given), Fraction(0), []
         for component in eigenvalue:
             parts = [_fraction(component.real), _fraction(component.imag)]
-            real, imag = (_round(part, reference.digits + guard_digits, radius) for part in parts)
+            # The radius is that of the largest component; each has its own significant digits.
+            noise = min(radius, max(map(abs, parts)) / 10 ** (reference.digits + 1))
+            real, imag = (_round(part, reference.digits + guard_digits, noise) for part in parts)
             moved = max(moved, abs(Fraction(real) - parts[0]) + abs(Fraction(imag) - parts[1]))
             row.append((str(real).lower(), str(imag).lower()))
         eigenvalues.append(row)
@@ -81,12 +83,12 @@ def decimal_reference(
     return eigenvalues, radii
 
 
-def _round(part: Fraction, digits: int, radius: Fraction) -> Decimal:
-    """At most that many digits, and none far below the radius, where they would be noise."""
-    if abs(part) <= radius:
+def _round(part: Fraction, digits: int, noise: Fraction) -> Decimal:
+    """At most that many digits, and none far below the noise."""
+    if abs(part) <= noise:
         return Decimal(0)
-    if radius:
-        known = _decimal(abs(part), _UPWARD).adjusted() - _decimal(radius, _UPWARD).adjusted()
+    if noise:
+        known = _decimal(abs(part), _UPWARD).adjusted() - _decimal(noise, _UPWARD).adjusted()
         digits = min(digits, known + 2)
     return _decimal(part, Context(prec=digits))
 
