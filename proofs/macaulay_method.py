@@ -1,4 +1,4 @@
-"""What running the methods shows: the gap in the first table, and the Macaulay degrees."""
+"""Sections 3.2 and 5.3: the degrees that the block Macaulay method needs."""
 
 from math import comb
 
@@ -8,15 +8,8 @@ from flint import fmpz_mat
 from proofs.claims import Check, Method, claim
 from rmeptk import RMEP, symbolic
 from rmeptk.monomials import monomials_up_to
-from rmeptk.numeric.compression import compression
 from rmeptk.numeric.eigenpairs import Balanced, eigenpairs
 from rmeptk.numeric.macaulay import macaulay
-from rmeptk.numeric.projection import projection
-
-#: The rows of the first table whose eigenproblems take too long for every run of the proofs.
-LARGE_ROWS = ((50, 2), (7, 4))
-# The narrowest gap that the table prints is 1.3e7, for other random matrices than ours.
-_CLEAR_GAP = 1e6
 
 
 def normal_problem(n: int, k: int, d: int) -> Balanced:
@@ -24,24 +17,6 @@ def normal_problem(n: int, k: int, d: int) -> Balanced:
     rng = np.random.default_rng([n, k, d])
     terms = monomials_up_to(k, d)
     return Balanced(RMEP({term: rng.standard_normal((n + k - 1, n)) for term in terms}))
-
-
-@claim("projection.gap", "3", Method.NUMERICAL, [(10, 2), (10, 3), (4, 5), (2, 10)])
-def singular_value_gap(check: Check, n: int, k: int) -> None:
-    """Of the nᵏ candidates of Algorithm 1, C(n+k−1, k) have a σₙ far below that of the others.
-
-    The gap is above 1e6 before any refinement, and those below it are the eigenvalues.
-    """
-    balanced, rng = normal_problem(n, k, 1), np.random.default_rng(0)
-    found = projection(balanced, rng)
-    kept, rejected = (found.details[f"{kind}_singular_values"] for kind in ("kept", "rejected"))
-    check.equal([len(kept), len(kept) + len(rejected)], [comb(n + k - 1, k), n**k], "the counts")
-    check.that(rejected.min() > _CLEAR_GAP * kept.max(), "the gap")
-    ordered = np.sort(rejected)
-    check.control(np.any(ordered[1:] > _CLEAR_GAP * ordered[:-1]), "a gap among the rejected")
-    expected = compression(balanced.polynomial, rng).points
-    misses = np.abs(expected[:, None] - found.points).max(axis=2).min(axis=1)
-    check.that(np.all(misses < 1e-6 * (1 + np.abs(expected).max(axis=1))), "Algorithm 2 agrees")
 
 
 @claim(

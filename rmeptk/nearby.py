@@ -1,16 +1,15 @@
 """A few eigenvalues near a target, for problems too large to solve whole."""
 
 from dataclasses import replace
-from numbers import Integral
-from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rmeptk import progress
+from rmeptk.arguments import warn_of, whole_number
 from rmeptk.arrays import Array, frozen
 from rmeptk.counts import compression_size
-from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, RMEPWarning
+from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
 from rmeptk.numeric.matrix_free import MatrixFreePencils
 from rmeptk.numeric.shift_invert import Pencils, nearest_eigenpairs
 from rmeptk.numeric.sparse_pencils import SparsePencils
@@ -80,9 +79,7 @@ def solve_near(
     """
     require_problem(problem)
     point = _read_target(target, problem.k)
-    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
-        raise InputError(f"count must be an integer of at least 1, not {count!r:.60}")
-    count = int(count)
+    count = whole_number(count, "count", 1)
     chosen = _choose(problem, count, method)
     with progress.time_budget(time_budget):
         if chosen == "dense":
@@ -117,8 +114,7 @@ def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) ->
     distances = _distances(whole.eigenvalues, target)
     chosen = np.argsort(distances, kind="stable")[:count]
     notes = (_shortfall(len(chosen), count),) if len(chosen) < count else ()
-    for note in notes:
-        warn(note, RMEPWarning, stacklevel=3)
+    warn_of(notes, depth=2)
     return replace(
         whole,
         eigenvalues=frozen(whole.eigenvalues[chosen]),

@@ -22,7 +22,7 @@ from rmeptk.limits import format_count, memory_limit, require_memory
 from rmeptk.monomials import monomials_up_to
 from rmeptk.neighbours import nearest, sizes
 from rmeptk.numeric.eigenpairs import Balanced, Eigenpairs, eigenpairs
-from rmeptk.numeric.factorization import LU
+from rmeptk.numeric.factorization import LU, svd
 from rmeptk.numeric.joint import joint_eigenvalues
 from rmeptk.numeric.krylov import Arnoldi
 from rmeptk.numeric.polynomial import MatrixPolynomial
@@ -38,6 +38,9 @@ _SINGULAR = 1e11
 # These make singular pencils regular, and move eigenvalues about as much as rounding errors then
 # do: the first if the solvers grow like its reciprocal, the second if like the square of that.
 _PERTURBATIONS = (1e-7, 3e-5)
+# Rows or columns are orthogonalized when their least relative singular value is between these.
+# Random ones are above the second; below the first, they may be independent by rounding alone.
+_DEPENDENT, _OBLIQUE = 1e-10, 0.1
 # From a balanced target this large, rounding hides which eigenvalue is the nearest.
 _FARTHEST = 1e12
 # The square of an entry of the pencils must not overflow.
@@ -114,7 +117,7 @@ def nearest_eigenpairs(
         If the pencils are singular, and a small perturbation does not mend that.
     TooLargeError
     """
-    polynomial = balanced.polynomial
+    polynomial = _orthogonalized(balanced.polynomial)
     reach = min(_FARTHEST, _LARGEST_ENTRY ** (1 / (polynomial.k * polynomial.degree)))
     if not np.abs(target).max() < reach:
         raise InconclusiveError(
@@ -162,6 +165,22 @@ def _best_search(task: _Task, rng: np.random.Generator) -> Neighbourhood | None:
         offset = min(1.0, offset * fraction * search.better_radius / search.offset)
         del search  # and its factorizations, before the next are made
     return best
+
+
+def _orthogonalized(polynomial: MatrixPolynomial) -> MatrixPolynomial:
+    """P·M·Q with the same eigenvalues, if M is dense and its rows or columns are oblique.
+
+    The condition number of a constant factor of M enters the pencils to the power k.
+    """
+    stack = polynomial.stack
+    if stack.any(axis=0).mean() < 0.5:
+        return polynomial
+    for _ in ("columns", "rows"):
+        left, values, right = svd(stack.reshape(-1, stack.shape[2]), full=False)
+        if _DEPENDENT * values[0] < values[-1] < _OBLIQUE * values[0]:
+            stack = values[0] * (left @ right).reshape(stack.shape)
+        stack = stack.transpose(0, 2, 1)
+    return MatrixPolynomial(polynomial.exponents, np.ascontiguousarray(stack))
 
 
 def _perturbed(
@@ -269,7 +288,7 @@ class _Search:
             return pairs, "the others are infinite, or too far to be found by this method"
         if not trusted or final > radius + _UNMOVED * (radius + self.offset):
             self.better_radius = radius + self.offset
-            return pairs, "some Ritz values near the target were too inaccurate to be refined"
+            return pairs, "some eigenvalues near the target are too sensitive to be sure of"
         return pairs, ""
 
     def _nearest_in(self, subspace: Array) -> tuple[Eigenpairs, float, bool]:
@@ -296,6 +315,10 @@ class _Search:
         order = np.argsort(distances, kind="stable")[: self._count]
         radius = float(distances[order[-1]]) if len(order) == self._count else np.inf
         trusted = bool(np.all(good | (self._distances(chosen, self._target) > radius)))
+        # A point of a curve of eigenvalues is neither simple nor part of a cluster.
+        if len(pairs):
+            clustered = np.bincount(pairs.labels)[pairs.labels] > 1
+            trusted &= bool(np.all((pairs.simple | clustered)[order]))
         return pairs[order], radius, trusted
 
     def _distances(self, points: Array, origin: Array | int) -> Array:
