@@ -58,6 +58,8 @@ def _read_symbols(symbols: Any) -> tuple[Any, ...]:
 
 
 def _entry_terms(entry: Any, variables: tuple[Any, ...], i: int, j: int) -> list[Any]:
+    if entry.is_Rational:
+        return [((0,) * len(variables), entry)]
     # Expanding would round, so floats become the binary numbers that they are first.
     floats = {each: number_to_sympy(exact_number(each)) for each in entry.atoms(sympy.Float)}
     try:

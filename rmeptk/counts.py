@@ -7,6 +7,7 @@ from math import comb
 
 import numpy as np
 
+from rmeptk.arguments import whole_number
 from rmeptk.errors import InputError
 from rmeptk.problem import RMEP
 
@@ -75,5 +76,4 @@ def _linearized_columns(n: int, k: int, d: int) -> int:
 
 def _require_positive(n: int, k: int, d: int) -> None:
     for name, value in (("n", n), ("k", k), ("d", d)):
-        if not isinstance(value, int | np.integer) or value < 1:
-            raise InputError(f"{name} must be a positive integer, not {value!r}")
+        whole_number(value, name, 1)

@@ -195,9 +195,13 @@ def _from_rows(rows: list[Any], name: str) -> ExactMatrix:
                 rounded[i, j] = double = complex(_nearest(number.real), _nearest(number.imag))
             except InputError as error:
                 raise type(error)(f"{name}, row {i + 1}, column {j + 1}: {error}") from None
-            if number.real != double.real or number.imag != double.imag:
+            if not (_equals(number.real, double.real) and _equals(number.imag, double.imag)):
                 inexact[i, j] = number
     return ExactMatrix(_narrowed(rounded), inexact)
+
+
+def _equals(value: Fraction, double: float) -> bool:
+    return value.as_integer_ratio() == double.as_integer_ratio()  # faster than ==
 
 
 def _nearest(value: Fraction) -> float:

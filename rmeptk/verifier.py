@@ -3,12 +3,14 @@
 import os
 from concurrent.futures import Executor
 from contextlib import suppress
-from numbers import Integral, Real
+from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from rmeptk import progress
+from rmeptk.arguments import whole_number
 from rmeptk.arrays import Array
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.numeric.eigenpairs import eigenpairs
@@ -17,7 +19,7 @@ from rmeptk.oracle.digits import to_digits
 from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
 from rmeptk.problem import RMEP
-from rmeptk.results import Reference, Report, Spectrum, plural
+from rmeptk.results import Evidence, Reference, Report, Spectrum, Verdict, plural
 from rmeptk.solver import solution
 from rmeptk.solver.floating import CHECK_SECONDS
 from rmeptk.solver.task import Task
@@ -79,8 +81,7 @@ def verify(
         _take_census(task, claims)
         if claims is not None:
             return judge(task.census, claims, tol, lambda wrong: _rounding_remark(task, wrong))
-        own = _own_answer(task, tol)
-        return judge(task.census, own, tol, lambda _: _unlisted_remark(task, len(own)))
+        return _own_report(task, tol)
 
 
 def reference(
@@ -117,8 +118,7 @@ def reference(
     >>> mpmath.nstr(exact.eigenvalues[1][0].real, 30)
     '1.41421356237309504880168872421'
     """
-    if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
-        raise InputError(f"digits must be a positive integer, not {digits!r:.60}")
+    digits = whole_number(digits, "digits", 1)
     if digits > MAX_DIGITS:
         raise TooLargeError(f"{digits:,} digits were asked for; the limit is {MAX_DIGITS:,}")
     with progress.time_budget(time_budget), using(workers, executor):
@@ -128,7 +128,7 @@ def reference(
         if not census.has_all_isolated:
             kind = InconclusiveError if census.error is None else type(census.error)
             raise kind(census.explanation().rstrip("."))
-        return to_digits(census, int(digits))
+        return to_digits(census, digits)
 
 
 def _take_census(task: Task, claims: Array | None) -> None:
@@ -153,16 +153,20 @@ def _take_census(task: Task, claims: Array | None) -> None:
     census.finish()
 
 
-def _own_answer(task: Task, tol: float) -> Array:
-    """The enclosed eigenvalues, rounded well enough for `tol`."""
+def _own_report(task: Task, tol: float) -> Report:
+    """The report on the enclosed eigenvalues, rounded well enough for `tol`."""
     census = task.census
     with suppress(InconclusiveError):
         census.sharpen_to(tol / 8)
     found = census.listed()[0]
     values = task.balanced.scaling.from_balanced(found.centers) + 0.0
     values = np.repeat(values, found.multiplicities, axis=0)
-    kept: Array = values[np.isfinite(values).all(axis=1)]
-    return kept
+    own = values[np.isfinite(values).all(axis=1)]
+    report = judge(census, own, tol, lambda _: _unlisted_remark(task, len(own)))
+    if len(own) == len(values):
+        return report
+    reason = f"Not every eigenvalue is in the range of doubles; use reference. {report.reason}"
+    return replace(report, verdict=Verdict.INCONCLUSIVE, evidence=Evidence.NUMERICAL, reason=reason)
 
 
 def _claims(claimed: Any, k: int) -> Array:

@@ -71,10 +71,9 @@ def settled(polynomials: Sequence[MatrixPolynomial], candidates: Array) -> Array
     the Jacobian sees leaves a residual, and one step with a truncated inverse removes that part.
     """
     first, inverse = distinct_rows(candidates)
-    points = candidates[first]
-    multiple = np.flatnonzero(np.bincount(inverse) > 1)
-    if not len(multiple):
+    if len(first) == len(candidates):
         return candidates
+    points, multiple = candidates[first], np.flatnonzero(np.bincount(inverse) > 1)
     with np.errstate(all="ignore"):
         before = local_equations(polynomials, points[multiple])
         steps = (np.linalg.pinv(before.jacobians, rtol=_FLAT) @ before.sides)[:, :, 0]

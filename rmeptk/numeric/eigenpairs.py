@@ -16,6 +16,7 @@ from rmeptk.neighbours import (
     overlapping,
     sizes,
 )
+from rmeptk.numeric.corrections import settled
 from rmeptk.numeric.newton import (
     ROUNDING_LEVEL,
     newton,
@@ -126,7 +127,7 @@ def eigenpairs(
     with np.errstate(all="ignore"):
         points = np.asarray(points, dtype=complex)
         finite = np.isfinite(polynomial.row_sizes(points)).all(axis=1) | (not refine)
-        points = points[finite]
+        points = settled([polynomial], points[finite]) if refine else points
         # Each distinct point is worked on once, and so is each exact conjugate pair.
         flipped = below_real_axis(points) & polynomial.is_real
         upper = conjugate_where(points, flipped)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.arrays import Array, batches
+from rmeptk.arrays import Array, batches, times_power_of_two
 from rmeptk.monomials import monomials_up_to
 
 
@@ -79,11 +79,23 @@ class MatrixPolynomial:
         result: Array = self.powers(np.abs(points)) @ self._norms
         return result
 
+    def over_weight(self, points: Array) -> Array:
+        """M(λ) / Σ |λ^ω| ‖A_ω‖, also where the monomials are outside the range of doubles."""
+        binary = np.frexp(np.abs(points))[1]
+        values = self.powers(times_power_of_two(points, -binary)) * self._norms
+        shifts = binary @ self.exponents.T
+        top = np.where(values != 0, shifts + np.frexp(np.abs(values))[1], -(2**30)).max(axis=1)
+        values = times_power_of_two(values, shifts - top[:, None])
+        values /= np.maximum(np.abs(values).sum(axis=1, keepdims=True), 0.5)
+        units = self.stack / np.where(self._norms, self._norms, 1)[:, None, None]
+        return np.tensordot(values, units, axes=1)
+
     def backward_errors(self, points: Array, vectors: Array) -> Array:
         """‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖ for unit x; zero where every term vanishes."""
         errors = np.empty(len(points))
         for part in batches(len(points), len(self.stack) * self.rows):
             weights = self.weights(points[part])
+            weights[np.isinf(weights)] = np.nan
             residuals = self.residuals(points[part], vectors[part])
             errors[part] = np.linalg.norm(
                 residuals / np.where(weights, weights, 1)[:, None], axis=1

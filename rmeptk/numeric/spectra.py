@@ -1,13 +1,12 @@
 """From the eigenpairs of a balanced problem to the `Spectrum` that a user gets."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from rmeptk.arguments import warn_of
 from rmeptk.arrays import EPS, Array, batches, frozen
-from rmeptk.errors import RMEPWarning
 from rmeptk.numeric.eigenpairs import Balanced, Eigenpairs
 from rmeptk.numeric.newton import unit_rows
 from rmeptk.results import Spectrum, plural
@@ -39,8 +38,7 @@ def spectrum_of(
             f"the backward error of {plural(poor, 'eigenvalue')} is above {ACCURATE:g}, "
             f"up to {errors.max():.1e}"
         )
-    for note in notes:
-        warnings.warn(note, RMEPWarning, stacklevel=3)
+    warn_of(notes, depth=2)
     arrays = (frozen(each + 0.0) for each in (eigenvalues, vectors, errors, pairs.conditions))
     values, vectors, errors, conditions = arrays
     return Spectrum(values, vectors, errors, conditions, method, seed, tuple(notes), dict(details))
@@ -52,13 +50,14 @@ def _original_vectors(balanced: Balanced, pairs: Eigenpairs) -> tuple[Array, Arr
     with np.errstate(all="ignore"):
         vectors = balanced.original_vectors(pairs.vectors)
         errors = original.backward_errors(pairs.points, vectors)
-        # The vector that is best for the balanced problem need not be best for the given one.
+        # The vector that is best for the balanced problem need not be best for the given one,
+        # and the monomials of a huge eigenvalue may have overflowed.
         poor = np.flatnonzero(~(errors <= 20 * EPS))
         for part in batches(len(poor), original.rows**2):
             rows = poor[part]
-            matrices = np.nan_to_num(original(pairs.points[rows]), posinf=0, neginf=0)
+            matrices = original.over_weight(pairs.points[rows])
             others = unit_rows(np.linalg.svd(matrices, full_matrices=False)[2][:, -1].conj())
-            after = original.backward_errors(pairs.points[rows], others)
+            after = np.linalg.norm(matrices @ others[:, :, None], axis=(1, 2))
             better = ~(errors[rows] <= after)
             vectors[rows[better]], errors[rows[better]] = others[better], after[better]
     return vectors, errors

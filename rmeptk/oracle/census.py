@@ -48,7 +48,9 @@ class Census:
     count : Count or None
         The exact count, if it was needed.
     located : exact.Located or None
-        The exact solution, if it was needed.
+        The exact solution, or that of the multiple eigenvalues alone, if it was needed.
+    solved_exactly : bool
+        Whether it was needed for the simple eigenvalues.
     error : RMEPError or None
         What stopped the work, if anything did.
     """
@@ -63,6 +65,7 @@ class Census:
         self.found = self._of_simple([])
         self.count: Count | None = None
         self.located: exact.Located | None = None
+        self.solved_exactly = False
         self.error: RMEPError | None = None
 
     @property
@@ -84,6 +87,13 @@ class Census:
             wanted = (self.count.finite, self.count.distinct)
             return (self.found.total, self.found.distinct) == wanted
         return self.located is not None and self.found.total == self.located.isolated
+
+    @property
+    def isolated(self) -> int | None:
+        """The number of isolated eigenvalues with multiplicity, if exact algebra has told it."""
+        if self.located is not None:
+            return self.located.isolated
+        return None if self.count is None else self.count.finite
 
     @property
     def complete(self) -> bool:
@@ -145,7 +155,7 @@ class Census:
         vectors = conjugate_where(vectors, flipped)[first]
         rounded = RoundedProblem(problem.exponents, self.scaling.balanced_stack(problem))
         radii = krawczyk_radii(rounded, upper, vectors)
-        passed = np.isfinite(radii).all(axis=1)
+        passed = np.asarray(np.isfinite(radii).all(axis=1))
         found = Enclosures.simple(upper, radii, vectors, problem.is_real)[passed]
         retry = np.flatnonzero(~passed & (copies.max(axis=1) == 1))
         starts = [(_at(upper[i]), vectors[i]) for i in retry]
@@ -155,8 +165,8 @@ class Census:
             self._search(upper[unsure], copies[unsure].sum(axis=1))
 
     def restart(self, points: Array, vectors: Array) -> None:
-        """`enclose`, in place of what was found, unless that was more."""
-        earlier, self.found = self.found, self._of_simple([])
+        """`enclose`, in place of the simple eigenvalues found before, unless those were more."""
+        earlier, self.found = self.found, self.found[~self.found.tested]
         try:
             self.enclose(points, vectors)
         finally:
@@ -176,6 +186,16 @@ class Census:
                 self.count = exact.count(self.problem, prove=self._prove, seed=self._seed)
             except (InconclusiveError, TooLargeError) as error:
                 self.error = error
+
+    def take_multiple(self) -> None:
+        """Enclose the multiple eigenvalues exactly, which is often far less work than all."""
+        try:
+            located = exact.locate(self.problem, prove=self._prove, seed=self._seed, simple=False)
+            roots = self._of_roots(located.roots(FIRST_BITS))
+            self.located, self.found = located, self.found[self.found.tested]
+            self._add(roots, _CLUSTER_BITS)
+        except (InconclusiveError, TooLargeError) as error:
+            self.error = error
 
     def finish(self) -> None:
         """Count exactly, unless the bound is met, and find what is still missing."""
@@ -202,7 +222,7 @@ class Census:
     def sharpen(self, chosen: Array, bits: int) -> None:
         """Shrink the chosen rows of `found` to `bits`, if possible. Rows may change places."""
         before = self.found
-        rows = [i for i in np.flatnonzero(chosen) if not before.discs(i).is_within(bits)]
+        rows = [i for i in np.flatnonzero(chosen).tolist() if not before.discs(i).is_within(bits)]
         after = self._sharpened(before, [i for i in rows if before.tested[i]], bits)
         if self.located is not None and not before.tested[rows].all():
             after = self._of_roots(self.located.roots(bits + 8)) + after[after.tested]
@@ -212,10 +232,9 @@ class Census:
 
     def _take_roots(self, bits: int) -> None:
         """Start anew from the exact solution."""
-        self.located = self.located or exact.locate(
-            self.problem, prove=self._prove, seed=self._seed
-        )
+        self.located = exact.locate(self.problem, prove=self._prove, seed=self._seed)
         roots = self.located.roots(bits)
+        self.solved_exactly = True
         points = [self._balanced(root) for root in roots if self._can_test(root)]
         starts: list[_Start] = [(p, None) for p in points if self._represents(p, bits)]
         earlier = self.found

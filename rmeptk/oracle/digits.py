@@ -14,8 +14,8 @@ from rmeptk.results import Reference
 _SPARE_BITS = 8
 # Each round gives a component that is far smaller than the others as many digits again.
 _ROUNDS = 8
-# A component is given as zero only if it is below this many more bits: the range of doubles.
-_ZERO_BITS = 1100
+#: A component is given as zero only if it is below this many more bits: the range of doubles.
+RANGE_BITS = 1100
 
 
 def to_digits(census: Census, digits: int) -> Reference:
@@ -23,7 +23,7 @@ def to_digits(census: Census, digits: int) -> Reference:
     bits = ceil(digits * log2(10)) + _SPARE_BITS
     rough = np.ones(len(census.found), dtype=bool)
     for doubling in range(_ROUNDS):
-        census.sharpen(rough, (bits << doubling) + _ZERO_BITS * bool(doubling))
+        census.sharpen(rough, (bits << doubling) + RANGE_BITS * bool(doubling))
         discs = map(census.found.discs, range(len(census.found)))
         rough = np.array([not _has_bits(each, bits - _SPARE_BITS // 2) for each in discs], bool)
         if not rough.any():
@@ -49,6 +49,6 @@ def _has_bits(discs: Discs, bits: int) -> bool:
         size = max(arb(1), *(center.abs_upper() for center in discs.centers))
         pairs = zip(discs.centers, discs.radii, strict=True)
         return all(
-            r < (unit * arb((1, -_ZERO_BITS)) * size if c.is_zero() else unit * abs(c))
+            r < (unit * arb((1, -RANGE_BITS)) * size if c.is_zero() else unit * abs(c))
             for c, r in pairs
         )

@@ -46,7 +46,7 @@ class Enclosures:
     @classmethod
     def simple(cls, centers: Array, radii: Array, vectors: Array, is_real: bool) -> "Enclosures":
         """What the Krawczyk test in doubles proved, for a problem that may be real."""
-        real = ~(centers.imag.any(axis=1) | vectors.imag.any(axis=1)) & is_real
+        real = np.asarray(~np.hstack([centers, vectors]).imag.any(axis=1) & is_real)
         ones = np.ones(len(centers), dtype=int)
         sharp = np.full(len(centers), None)
         return cls(centers, radii, sharp, ones, real, ~real & is_real, ones > 0, vectors)

@@ -5,6 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from rmeptk.errors import InconclusiveError
+from rmeptk.numeric.eigenpairs import Eigenpairs
+from rmeptk.numeric.newton import ROUNDING_LEVEL
+from rmeptk.oracle.digits import RANGE_BITS
 from rmeptk.solver.floating import curve_note
 from rmeptk.solver.task import Solution, Task
 
@@ -25,13 +28,23 @@ def from_census(task: Task, start: Solution) -> Solution:
     census = task.census
     with suppress(InconclusiveError):
         census.sharpen_to(ROUGH)
-    found = census.found.unfolded()[0]
-    pairs = task.taken(np.repeat(found.centers, found.multiplicities, axis=0))
+    pairs = _centers(task)
+    with suppress(InconclusiveError), np.errstate(all="ignore"):
+        # A component given as 0 may be merely tiny, and the backward error can tell.
+        errors = task.balanced.polynomial.backward_errors(pairs.points, pairs.vectors)
+        if np.any((errors > ROUNDING_LEVEL) & ~pairs.points.all(axis=1)):
+            census.sharpen(~census.found.centers.all(axis=1), RANGE_BITS)
+            pairs = _centers(task)
     notes = []
     if census.count is not None and census.has_curve:
         notes.append(curve_note(census.count))
     if not census.has_all_isolated:
         notes.append(f"eigenvalues may be missing. {census.explanation().rstrip('.')}")
-    if census.located is None:
+    if not census.solved_exactly and len(start.pairs):
         return Solution(pairs, start.method, start.details, tuple(notes))
     return Solution(pairs, "exact", {"completeness": census.completeness}, tuple(notes))
+
+
+def _centers(task: Task) -> Eigenpairs:
+    found = task.census.found.unfolded()[0]
+    return task.taken(np.repeat(found.centers, found.multiplicities, axis=0))

@@ -10,9 +10,10 @@ from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.limits import memory_limit
 from rmeptk.numeric.compression import may_be_generic, regular_compression, singular_bytes
 from rmeptk.numeric.costs import prefers_homotopy
+from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.progress import time_budget
 from rmeptk.solver.algebraic import ROUGH, from_census
-from rmeptk.solver.floating import checked, matching_rows
+from rmeptk.solver.floating import checked
 from rmeptk.solver.task import Solution, Task
 
 #: Seconds for each exact step, unless the caller gave a time budget.
@@ -36,6 +37,9 @@ def automatically(task: Task) -> Solution:
         return from_census(task, best)
     with time_budget(patience):
         census.take_count()
+        count = census.count
+        if count is not None and (count.finite is None or _FEW < count.finite != count.distinct):
+            census.take_multiple()
     if best is not None and census.has_all_isolated:
         return from_census(task, best)
     for method in _alternatives(task, best):
@@ -45,16 +49,11 @@ def automatically(task: Task) -> Solution:
                 return from_census(task, found)
             if best is None or found.pairs.simple.sum() > best.pairs.simple.sum():
                 best = found
-    count = census.count
     if count is not None:
-        # Many eigenvalues, a few of them multiple: the means of the clusters are accurate.
-        many = best is not None and not task.patient and len(best.pairs) > _FEW
-        if best is not None and many and matching_rows(best.pairs, count) is not None:
-            return checked(task, best)
         with time_budget(patience):
             census.finish()
     if census.has_all_isolated or best is None or census.found.total > len(best.pairs):
-        if census.error is not None and not len(census.found):
+        if census.error is not None and not (census.has_all_isolated or len(census.found)):
             raise census.error
         return from_census(task, best or Solution(task.taken(np.empty(0)), "exact"))
     return checked(task, best)
@@ -72,7 +71,7 @@ def _fast(task: Task) -> Solution | None:
     if prefers_homotopy(task.balanced):
         return task.run("homotopy")
     candidates = regular_compression(polynomial, task.rng())
-    return candidates and task.refined(candidates, "compression")
+    return None if candidates is None else task.refined(candidates, "compression")
 
 
 def _settles(task: Task, found: Solution) -> bool:
@@ -84,18 +83,15 @@ def _settles(task: Task, found: Solution) -> bool:
 
 def _alternatives(task: Task, tried: Solution | None) -> Iterator[str]:
     """The floating-point methods that may finish sooner than exact algebra."""
-    problem, count = task.problem, task.census.count
-    if not task.bound:
+    problem, polynomial, wanted = task.problem, task.balanced.polynomial, task.census.isolated
+    if not task.bound or (wanted is not None and wanted <= _FEW):
         return
-    if count is not None:
-        if (count.finite or 0) <= _FEW:
-            return
-        if tried is not None and matching_rows(tried.pairs, count) is not None:
-            return
     done = tried.method if tried else None
     order = compression_size(problem.n, problem.k, problem.degree)
-    fits = order <= _STAIRCASE_ORDER and singular_bytes(task.balanced.polynomial) <= memory_limit()
-    if fits and done != "compression":
+    fits = order <= _STAIRCASE_ORDER and singular_bytes(polynomial) <= memory_limit()
+    if fits and done != "compression" and task.checkpoint is None:
         yield "compression"
-    if done != "homotopy" and (count is None or task.bound <= _PATHS_EACH * (count.finite or 0)):
+    if done != "homotopy" and (
+        wanted is None or fewest_paths(polynomial).count <= _PATHS_EACH * wanted
+    ):
         yield "homotopy"

@@ -29,7 +29,7 @@ def by_method(task: Task, method: str) -> Solution:
 def checked(task: Task, found: Solution) -> Solution:
     """`found`, compared with the exact count, if the census has one."""
     count, pairs = task.census.count, found.pairs
-    if count is not None and (rows := matching_rows(pairs, count)) is not None:
+    if count is not None and (rows := _matching_rows(pairs, count)) is not None:
         return replace(found, pairs=pairs[rows])
     if count is None:
         note = (
@@ -55,7 +55,7 @@ def checked(task: Task, found: Solution) -> Solution:
     return replace(found, pairs=pairs, notes=(*found.notes, note))
 
 
-def matching_rows(pairs: Eigenpairs, count: Count) -> Array | None:
+def _matching_rows(pairs: Eigenpairs, count: Count) -> Array | None:
     """The sure eigenvalues among `pairs`, if they agree with the exact count.
 
     A point that is neither simple nor repeated is then an infinite eigenvalue, moved by rounding.

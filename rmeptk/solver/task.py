@@ -3,12 +3,12 @@
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from rmeptk import exact
+from rmeptk.arguments import whole_number
 from rmeptk.arrays import Array
 from rmeptk.counts import count_bound
 from rmeptk.errors import InputError
@@ -53,11 +53,9 @@ class Task:
 
     def __post_init__(self) -> None:
         require_problem(self.problem)
-        if isinstance(self.seed, bool) or not isinstance(self.seed, Integral) or self.seed < 0:
-            raise InputError(f"the seed must be a non-negative integer, not {self.seed!r:.60}")
         if not isinstance(self.prove, bool | np.bool_ | None):
             raise InputError(f"prove must be True, False or None, not {self.prove!r:.60}")
-        object.__setattr__(self, "seed", int(self.seed))
+        object.__setattr__(self, "seed", whole_number(self.seed, "the seed"))
         polynomial = self.balanced.polynomial
         point = np.exp(1j * np.sqrt(np.arange(2, 2 + polynomial.k)))[None]
         values = np.linalg.svd(polynomial(point)[0], compute_uv=False)
@@ -87,7 +85,8 @@ class Task:
         return self.refined(self._candidates(method), method)
 
     def refined(self, candidates: Candidates, method: str) -> Solution:
-        pairs = eigenpairs(self.balanced, candidates.points, candidates.vectors)
+        with overtime():  # the work is linear in the number of candidates, which would be lost
+            pairs = eigenpairs(self.balanced, candidates.points, candidates.vectors)
         return Solution(pairs, method, dict(candidates.details), candidates.warnings)
 
     def taken(self, points: Array) -> Eigenpairs:

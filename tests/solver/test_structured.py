@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from rmeptk import RMEP, OutOfTimeError, RMEPWarning, exact, solve
+from rmeptk import RMEP, OutOfTimeError, RMEPWarning, exact, solve, verify
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.solver import task
 from tests.problems import (
@@ -106,3 +106,17 @@ def test_a_repeated_row_changes_nothing(method):
     assert distance(solve(taller, method).eigenvalues, solve(LINEAR).eigenvalues) < 1e-13
     double = RMEP({key: [*m, m[1]] for key, m in DOUBLE.coefficients.items()})
     assert distance(solve(double, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-13
+
+
+def test_eigenvalues_whose_powers_overflow():
+    roots = [Fraction(1, 10**150), 1, 10**150]
+    spectrum = solve(with_roots(*roots))
+    assert spectrum.eigenvalues[1:, 0].real == pytest.approx([1, 1e150], rel=1e-15)
+    assert spectrum.backward_errors.max() < 1e-15
+
+
+def test_an_eigenvalue_past_the_range_of_doubles_is_reported():
+    problem = RMEP({(0,): [[1e300]], (1,): [[1e-300]]})
+    with pytest.warns(RMEPWarning, match="too large for doubles"):
+        assert len(solve(problem)) == 0
+    assert verify(problem).verdict == "inconclusive"
