@@ -74,12 +74,16 @@ def test_an_ill_conditioned_constant_factor(method, side):
 
 
 @pytest.mark.parametrize("method", ITERATIVE)
-def test_a_finite_curve_warns(method):
-    forms = np.random.default_rng(0).integers(-40, 41, (7, 1, 3)) / 8
+@pytest.mark.parametrize("digits", [0, 6])
+def test_a_finite_curve_warns_although_rounding_hides_it(method, digits):
+    rng = np.random.default_rng(0)
+    forms = rng.standard_normal((9, 3))
     forms[1] = forms[0]
-    problem = RMEP.linear(*(forms[:, 0].T[:, :, None] * np.vstack([np.eye(6), np.ones(6)])))
-    with pytest.warns(RMEPWarning, match="may be missing: the pencils are singular"):
+    factor = np.logspace(0, -digits, 8)[:, None] * np.linalg.qr(rng.standard_normal((8, 8)))[0]
+    problem = RMEP.linear(*(forms.T[:, :, None] * rng.standard_normal((9, 8)) @ factor))
+    with pytest.warns(RMEPWarning) as caught:
         solve_near(problem, [0, 0], 3, method=method)
+    assert "may be missing: the pencils are singular" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("method", ITERATIVE)

@@ -35,6 +35,8 @@ _SPREAD = 1e4
 _WIDEST_SPREAD = 1e9
 # A solver that lengthens a random vector by more than this is singular to working precision.
 _SINGULAR = 1e11
+# If rounding errors were magnified, singular pencils only grow by this over the magnification.
+_HIDDEN = 1e13
 # These make singular pencils regular, and move eigenvalues about as much as rounding errors then
 # do: the first if the solvers grow like its reciprocal, the second if like the square of that.
 _PERTURBATIONS = (1e-7, 3e-5)
@@ -104,6 +106,8 @@ class _Task:
     kind: type[Pencils]
     searched: MatrixPolynomial
     perturbation: float = 0.0
+    #: The growth from which the pencils count as singular.
+    singular: float = _SINGULAR
 
 
 def nearest_eigenpairs(
@@ -117,14 +121,14 @@ def nearest_eigenpairs(
         If the pencils are singular, and a small perturbation does not mend that.
     TooLargeError
     """
-    polynomial = _orthogonalized(balanced.polynomial)
+    polynomial, magnified = _orthogonalized(balanced.polynomial)
     reach = min(_FARTHEST, _LARGEST_ENTRY ** (1 / (polynomial.k * polynomial.degree)))
     if not np.abs(target).max() < reach:
         raise InconclusiveError(
             'the target is too large for shift and invert on this problem; use method "dense"'
         )
     task = _Task(balanced, target, count, kind, polynomial)
-    if found := _best_search(task, rng):
+    if found := _best_search(replace(task, singular=min(_SINGULAR, _HIDDEN / magnified)), rng):
         return found
     for size in _PERTURBATIONS:
         perturbed = replace(task, searched=_perturbed(polynomial, size, rng), perturbation=size)
@@ -167,20 +171,22 @@ def _best_search(task: _Task, rng: np.random.Generator) -> Neighbourhood | None:
     return best
 
 
-def _orthogonalized(polynomial: MatrixPolynomial) -> MatrixPolynomial:
+def _orthogonalized(polynomial: MatrixPolynomial) -> tuple[MatrixPolynomial, float]:
     """P·M·Q with the same eigenvalues, if M is dense and its rows or columns are oblique.
 
-    The condition number of a constant factor of M enters the pencils to the power k.
+    The condition number of a constant factor of M enters the pencils to the power k. The second
+    result is the factor by which P and Q magnify the rounding errors in M.
     """
-    stack = polynomial.stack
+    stack, magnified = polynomial.stack, 1.0
     if stack.any(axis=0).mean() < 0.5:
-        return polynomial
+        return polynomial, magnified
     for _ in ("columns", "rows"):
         left, values, right = svd(stack.reshape(-1, stack.shape[2]), full=False)
         if _DEPENDENT * values[0] < values[-1] < _OBLIQUE * values[0]:
             stack = values[0] * (left @ right).reshape(stack.shape)
+            magnified *= float(values[0] / values[-1])
         stack = stack.transpose(0, 2, 1)
-    return MatrixPolynomial(polynomial.exponents, np.ascontiguousarray(stack))
+    return MatrixPolynomial(polynomial.exponents, np.ascontiguousarray(stack)), magnified
 
 
 def _perturbed(
@@ -225,7 +231,7 @@ class _Search:
         forms = self._forms()
         self._lengths = np.linalg.norm(forms, axis=1)
         self._pencils = task.kind(polynomial, self._centre, forms / self._lengths[:, None], rng)
-        if not self._pencils.growth < _SINGULAR:
+        if not self._pencils.growth < task.singular:
             raise np.linalg.LinAlgError("the shifted pencil is singular")
 
     def _forms(self) -> Array:

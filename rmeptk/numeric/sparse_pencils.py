@@ -103,7 +103,7 @@ def _expand(polynomial: MatrixPolynomial, minors: Any, column: Any, level: int) 
 
 
 def _pencils(polynomial: MatrixPolynomial, itemsize: int) -> list[Any]:
-    """The shifts above the determinants, whose rows are scaled to length 1."""
+    """The shifts above the determinants, each relative to the rows of M that it comes from."""
     n, k, d = polynomial.n, polynomial.k, polynomial.degree
     if polynomial.stack.any(axis=0).mean() > _DENSE:
         _require_room(polynomial, 2 * itemsize * determinant_entries(polynomial.rows, n, k, d))
@@ -111,7 +111,9 @@ def _pencils(polynomial: MatrixPolynomial, itemsize: int) -> list[Any]:
         determinants = [sparse.csr_array(dense.pop(0)) for _ in range(k + 1)]
     else:
         determinants = sparse_determinants(polynomial)
-    lengths = np.sqrt(sum((abs(matrix) ** 2).sum(axis=1) for matrix in determinants) / (k + 1))
+    # Relative to its own length, a determinant that cancels would turn into rounding noise.
+    by_row = np.linalg.norm(polynomial.stack, axis=(0, 2)) / np.sqrt(k + 1)
+    lengths = by_row[row_sets(polynomial.rows, k)[0]].prod(axis=1)
     for matrix in determinants:
         matrix.data /= np.repeat(np.where(lengths, lengths, 1), np.diff(matrix.indptr))
     if d == 1:

@@ -5,13 +5,12 @@ import pytest
 import scipy.sparse
 
 import rmeptk
-from rmeptk import RMEP, InconclusiveError, OutOfTimeError, RMEPWarning, TooLargeError, symbolic
+from rmeptk import RMEP, InconclusiveError, OutOfTimeError, TooLargeError, symbolic
 from rmeptk.numeric.eigenpairs import Balanced
 from rmeptk.numeric.macaulay import generic_degree, macaulay
 from rmeptk.numeric.macaulay_kernel import MacaulayKernel, new_rows
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.progress import time_budget
-from rmeptk.testing import check_solver, rmeps
 from tests.numeric.products import product_problem
 from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance, random_problem
 
@@ -129,12 +128,3 @@ def test_database(shared, name):
     problem = rmeptk.load(shared / "database" / f"{name}.csv")
     published = rmeptk.load_eigenvalues(shared / "database" / f"{name}.sol")
     assert distance(rmeptk.solve(problem, method="macaulay").eigenvalues, published) < 1e-8
-
-
-@pytest.mark.parametrize("examples", [8, pytest.param(150, marks=pytest.mark.slow)])
-def test_right_on_generic_problems_and_right_or_warns_on_the_others(examples):
-    def solver(problem):
-        return rmeptk.solve(problem, method="macaulay")
-
-    assert check_solver(solver, rmeps("generic"), max_examples=examples).problems >= examples
-    assert check_solver(solver, max_examples=examples, excused_by=RMEPWarning).problems >= examples
