@@ -5,7 +5,6 @@ from collections import Counter
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, NormalRankError, count, reference, solve
@@ -13,9 +12,9 @@ from rmeptk.counts import count_bound, generic_count
 from rmeptk.monomials import monomials_up_to
 from rmeptk.testing import Kind, assert_spectrum, planted_rmeps, rmeps
 from tests.properties.changes import invertible, substituted, transformed
+from tests.properties.effort import check, efforts, for_all
 from tests.properties.groebner import eliminants, groebner_counts, minors_basis
 
-few = settings(max_examples=20)
 DIGITS = 40
 
 
@@ -38,10 +37,12 @@ def expanded(roots):
 
 
 @pytest.mark.parametrize("kind", Kind)
-@settings(max_examples=10)
-@given(st.data())
-def test_count_reference_solve_and_groebner_agree(kind, data):
-    problem = data.draw(rmeps(kind, max_eigenvalues=6))
+@efforts(3)
+def test_count_reference_solve_and_groebner_agree(kind, examples):
+    check(all_agree, examples, rmeps(kind, max_eigenvalues=6))
+
+
+def all_agree(problem):
     total, exact = count(problem), reference(problem, DIGITS)
     assert (total.finite, total.distinct) == groebner_counts(problem)
     assert (total.finite, total.distinct) == (sum(exact.multiplicities), len(exact.eigenvalues))
@@ -72,8 +73,7 @@ def unfiltered(draw):
     return RMEP(matrices)
 
 
-@settings(max_examples=100)
-@given(unfiltered())
+@for_all(unfiltered(), quick=20)
 def test_count_agrees_with_groebner_on_degenerate_problems(problem):
     if minors_basis(problem):
         total = count(problem)
@@ -83,7 +83,7 @@ def test_count_agrees_with_groebner_on_degenerate_problems(problem):
             count(problem)
 
 
-@given(planted_rmeps(max_eigenvalues=12))
+@for_all(planted_rmeps(max_eigenvalues=12), quick=8)
 def test_reference_encloses_the_planted_eigenvalues(planted):
     exact = reference(planted.problem, DIGITS)
     with mpmath.workdps(10 * DIGITS):
@@ -110,16 +110,14 @@ def assert_mapped(problem, other, linear, shift):
     assert_spectrum(other, solve(other))
 
 
-@few
-@given(rmeps(max_eigenvalues=12), st.data())
+@for_all(rmeps(max_eigenvalues=12), st.data(), quick=6)
 def test_row_and_column_transformations_change_no_eigenvalue(problem, data):
     other = transformed(problem, *(data.draw(invertible(size)) for size in problem.shape))
     assert_same_counts(problem, other)
     assert_mapped(problem, other, np.eye(problem.k, dtype=int), 0)
 
 
-@few
-@given(rmeps(max_eigenvalues=12), st.data())
+@for_all(rmeps(max_eigenvalues=12), st.data(), quick=6)
 def test_an_affine_change_of_the_parameters_moves_the_eigenvalues(problem, data):
     linear = data.draw(invertible(problem.k))
     shift = [data.draw(st.integers(-2, 2)) for _ in range(problem.k)]
@@ -128,7 +126,7 @@ def test_an_affine_change_of_the_parameters_moves_the_eigenvalues(problem, data)
     assert_mapped(problem, other, linear, np.array(shift))
 
 
-@given(rmeps(real=True, max_eigenvalues=12), st.integers(0, 99))
+@for_all(rmeps(real=True, max_eigenvalues=12), st.integers(0, 99), quick=10)
 def test_a_real_problem_gets_exact_conjugates_and_small_backward_errors(problem, seed):
     spectrum = solve(problem, seed=seed)
     rows = Counter(map(tuple, spectrum.eigenvalues.tolist()))

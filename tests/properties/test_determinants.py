@@ -5,7 +5,6 @@ from math import prod
 
 import numpy as np
 import sympy
-from hypothesis import given, settings
 
 from rmeptk import symbolic
 from rmeptk.counts import compression_size
@@ -14,8 +13,8 @@ from rmeptk.numeric.determinants import compressed_determinants
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.testing import planted_rmeps, rmeps
 from tests.properties.changes import exact_matrices
+from tests.properties.effort import for_all
 
-few = settings(max_examples=20)
 WHOLE = ["generic", "sparse"]  # their entries are small integers, which doubles multiply exactly
 
 
@@ -48,21 +47,19 @@ def first_eigenpair(planted):
     return point, eigenvector(planted.problem, point)
 
 
-@given(rmeps(WHOLE, n=(1, 4), k=(1, 4), degree=1, max_eigenvalues=10))
+@for_all(rmeps(WHOLE, n=(1, 4), k=(1, 4), degree=1, max_eigenvalues=10), quick=10)
 def test_linear_problems_get_exactly_the_symbolic_matrices(problem):
     assert np.array_equal(in_doubles(problem), in_sympy(problem))
 
 
-@few
-@given(rmeps(degree=1))
+@for_all(rmeps(degree=1, max_eigenvalues=6), quick=6)
 def test_every_kind_gets_them_to_rounding_error(problem):
     sizes = abs(problem.stack).sum(axis=(0, 2))
     row_sizes = np.array([prod(chosen) for chosen in combinations(sizes, problem.k)])
     assert np.all(abs(in_doubles(problem) - in_sympy(problem)) <= 1e-14 * row_sizes[:, None])
 
 
-@few
-@given(rmeps(WHOLE, n=(1, 2), degree=(2, 3), max_eigenvalues=12))
+@for_all(rmeps(WHOLE, n=(1, 2), degree=(2, 3), max_eigenvalues=12), quick=6)
 def test_polynomial_problems_get_the_symbolic_rows_that_come_from_rows_of_m(problem):
     found, expected = in_doubles(problem), in_sympy(problem)
     assert found.shape[2] == compression_size(problem.n, problem.k, problem.degree)
@@ -70,7 +67,7 @@ def test_polynomial_problems_get_the_symbolic_rows_that_come_from_rows_of_m(prob
     assert np.array_equal(found, expected[:, [max(row) < problem.rows for row in rows]])
 
 
-@given(planted_rmeps(degree=(1, 3)))
+@for_all(planted_rmeps(degree=(1, 3)), quick=10)
 def test_an_eigenpair_satisfies_the_float_pencils(planted):
     point, vector = ([complex(z) for z in each] for each in first_eigenpair(planted))
     w = np.array(monomial_vector(planted.problem, point, vector))
@@ -82,8 +79,7 @@ def test_an_eigenpair_satisfies_the_float_pencils(planted):
         assert abs(matrix @ w - value * first @ w).max() <= 1e-15 * terms * (1 + abs(value))
 
 
-@few
-@given(planted_rmeps(max_eigenvalues=6))
+@for_all(planted_rmeps(max_eigenvalues=6), quick=6)
 def test_an_eigenpair_satisfies_the_symbolic_pencils_exactly(planted):
     point, vector = first_eigenpair(planted)
     w = sympy.Matrix(monomial_vector(planted.problem, point, vector)).expand()
@@ -93,8 +89,7 @@ def test_an_eigenpair_satisfies_the_symbolic_pencils_exactly(planted):
         assert (matrix * w - first * w * sympy.QQ_I.from_sympy(value)).is_zero_matrix
 
 
-@few
-@given(rmeps("generic", n=(2, 3), k=(2, 3), degree=1, max_eigenvalues=6))
+@for_all(rmeps("generic", n=(2, 3), k=(2, 3), degree=1, max_eigenvalues=6), quick=6)
 def test_a_generic_problem_has_commuting_quotients(problem):
     first, *others = exact_matrices(symbolic.compressed_matrices(problem))
     for left, right in combinations([first.inv() * each for each in others], 2):

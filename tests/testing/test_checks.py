@@ -7,7 +7,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.linalg
-from hypothesis import given
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InconclusiveError, InputError, RMEPWarning, solve, symbolic
@@ -15,6 +14,7 @@ from rmeptk.testing import Checked, assert_spectrum, check_solver, rmeps
 from rmeptk.testing.faults import snippet
 from tests.io.samples import AWKWARD
 from tests.problems import LINEAR, LINEAR_PRINTED
+from tests.properties.effort import efforts, for_all
 
 
 def right(problem):
@@ -75,8 +75,9 @@ def polynomial(*roots):
     return RMEP({power: [[each]] for power, each in enumerate(coefficients)})
 
 
-def test_solve_passes():
-    assert check_solver(solve) == Checked(problems=100, excused=0)
+@efforts(20)
+def test_solve_passes(examples):
+    assert check_solver(solve, max_examples=examples) == Checked(problems=examples, excused=0)
 
 
 @pytest.mark.parametrize(
@@ -142,6 +143,7 @@ def test_the_seed_decides_the_problems_and_global_random_state_is_kept():
     assert random.getstate() == before
 
 
+@pytest.mark.slow
 def test_a_script_prints_nothing_and_leaves_nothing(tmp_path):
     (tmp_path / "script.py").write_text(
         "from rmeptk.testing import check_solver, rmeps\n"
@@ -155,7 +157,7 @@ def test_a_script_prints_nothing_and_leaves_nothing(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
 
 
-@given(rmeps(max_eigenvalues=4) | st.just(AWKWARD))
+@for_all(rmeps(max_eigenvalues=4) | st.just(AWKWARD), quick=12)
 def test_a_snippet_builds_its_problem(problem):
     namespace = {}
     exec(snippet(problem), namespace)

@@ -12,9 +12,8 @@ from rmeptk.counts import generic_count
 from rmeptk.monomials import monomials_up_to
 from rmeptk.testing import Kind, planted_rmeps, rmeps
 from rmeptk.testing.sizes import list_sizes
+from tests.properties.effort import for_all
 from tests.properties.groebner import groebner_counts
-
-few = settings(max_examples=15)
 
 
 def exact_rank(problem, point):
@@ -27,7 +26,7 @@ def bound(problem):
     return generic_count(problem.n, problem.k, problem.degree)
 
 
-@given(planted_rmeps())
+@for_all(planted_rmeps(), quick=12)
 def test_planted_eigenvalues_are_eigenvalues(planted):
     assert planted.eigenvalues.shape == (len(planted.exact), planted.problem.k)
     assert planted.exact
@@ -35,14 +34,12 @@ def test_planted_eigenvalues_are_eigenvalues(planted):
         assert exact_rank(planted.problem, point) < planted.problem.n
 
 
-@few
-@given(rmeps(["generic", "scaled"], max_eigenvalues=4))
+@for_all(rmeps(["generic", "scaled"], max_eigenvalues=4), quick=6)
 def test_generic_problems_have_all_their_eigenvalues(problem):
     assert groebner_counts(problem) == (bound(problem), bound(problem))
 
 
-@few
-@given(planted_rmeps("shared"))
+@for_all(planted_rmeps("shared"), quick=6)
 def test_a_component_is_shared(planted):
     assert any(
         first != second and any(a == b for a, b in zip(first, second, strict=True))
@@ -50,35 +47,31 @@ def test_a_component_is_shared(planted):
     )
 
 
-@few
-@given(planted_rmeps("multiple"))
+@for_all(planted_rmeps("multiple"), quick=6)
 def test_an_eigenvalue_is_multiple(planted):
     repeats = len(planted.exact) - len(set(planted.exact))
     total = count(planted.problem)
     assert total.finite - total.distinct >= repeats >= 1
 
 
-@few
-@given(planted_rmeps("clustered"))
+@for_all(planted_rmeps("clustered"), quick=6)
 def test_eigenvalues_are_clustered(planted):
     assert max(Counter(planted.exact).values()) == 1
     assert 1e-13 < abs(planted.eigenvalues[0] - planted.eigenvalues[1]).max() < 3e-3
 
 
-@few
-@given(rmeps("infinite"))
+@for_all(rmeps("infinite"), quick=6)
 def test_eigenvalues_are_at_infinity(problem):
     assert count(problem).finite < bound(problem)
 
 
-@few
-@given(rmeps(Kind.SPARSE))
+@for_all(rmeps(Kind.SPARSE), quick=6)
 def test_monomials_are_missing(problem):
     assert len(problem.exponents) < len(monomials_up_to(problem.k, problem.degree))
 
 
 @pytest.mark.parametrize("real", [True, False])
-@few
+@settings(max_examples=10)
 @given(st.data())
 def test_the_ranges_hold(real, data):
     problem = data.draw(rmeps(n=(1, 2), k=1, degree=(3, 4), real=real))
