@@ -15,12 +15,14 @@ def main(arguments: Sequence[str] | None = None, claims: Sequence[Claim] | None 
     parser = argparse.ArgumentParser("python -m proofs", description="Check the paper's claims.")
     parser.add_argument("names", nargs="*", help="only claims whose names hold one of these words")
     parser.add_argument("-v", "--verbose", action="store_true", help="print each statement too")
+    parser.add_argument("--slow", action="store_true", help="add the sizes that take longer")
     options = parser.parse_args(arguments)
     known = discover() if claims is None else claims
     for word in options.names:
         if not any(word in each.name for each in known):
             parser.error(f"no claim has {word!r} in its name; docs/proofs.md lists them")
     chosen = [each for each in known if any(word in each.name for word in options.names or [""])]
+    chosen = [each.with_slow() if options.slow else each for each in chosen]
     width = max((len(each.name) for each in chosen), default=0)
 
     def line(name: str, section: str, verdict: str, method: str, seconds: str, sizes: str) -> None:

@@ -19,6 +19,8 @@ from rmeptk.monomials import Exponent
 
 #: The (n, k) for which the identities of linear problems are proved.
 SIZES = ((2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4))
+#: The matrices of 1, λ and μ in [λ − 2, μ − 3]ᵀ, the counterexample of docs/errata.md.
+SMALLEST = np.array([[[-2], [-3]], [[1], [0]], [[0], [1]]], dtype=object)
 
 
 def indeterminates(*shapes: int | tuple[int, ...]) -> list[Array]:
@@ -70,8 +72,14 @@ def kron(*factors: Any) -> Array:
 def times(left: Array, right: Array) -> Array:
     """`left` @ `right`, skipping the zeros of `left`, which is most of T and L."""
     result = np.zeros((len(left), *right.shape[1:]), dtype=object)
+    started = set()
+    # FLINT makes a polynomial of each integer, so adding 0 and multiplying by 1 are not free.
     for i, j in zip(*np.nonzero(left), strict=True):
-        result[i : i + 1] += right[j : j + 1] * left[i, j : j + 1]
+        term = right[j : j + 1]
+        if not isinstance(left[i, j], int) or left[i, j] != 1:
+            term = term * left[i, j : j + 1]
+        result[i : i + 1] = result[i : i + 1] + term if i in started else term
+        started.add(i)
     return result
 
 

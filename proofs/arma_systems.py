@@ -8,7 +8,7 @@ import scipy.sparse
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs.algebra import array, indeterminates, kron, times
+from proofs.algebra import SMALLEST, array, indeterminates, kron, times
 from proofs.claims import Check, Method, claim, same
 from proofs.instances import modular, singular_pencils
 from proofs.mixed import (
@@ -74,6 +74,20 @@ def _printed_gives(n: int, i: int) -> bool:
     return same(times(deltas[i], z), [pair.point[i - 1] * entry for entry in times(deltas[0], z)])
 
 
+def _smallest_image(i: int) -> Array:
+    """The rows (1, 2) of the printed Δ̃ᵢz for [α − 2, γ − 3]ᵀ, where z = [3, −1]."""
+    return (_printed_determinants([*SMALLEST, 0 * SMALLEST[0]])[i] @ [3, -1])[[1, 5]]
+
+
+@claim("arma.quadratic", "6", Method.EXACT, [(1, 1), (2, 1), (1, 2), (2, 2)])
+def quadratic(check: Check, p: int, q: int) -> None:
+    """The optimality conditions of ARMA(p,q) are a quadratic RMEP; e has N − p + q entries."""
+    problem, N = arma(SERIES[:5], p, q), 5
+    check.equal([problem.k, problem.degree], [p + q, 2], "the parameters and the degree")
+    check.equal(problem.rows, problem.n + problem.k - 1, "the rows")
+    check.equal(filter_matrix(problem.parameters[p:], N - p).cols, N - p + q, "the length of e")
+
+
 @claim("arma11.matrices", "6.1", Method.IDENTITY, [3, 4, 5])
 def arma11_matrices(check: Check, N: int) -> None:
     """The printed (3N−1) × (3N−2) matrices are the optimality conditions of the cost, for all y."""
@@ -115,6 +129,7 @@ def second_determinant(check: Check, n: int) -> None:
     """The printed Δ̃₂ has the wrong sign, and gives −γ."""
     _, printed, defined = _both_determinants(n)
     check.refute(_printed_gives(n, 2), "Δ̃₂z = γΔ̃₀z")
+    check.equal([_smallest_image(0), _smallest_image(2)], [[-1, 0], [3, 0]], "the counterexample")
     check.identity(lambda delta: same(delta, defined[2]), -printed[2], as_printed=printed[2])
 
 
@@ -123,6 +138,7 @@ def third_determinant(check: Check, n: int) -> None:
     """The lower left block of Δ̃₃ is A₀₁ ⊗ A₁₀ − A₁₀ ⊗ A₀₁; the paper has A₀₀ for A₁₀."""
     (_, A10, A01, _), printed, defined = _both_determinants(n)
     check.refute(_printed_gives(n, 3), "Δ̃₃z = ξΔ̃₀z")
+    check.equal(_smallest_image(3), [-9, 9], "the counterexample")
     corrected = printed[3].copy()
     corrected[(n + 1) ** 2 :, : n**2] = kron(A01, A10) - kron(A10, A01)
     check.identity(lambda delta: same(delta, defined[3]), corrected, as_printed=printed[3])
@@ -140,7 +156,7 @@ def compressed_eigenvector(check: Check, p: int, n: int) -> None:
     check_compression(check, pair)
 
 
-@claim("arma.singular", "6.1", Method.MODULAR, [(1, 3), (1, 4), (2, 3)])
+@claim("arma.singular", "6.1", Method.MODULAR, [(1, 4), (2, 3)], slow=[(1, 6), (2, 5)])
 def singular(check: Check, p: int, N: int) -> None:
     """For the matrices of ARMA(p,1), each of the compressed GEPs is singular."""
     D = symbolic.compressed_matrices(*symbolic.mixed_linearization(arma(SERIES[:N], p)).equations)
@@ -223,7 +239,9 @@ def global_minimizer(check: Check) -> None:
     costs = [flint.arb_poly(top)(root) / flint.arb_poly(bottom)(root) for root in real]
     check.that(len(costs) == 3 and all(cost > flint.arb("0.055") for cost in costs), "the costs")
     check.that(all(top(-1) / bottom(-1) < c for c in [*costs, top(1) / bottom(1)]), "at γ = −1")
-    r = Y * sympy.Matrix([sympy.Rational("-0.5"), sympy.Rational("0.07"), 1])
+    alpha1, alpha2 = sympy.Rational("0.07"), sympy.Rational("-0.5")
+    check.that(bool(abs(alpha1) < 1 + alpha2 < 2), "the AR roots lie in the unit disk")
+    r = Y * sympy.Matrix([alpha2, alpha1, 1])
     cost = r.dot(G.subs(gamma, sympy.Rational("-0.99")).solve(r))
     check.that(bool(cost < sympy.Rational("0.04")), "the cost of the admissible model")
     least = flint.fmpq(cost.p, cost.q)

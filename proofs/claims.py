@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -77,11 +77,16 @@ class Claim:
     sizes: tuple[tuple[Any, ...], ...]
     misprint: bool
     function: Callable[..., None]
+    slow: tuple[tuple[Any, ...], ...] = ()
 
     @property
     def statement(self) -> str:
         """The function's docstring."""
         return inspect.getdoc(self.function) or ""
+
+    def with_slow(self) -> "Claim":
+        """The claim at its slow sizes too."""
+        return replace(self, sizes=self.sizes + self.slow, slow=())
 
     def describe(self, sizes: Iterable[tuple[Any, ...]] | None = None) -> str:
         """The sizes, all by default, under the names of the function's arguments."""
@@ -93,20 +98,28 @@ class Claim:
 
 
 def claim(
-    name: str, section: str, method: Method, sizes: Iterable[Any] = ((),), *, misprint: bool = False
+    name: str,
+    section: str,
+    method: Method,
+    sizes: Iterable[Any] = ((),),
+    *,
+    misprint: bool = False,
+    slow: Iterable[Any] = (),
 ) -> Callable[[Callable[..., None]], Claim]:
     """Make a `Claim` of ``function(check, *size)``, whose docstring is the statement.
 
     The function runs once for each of `sizes`, and must confirm something each time. An identity
     must also have a negative control each time. A misprint must refute the printed form at some
-    size, and has an entry in docs/errata.md.
+    size, and has an entry in docs/errata.md. The sizes in `slow` run only on request.
     """
-    listed = tuple(size if isinstance(size, tuple) else (size,) for size in sizes)
+    listed, more = (
+        tuple(s if isinstance(s, tuple) else (s,) for s in each) for each in (sizes, slow)
+    )
 
     def make(function: Callable[..., None]) -> Claim:
         if not listed or not function.__doc__:
             raise ValueError(f"the claim {name} needs a size and a docstring")
-        return Claim(name, section, method, listed, misprint, function)
+        return Claim(name, section, method, listed, misprint, function, more)
 
     return make
 

@@ -61,7 +61,7 @@ def example2_pencil(check: Check, n: int) -> None:
     check.equal(pencil_matrices(symbolic.linearize(problem, [(0, 0), (0, 1)])), V, "`linearize`")
 
 
-@claim("example2.singular", "2", Method.INSTANCES, [2, 3])
+@claim("example2.singular", "2", Method.INSTANCES, [2], slow=[3])
 def example2_singular(check: Check, N: int) -> None:
     """For matrices of shape (3N−1) × (3N−2), Δ₀ has order 4(3N−2)² and is singular."""
     n = 3 * N - 2
@@ -109,4 +109,5 @@ def quadratic_example_matrices(check: Check) -> None:
     check.equal(np.nonzero(L)[1] + 1, columns, "the ones of L̃")
     rows = np.hstack([delta @ T for delta in deltas])
     check.equal([rational(L @ rows).rank(), rational(rows).rank()], [18, 18], "the ranks")
+    check.equal(rational(L @ deltas[0] @ T).rank(), 12, "the rank of D̃₀ alone")
     check.equal(sympy.Matrix.hstack(*symbolic.compressed_matrices(problem)), L @ rows, "D̃")

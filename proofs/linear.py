@@ -94,7 +94,7 @@ def theorem2_nonsingular(check: Check, n: int, k: int) -> None:
 
 @claim("theorem2.commutation", "3.1", Method.IDENTITY, SIZES)
 def theorem2_commutation(check: Check, n: int, k: int) -> None:
-    """Theorem 2 (3) for Bᵢ = Pᵢᵀ and every A: the D₀⁻¹Dᵢ commute. For other Bᵢ see the next."""
+    """Theorem 2 (3) for Bᵢ = Pᵢᵀ and every A: the D₀⁻¹Dᵢ commute."""
     (A,), (_, T) = indeterminates((n + k - 1, n)), compressions(n, k)
     B = _witness(n, k)
     inverse, denominator = rational(_compressed([B[0], *B], T)[0]).inv().numer_denom()

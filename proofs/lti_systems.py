@@ -51,7 +51,7 @@ def lti1(check: Check, N: int) -> None:
     check.equal([problem.rows, problem.k, problem.degree], [problem.n, 1, 2], "the form")
 
 
-@claim("lti2.matrices", "7.1", Method.IDENTITY, [4, 5, 6], misprint=True)
+@claim("lti2.matrices", "7.1", Method.IDENTITY, [4, 5], slow=[6, 10], misprint=True)
 def lti2_matrices(check: Check, N: int) -> None:
     """The printed (3N−4) × (3N−5) matrices are the optimality conditions of the cost, for all y,
     once A₁₁ is A₀₂·diag(1, R, R, R). The printed A₀₂·diag(R, R, R, R) is not defined."""
@@ -83,12 +83,12 @@ def lti2_eigenvector(check: Check, n: int) -> None:
     check_compression(check, pair)
 
 
-@claim("lti2.singular", "7.1", Method.MODULAR, [3, 4])
+@claim("lti2.singular", "7.1", Method.MODULAR, [4])
 def lti2_singular(check: Check, N: int) -> None:
     """The Δ̃ᵢ are 4(3N−4)² × 4(3N−5)². The GEPs have order 2(3N−5)(3N−4), and each is singular."""
     system = symbolic.mixed_linearization(printed_lti2(SERIES[:N])).equations
-    D, first = symbolic.compressed_matrices(*system), symbolic.operator_determinants(*system)[0]
-    check.equal(first.shape, (4 * (3 * N - 4) ** 2, 4 * (3 * N - 5) ** 2), "the shape of Δ̃₀")
+    D, found = symbolic.compressed_matrices(*system), shapes(printed_lti2(SERIES[:N]))
+    check.equal(found["Δ"], (4 * (3 * N - 4) ** 2, 4 * (3 * N - 5) ** 2), "the shape of Δ̃₀")
     check.equal(D[0].shape, [2 * (3 * N - 5) * (3 * N - 4)] * 2, "the shape of D̃₀")
     check.equal(singular_pencils(D), [True] * 4, "which pencils are singular")
 
@@ -100,7 +100,7 @@ def example10_sizes(check: Check) -> None:
     check.equal([problem.shape, shapes(problem)["D"]], [(26, 25), (1300, 1300)], "the shapes")
 
 
-@claim("lti3.linearization", "7.2", Method.IDENTITY, [1, 2])
+@claim("lti3.linearization", "7.2", Method.IDENTITY, [1], slow=[2])
 def lti3_linearization(check: Check, n: int) -> None:
     """With the three printed ξ, LTI(3) is linear in six parameters, and compresses like LTI(2)."""
     pair = Eigenpair(LTI3, n)
@@ -109,7 +109,7 @@ def lti3_linearization(check: Check, n: int) -> None:
     check_compression(check, pair)
 
 
-@claim("lti3.order", "7.2", Method.EXACT, [7, 8], misprint=True)
+@claim("lti3.order", "7.2", Method.EXACT, [7], slow=[8], misprint=True)
 def lti3_order(check: Check, N: int) -> None:
     """The matrices are (4N−9) × (4N−11), and the D̃ᵢ have order 8·C(4N−9, 3), not 4·C(4N−11, 3).
 

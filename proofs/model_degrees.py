@@ -44,13 +44,13 @@ def _check_first_gap(check: Check, problem: MatrixPolynomial, degree: int, total
     check.control(any(not each.all() for each in lower), "a gap at a lower degree")
 
 
-@claim("table5.degree", "6.1", Method.MODULAR, [3, 4, 6])
+@claim("table5.degree", "6.1", Method.MODULAR, [3, 4], slow=[6, 8])
 def arma_degree(check: Check, N: int) -> None:
     """For ARMA(1,1) the null space has its first gap at degree 6(N−1) + 1, above rank 14N − 21."""
     _check_first_gap(check, printed_arma11(SERIES[:N]), 6 * (N - 1) + 1, 14 * N - 21)
 
 
-@claim("table6.degree", "7.1", Method.MODULAR, [4, 6])
+@claim("table6.degree", "7.1", Method.MODULAR, [4], slow=[6, 8, 10])
 def lti_degree(check: Check, N: int) -> None:
     """For LTI(2) the first gap comes at degree 6(N−2), above rank 18N² − 84N + 99."""
     _check_first_gap(check, printed_lti2(SERIES[:N]), 6 * (N - 2), 18 * N**2 - 84 * N + 99)

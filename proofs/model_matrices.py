@@ -26,11 +26,12 @@ LTI2_SERIES = (
 SERIES = (31, -17, 44, 73, -58, 12, 96, -25, -81, 67, 39, -92)
 
 
-def arma(y: Sequence[Any], p: int) -> MatrixPolynomial:
-    """The problem of ARMA(p,1), in the parameters (α₁, …, αₚ, γ)."""
-    alpha, gamma = sympy.symbols(f"alpha1:{p + 1}"), sympy.Symbol("gamma")
+def arma(y: Sequence[Any], p: int, q: int = 1) -> MatrixPolynomial:
+    """The problem of ARMA(p,q), in the parameters α₁, …, αₚ and then the γⱼ."""
+    alpha = sympy.symbols(f"alpha1:{p + 1}")
+    gamma = sympy.symbols("gamma," if q == 1 else f"gamma1:{q + 1}")
     residual = filter_matrix(alpha, len(y) - p) * _column(y)
-    return _stationarity(residual, filter_matrix([gamma], len(y) - p), (*alpha, gamma))
+    return _stationarity(residual, filter_matrix(gamma, len(y) - p), (*alpha, *gamma))
 
 
 def lti(y: Sequence[Any], p: int) -> MatrixPolynomial:

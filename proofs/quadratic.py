@@ -56,7 +56,7 @@ def square_pencil(check: Check, n: int) -> None:
     _check_pencil(check, n, n)
 
 
-@claim("projected.count", "5.1", Method.WITNESS, [1, 2, 3])
+@claim("projected.count", "5.1", Method.WITNESS, [1, 2], slow=[3, 4])
 def projected_count(check: Check, n: int) -> None:
     """The projected system generically has 4n² eigenvalues, among them the 2n(n+1) of M."""
     system, problem = characteristic_system(_projected(n)), random_problem(n, 2, 2)
@@ -81,7 +81,7 @@ def rectangular_pencil(check: Check, n: int) -> None:
     _check_pencil(check, n + 1, n)
 
 
-@claim("linearized.singular", "5.2", Method.MODULAR, [2, 3, 4])
+@claim("linearized.singular", "5.2", Method.MODULAR, [2, 3], slow=[4])
 def linearized_singular(check: Check, n: int) -> None:
     """The pencil has 2n(n+1) eigenvalues. Its two GEPs have order 3n(3n+1)/2 and are singular."""
     pencil = symbolic.linearize(random_problem(n, 2, 2))

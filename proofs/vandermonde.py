@@ -7,6 +7,7 @@ import flint
 import numpy as np
 
 from proofs.algebra import (
+    SMALLEST,
     are_multiples,
     array,
     combination,
@@ -49,6 +50,10 @@ def _at_eigenpair(n: int) -> tuple[list[Array], Array, Array]:
     x, others = leading_one(x), combination(powers(point, MONOMIALS[1:]), matrices[1:])
     matrices[0] = with_eigenvector(matrices[0], others, x)
     return printed_pencil(matrices), point, x
+
+
+def _printed_determinants(A: Array, B1: Array, B2: Array) -> list[Array]:
+    return [kron(a, b) - kron(b, a) for a, b in ((B1, B2), (B2, A), (B1, A))]
 
 
 @claim("vandermonde.K", "5.3", Method.IDENTITY, COLUMNS, misprint=True)
@@ -95,12 +100,12 @@ def right_compression(check: Check, n: int) -> None:
     )
 
 
-@claim("vandermonde.delta2", "5.3", Method.IDENTITY, [1, 2, 3], misprint=True)
+@claim("vandermonde.delta2", "5.3", Method.IDENTITY, [1, 2], slow=[3, 4], misprint=True)
 def operator_determinants(check: Check, n: int) -> None:
     """Δ̃₂ is A ⊗ B₁ − B₁ ⊗ A. The printed one has the other sign, and gives −μ."""
     (A, B1, B2), point, x = _at_eigenpair(n)
     z = kron(vector([1, *point]), x)
-    printed = [kron(a, b) - kron(b, a) for a, b in ((B1, B2), (B2, A), (B1, A))]
+    printed = _printed_determinants(A, B1, B2)
     corrected = [*printed[:2], -printed[2]]
 
     def holds(deltas: list[Array]) -> bool:
@@ -110,6 +115,8 @@ def operator_determinants(check: Check, n: int) -> None:
     check.identity(holds, corrected, sign_flipped=[corrected[0], -corrected[1], corrected[2]])
     check.equal(delta_matrices([[A, B1, B2]] * 2), corrected, "the definition of section 3.1")
     check.equal(printed[0].shape, ((3 * n + 1) ** 2, 9 * n**2), "the shape")
+    first, _, last = _printed_determinants(*printed_pencil([*SMALLEST, *0 * SMALLEST]))
+    check.equal([(each @ kron([1, 2, 3], [1, 2, 3]))[11] for each in (first, last)], [1, -3], "−μ")
 
 
 @lru_cache(maxsize=len(COLUMNS))
@@ -200,8 +207,8 @@ def selection(check: Check, n: int) -> None:
     corrected = sorted([*printed, *zip(s, t, strict=True)])
 
     def misses_nothing(chosen: list[tuple[int, int]]) -> bool:
-        kept = {str((sign * rows[pair]).tolist()) for pair in chosen for sign in (1, -1)}
-        return all(is_zero(row) or str(row.tolist()) in kept for row in np.concatenate(rows))
+        kept = [row.tolist() for pair in chosen for row in (rows[pair], -rows[pair])]
+        return all(is_zero(row) or row.tolist() in kept for row in np.concatenate(rows))
 
     check.refute(len(printed) == 3 * n * (n + 1), "p < q gives 3n(n+1) rows")
     check.refute(misses_nothing(printed), "p < q keeps every row")
@@ -223,7 +230,7 @@ def eigenvector(check: Check, n: int) -> None:
     )
 
 
-@claim("vandermonde.regular", "5.3", Method.INSTANCES, [1, 2, 3, 4], misprint=True)
+@claim("vandermonde.regular", "5.3", Method.INSTANCES, [1, 2, 3], slow=[4, 5], misprint=True)
 def regular(check: Check, n: int) -> None:
     """D̃₀ and the pencil D̃₁ − λD̃₀ are singular, but the pencil D̃₂ − μD̃₀ is regular.
 

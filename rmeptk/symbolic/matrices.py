@@ -30,6 +30,8 @@ class Typeset:
 
 def read_entry(value: Any) -> Any:
     """A number or a SymPy expression as an exact expression; a float is that binary number."""
+    if type(value) is int and value.bit_length() < 64:
+        return sympy.Integer(value)
     if not isinstance(value, sympy.Expr):
         return number_to_sympy(exact_number(value))
     if value.is_Rational:

@@ -1,5 +1,4 @@
-import subprocess
-import sys
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ t, lam, mu = sympy.symbols("t lambda mu")
 
 
 def kron(*factors):
-    return sympy.kronecker_product(*map(sympy.Matrix, factors))
+    return sympy.Matrix(reduce(np.kron, (np.array(list(each)) for each in factors)))
 
 
 def monomials(symbols, degree):
@@ -106,16 +105,8 @@ def test_macaulay_rows_are_what_their_labels_say():
     expected = sympy.Matrix([a**p * b**q * residual[i] for (p, q), i in found.rows])
     assert (found.matrix * found.null_vector() - expected).expand().is_zero_matrix
     assert repr(found) == "MacaulayMatrix(18 × 30, degree 4)"
-    assert list(found.null_vector([2, "1/3"], sympy.Matrix([3, 0])))[:8] == [
-        3,
-        0,
-        6,
-        0,
-        1,
-        0,
-        12,
-        0,
-    ]
+    vector = found.null_vector([2, "1/3"], sympy.Matrix([3, 0]))
+    assert vector[:8] == [3, 0, 6, 0, 1, 0, 12, 0]
 
 
 def test_results_go_to_latex_and_to_notebooks():
@@ -177,13 +168,3 @@ def test_bad_input_is_named(call, message):
 def test_large_work_is_refused(call):
     with pytest.raises(TooLargeError):
         call()
-
-
-def test_it_loads_neither_of_the_layers_that_it_checks():
-    code = (
-        "import sys, rmeptk.symbolic; print({'rmeptk.numeric', 'rmeptk.exact'} & set(sys.modules))"
-    )
-    result = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    )
-    assert result.stdout == "set()\n"

@@ -34,7 +34,7 @@ def deltas_by_definition(rows):
 
 
 def as_array(matrix):
-    return np.array(matrix, dtype=np.int64)
+    return np.array(matrix.to_DM().to_list(), dtype=np.int64)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_symbols_and_every_kind_of_number_stay_exact():
     for entry in (t, 1 / (1 + t), sympy.sqrt(2), sympy.I / 3, sympy.I * t):
         blocks = [[[[entry, 1]], [[2, entry]]], [[[1], [entry]], [[3], [4]]]]
         difference = symbolic.operator_determinant(blocks) - sympy.Matrix(leibniz(blocks))
-        assert difference.applyfunc(sympy.simplify).is_zero_matrix
+        assert difference.applyfunc(sympy.cancel).is_zero_matrix
     D0, D1 = symbolic.compressed_matrices([[[0.1]], [["0.1+2i"]]])
     assert D1[0] == -sympy.Rational(3602879701896397, 2**55)
     assert D0[0] == sympy.Rational(1, 10) + 2 * sympy.I
