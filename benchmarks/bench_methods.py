@@ -2,27 +2,42 @@
 
 import argparse
 import warnings
+from collections import Counter
 from functools import partial
 
 import numpy as np
 
 from benchmarks.measure import best_time, print_table, random_problem
-from rmeptk import RMEP, InconclusiveError, OutOfTimeError, RMEPWarning, TooLargeError, solve
+from rmeptk import (
+    RMEP,
+    InconclusiveError,
+    OutOfTimeError,
+    RMEPError,
+    RMEPWarning,
+    TooLargeError,
+    solve,
+)
 from rmeptk.models.formulations import arma_problem
+from rmeptk.solver import METHODS
 from rmeptk.testing import Kind, check_solver, rmeps
+from rmeptk.testing.expectation import Expectation, expect
+from rmeptk.testing.faults import find_faults
 
-METHODS = ("compression", "projection", "linearization", "macaulay", "homotopy", "exact")
 # (d, k, n), small enough that no method takes minutes in a step that cannot be interrupted.
 SIZES = ((1, 2, 6), (1, 2, 20), (1, 3, 8), (1, 5, 4), (2, 2, 8), (2, 3, 2), (3, 2, 4))
 BUDGET = 3.0
 # A run that is shorter than this many seconds is repeated.
 SHORT = 0.3
 EXAMPLES = 20
+# The default of `check_solver`.
+TOLERANCE = 1e-8
 
 
 def run(options: argparse.Namespace) -> None:
-    compare_times()
-    compare_reliability()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RMEPWarning)
+        compare_times()
+        compare_reliability()
 
 
 def compare_times() -> None:
@@ -32,7 +47,7 @@ def compare_times() -> None:
     rows = []
     for name, problem in problems.items():
         timed = [timing(problem, method) for method in METHODS]
-        unit, count, _ = timed[0]
+        unit, count, _ = timed[METHODS.index("compression")]
         cells = [
             f"{seconds / unit:.1f}{note}" if seconds < np.inf else note
             for seconds, _, note in timed
@@ -48,36 +63,52 @@ def compare_times() -> None:
 def timing(problem: RMEP, method: str) -> tuple[float, int, str]:
     """Seconds, the number of eigenvalues, and a mark; infinite seconds and the reason if none."""
     work = partial(solve, problem, method, time_budget=BUDGET)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RMEPWarning)
-        try:
-            seconds, spectrum = best_time(work, 1)
-            if seconds < SHORT:
-                seconds = min(seconds, best_time(work, 2)[0])
-        except OutOfTimeError:
-            return np.inf, 0, f"over {BUDGET:g} s"
-        except (InconclusiveError, TooLargeError):
-            return np.inf, 0, "gave up"
+    try:
+        seconds, spectrum = best_time(work, 1)
+        if seconds < SHORT:
+            seconds = min(seconds, best_time(work, 2)[0])
+    except OutOfTimeError:
+        return np.inf, 0, f"over {BUDGET:g} s"
+    except (InconclusiveError, TooLargeError):
+        return np.inf, 0, "gave up"
     return seconds, len(spectrum), "*" * bool(spectrum.warnings)
 
 
-def compare_reliability(examples: int = EXAMPLES) -> None:
+def compare_reliability(examples: int = EXAMPLES, seed: int = 0) -> None:
+    rows = []
+    for kind in Kind:
+        cases = [(problem, expect(problem)) for problem in problems_of(kind, examples, seed)]
+        tallies = [Counter(outcome(*case, method) for case in cases) for method in METHODS]
+        rows.append([f"`{kind}`", len(cases), *map(described, tallies)])
     print_table(
-        f"Of {examples} problems of each kind, how many a method gets right; it warns of the rest",
-        ["kind", *METHODS],
-        [[kind, *(score(kind, method, examples) for method in METHODS)] for kind in Kind],
+        "Problems that a method gets right without a warning, and what happens to the others",
+        ["kind", "problems", *METHODS],
+        rows,
     )
 
 
-def score(kind: Kind, method: str, examples: int) -> str:
+def problems_of(kind: Kind, examples: int, seed: int) -> list[RMEP]:
+    """What `check_solver` draws for that seed."""
+    drawn = []
+
+    def decline(problem: RMEP) -> None:
+        drawn.append(problem)
+        raise InconclusiveError
+
+    check_solver(decline, rmeps(kind), max_examples=examples, seed=seed, excused_by=RMEPError)
+    return drawn
+
+
+def outcome(problem: RMEP, expected: Expectation, method: str) -> str:
     try:
-        checked = check_solver(
-            partial(solve, method=method),
-            rmeps(kind),
-            max_examples=examples,
-            excused_by=(RMEPWarning, InconclusiveError),
-        )
-    except AssertionError:
-        return "WRONG WITHOUT A WARNING"
-    right = checked.problems - checked.excused
-    return str(right) if checked.problems == examples else f"{right} of {checked.problems}"
+        spectrum = solve(problem, method)
+    except (InconclusiveError, TooLargeError):
+        return "gives up"
+    if spectrum.warnings:
+        return "warns"
+    return "WRONG" if find_faults(expected, spectrum, TOLERANCE) else "right"
+
+
+def described(tally: Counter[str]) -> str:
+    others = [f"{name} {count}" for name, count in sorted(tally.items()) if name != "right"]
+    return ", ".join([str(tally["right"]), *others])

@@ -1,36 +1,22 @@
 """Sections 2, 3 and 5: what running Algorithm 1 and the methods for quadratic problems shows."""
 
-from math import comb
-
 import numpy as np
 
 from proofs.claims import Check, Method, claim
+from proofs.printed import CANDIDATES, LINEAR, QUADRATIC, QUADRATIC_EIGENVALUES
+from proofs.tables import TABLE_1, TABLE_4
 from rmeptk import RMEP, solve
 from rmeptk.arrays import Array
 from rmeptk.monomials import monomials_up_to
 
-LINEAR = [[[1, 2], [3, 4], [3, 1]], [[1, 3], [5, 1], [1, 4]], [[4, 1], [1, 3], [4, 1]]]
-QUADRATIC = [*LINEAR, [[2, 3], [1, 1], [1, 2]], [[1, 1], [2, 2], [2, 3]], [[3, 1], [3, 2], [1, 2]]]
-CANDIDATES = [(2.6393, 3.0435), (-1.3577, 0.4365), (0.4553, -1.8007), (-0.3571, -1.2143)]
-# One of each conjugate pair, and the two real ones.
-QUADRATIC_EIGENVALUES = [
-    (-7.5148 + 10.2523j, -3.8435 - 2.4388j),
-    (-7.6951 + 1.3198j, 6.3264 + 2.2203j),
-    (0.3122 + 0.1675j, -0.6460 - 1.2328j),
-    (-0.1483 + 0.8975j, -0.8786 + 0.1559j),
-    (-0.8086 + 0.3135j, -0.1788 + 0.6154j),
-    (0.6829, 0.7594),
-    (-0.9391, -1.0037),
-]
 SECTION_5 = ("projection", "linearization", "compression")
-# For each n, the three orders of the matrices and the number of eigenvalues.
-QUADRATIC_TABLE = {4: (144, 78, 60, 40), 8: (576, 300, 216, 144)}
+GAP_ROWS = {(n, k): (size, count) for n, k, size, count in TABLE_1}
 # The smallest ratio of the last two columns of the first table is 1.3e7. Other random matrices
 # move both columns by orders of magnitude.
 CLEAR_GAP = 1e4
 
 
-def random_problem(n: int, k: int, d: int = 1) -> RMEP:
+def normal_problem(n: int, k: int, d: int = 1) -> RMEP:
     """Standard normal entries, as in the paper."""
     rng = np.random.default_rng(0)
     return RMEP({term: rng.standard_normal((n + k - 1, n)) for term in monomials_up_to(k, d)})
@@ -51,17 +37,22 @@ def candidates(check: Check) -> None:
     check.equal(as_printed(rejected), as_printed(CANDIDATES[3:]), "rejected")
 
 
-@claim("methods.gap", "3", Method.NUMERICAL, [(10, 2), (10, 3)])
+@claim(
+    "methods.gap",
+    "3",
+    Method.NUMERICAL,
+    [(10, 2), (10, 3)],
+    slow=[(50, 2), (7, 4), (4, 5), (2, 10)],
+)
 def gap(check: Check, n: int, k: int) -> None:
     """The first table: of nᵏ candidates, C(n+k−1, k) are eigenvalues, with a clear gap in σₙ.
 
-    Before any refinement, σₙ(M(λ)) is at least 10⁴ times larger at every other candidate. The
-    table's other four rows take longer, and are a slow test in tests/numeric/test_projection.py.
+    Before any refinement, σₙ(M(λ)) is at least 10⁴ times larger at every other candidate.
     """
-    details = solve(random_problem(n, k), "projection").details
+    details = solve(normal_problem(n, k), "projection").details
     values = np.sort([*details["kept_singular_values"], *details["rejected_singular_values"]])
-    count = comb(n + k - 1, k)
-    check.equal([details["matrix_size"], len(values)], [n**k] * 2, "candidates")
+    size, count = GAP_ROWS[n, k]
+    check.equal([details["matrix_size"], len(values)], [size] * 2, "candidates")
     check.equal(details["kept_singular_values"].max(), values[count - 1], "those below the gap")
     check.that(values[count] > CLEAR_GAP * values[count - 1], "a gap after the eigenvalues")
     check.control(values[count + 1] > CLEAR_GAP * values[count], "a gap one place later")
@@ -73,7 +64,7 @@ def rank_test(check: Check, n: int) -> None:
 
     Then the two sides hold the same number. Relative to ‖A‖ + Σ |λⱼ|‖Bⱼ‖, the test keeps all.
     """
-    problem = random_problem(n, 2)
+    problem = normal_problem(n, 2)
     points = solve(problem, "projection").eigenvalues
     values = np.linalg.svd(problem(points), compute_uv=False)
     norms = np.linalg.norm(problem.stack, 2, axis=(1, 2))
@@ -96,14 +87,14 @@ def quadratic_example(check: Check) -> None:
         check.equal(as_printed(spectrum.eigenvalues), printed, f"the eigenvalues by {method}")
 
 
-@claim("methods.quadratic_table", "5.3", Method.NUMERICAL, QUADRATIC_TABLE)
+@claim("methods.quadratic_table", "5.3", Method.NUMERICAL, [4, 8], slow=[12])
 def quadratic_table(check: Check, n: int) -> None:
     """The three methods solve a random quadratic problem with matrices of the tabulated orders.
 
     The regular part has order 4n² in section 5.1. In sections 5.2 and 5.3 nothing is redundant.
     """
-    *sizes, count = QUADRATIC_TABLE[n]
-    problem = random_problem(n, 2, 2)
+    *sizes, count = TABLE_4[n][2:]
+    problem = normal_problem(n, 2, 2)
     for method, size, regular in zip(SECTION_5, sizes, (4 * n**2, count, count), strict=True):
         spectrum = solve(problem, method)
         found = [spectrum.details["matrix_size"], spectrum.details["regular_size"], len(spectrum)]

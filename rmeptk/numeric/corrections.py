@@ -1,4 +1,4 @@
-"""Corrections of λ alone, from the singular vectors of one or more matrix polynomials.
+"""Last corrections of eigenpairs, from the singular vectors of one or more matrix polynomials.
 
 With x the last right singular vector of W(λ), and Y the left ones from the n-th on, an eigenvalue
 solves YᴴW(λ)x = 0. Unlike `newton`, this takes several matrices, and multiple eigenvalues.
@@ -9,15 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmeptk.arrays import Array, batches
+from rmeptk.arrays import EPS, Array, batches
 from rmeptk.neighbours import distinct_rows, sizes
-from rmeptk.numeric.newton import ROUNDING_LEVEL, unit_rows
+from rmeptk.numeric.newton import ROUNDING_LEVEL, smallest_singular_vectors, unit_rows
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
 # The mean of a cluster is this accurate at worst: a longer step would not correct an error.
 _LONGEST_STEP = 1e-6
 # That error makes the zero singular values of a Jacobian up to this large, relative to the others.
 _FLAT = 1e-5
+# Relative to the eigenvalue, a smaller component may be the rounding error of a zero.
+_NEGLIGIBLE = 1e-11
+# No other vector has a backward error much below this.
+_BEST = 20 * EPS
 
 
 class Local(NamedTuple):
@@ -86,3 +90,45 @@ def settled(polynomials: Sequence[MatrixPolynomial], candidates: Array) -> Array
     points[multiple[better]] = moved[better]
     result: Array = points[inverse]
     return result
+
+
+def set_exact_zeros(
+    polynomials: Sequence[MatrixPolynomial], points: Array, factors: Sequence[Array]
+) -> None:
+    """Set tiny components to zero, in place, where that lowers a backward error that is too large.
+
+    If A₀ vanishes, the backward error is of order 1 at every point near 0 but 0 itself.
+    """
+
+    def largest_errors(at: Array, along: Sequence[Array]) -> Array:
+        pairs = zip(polynomials, along, strict=True)
+        errors: Array = np.max([each.backward_errors(at, x) for each, x in pairs], axis=0)
+        return errors
+
+    tiny = (np.abs(points) < _NEGLIGIBLE * sizes(points)[:, None]) & (points != 0)
+    rows = np.flatnonzero(tiny.any(axis=1))
+    if len(rows):
+        before = largest_errors(points[rows], [factor[rows] for factor in factors])
+        zeroed = np.where(tiny[rows], 0, points[rows])
+        others = [unit_rows(smallest_singular_vectors(each, zeroed)) for each in polynomials]
+        better = (before > ROUNDING_LEVEL) & (largest_errors(zeroed, others) < before)
+        for old, new in zip([points, *factors], [zeroed, *others], strict=True):
+            old[rows[better]] = new[better]
+
+
+def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> Array:
+    """Replace, in place, the vectors that miss the least backward error, and return the errors.
+
+    The vector that is best for the balanced problem need not be best for the given one, and the
+    monomials of a huge eigenvalue may have overflowed.
+    """
+    errors = polynomial.backward_errors(points, vectors)
+    poor = np.flatnonzero(~(errors <= _BEST))
+    for part in batches(len(poor), polynomial.rows**2):
+        rows = poor[part]
+        matrices = polynomial.over_weight(points[rows])
+        others = unit_rows(np.linalg.svd(matrices, full_matrices=False)[2][:, -1].conj())
+        after = np.linalg.norm(matrices @ others[:, :, None], axis=(1, 2))
+        better = ~(errors[rows] <= after)
+        vectors[rows[better]], errors[rows[better]] = others[better], after[better]
+    return errors

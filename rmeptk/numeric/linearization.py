@@ -7,7 +7,6 @@ import numpy as np
 from rmeptk.arrays import Array
 from rmeptk.monomials import Exponent, monomials_up_to
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.corrections import settled
 from rmeptk.numeric.eigenpairs import Balanced
 from rmeptk.numeric.operators import Shape, determinant_size, require_room, system_eigenvalues
 from rmeptk.numeric.polynomial import MatrixPolynomial
@@ -34,7 +33,7 @@ def linearization(balanced: Balanced, rng: np.random.Generator) -> Candidates:
         pencils = [linearized(polynomial)]
     found = system_eigenvalues(pencils, rng)
     details = {**found.details, "parameters": found.points.shape[1]}
-    return Candidates(settled([polynomial], found.points[:, : polynomial.k]), details)
+    return Candidates(found.points[:, : polynomial.k], details)
 
 
 def linearized_shape(polynomial: MatrixPolynomial) -> Shape:

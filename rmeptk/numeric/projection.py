@@ -11,7 +11,6 @@ from rmeptk.entries import exact_matrix
 from rmeptk.errors import InputError
 from rmeptk.neighbours import distinct_rows, nearest, sizes
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.corrections import settled
 from rmeptk.numeric.eigenpairs import NO_EIGENVALUE, Balanced
 from rmeptk.numeric.linearization import linearized, linearized_shape
 from rmeptk.numeric.multiplicity import local_multiplicity
@@ -61,7 +60,7 @@ def projection(balanced: Balanced, rng: np.random.Generator, projections: Any = 
         "rejected_singular_values": smallest[~kept],
         "kept_singular_values": smallest[kept],
     }
-    return Candidates(settled([polynomial], found.points[kept]), details)
+    return Candidates(found.points[kept], details)
 
 
 def _are_eigenvalues(polynomial: MatrixPolynomial, candidates: Array) -> Array:

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from rmeptk.arrays import EPS, Array, solve_each
 from rmeptk.neighbours import distinct_rows, nearest, sizes
-from rmeptk.numeric.corrections import Local, local_equations, settled
+from rmeptk.numeric.corrections import Local, local_equations, set_exact_zeros, settled
 from rmeptk.numeric.newton import ROUNDING_LEVEL
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.progress import stage
@@ -67,6 +67,7 @@ def refine(polynomials: Sequence[MatrixPolynomial], candidates: Array) -> Refine
         points[real] = points[real].real
     local = local_equations(polynomials, points)
     residuals, gains = local.residuals, _newton_steps(local)[1]
+    set_exact_zeros(polynomials, points, local.factors)
     errors = np.where(simple, np.nan_to_num(gains, nan=np.inf) * (residuals + EPS), 0)
     return Refined(
         points[inverse],

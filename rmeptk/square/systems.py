@@ -12,10 +12,12 @@ from rmeptk.arrays import Array, times_power_of_two
 from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.neighbours import display_order, distinct_rows
 from rmeptk.numeric import operators
+from rmeptk.numeric.corrections import improve_vectors
 from rmeptk.numeric.eigenpairs import NO_EIGENVALUE
 from rmeptk.numeric.linearization import linearized, linearized_shape
 from rmeptk.numeric.newton import unit_rows
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.numeric.spectra import ACCURATE
 from rmeptk.results import Evidence, Summarized, plural
 from rmeptk.scaling import Scaling
 from rmeptk.solver.floating import CHECK_SECONDS
@@ -27,12 +29,10 @@ from rmeptk.square.equations import (
     scalings,
     tensor_problem,
 )
-from rmeptk.square.refinement import Refined, refine
+from rmeptk.square.refinement import refine
 
 # The default tolerance of `verify`: a larger estimated error gets a warning.
 _ACCURACY = 1e-8
-# Refinement reaches far less, unless the eigenvalue is multiple.
-_LARGE_RESIDUAL = 1e-10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,20 +138,22 @@ def solve(
         candidates = operators.system_eigenvalues([linearized(each) for each in balanced], rng)
         with np.errstate(all="ignore"):
             found = refine(balanced, candidates.points)
-            kept = np.flatnonzero(found.residuals < NO_EIGENVALUE)
+            points = scales[0].from_balanced(found.points)
+            kept = np.flatnonzero((found.residuals < NO_EIGENVALUE) & np.isfinite(points).all(1))
             kept = kept[display_order(found.points[kept])]
-            points = scales[0].from_balanced(found.points[kept])
+            points = points[kept]
             factors = tuple(
                 unit_rows(times_power_of_two(factor[kept], scale.columns - scale.columns.max()))
                 for factor, scale in zip(found.factors, scales, strict=True)
             )
-            errors = [
-                equation.polynomial.backward_errors(points, factor)
-                for equation, factor in zip(system, factors, strict=True)
-            ]
-        notes = (*_count_doubts(system, found.points[kept], seed), *_accuracy_doubts(found, kept))
+            pairs = zip(system, factors, strict=True)
+            errors = np.max([improve_vectors(W.polynomial, points, x) for W, x in pairs], axis=0)
+        notes = (
+            *_count_doubts(system, found.points[kept], seed),
+            *_accuracy_doubts(found.errors[kept], errors),
+        )
     warn_of(notes)
-    return SystemSpectrum(points, factors, np.max(errors, axis=0), seed, notes, candidates.details)
+    return SystemSpectrum(points, factors, errors, seed, notes, candidates.details)
 
 
 def operator_determinants(equations: Sequence[Any]) -> tuple[Array, ...]:
@@ -209,9 +211,12 @@ def _count_doubts(system: Sequence[Equation], points: Array, seed: int) -> list[
     return []
 
 
-def _accuracy_doubts(found: Refined, kept: Array) -> list[str]:
-    poor = (found.errors[kept] > _ACCURACY) | (found.residuals[kept] > _LARGE_RESIDUAL)
-    if not poor.any():
-        return []
-    some = plural(int(poor.sum()), "eigenvalue")
-    return [f"{some} may have a relative error above {_ACCURACY:g}"]
+def _accuracy_doubts(errors: Array, backward_errors: Array) -> list[str]:
+    return [
+        f"{plural(poor, 'eigenvalue')} may have a {kind} error above {limit:g}"
+        for kind, values, limit in (
+            ("relative", errors, _ACCURACY),
+            ("backward", backward_errors, ACCURATE),
+        )
+        if (poor := int(np.sum(~(values <= limit))))
+    ]

@@ -77,19 +77,6 @@ def test_generic_problems(n, k, d, complex_entries, projections):
     assert len(spectrum.details["rejected"]) == (n * d) ** k - generic_count(n, k, d)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("n", "k", "size", "count"),
-    [(50, 2, 2500, 1275), (7, 4, 2401, 210), (4, 5, 1024, 56), (2, 10, 1024, 11)],
-)
-def test_the_gap_in_the_larger_rows_of_the_first_table(n, k, size, count):
-    details = solve(random_problem(n, k), "projection").details
-    kept, rejected = details["kept_singular_values"], details["rejected_singular_values"]
-    print(f"n={n} k={k}: kept up to {kept.max():.1e}, rejected from {rejected.min():.1e}")
-    assert (len(kept), len(rejected)) == (count, size - count)
-    assert rejected.min() > 1e4 * kept.max()
-
-
 def test_a_multiple_eigenvalue_is_kept_as_often_as_m_has_it():
     _, *B = random_problem(3, 2).stack.round(1) * 10 // 1
     spectrum = solve(RMEP.linear(-B[0] - 2 * B[1], *B), "projection")

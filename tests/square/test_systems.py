@@ -166,6 +166,18 @@ def test_complex_and_multiple_eigenvalues():
     assert distance(square.solve([jordan, square_root]).eigenvalues, expected) < 1e-12
 
 
+def test_a_component_at_which_an_equation_vanishes_is_exactly_zero():
+    vanishing = {(1, 0): [[3]], (1, 1): [[1]]}
+    result = square.solve([vanishing, *integer_equations([(3, 3)], 2)])
+    assert np.sum(result.eigenvalues[:, 0] == 0) == 3
+    assert result.backward_errors.max() < 1e-13
+
+
+def test_an_eigenvalue_past_the_range_of_doubles_warns():
+    with pytest.warns(RMEPWarning, match="found 0 eigenvalues.*the system has 1"):
+        square.solve([[[[1e200]], [[1e-200]]]])
+
+
 def test_a_system_without_eigenvalues():
     result = square.solve([[[[0]], [[1]], [[1]]], [[["1/3"]], [[1]], [[1]]]])
     assert (result.eigenvalues.shape, result.eigenvectors.shape) == ((0, 2), (0, 1))
