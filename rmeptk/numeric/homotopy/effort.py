@@ -11,13 +11,13 @@ import numpy as np
 
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
-#: Importing Numba and the compiled kernel; its first compilation takes some 7 s more.
-LOADING_SECONDS = 1.0
-# Less work than this would not win back that compilation.
+# Importing Numba and loading the compiled kernel.
+_LOADING_SECONDS = 1.5
+# Less work than this would not win back the kernel's first compilation.
 _WORTH_COMPILING = 5.0
 # A batch is long enough to hide the cost of a call, and short enough to share out evenly.
 _BATCH_SECONDS = 0.6
-_FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH = 32, 1024
+_FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH = 32, 512
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,10 @@ def effort(polynomial: MatrixPolynomial, paths: int) -> Effort:
     """The plan for that many paths of this problem."""
     size = polynomial.n + polynomial.k + 1
     entries = int(polynomial.stack.any(axis=2).sum()) * polynomial.n
-    solves = 30 * size**0.5
-    plain = solves * (4e-6 + 0.13e-6 * size**2 + 4e-9 * polynomial.stack.size)
-    fast = solves * (1.5e-6 + 0.7e-9 * size**3 + 3e-9 * entries)
-    count = float(min(paths, 10**300))
-    compiled = count * plain > _WORTH_COMPILING and find_spec("numba") is not None
+    solves = 33 * size**0.5
+    plain = solves * (9e-6 + 1e-7 * size**2 + 1e-9 * polynomial.stack.size)
+    fast = solves * (3.5e-6 + 6.5e-10 * size**3 + 1e-9 * entries)
+    compiled = fast < plain and paths * plain > _WORTH_COMPILING and find_spec("numba") is not None
     # The batches are the same with and without Numba, so either can resume the other's run.
     batch = int(np.clip(_BATCH_SECONDS / fast, _FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH))
-    return Effort(compiled, batch, LOADING_SECONDS + count * fast if compiled else count * plain)
+    return Effort(compiled, batch, _LOADING_SECONDS + paths * fast if compiled else paths * plain)
