@@ -168,8 +168,7 @@ class Survey:
         rational, copies = self.rational, 1 if self.problem.is_real else 2
         if rational.dimension > 0:
             return None, None, rational.dimension
-        distinct = sum(piece.degree for piece in rational.pieces)
-        return rational.part.action.size // copies, distinct // copies, rational.dimension
+        return rational.part.action.size // copies, rational.distinct // copies, rational.dimension
 
     def _known(self) -> str:
         if not self._images:

@@ -5,6 +5,7 @@ from typing import Any
 import flint
 
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.exact.characteristic import characteristic
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.problem import RMEP
@@ -59,7 +60,7 @@ def eliminants(problem: RMEP, *, time_budget: float | None = None) -> tuple[Any,
         for matrix in matrices[: problem.k]:
             check_time(_LABEL)
             if problem.is_real:
-                lists.append([(each, 0) for each in reversed(matrix.charpoly().coeffs())])
+                lists.append([(each, 0) for each in reversed(characteristic(matrix).coeffs())])
             else:
                 lists.append(_complex_charpoly(matrix, matrices[-1]))
 

@@ -1,10 +1,11 @@
 """Rigorous, disjoint balls around all roots of a squarefree integer polynomial.
 
-FLINT's root finder is used at low degrees. At high ones it is slow and cannot be interrupted, so
-the roots are approximated in doubles, and refined and proved here.
+The roots are approximated, in doubles where those suffice, and then refined and proved in Arb.
+FLINT's own root finder is slow at high degrees and on clusters, and cannot be interrupted.
 """
 
 import math
+from contextlib import suppress
 from itertools import combinations, pairwise
 from typing import Any
 
@@ -12,10 +13,14 @@ import flint
 import numpy as np
 
 from rmeptk.arrays import EPS, Array, batches
+from rmeptk.errors import InconclusiveError
 from rmeptk.progress import check_time, stage
 
-# Up to this degree FLINT takes milliseconds.
+# Up to this degree and precision, FLINT's root finder succeeds or gives up within milliseconds.
 _LOW_DEGREE = 24
+_LOW_PRECISION = 256
+# Newton's method converges from a point whose error is this far below its gap to the others.
+_CLEARANCE = 64
 # The logarithm of the largest root, or of the smallest one's inverse, that doubles can work with.
 _RANGE = 200.0
 # The relative accuracy of a weight, which comes from a sum of many logarithms.
@@ -33,33 +38,83 @@ class Roots:
 
     def __init__(self, polynomial: Any) -> None:
         self._polynomial = polynomial
-        self._points: list[Any] | None = None
+        self._value, self._slope = _as_balls(polynomial), _as_balls(polynomial.derivative())
         self._guard = 64
-        if polynomial.degree() > _LOW_DEGREE:
-            self._points = self._approximate()
+        # The relative bits that keep the roots apart.
+        self._least_bits = 0
+        self._points = self._first_points() if polynomial.degree() > 1 else []
 
     def enclose(self, bits: int) -> list[Any]:
         """A ball for each root on or above the real axis, with about `bits` relative bits.
 
         The ball of a real root has an imaginary part of exactly zero; the others miss the axis.
         """
-        if self._points is not None:
-            if (balls := self._refined(self._points, bits)) is not None:
-                return balls
-            self._points = None
-        check_time(_LABEL)
-        with flint.ctx.workprec(bits):
-            roots = [root for root, _ in self._polynomial.complex_roots()]
-        return [root for root in roots if not root.imag < 0]
+        if self._polynomial.degree() == 1:
+            with flint.ctx.workprec(bits):
+                return [flint.acb(flint.fmpq(-self._polynomial[0], self._polynomial[1]))]
+        balls = self._refined(self._points, max(bits, self._least_bits))
+        if balls is None:
+            raise InconclusiveError("the roots of the eliminant could not be isolated")
+        return balls
+
+    def _first_points(self) -> list[Any]:
+        """A start for Newton's method at each root on or above the real axis."""
+        if self._polynomial.degree() <= _LOW_DEGREE:
+            with suppress(ValueError), flint.ctx.workprec(64):
+                return self._separated([z.mid() for z in self._value.roots(maxprec=_LOW_PRECISION)])
+        logs = _starting_logs(self._polynomial)
+        if np.abs(logs.real).max() < _RANGE:
+            nodes, done = self._approximate(np.exp(logs))
+            if done:
+                return [flint.acb(x) for x in nodes.tolist()]
+            # Nodes that coincide, or mirror each other, would stay so.
+            logs = np.log(nodes) + _NOISE * np.exp(1j * np.arange(1, len(nodes) + 1))
+        with flint.ctx.workprec(64):
+            return self._separated([flint.acb(each).exp().mid() for each in logs.tolist()])
+
+    def _separated(self, points: list[Any]) -> list[Any]:
+        """Aberth's iteration, at a precision that rises until every root stands clear."""
+        degree, precision = len(points), 128
+        active, gaps = list(range(degree)), [flint.arb(0)] * degree
+        while True:
+            moved = []
+            for index in active:
+                check_time(_LABEL)
+                point = points[index]
+                with flint.ctx.workprec(precision):
+                    value, slope = self._value(point), self._slope(point)
+                    offsets = [point - other for other in points[:index] + points[index + 1 :]]
+                    gaps[index] = min(offset.abs_lower() for offset in offsets)
+                    if abs(value) * degree * _CLEARANCE < gaps[index] * abs(slope):
+                        continue
+                    moved.append(index)
+                    step = value / (slope - value * sum(1 / offset for offset in offsets))
+                    if step.rel_accuracy_bits() > 8 and (point - step).mid() != point:
+                        points[index] = (point - step).mid()
+                        continue
+                    # Too few bits, or a point where the step has no value.
+                    points[index] = (point * flint.acb(1, flint.arb((1, 4 - precision)))).mid()
+                precision += precision // 2
+            if not moved and len(active) == degree:
+                break
+            active = moved or list(range(degree))
+        ratios = (
+            abs(point) * degree * _CLEARANCE / gap for point, gap in zip(points, gaps, strict=True)
+        )
+        self._least_bits = max(int(float(ratio.log()) / math.log(2)) for ratio in ratios) + 8
+        return [
+            flint.acb(point.real) if abs(point.imag) < gap / 8 else point
+            for point, gap in zip(points, gaps, strict=True)
+            if point.imag > -gap / 8
+        ]
 
     def _refined(self, points: list[Any], bits: int) -> list[Any] | None:
         """Newton's method. A disc of radius d·|f/f′| holds a root; d disjoint ones, one each."""
-        degree = self._polynomial.degree()
-        value, slope = _as_balls(self._polynomial), _as_balls(self._polynomial.derivative())
+        degree, value, slope = self._polynomial.degree(), self._value, self._slope
         balls = []
         with stage(_LABEL, len(points)) as advance:
             for index, point in enumerate(points):
-                goal = min(bits, 128)
+                goal = min(bits, max(128, 2 * self._least_bits))
                 for _ in range(_MOST_NEWTON_STEPS):
                     with flint.ctx.workprec(goal + self._guard):
                         step = value(point) / slope(point)
@@ -87,22 +142,18 @@ class Roots:
         # The one root in a ball that is its own conjugate is real.
         return [flint.acb(b.real) if is_real else b for is_real, b in zip(real, balls, strict=True)]
 
-    def _approximate(self) -> list[Any] | None:
-        """The roots on or above the real axis to about 13 digits; None if doubles do not suffice.
+    def _approximate(self, nodes: Array) -> tuple[Array, bool]:
+        """The roots on or above the real axis to about 13 digits, or else the last nodes and False.
 
         With nodes bᵢ and the Weierstrass weights aᵢ, the roots are those of 1 + Σ aᵢ/(x − bᵢ).
         That is far better conditioned than the polynomial, and more so the nearer the nodes are to
         the roots. So only the weights need many digits, and the roots found become the new nodes.
         """
-        nodes = _starting_points(self._polynomial)
-        if nodes is None:
-            return None
-        polynomial = _as_balls(self._polynomial)
         leading = complex(flint.acb(self._polynomial.leading_coefficient()).log())
         values, moved = np.zeros_like(nodes), np.ones(len(nodes), dtype=bool)
         with stage(_LABEL) as advance, np.errstate(all="ignore"):
             for _ in range(_MOST_ROUNDS):
-                values[moved] = [self._log_value(polynomial, x) for x in nodes[moved].tolist()]
+                values[moved] = [self._log_value(x) for x in nodes[moved].tolist()]
                 logs, gaps = values - leading, np.empty(len(nodes))
                 for batch in batches(len(nodes), len(nodes)):
                     differences = nodes[batch, None] - nodes
@@ -112,22 +163,24 @@ class Roots:
                     differences[own] = np.inf
                     gaps[batch] = np.abs(differences).min(axis=1)
                 errors = np.exp(logs.real)
-                if (errors <= _NOISE * np.abs(nodes)).all() and (errors < gaps / 64).all():
+                if (errors <= _NOISE * np.abs(nodes)).all() and (errors < gaps / _CLEARANCE).all():
                     nodes = np.where(np.abs(nodes.imag) < gaps / 8, nodes.real, nodes)
-                    return [flint.acb(x) for x in nodes[nodes.imag >= 0].tolist()]
+                    ratio = (np.abs(nodes) / gaps).max() * len(nodes) * _CLEARANCE
+                    self._least_bits = int(math.log2(ratio))
+                    return nodes[nodes.imag >= 0], True
                 roots = _secular_roots(nodes, logs)
                 moved = roots != nodes
-                if not (moved.any() and np.isfinite(roots).all()):
+                if not (moved.any() and np.isfinite(np.log(roots)).all()):
                     break
                 nodes = roots
                 advance(1)
-        return None
+        return nodes, False
 
-    def _log_value(self, polynomial: Any, point: complex) -> complex:
+    def _log_value(self, point: complex) -> complex:
         check_time(_LABEL)
         while True:
             with flint.ctx.workprec(self._guard):
-                value = polynomial(flint.acb(point))
+                value = self._value(flint.acb(point))
             if value.is_zero():
                 return complex(-math.inf)
             if value.rel_accuracy_bits() >= _VALUE_BITS:
@@ -147,8 +200,8 @@ def _as_balls(polynomial: Any) -> Any:
     return flint.acb_poly([flint.acb(each) for each in polynomial.coeffs()])
 
 
-def _starting_points(polynomial: Any) -> Array | None:
-    """Points on the circles that the Newton polygon of the coefficients' sizes gives."""
+def _starting_logs(polynomial: Any) -> Array:
+    """The logarithms of points on the circles that the coefficients' Newton polygon gives."""
     hull: list[tuple[int, float]] = []
     for power, coefficient in enumerate(polynomial.coeffs()):
         if coefficient:
@@ -164,8 +217,7 @@ def _starting_points(polynomial: Any) -> Array | None:
         # The turn keeps the points off the real axis, and off those of the other circles.
         angles = 2 * np.pi * np.arange(b - a) / (b - a) + 0.7 + 2.4 * a
         logs.append((first - second) / (b - a) + 1j * angles)
-    joined = np.concatenate(logs)
-    return np.exp(joined) if np.abs(joined.real).max() < _RANGE else None
+    return np.concatenate(logs)
 
 
 def _secular_roots(nodes: Array, logs: Array) -> Array:

@@ -1,13 +1,12 @@
 """Random primes that depend on the seed and on every digit of the problem."""
 
 import hashlib
-import operator
 from collections.abc import Iterator
 from random import Random
 
 import flint
 
-from rmeptk.errors import InputError
+from rmeptk.arguments import whole_number
 from rmeptk.problem import RMEP
 
 #: Counts use primes between half of this and this: the product of two residues fits a word.
@@ -16,10 +15,7 @@ COUNTING_LIMIT = 2**31
 
 def fingerprint(problem: RMEP, seed: int) -> bytes:
     """A SHA-256 hash of both. To seed with it keeps an input from being built against a prime."""
-    try:
-        seed = operator.index(seed)
-    except TypeError:
-        raise InputError(f"the seed must be an integer, not {seed!r:.60}") from None
+    seed = whole_number(seed, "the seed", 0)
     digest = hashlib.sha256(f"{seed:x} {problem.stack.shape} {problem.is_real}".encode())
     digest.update(problem.exponents.astype("<i8").tobytes())
     doubles = (problem.stack + 0.0).view(float)  # the sum turns −0 into 0

@@ -1,21 +1,25 @@
 """The eigenvalues over Q, where nothing depends on a prime: every result here is proved."""
 
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import islice
 from random import Random
 from typing import Any
 
 import flint
 import numpy as np
 
+from rmeptk.exact.characteristic import characteristic, has_simple_eigenvalues
 from rmeptk.exact.fields import Rationals
 from rmeptk.exact.finite import FinitePart
 from rmeptk.exact.pieces import Form, Piece, forms, monic
 from rmeptk.exact.quotient import Quotient
 from rmeptk.problem import RMEP
-from rmeptk.progress import check_time
+from rmeptk.progress import check_time, stage
 
 # A random vector with entries below this is rarely special, and adds little to the numbers.
 _ENTRY_LIMIT = 1 << 12
+# Forms that are tried modulo a prime, which is cheap, before the points are told apart over Q.
+_QUICK_FORMS = 4
 _LABEL = "telling the eigenvalues apart over Q"
 
 
@@ -70,38 +74,47 @@ class Rational:
         results = (self._parametrize(form, generator) for form in forms(len(self.matrices)))
         return next(pieces for pieces in results if pieces is not None)
 
+    @property
+    def distinct(self) -> int:
+        """The number of points of `part`."""
+        action = self.part.action
+        for form in islice(forms(len(action.places)), _QUICK_FORMS if action.size else 0):
+            if has_simple_eigenvalues(self.field.to_flint(action.matrix(form))):
+                return action.size
+        return sum(piece.degree for piece in self.pieces)
+
     def _parametrize(self, form: Form, generator: Random) -> list[Piece] | None:
         """The points as functions of t = Σ cᵢλᵢ; None unless it is shown that t separates them.
 
-        Let m(t)·w = 0, and b = w·m(t)/(t − τ) for a root τ of m. Then b is an eigenvector of t.
-        If τ is a simple eigenvalue of t and b is not zero, it is one of every λᵢ, which is thus
-        u(λᵢb)/u(b). At the multiple eigenvalues of t, these ratios are checked.
+        Let χ be the characteristic polynomial of t, τ a root of it, and b = w·χ(t)/(t − τ). If τ
+        is simple and b is not zero, b is an eigenvector of every λᵢ, which is thus u(λᵢb)/u(b).
+        At the multiple roots these ratios, in lowest terms, are checked.
         """
-        check_time(_LABEL)
         matrix = self.field.to_flint(self.part.action.matrix(form))
         size = matrix.nrows()
-        characteristic = matrix.charpoly()
-        factors = characteristic.factor_squarefree()[1]
-        highest = max(power for _, power in factors)
-        minimal = matrix.minpoly() if highest > 1 else characteristic
+        polynomial = characteristic(matrix)
         start, functional = (
             flint.fmpq_mat(*shape, [generator.randrange(_ENTRY_LIMIT) for _ in range(size)])
             for shape in ((1, size), (size, 1))
         )
-        vector, horner = start, []
-        for coefficient in reversed(minimal.coeffs()[:-1]):
-            check_time(_LABEL)
-            horner.append(vector.entries())
-            vector = vector * matrix + start * coefficient
-        if any(vector.entries()):
-            return None
-        vectors = flint.fmpq_mat(horner[::-1])
         probes = [functional, *(each * functional for each in self.matrices)]
-        one, *numerators = (flint.fmpq_poly((vectors * probe).entries()) for probe in probes)
-        if one.gcd(characteristic).degree():
+        columns = flint.fmpq_mat([probe.entries() for probe in probes]).transpose()
+        vector, values = start, []
+        with stage(_LABEL, size) as advance:
+            for coefficient in reversed(polynomial.coeffs()[:-1]):
+                values.append((vector * columns).entries())
+                vector = vector * matrix + start * coefficient
+                advance(1)
+        tops = [flint.fmpq_poly(list(column)) for column in zip(*values[::-1], strict=True)]
+        common = reduce(flint.fmpq_poly.gcd, tops, polynomial)
+        one, *numerators = (top // common for top in tops)
+        factors = polynomial.factor_squarefree()[1]
+        # A simple root of the common factor is one where b may be zero.
+        simple = [factor for factor, power in factors if power == 1]
+        if one.gcd(polynomial).degree() or any(common.gcd(each).degree() for each in simple):
             return None
-        whole = Piece(characteristic, one, tuple(numerators), 1)
-        if highest > 1 and not self._holds(whole, matrix, factors):
+        whole = Piece(polynomial, one, tuple(numerators), 1)
+        if len(simple) < len(factors) and not self._holds(whole, matrix, factors):
             return None
         return [whole.restricted(monic(factor), power) for factor, power in factors]
 

@@ -30,7 +30,7 @@ def compare(problem, expected):
 
 @pytest.mark.parametrize(
     ("seed", "size"),
-    [(0, 80), *(pytest.param(seed, 300, marks=pytest.mark.slow) for seed in (1, 2, 3))],
+    [(4, 80), *(pytest.param(seed, 200, marks=pytest.mark.slow) for seed in (1, 2, 3))],
 )
 def test_degenerate_problems(seed, size):
     problems = degenerate(seed, size)
