@@ -13,7 +13,7 @@ t, lam, mu = sympy.symbols("t lambda mu")
 
 
 def kron(*factors):
-    return sympy.Matrix(reduce(np.kron, (np.array(list(each)) for each in factors)))
+    return sympy.ImmutableMatrix(reduce(np.kron, (np.array(list(each)) for each in factors)))
 
 
 def monomials(symbols, degree):
@@ -58,8 +58,8 @@ def test_the_vandermonde_matrices_do_what_they_say(n, k, d):
     found, z = symbolic.vandermonde_compression(n, k, d), kron(u, x)
     assert found.K * z == kron(x, u)
     assert found.S * kron(*[u] * k, *[x] * k) == kron(*[z] * k) == found.T * kron(v, w)
-    assert found.R * sympy.Matrix(v) == kron(*[u] * k)
-    assert symbolic.right_compression(n, k) * sympy.Matrix(w) == kron(*[x] * k)
+    assert found.R * kron(v) == kron(*[u] * k)
+    assert symbolic.right_compression(n, k) * kron(w) == kron(*[x] * k)
     if d == 1:
         assert symbolic.left_compression(n, k) == found.L
 
