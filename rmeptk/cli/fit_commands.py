@@ -38,7 +38,7 @@ _Prove = Annotated[
     bool | None,
     typer.Option(
         "--prove/--no-prove",
-        help="For q up to 1, use exact arithmetic. By default it is used if it takes seconds.",
+        help="Prove that no point is missing. By default that is done if it takes seconds.",
         show_default=False,
     ),
 ]
@@ -77,6 +77,7 @@ def lti(
     ] = 1,
     column: _ColumnName = None,
     remove_mean: _RemoveMean = False,
+    prove: _Prove = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     show_all: options.ShowAll = False,
@@ -89,7 +90,7 @@ def lti(
 
     def fit(values: Any) -> "Fit":
         return rmeptk.fit_lti(
-            values, order, remove_mean=remove_mean, seed=seed, time_budget=time_budget
+            values, order, remove_mean=remove_mean, prove=prove, seed=seed, time_budget=time_budget
         )
 
     _run(series_file, column, fit, output, show_all)

@@ -25,7 +25,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "boundary": {"marker": "s", "color": "white", "markersize": 7},
     "best": {"marker": "*", "color": _RED, "markersize": 16},
 }
-_CURVE_POINTS, _GRID_POINTS, _LEAST_GRID_POINTS, _LEVELS = 401, 101, 21, 14
+_CURVE_POINTS, _GRID_POINTS, _LEAST_GRID_POINTS, _LEVELS = 401, 81, 21, 14
 # The grid coarsens so that it filters at most this many values.
 _GRID_WORK = 3e7
 # LTI points further out than this, and than twice the best, would shrink the rest to a blot.
@@ -49,7 +49,7 @@ def _draw_cost(figure: "Figure", axes: "Axes", fit: Fit) -> None:
     p, total = fit.order[0], sum(fit.order)
     # Of more than two parameters, ARMA shows its γ and LTI its first α.
     shown = list(range(p, total) if total > max(2, p) else range(total))[:2]
-    centre = fit.best or fit.boundary or next(iter(fit.points), None)
+    centre = fit.best or next(iter(fit.points), None)
     base = centre.parameters if centre else np.zeros(total)
     spans = [_span(fit, index, base) for index in shown]
     names = [fit.parameter_names[index] for index in shown]
@@ -60,6 +60,7 @@ def _draw_cost(figure: "Figure", axes: "Axes", fit: Fit) -> None:
     axes.set_title("cost in a slice; the points are projected" if is_slice else title)
     axes.set_xlabel(names[0])
     axes.set_xlim(*spans[0])
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     if len(shown) == 1:
         low, high = spans[0]
         # The cost changes fastest at the ends, where the stationary points crowd.
@@ -91,7 +92,8 @@ def _span(fit: Fit, index: int, base: Array) -> tuple[float, float]:
     p, total = fit.order[0], sum(fit.order)
     if index >= p:
         reach = 2.0 if total - p > 1 and index == p else 1.0
-        reach = reach if total - p <= 2 else max(reach, 1.2 * abs(base[index]))
+        if total - p > 2:
+            reach = max([reach, *(1.1 * abs(point.parameters[index]) for point in fit.points)])
         return -reach, reach
     values = np.abs([point.parameters[index] for point in fit.points])
     if fit.model == "ARMA":
@@ -105,7 +107,8 @@ def _span(fit: Fit, index: int, base: Array) -> tuple[float, float]:
 
 def _contours(figure: "Figure", axes: "Axes", x: Array, y: Array, z: Array, used: Array) -> None:
     # Levels at quantiles, denser low down, show the valleys whatever the range of the cost.
-    levels = np.unique(np.quantile(z[used], np.linspace(0, 1, _LEVELS + 1) ** 1.8))
+    shares = np.linspace(0, 1, _LEVELS + 1) ** 1.8
+    levels = np.unique(np.quantile(z[used], shares)) if used.any() else np.zeros(0)
     if len(levels) > 2:
         norm = BoundaryNorm(levels, 256)
         z = np.clip(z, levels[0], levels[-1])

@@ -12,8 +12,8 @@ from rmeptk.limits import require_memory
 from rmeptk.models.arma_cost import Profile, errors, lagged, margin, zeros
 from rmeptk.models.arma_edge import lowest_on_ar_edge
 from rmeptk.models.arma_exact import Regression
-from rmeptk.models.arma_triangle import points_in_triangle
 from rmeptk.models.arma_search import count_starts, scan, search
+from rmeptk.models.arma_triangle import points_in_triangle
 from rmeptk.models.fits import BoundaryPoint, Fit, Found, Kind, StationaryPoint, by_cost
 from rmeptk.models.series import Series, as_series, check_order
 from rmeptk.results import Evidence
