@@ -1,0 +1,99 @@
+"""The exact count against Singular, `reference` against mpmath, and the database of problems."""
+
+import argparse
+import time
+import warnings
+from pathlib import Path
+
+import mpmath
+import numpy as np
+
+import rmeptk
+from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table, random_problem
+from tests.exact import singular
+from tests.problems import QUADRATIC
+
+_REPEATS = 3
+
+
+def run(options: argparse.Namespace) -> None:
+    references()
+    database = options.shared / "database"
+    if not database.is_dir():
+        print(f"\n{database} is absent, so the database problems are skipped.")
+        return
+    if singular.INSTALLED:
+        counts(database)
+    else:
+        print("\nSingular is not installed, so the comparison of counts is skipped.")
+    solutions(database)
+
+
+def counts(database: Path) -> None:
+    rows = []
+    for name in ("h2fom2r4", "h2fom2r6"):
+        problem = rmeptk.load(database / f"{name}.csv")
+        # A count is remembered for its seed, so each repeat has a seed of its own.
+        seeds = iter(range(_REPEATS))
+        ours, total = best_time(lambda p=problem, s=seeds: rmeptk.count(p, seed=next(s)), _REPEATS)
+        theirs, finite = min(_singular_count(problem) for _ in range(_REPEATS))
+        if finite != total.finite:
+            raise AssertionError(f"{name}: Singular counts {finite}, and rmeptk {total.finite}")
+        rows.append([name, finite, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}", "≤ 10"])
+    header = ["problem", "eigenvalues", "count (s)", "Singular (s)", "ratio", "goal"]
+    print_table("count against Singular's vdim(std(M)) modulo one 31-bit prime", header, rows)
+
+
+def references() -> None:
+    with mpmath.workdps(50):
+        matrix = mpmath.matrix(np.random.default_rng(0).standard_normal((55, 55)).tolist())
+        unit = best_time(lambda: mpmath.eig(matrix), 1)[0]
+    rows = []
+    for name, problem, digits, goal in (
+        ("n = 10, k = 2", random_problem(1, 2, 10), 50, 50),
+        ("the quadratic example", QUADRATIC, 1000, 10),
+    ):
+        seconds = best_time(lambda p=problem, d=digits: rmeptk.reference(p, d))[0]
+        rows.append([name, f"{digits:,}", f"{seconds:.3f}", f"{unit / seconds:.0f}", f"≥ {goal}"])
+    header = ["problem", "digits", "reference (s)", "times faster", "goal"]
+    print_table(f"reference against mpmath.eig, 55 × 55 at 50 digits: {unit:.1f} s", header, rows)
+
+
+def solutions(database: Path) -> None:
+    rows, unit = [], eig_time(1500)
+    for path in sorted(database.glob("*.csv")):
+        (results, seconds), peak = in_fresh_process(solve_and_verify, path)
+        rows.append([path.stem, *results, f"{seconds / unit:.2f}", f"{peak / 1e6:.0f}"])
+    header = ["problem", "size", "k", "count", "distinct", "solve", "verify", "published list"]
+    title = f"The database: solve and verify in at most 30 F(1500) and 2 GB; F(1500) = {unit:.2f} s"
+    print_table(title, [*header, "time / F(1500)", "peak (MB)"], rows)
+
+
+def solve_and_verify(path: Path) -> tuple[list[object], float]:
+    """The results for one problem, and the time of `solve` and `verify` together."""
+    problem = rmeptk.load(path)
+    sizes = [f"{problem.rows} × {problem.n}", problem.k]
+    start = time.perf_counter()
+    try:
+        with warnings.catch_warnings(action="ignore", category=rmeptk.RMEPWarning):
+            spectrum = rmeptk.solve(problem)
+    except rmeptk.NormalRankError:
+        return [*sizes, "normal rank below n", *[""] * 4], time.perf_counter() - start
+    report = rmeptk.verify(problem, spectrum)
+    seconds = time.perf_counter() - start
+    total, published = rmeptk.count(problem), "none"
+    if (listed := path.with_suffix(".sol")).exists():
+        published = rmeptk.verify(problem, rmeptk.load_eigenvalues(listed)).verdict
+    numbers = ["infinite", ""] if total.finite is None else [total.finite, total.distinct]
+    verdict = f"{report.verdict} ({report.evidence})"
+    return [*sizes, *numbers, len(spectrum), verdict, published], seconds
+
+
+def _singular_count(problem: rmeptk.RMEP) -> tuple[float, int]:
+    """Singular's seconds without its start, and its count."""
+    milliseconds, finite = singular.run(
+        singular.definitions(problem, 2**31 - 1)
+        + 'system("--ticks-per-sec", 1000); int start = rtimer; int size_of = vdim(std(M));'
+        + "rtimer - start; size_of;"
+    )
+    return int(milliseconds) / 1000, int(finite)
