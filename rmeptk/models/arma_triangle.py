@@ -38,7 +38,8 @@ def points_in_triangle(regression: Regression) -> Found | None:
     polynomials = [packed.cost, packed.denominator, *packed.numerators]
     cost, below, *above = (_unpacked(each, regression.stride) for each in polynomials)
     gradient = [cost.derivative(i) * below - cost * below.derivative(i) for i in range(2)]
-    size = 1 + max(int(each.total_degree()) for each in gradient)
+    # At the least degree, half the Bernstein coefficients are 0, which looks like lost digits.
+    size = 2 + max(int(each.total_degree()) for each in gradient)
     s, t = _RING.gens()
     system = [_table(each.compose(s * (1 + t), t), size) for each in gradient]
     with stage(_LABEL) as advance:
