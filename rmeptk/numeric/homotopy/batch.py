@@ -16,6 +16,8 @@ from rmeptk.numeric.homotopy.tracker import Directions, Tracker
 _LEAST_BLUR, _MOST_BLUR = 1e-12, 1e-6
 # Newton's method at s = 0 has found another path's end if it moves a point further.
 _LAST_MOVE = 0.05
+# From this level of care, no path goes straight to s = 0: it may end in a cluster.
+_CAREFUL_END = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ def follow(system: System, batch: Batch) -> Array:
         points, correction = tracker.polish(points, BEGINNING, 2)
         blur = lengths(correction) + _LEAST_BLUR
         rows = np.flatnonzero(arrived)
-        if not batch.care:
+        if batch.care < _CAREFUL_END:
             last, through = tracker.track(points[rows], BEGINNING, 0, shortest=1e-3, attempts=20)
             records[rows[through]] = simple_ends(tracker, last[through], _LAST_MOVE)
         rows = rows[records["end"][rows] == End.LOST]
