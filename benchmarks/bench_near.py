@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 import numpy as np
+import scipy.linalg
 
 from benchmarks.measure import eig_time, in_fresh_process, print_table, random_problem
 from rmeptk import RMEP, solve_near
@@ -15,25 +16,26 @@ COUNT = 10
 # Degree, parameters, columns, whether the matrices are banded, and each component of the target.
 CASES = [
     (1, 2, 300, False, 0.0),
-    (1, 2, 300, False, 0.5 + 0.5j),
+    (1, 2, 100, False, 0.5 + 0.5j),
     (2, 2, 100, False, 0.0),
-    (1, 3, 24, False, 0.0),
-    (1, 3, 36, True, 0.0),
+    (1, 3, 16, False, 0.0),
+    (1, 2, 200, True, 0.0),
 ]
 
 
 def banded_problem(d: int, k: int, n: int) -> RMEP:
-    """Standard normal entries on the k central diagonals."""
+    """A difference matrix with k diagonals, each row times a random polynomial."""
     rng = np.random.default_rng(0)
-    diagonals = np.subtract.outer(np.arange(n + k - 1), np.arange(n))
-    band = (diagonals >= 0) & (diagonals < k)
-    return RMEP({term: band * rng.standard_normal(band.shape) for term in monomials_up_to(k, d)})
+    band = scipy.linalg.convolution_matrix(np.poly(np.ones(k - 1)), n)
+    return RMEP(
+        {term: rng.standard_normal((len(band), 1)) * band for term in monomials_up_to(k, d)}
+    )
 
 
 def measure(d: int, k: int, n: int, banded: bool, target: complex) -> tuple[Any, ...]:
     problem = (banded_problem if banded else random_problem)(d, k, n)
     start = time.perf_counter()
-    found = solve_near(problem, [target] * k, COUNT)
+    found = solve_near(problem, [target] * k, COUNT, method="sparse" if banded else "auto")
     seconds = time.perf_counter() - start
     worst = found.backward_errors.max()
     return seconds, found.method, found.details["steps"], worst, len(found.warnings)

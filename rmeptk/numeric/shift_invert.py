@@ -134,8 +134,9 @@ def nearest_eigenpairs(
         perturbed = replace(task, searched=_perturbed(polynomial, size, rng), perturbation=size)
         if found := _best_search(perturbed, rng):
             doubt = (
-                "the pencils are singular, as when there is a curve of eigenvalues, finite or at "
-                f"infinity, so the search ran on a problem perturbed by {size:g}"
+                "the pencils are singular to working precision, as when there is a curve of "
+                "eigenvalues, finite or at infinity, or they are very ill-conditioned, so the "
+                f"search ran on a problem perturbed by {size:g}"
             )
             return replace(found, doubt="; ".join(filter(None, [doubt, found.doubt])))
     raise InconclusiveError(
