@@ -9,7 +9,7 @@ from flint import arb
 
 from rmeptk import progress
 from rmeptk.arrays import Array, frozen
-from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.limits import require_memory
 from rmeptk.models import lti_exact, lti_search
 from rmeptk.models.arma_cost import lagged
@@ -24,7 +24,7 @@ from rmeptk.results import Evidence
 #: Highest order.
 MAX_ORDER = 20
 #: By order, the longest series that is proved by default, and the longest on request.
-REACH = {1: (1000, 5000), 2: (32, 60), 3: (10, 14), 4: (0, 9)}
+REACH = {1: (1000, 5000), 2: (32, 60), 3: (10, 14)}
 
 # Exact arithmetic takes data of at most this many bits, from the largest value to the last digit.
 _MOST_BITS = 400
@@ -105,6 +105,9 @@ def fit_lti(
     (array([-0.5448]), 'proved')
     """
     p, seed = check_order(order, "the order", 1), check_order(seed, "the seed")
+    if prove is not None and not isinstance(prove, bool | np.bool_):
+        raise InputError(f"prove must be True, False or None, not {prove!r:.60}")
+    prove = None if prove is None else bool(prove)
     if p > MAX_ORDER:
         raise TooLargeError(f"the order may be at most {MAX_ORDER}")
     with progress.time_budget(time_budget):

@@ -42,7 +42,6 @@ class Zeros:
     isolated: list[tuple[Array, Array]] = field(default_factory=list)
     undecided: list[Array] = field(default_factory=list)
     work: int = 0
-    refreshes: int = 0
 
 
 def real_zeros(systems: list[list[Array]], budget: float, advance: Advance) -> Zeros:
@@ -61,7 +60,6 @@ def real_zeros(systems: list[list[Array]], budget: float, advance: Advance) -> Z
         for i in np.flatnonzero(_is_stale(boxes)):
             boxes.values[i], boxes.magnitudes[i] = converter.form(boxes.nodes[i])
             zeros.work += _REFRESH_WORK
-            zeros.refreshes += 1
             advance(0)
         boxes = boxes.split(_axes(boxes))
         left = _examine(boxes, zeros)
@@ -147,10 +145,10 @@ def _separators(samples: Array) -> Array:
 
 
 def _mixings(samples: Array) -> tuple[Array, Array]:
-    """Inverses of the central Jacobians, and whether they make the samples cross each axis."""
+    """Inverses of the mean Jacobians, and whether they make the samples cross each axis."""
     n, k = samples.shape[:2]
     flat = samples.reshape(n, k, -1)
-    center, strides = flat.shape[2] // 2, _SAMPLES ** np.arange(k)[::-1]
+    center, strides = flat.shape[2] // 2, _SAMPLES // 2 * _SAMPLES ** np.arange(k)[::-1]
     with np.errstate(all="ignore"):
         mixings = solve_each(flat[..., center + strides] - flat[..., center - strides], np.eye(k))
         mixed = (mixings @ flat).reshape(samples.shape)
