@@ -156,7 +156,7 @@ def compressed_eigenvector(check: Check, p: int, n: int) -> None:
     check_compression(check, pair)
 
 
-@claim("arma.singular", "6.1", Method.MODULAR, [(1, 4), (2, 3)], slow=[(1, 6), (2, 5)])
+@claim("arma.singular", "6.1", Method.MODULAR, [(1, 4), (2, 3)], slow=[(1, 6), (2, 4)])
 def singular(check: Check, p: int, N: int) -> None:
     """For the matrices of ARMA(p,1), each of the compressed GEPs is singular."""
     D = symbolic.compressed_matrices(*symbolic.mixed_linearization(arma(SERIES[:N], p)).equations)

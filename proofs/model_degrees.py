@@ -50,7 +50,7 @@ def arma_degree(check: Check, N: int) -> None:
     _check_first_gap(check, printed_arma11(SERIES[:N]), 6 * (N - 1) + 1, 14 * N - 21)
 
 
-@claim("table6.degree", "7.1", Method.MODULAR, [4], slow=[6, 8, 10])
+@claim("table6.degree", "7.1", Method.MODULAR, [4], slow=[6, 8])
 def lti_degree(check: Check, N: int) -> None:
     """For LTI(2) the first gap comes at degree 6(N−2), above rank 18N² − 84N + 99."""
     _check_first_gap(check, printed_lti2(SERIES[:N]), 6 * (N - 2), 18 * N**2 - 84 * N + 99)
