@@ -1,4 +1,8 @@
-"""Every method on the same problems: how long it takes, and how often it is right."""
+"""Every method on the same problems: how long it takes, and how often it is right.
+
+``make bench`` prints the times. ``python -m benchmarks.bench_methods`` takes longer, and prints
+the table of right answers and warnings in docs/methods.md.
+"""
 
 import argparse
 import warnings
@@ -24,11 +28,11 @@ from rmeptk.testing.expectation import Expectation, expect
 from rmeptk.testing.faults import find_faults
 
 # (d, k, n), small enough that no method takes minutes in a step that cannot be interrupted.
-SIZES = ((1, 2, 6), (1, 2, 20), (1, 3, 8), (1, 5, 4), (2, 2, 8), (2, 3, 2), (3, 2, 4))
-BUDGET = 3.0
+SIZES = ((1, 2, 6), (1, 2, 20), (1, 4, 4), (2, 2, 6), (2, 3, 1), (3, 2, 2))
+BUDGET = 2.0
 # A run that is shorter than this many seconds is repeated.
-SHORT = 0.3
-EXAMPLES = 20
+SHORT = 0.15
+EXAMPLES = 40
 # The default of `check_solver`.
 TOLERANCE = 1e-8
 
@@ -37,13 +41,14 @@ def run(options: argparse.Namespace) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RMEPWarning)
         compare_times()
-        compare_reliability()
 
 
 def compare_times() -> None:
     problems = {f"d={d} k={k} n={n}": random_problem(d, k, n) for d, k, n in SIZES}
     series = np.random.default_rng(0).integers(-99, 100, 4)
     problems["ARMA(1,1), N=4"] = arma_problem(series, 1, 1)
+    for method in METHODS:  # so that loading and compiling are not timed
+        solve(random_problem(1, 2, 2), method)
     rows = []
     for name, problem in problems.items():
         timed = [timing(problem, method) for method in METHODS]
@@ -74,10 +79,10 @@ def timing(problem: RMEP, method: str) -> tuple[float, int, str]:
     return seconds, len(spectrum), "*" * bool(spectrum.warnings)
 
 
-def compare_reliability(examples: int = EXAMPLES, seed: int = 0) -> None:
+def compare_reliability() -> None:
     rows = []
     for kind in Kind:
-        cases = [(problem, expect(problem)) for problem in problems_of(kind, examples, seed)]
+        cases = [(problem, expect(problem)) for problem in problems_of(kind)]
         tallies = [Counter(outcome(*case, method) for case in cases) for method in METHODS]
         rows.append([f"`{kind}`", len(cases), *map(described, tallies)])
     print_table(
@@ -87,15 +92,15 @@ def compare_reliability(examples: int = EXAMPLES, seed: int = 0) -> None:
     )
 
 
-def problems_of(kind: Kind, examples: int, seed: int) -> list[RMEP]:
-    """What `check_solver` draws for that seed."""
+def problems_of(kind: Kind) -> list[RMEP]:
+    """What `check_solver` draws with its default seed."""
     drawn = []
 
     def decline(problem: RMEP) -> None:
         drawn.append(problem)
         raise InconclusiveError
 
-    check_solver(decline, rmeps(kind), max_examples=examples, seed=seed, excused_by=RMEPError)
+    check_solver(decline, rmeps(kind), max_examples=EXAMPLES, excused_by=RMEPError)
     return drawn
 
 
@@ -112,3 +117,8 @@ def outcome(problem: RMEP, expected: Expectation, method: str) -> str:
 def described(tally: Counter[str]) -> str:
     others = [f"{name} {count}" for name, count in sorted(tally.items()) if name != "right"]
     return ", ".join([str(tally["right"]), *others])
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", RMEPWarning)
+    compare_reliability()

@@ -12,7 +12,7 @@ from rmeptk.progress import stage
 # Relative singular values above this are never taken for zero...
 _SURELY_NONZERO = 1e-7
 # ...and those below this always are. In between, the widest gap decides.
-_SURELY_ZERO = 1e-13
+SURELY_ZERO = 1e-13
 # Rounding errors grow from step to step, so a narrower gap may lie among them.
 _CLEAR_GAP = 1e5
 # Rounding errors seldom grow past this, so a larger value may belong to a huge eigenvalue.
@@ -54,7 +54,7 @@ def decide_rank(values: Array, shape: tuple[int, ...], tol: float | None = None)
     """The rank for descending relative singular values: those above `tol`, or the widest gap."""
     kept, dropped = np.concatenate([[1.0], values]), np.concatenate([values, [0.0]])
     if tol is None:
-        allowed = (kept > _SURELY_ZERO) & (dropped < _SURELY_NONZERO)
+        allowed = (kept > SURELY_ZERO) & (dropped < _SURELY_NONZERO)
         rank = int(np.argmax(allowed * kept / np.maximum(dropped, EPS)))
     else:
         rank = int(np.sum(values > tol))

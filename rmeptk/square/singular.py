@@ -1,7 +1,7 @@
 """The staircase algorithm for singular joint eigenproblems, with an account of its decisions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from numbers import Real
 from typing import Any
@@ -15,7 +15,7 @@ from rmeptk.entries import declared_entries, exact_matrix, require_entries
 from rmeptk.errors import InputError
 from rmeptk.limits import require_memory
 from rmeptk.neighbours import display_order
-from rmeptk.numeric.deflation import RankDecision, null_space, regular_part
+from rmeptk.numeric.deflation import SURELY_ZERO, RankDecision, null_space, regular_part
 from rmeptk.numeric.joint import joint_eigenvalues
 from rmeptk.numeric.operators import WORK_MATRICES
 from rmeptk.results import Evidence, Summarized, plural
@@ -86,7 +86,7 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
     -----
     RMEPWarning
         If a rank decision is doubtful: its gap is below 1e5 or, without `tol`, it drops a
-        singular value above 1e-10.
+        singular value above 1e-10 (above 1e-13, if it is the first).
 
     Examples
     --------
@@ -103,6 +103,8 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
     powers, notes = _powers(given)
     reduced = [times_power_of_two(D, -power) for D, power in zip(given, powers, strict=True)]
     reduced, decisions = _commuting_part(reduced, None if tol is None else float(tol))
+    if tol is None and decisions:  # no step has yet added its errors to those of the entries
+        decisions[0] = replace(decisions[0], noise=SURELY_ZERO)
     points = joint_eigenvalues(reduced, rng)
     points = times_power_of_two(points[display_order(points)], powers[1:] - powers[0])
     if doubtful := [i for i, decision in enumerate(decisions) if decision.doubtful]:

@@ -65,12 +65,13 @@ def test_noise_warns_until_tol_allows_for_it():
     assert len(result) == 4
 
 
-def test_a_huge_eigenvalue_is_not_dropped_silently():
-    pencil = [np.diag([1, 1e-9]), np.eye(2)]
+@pytest.mark.parametrize("huge", [1e9, 1e12])
+def test_a_huge_eigenvalue_is_not_dropped_silently(huge):
+    pencil = [np.diag([1, 1 / huge]), np.eye(2)]
     with pytest.warns(RMEPWarning, match="doubtful") as caught:
         result = square.staircase(pencil)
     assert result.warnings == (str(caught[0].message),)
-    assert distance(square.staircase(pencil, tol=1e-14).eigenvalues, [[1], [1e9]]) < 1e-12
+    assert distance(square.staircase(pencil, tol=1e-14).eigenvalues, [[1], [huge]]) < 1e-12
 
 
 def test_a_narrow_gap_warns_whatever_the_tolerance():
