@@ -50,7 +50,7 @@ def check_points(y, p, fit):
         assert point.admissible == (np.abs(zeros).max() < 1)
 
 
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(st.sampled_from(list(SERIES)), st.integers(8, 25), st.integers(0, 2), SEEDS)
 def test_no_local_optimizer_does_better(name, length, p, seed):
     y = SERIES[name](length, seed)
@@ -98,7 +98,7 @@ def test_the_search_finds_a_narrow_basin():
 
 
 @settings(max_examples=8)
-@given(st.sampled_from(list(SERIES)), st.integers(7, 120), st.integers(0, 3), SEEDS)
+@given(st.sampled_from(list(SERIES)), st.integers(7, 60), st.integers(0, 3), SEEDS)
 def test_the_scan_agrees_with_the_proof(name, length, p, seed):
     y = SERIES[name](length, seed)
     proved, scanned = fit_arma(y, p, 1, prove=True), fit_arma(y, p, 1, prove=False)

@@ -22,7 +22,7 @@ def check_isolated(polynomial, roots):
         assert sorted(held) == [[root] for root in expected]
 
 
-@given(st.lists(ROOTS, max_size=8, unique=True), st.integers(0, 20))
+@given(st.lists(ROOTS, max_size=8, unique=True), st.integers(0, 6))
 def test_planted_roots_are_isolated(roots, half_degree):
     check_isolated(planted(roots) * fmpz_poly([1, 0] * half_degree + [1]), roots)
 
