@@ -62,7 +62,7 @@ def least_degree(check: Check, n: int, k: int, d: int) -> None:
         return int(part.shape[1] - (fmpz_mat(part.tolist()).rank() if rows else 0))
 
     check.equal([nullity(degree), nullity(degree, degree)], [count, 0], "the nullities at m")
-    check.that(nullity(degree - 2) < count, "too few null vectors at m − 2")
+    check.that(all(nullity(top) < count for top in range(degree - 1)), "too few up to m − 2")
     check.control(nullity(degree - 1, degree - 1) == 0, "independent last columns at m − 1")
 
 

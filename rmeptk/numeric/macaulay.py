@@ -58,7 +58,8 @@ def macaulay(balanced: Balanced, rng: np.random.Generator) -> Candidates:
     cause = (
         "rounding errors have blurred its ranks"
         if any(decision.doubtful for decision in kernel.decisions)
-        else "the problem may have infinitely many eigenvalues, which rmeptk.count tells"
+        else "the problem may have infinitely many eigenvalues, which rmeptk.count tells, or be "
+        "within rounding errors of one that has"
     )
     raise InconclusiveError(
         f"no gap appeared in the null space of the Macaulay matrix up to degree {kernel.degree}, "
