@@ -161,7 +161,7 @@ def _newton(values: Array) -> Array:
     point = np.array(np.unravel_index(nearest, values.shape[1:])) / degree
     powers, places = np.arange(degree), 2 ** np.arange(k)[::-1]
     lower = np.zeros((k, degree + 2))  # the basis of one degree less, between zeros
-    for _ in range(5):
+    for _ in range(30):
         t = point[:, None]
         lower[:, 1:-1] = _binomials(degree - 1) * t**powers * (1 - t) ** powers[::-1]
         left, right = lower[:, 1:], lower[:, :-1]
@@ -169,7 +169,10 @@ def _newton(values: Array) -> Array:
         for basis in np.stack([left + t * (right - left), degree * (right - left)], axis=2):
             jets = jets.reshape(k, degree + 1, -1).mT @ basis
         jets = jets.reshape(k, -1)
-        point = (point - np.linalg.solve(jets[:, places], jets[:, 0])).clip(0, 1)
+        step = np.linalg.solve(jets[:, places], jets[:, 0])
+        point = (point - step).clip(0, 1)
+        if step @ step < EPS:  # the next step would be about its square
+            break
     return point
 
 

@@ -49,6 +49,7 @@ class _Outcome:
     precise: dict[StationaryPoint, list[arb]] = field(default_factory=dict)
     beyond: float = math.inf
     is_blurred: bool = False
+    is_exact: bool = False
 
     def add(self, alpha: Any, cost: float, kind: Kind) -> StationaryPoint:
         self.points.append(StationaryPoint(frozen(np.array(alpha) + 0.0), cost, kind, True))
@@ -129,12 +130,13 @@ def _route(series: Series, p: int, prove: bool | None, rng: np.random.Generator)
     spread = np.append(spread / spread[0], 0)
     is_narrow = spread[p - 1] < NARROWEST
     will_prove = bool(prove) or (prove is None and is_within and not is_narrow)
-    if prove is not False and spread[p] < ROUNDING:
-        regression = Regression(series, p)
-        if regression.fits_exactly and (regression.rank < p or not will_prove):
-            return _exact_fit(regression.autoregression(0))
+    regression = Regression(series, p) if prove is not False and spread[p] < ROUNDING else None
+    is_exact = regression is not None and regression.fits_exactly
+    if regression and is_exact and (regression.rank < p or not will_prove):
+        return _exact_fit(regression.autoregression(0))
     if will_prove:
-        return _prove(series, p, _PATIENCE_ON_REQUEST if prove else _PATIENCE, rng)
+        outcome = _prove(series, p, _PATIENCE_ON_REQUEST if prove else _PATIENCE, rng)
+        return replace(outcome, is_exact=is_exact)
     outcome = _Outcome(Evidence.NUMERICAL, "search")
     if is_within and prove is None:
         outcome.notes.append("No proof was tried, as a lower order fits nearly as well.")
@@ -149,7 +151,7 @@ def _route(series: Series, p: int, prove: bool | None, rng: np.random.Generator)
 
 def _exact_fit(point: StationaryPoint) -> _Outcome:
     note = "The series fits exactly, and only the model of cost 0 is listed."
-    outcome = _Outcome(Evidence.PROVED, "least squares", [note])
+    outcome = _Outcome(Evidence.PROVED, "least squares", [note], is_exact=True)
     if point.kind is Kind.DEGENERATE:
         outcome.notes.append("It stands for many: α is not unique. Try a lower order.")
     outcome.add(point.parameters, 0.0, point.kind)
@@ -216,7 +218,9 @@ def _fits_to_rounding(values: Array, point: StationaryPoint) -> bool:
 
 def _report(series: Series, p: int, outcome: _Outcome) -> Fit:
     points, notes = list(by_cost(outcome.points)), outcome.notes
-    if points and points[0].cost and _fits_to_rounding(series.values, points[0]):
+    if outcome.is_exact:
+        points[0] = replace(points[0], cost=0.0)
+    elif points and _fits_to_rounding(series.values, points[0]):
         points[0] = replace(points[0], cost=0.0)
         notes.insert(0, "The series fits to rounding error, which is reported as cost 0.")
     elif outcome.is_blurred:

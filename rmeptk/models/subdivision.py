@@ -131,7 +131,7 @@ def _separators(samples: Array) -> Array:
 
     These are a few Newton steps for the least squared shortfall of cᵀv from ‖v‖.
     """
-    n, k = samples.shape[:2]
+    k = samples.shape[1]
     with np.errstate(all="ignore"):
         vectors, scales = _directions(samples)
         short = vectors

@@ -3,8 +3,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.optimize
+import sympy
 
-from rmeptk import InputError, TooLargeError
+from proofs.model_matrices import ARMA21_SERIES
+from rmeptk import InputError, RMEPWarning, TooLargeError, count, fit_arma, fit_lti, solve
 from rmeptk.models import arma_problem, linear_model_problem, lti_problem
 
 Y = np.random.default_rng(4).standard_normal(11)
@@ -95,3 +97,52 @@ def test_bad_input_is_named(build, message):
 def test_a_long_series_is_refused(compact):
     with pytest.raises(TooLargeError, match="entries"):
         lti_problem(np.arange(20_000.0), 2, compact=compact)
+
+
+@pytest.mark.parametrize("method", ["linearization", "compression", "exact"])
+def test_the_real_eigenvalues_of_a_general_model_are_its_stationary_points(method):
+    y, A, C = (
+        [3, 1, -4],
+        [np.eye(2, 3, 1), [[1, 2, 0], [0, 1, 1]]],
+        [np.eye(2, 3), [[2, 0, 1], [1, 3, 0]]],
+    )
+    problem = linear_model_problem(y, A, C)
+    found = solve(problem, method).eigenvalues
+    assert len(found) == count(problem).finite
+    real = found[np.abs(found.imag).max(axis=1) < 1e-8].real
+    a, g = sympy.symbols("a g")
+    r = (sympy.Matrix(A[0].astype(int)) + a * sympy.Matrix(A[1])) * sympy.Matrix(y)
+    right = sympy.Matrix(C[0].astype(int)) + g * sympy.Matrix(C[1])
+    G = right * right.T
+    top = sympy.expand(r.dot(G.adjugate() * r))
+    (best,) = sympy.solve(top.diff(a), a)
+    slope = sympy.numer(sympy.cancel(sympy.cancel(top.subs(a, best) / G.det()).diff(g)))
+    expected = [[float(best.subs(g, x.n(30))), float(x)] for x in sympy.real_roots(slope)]
+    assert real[np.argsort(real[:, 1])] == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize("method", ["linearization", "compression", "projection", "exact"])
+def test_each_method_solves_the_papers_problems(method):
+    y = [3, 1, -4, 2]
+    for problem, total, fit in (
+        (arma_problem(y, 1, 1), 35, fit_arma(y, 1, 1)),
+        (lti_problem(y, 2), 51, fit_lti(y, 2)),
+    ):
+        found = solve(problem, method).eigenvalues
+        assert len(found) == total
+        assert np.abs(found - fit.points[0].parameters).max(axis=1).min() < 1e-8
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("N", [5, 7])
+def test_the_staircase_lists_each_embedded_point_of_arma_2_1_twice(N):
+    y, m = np.array(ARMA21_SERIES[:N], dtype=float), N - 2
+    with pytest.warns(RMEPWarning, match="dimension 1"):
+        found = solve(arma_problem(y, 2, 1), "linearization").eigenvalues
+    assert len(found) == (4 * N - 19) + 2 * 2 * m
+    lags = np.column_stack([y[1:-1], y[:-2]])
+    for root in np.exp(1j * np.pi * np.r_[1 : m + 1, -m:0] / (m + 1)):
+        C = band([root * (1 + 1e-8)], m)
+        weighted = np.linalg.solve(C @ C.T, lags).T
+        limit = [*-np.linalg.solve(weighted @ lags, weighted @ y[2:]), root]
+        assert np.sum(np.abs(found - limit).max(axis=1) < 1e-4) == 2

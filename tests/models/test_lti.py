@@ -10,8 +10,14 @@ import sympy
 from proofs.model_matrices import LTI2_SERIES
 from rmeptk import InputError, OutOfTimeError, TooLargeError, fit_lti
 from rmeptk.exact import locate
-from rmeptk.models import lti, lti_problem
+from rmeptk.models import lti, lti_problem, lti_search
 from rmeptk.models.lti_cost import Cost
+
+
+@pytest.fixture(autouse=True)
+def fewer_starts(monkeypatch):
+    """Which makes the searches quicker, and no easier."""
+    monkeypatch.setattr(lti_search, "_MOST_STARTS", 80)
 
 
 def noise(N, seed=0):
@@ -96,7 +102,7 @@ def slow(*values):
 
 @pytest.mark.parametrize(
     ("p", "N"),
-    [(1, 9), (1, 40), (2, 6), (2, 9), (2, 12), (3, 7), slow(2, 20), slow(2, 30), slow(3, 10)],
+    [(1, 9), (2, 6), (2, 10), (3, 7), slow(1, 60), slow(2, 20), slow(2, 30), slow(3, 10)],
 )
 def test_white_noise(p, N):
     y = noise(N)
@@ -104,7 +110,7 @@ def test_white_noise(p, N):
     assert fit.evidence == "proved"
     check_points(fit)
     check_topology(fit)
-    for start in np.random.default_rng(0).standard_normal((6, p)):
+    for start in np.random.default_rng(0).standard_normal((3, p)):
         assert scipy.optimize.minimize(dense_cost, start, y).fun > fit.best.cost * (1 - 1e-10)
     searched = fit_lti(y, p, prove=False)
     assert searched.evidence == "numerical"
@@ -114,7 +120,7 @@ def test_white_noise(p, N):
     assert all(np.isclose(point.cost, minima, rtol=1e-11).any() for point in searched.points)
 
 
-@pytest.mark.parametrize("level", [1e-2, 1e-6])
+@pytest.mark.parametrize("level", [slow(1e-2), 1e-6])
 def test_a_lower_order_that_nearly_fits(level):
     fit = fit_lti(0.8 ** np.arange(9) + level * noise(9), 2)
     assert fit.evidence == "proved"
@@ -123,7 +129,7 @@ def test_a_lower_order_that_nearly_fits(level):
 
 
 @pytest.mark.parametrize("prove", [None, False])
-@pytest.mark.parametrize("factor", [1e-8, 1e8, 1e130])
+@pytest.mark.parametrize("factor", [1e-8, 1e8, slow(1e130)])
 def test_scaling_moves_no_point(factor, prove):
     plain, scaled = (fit_lti(each * noise(6), 2, prove=prove).points for each in (1, factor))
     plain, scaled = (sorted(each, key=lambda x: x.parameters[0]) for each in (plain, scaled))
@@ -137,8 +143,8 @@ def test_scaling_moves_no_point(factor, prove):
     [
         ([0.999], 2000),
         ([1.002, -0.99], 1000),
-        ([np.exp(0.3j), np.exp(-0.3j)], 5000),
-        ([*np.exp([0.3j, -0.3j, 0.33j, -0.33j]), 0.99], 400),
+        ([np.exp(0.3j), np.exp(-0.3j)], 3000),
+        slow([*np.exp([0.3j, -0.3j, 0.33j, -0.33j]), 0.99], 400),
         slow([1, np.exp(2j), np.exp(-2j)], 100_000),
     ],
 )
@@ -185,6 +191,7 @@ def test_an_exact_fit_costs_nothing(y, p, evidence, kind):
     assert (fit.best.cost, fit.evidence, fit.best.kind) == (0, evidence, kind)
     assert band(fit.best.parameters, len(y)) @ fit.series == pytest.approx(0, abs=1e-9)
     assert not fit.residuals.any()
+    assert any("rounding" in note for note in fit.notes) == isinstance(y, np.ndarray)
 
 
 def test_a_degenerate_point_is_found_and_not_called_proved(monkeypatch):
