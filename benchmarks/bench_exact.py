@@ -14,6 +14,7 @@ from tests.exact import singular
 from tests.problems import QUADRATIC
 
 _REPEATS = 3
+_DEFICIENT = "normal rank below n"
 
 
 def run(options: argparse.Namespace) -> None:
@@ -78,15 +79,23 @@ def solve_and_verify(path: Path) -> tuple[list[object], float]:
         with warnings.catch_warnings(action="ignore", category=rmeptk.RMEPWarning):
             spectrum = rmeptk.solve(problem)
     except rmeptk.NormalRankError:
-        return [*sizes, "normal rank below n", *[""] * 4], time.perf_counter() - start
+        results = [*sizes, *_numbers(problem), _DEFICIENT]
+        return [*results, "", ""], time.perf_counter() - start
     report = rmeptk.verify(problem, spectrum)
     seconds = time.perf_counter() - start
-    total, published = rmeptk.count(problem), "none"
+    published = "none"
     if (listed := path.with_suffix(".sol")).exists():
         published = rmeptk.verify(problem, rmeptk.load_eigenvalues(listed)).verdict
-    numbers = ["infinite", ""] if total.finite is None else [total.finite, total.distinct]
     verdict = f"{report.verdict} ({report.evidence})"
-    return [*sizes, *numbers, len(spectrum), verdict, published], seconds
+    return [*sizes, *_numbers(problem), len(spectrum), verdict, published], seconds
+
+
+def _numbers(problem: rmeptk.RMEP) -> list[object]:
+    try:
+        total = rmeptk.count(problem)
+    except rmeptk.NormalRankError:
+        return [_DEFICIENT, ""]
+    return ["infinite", ""] if total.finite is None else [total.finite, total.distinct]
 
 
 def _singular_count(problem: rmeptk.RMEP) -> tuple[float, int]:

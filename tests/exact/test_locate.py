@@ -3,11 +3,21 @@ from fractions import Fraction
 from random import Random
 
 import flint
+import mpmath
 import numpy as np
 import pytest
 import sympy
 
-from rmeptk import InputError, OutOfTimeError, TooLargeError, eliminants, progress
+from rmeptk import (
+    InputError,
+    OutOfTimeError,
+    TooLargeError,
+    eliminants,
+    progress,
+    reference,
+    solve,
+    verify,
+)
 from rmeptk.exact import locate, modular, primes
 from rmeptk.models.formulations import arma_problem
 from tests.exact.samples import matrix, system, x, y
@@ -113,6 +123,17 @@ def test_the_multiple_eigenvalues_of_an_arma_problem():
     located = locate(arma_problem(np.random.default_rng(0).normal(size=5), 1, 1), simple=False)
     gammas = np.array([complex(root.point[1]) for root in located.roots(64)])
     assert len(gammas) == 8 and np.abs(np.polyval([1, 0] * 4 + [1], gammas)).max() < 1e-14
+
+
+def test_a_geometric_multiplicity_of_two_reaches_reference_solve_and_verify():
+    problem = matrix([[x**2 - 2, 0], [y - 1, x**2 - 2], [0, y - 1]])
+    exact = reference(problem, 100)
+    assert exact.multiplicities == (3, 3)
+    with mpmath.workdps(120):
+        assert all(abs(a**2 - 2) + abs(b - 1) < 1e-99 for a, b in exact.eigenvalues)
+    spectrum = solve(problem, "exact")
+    assert distance(spectrum.eigenvalues, [(2**0.5, 1), (-(2**0.5), 1)] * 3) < 1e-15
+    assert verify(problem, spectrum).verdict == "verified"
 
 
 def test_the_precision_of_the_caller_stays():
