@@ -16,7 +16,7 @@ from rmeptk.neighbours import (
     overlapping,
     sizes,
 )
-from rmeptk.numeric.corrections import settled
+from rmeptk.numeric.corrections import set_exact_zeros, settled
 from rmeptk.numeric.newton import (
     ROUNDING_LEVEL,
     newton,
@@ -36,8 +36,6 @@ NO_EIGENVALUE = 1e-8
 # First-order error estimates hold only well away from other eigenvalues, and from infinity.
 _SAFETY = 20
 _LARGEST_RADIUS = 1e-5
-# Relative to the eigenvalue, a smaller component may be the rounding error of a zero.
-_NEGLIGIBLE = 1e-11
 # Batches in a task: enough work to be worth sending to another process.
 _BATCHES_A_TASK = 2
 
@@ -178,27 +176,9 @@ def _refined(
             vectors[poor] = unit_rows(smallest_singular_vectors(polynomial, points[poor]))
             residuals[poor] = relative_residuals(polynomial, points[poor], vectors[poor])
         if refine:
-            points, vectors = _with_exact_zeros(polynomial, points, vectors)
+            set_exact_zeros([polynomial], points, [vectors])
         kept = (residuals < NO_EIGENVALUE) | (not refine)
         return points, vectors, *_assess(balanced, points, vectors), kept
-
-
-def _with_exact_zeros(
-    polynomial: MatrixPolynomial, points: Array, vectors: Array
-) -> tuple[Array, Array]:
-    """Set tiny components to zero where that lowers a backward error that is too large.
-
-    If A₀ vanishes, the backward error is of order 1 at every point near 0 but 0 itself.
-    """
-    tiny = (np.abs(points) < _NEGLIGIBLE * sizes(points)[:, None]) & (points != 0)
-    rows = np.flatnonzero(tiny.any(axis=1))
-    if len(rows):
-        before = polynomial.backward_errors(points[rows], vectors[rows])
-        zeroed = np.where(tiny[rows], 0, points[rows])
-        others = unit_rows(smallest_singular_vectors(polynomial, zeroed))
-        better = (before > ROUNDING_LEVEL) & (polynomial.backward_errors(zeroed, others) < before)
-        points[rows[better]], vectors[rows[better]] = zeroed[better], others[better]
-    return points, vectors
 
 
 def _assess(balanced: Balanced, points: Array, vectors: Array) -> tuple[Array, Array]:

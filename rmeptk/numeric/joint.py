@@ -85,12 +85,17 @@ def _clustered(combination: Array, commuting: list[Array], rng: np.random.Genera
     The computed copies of an eigenvalue of multiplicity m scatter by ε^(1/m), but their mean is
     accurate to ε.
     """
-    triangle, basis = scipy.linalg.schur(combination, output="complex", check_finite=False)
+    triangle, basis = scipy.linalg.schur(combination, check_finite=False)
+    if not np.iscomplexobj(triangle):  # cheaper than a complex Schur form from the start
+        triangle, basis = scipy.linalg.rsf2csf(triangle, basis, check_finite=False)
     labels = _cluster_labels(triangle, rng)
     multiple = np.flatnonzero(np.bincount(labels) > 1)
-    for label in multiple:  # each move to the top keeps the earlier clusters together
+    for label in multiple:  # a cluster gathers at its first member, which splits no other
         chosen = labels == label
-        triangle, basis = scipy.linalg.lapack.ztrsen(chosen, triangle, basis, job="N")[:2]
+        chosen[: chosen.argmax()] = True
+        triangle, basis = scipy.linalg.lapack.ztrsen(
+            chosen, triangle, basis, job="N", overwrite_t=True, overwrite_q=True
+        )[:2]
         labels = np.concatenate([labels[chosen], labels[~chosen]])
     points = np.column_stack([np.sum(basis.conj() * (each @ basis), axis=0) for each in commuting])
     for label in multiple:

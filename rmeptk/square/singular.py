@@ -156,7 +156,8 @@ def _powers(matrices: Sequence[Array]) -> tuple[Array, list[str]]:
         "if it is not, scale it up"
         for j in np.flatnonzero(tiny)
     ]
-    return np.where(tiny | (largest == 0), top, powers), notes
+    powers[tiny | (largest == 0)] = top
+    return powers, notes
 
 
 def _read_matrices(matrices: Any) -> list[Array]:

@@ -71,7 +71,11 @@ def test_a_huge_eigenvalue_is_not_dropped_silently(huge):
     with pytest.warns(RMEPWarning, match="doubtful") as caught:
         result = square.staircase(pencil)
     assert result.warnings == (str(caught[0].message),)
-    assert distance(square.staircase(pencil, tol=1e-14).eigenvalues, [[1], [huge]]) < 1e-12
+
+
+def test_a_small_tol_keeps_a_huge_eigenvalue():
+    result = square.staircase([np.diag([1, 1e-9]), np.eye(2)], tol=1e-14)
+    assert distance(result.eigenvalues, [[1], [1e9]]) < 1e-12
 
 
 def test_a_narrow_gap_warns_whatever_the_tolerance():
