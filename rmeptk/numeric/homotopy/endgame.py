@@ -180,4 +180,5 @@ def _residuals(system: System, points: Array) -> Array:
         z = points[finite[part], system.n :]
         matrices = target(z) / target.row_sizes(z)[:, :, None]
         values[finite[part]] = np.linalg.svd(matrices, compute_uv=False)[:, -1]
-    return np.maximum(values - ROUNDING_LEVEL / MARGIN**2, 0)
+    excess: Array = np.maximum(values - ROUNDING_LEVEL / MARGIN**2, 0)
+    return excess

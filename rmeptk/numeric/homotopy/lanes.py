@@ -7,7 +7,7 @@ with 16 columns: the real parts, then the imaginary parts.
 
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.extending import intrinsic, models, register_model
 

@@ -63,7 +63,8 @@ class Paths:
 def fewest_paths(polynomial: MatrixPolynomial) -> Paths:
     """The best of three ways to cover each row's monomials by linear factors."""
     k = polynomial.k
-    rows = [polynomial.exponents[present] for present in polynomial.stack.any(axis=2).T]
+    present = np.count_nonzero(polynomial.stack, axis=2) > 0
+    rows = [polynomial.exponents[terms] for terms in present.T]
     full = [[2**k - 1] * int(terms.sum(axis=1).max(initial=0)) for terms in rows]
     best = _numbered(full, k)
     assert best is not None  # one support gives at most k + 1 states
