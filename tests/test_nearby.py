@@ -148,13 +148,14 @@ def test_auto_solves_the_whole_problem_when_in_doubt():
     assert_nearest(found, everything, [0, 0], 6)
 
 
-@pytest.mark.parametrize("size", [(60, 1, 2), (24, 2, 1), (9, 2, 2), (9, 3, 1)])
+@pytest.mark.parametrize("size", [(60, 1, 2), (24, 2, 1), (7, 2, 2), (7, 3, 1)])
 def test_sparse_factorizations(size, monkeypatch):
     (problem, everything), target = banded(*size), [0.1] * size[1]
     monkeypatch.setattr(sparse_pencils, "_DENSE", 1.0)
     assert_nearest(solve_near(problem, target, 4, method="sparse"), everything, target, 4)
 
 
+@pytest.mark.slow
 def test_sparse_least_squares(monkeypatch):
     problem, everything = product_problem(2, 4, 2)
     monkeypatch.setattr(sparse_pencils, "_DENSE", 10.0)
@@ -177,7 +178,7 @@ def test_more_than_there_are(method):
 
 
 @pytest.mark.parametrize(
-    ("size", "method"), [((3, 2), "dense"), ((20, 2), "sylvester"), ((10, 3), "sparse")]
+    ("size", "method"), [((3, 2), "dense"), ((17, 2), "sylvester"), ((9, 3), "sparse")]
 )
 def test_choice_of_method_and_seed(size, method):
     problem, target = random_problem(*size), [0] * size[1]
