@@ -48,7 +48,7 @@ def counts(database: Path) -> None:
 def references() -> None:
     with mpmath.workdps(50):
         matrix = mpmath.matrix(np.random.default_rng(0).standard_normal((55, 55)).tolist())
-        unit = best_time(lambda: mpmath.eig(matrix), 1)[0]
+        unit = best_time(lambda: mpmath.eig(matrix, right=False), 1)[0]
     rows = []
     for name, problem, digits, goal in (
         ("n = 10, k = 2", random_problem(1, 2, 10), 50, 50),
@@ -57,7 +57,9 @@ def references() -> None:
         seconds = best_time(lambda p=problem, d=digits: rmeptk.reference(p, d))[0]
         rows.append([name, f"{digits:,}", f"{seconds:.3f}", f"{unit / seconds:.0f}", f"≥ {goal}"])
     header = ["problem", "digits", "reference (s)", "times faster", "goal"]
-    print_table(f"reference against mpmath.eig, 55 × 55 at 50 digits: {unit:.1f} s", header, rows)
+    print_table(
+        f"reference against mpmath.eig (55 × 55, 50 digits, no vectors): {unit:.1f} s", header, rows
+    )
 
 
 def solutions(database: Path) -> None:

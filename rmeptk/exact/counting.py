@@ -73,7 +73,7 @@ def count(
     Count: 3 eigenvalues, 2 distinct (proved)
     """
     require_problem(problem)
-    used = problem.stack.any(axis=(0, 1))
+    used = np.asarray(problem.stack.any(axis=(0, 1)))
     if problem.is_overdetermined and not used.all():
         rest = count(_columns(problem, used), prove=prove, seed=seed, time_budget=time_budget)
         note = (

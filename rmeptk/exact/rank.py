@@ -4,6 +4,8 @@ import math
 from itertools import islice
 from random import Random
 
+import numpy as np
+
 from rmeptk.errors import NormalRankError
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.primes import fingerprint, random_primes
@@ -44,7 +46,7 @@ def require_full_rank(problem: RMEP) -> None:
 
 def zero_columns(problem: RMEP) -> str:
     """Words such as "Column 6 is zero", or none if no column is."""
-    zeros = [j for j, used in enumerate(problem.stack.any(axis=(0, 1)), 1) if not used]
+    zeros = np.flatnonzero(~problem.stack.any(axis=(0, 1))) + 1
     if len(zeros) > 1:
         return f"Column {zeros[0]} and {len(zeros) - 1:,} more are zero"
-    return f"Column {zeros[0]} is zero" if zeros else ""
+    return f"Column {zeros[0]} is zero" if len(zeros) else ""
