@@ -14,6 +14,10 @@ _BALANCED = 0.25
 _RIDGE = 1e-3
 # A parameter's scale stays this far inside the range of doubles, as a power of two.
 _MAX_SHIFT = 1000
+# The normal matrix holds integers, so a relative eigenvalue below this is a rounded zero...
+_SINGULAR = 1e-12
+# ...and so is a part of a unit vector in its kernel below this.
+_NO_PART = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,7 @@ class Scaling:
     scales : (k,) ndarray
         The problem's own scale of each parameter, of which ``2**parameters`` is the rounding.
         It does not change when rows or columns of M are scaled, and follows a scaled parameter.
+        Scales that the entries leave open, as that of M(λ) = λ, are as near 1 as they can be.
     """
 
     rows: Array
@@ -76,7 +81,7 @@ def balance(problem: RMEP) -> Scaling:
         return float(np.sum(np.exp(np.minimum(2 * sizes, 600.0)) - 2 * sizes))
 
     counts = _normal_matrix(pattern, exponents)
-    unknowns = -np.linalg.lstsq(counts, _sums(logs, exponents), rcond=1e-12)[0]
+    unknowns, _, rank, _ = np.linalg.lstsq(counts, -_sums(logs, exponents), rcond=_SINGULAR)
     sizes = scaled(unknowns)
     unknowns[:m] -= sizes.max(axis=(0, 2))  # Newton's method is slow to shrink a large entry
     sizes = scaled(unknowns)
@@ -92,6 +97,8 @@ def balance(problem: RMEP) -> Scaling:
         while cost(sizes := scaled(unknowns - step)) > before:
             step /= 2
         unknowns -= step
+    if (nullity := len(counts) - int(rank)) > 1:  # one is a factor moved from rows to columns
+        unknowns = _with_least_parameters(unknowns, np.linalg.eigh(counts)[1][:, :nullity], m + n)
 
     powers = unknowns / np.log(2)
     powers[m + n :] = np.clip(powers[m + n :], -_MAX_SHIFT, _MAX_SHIFT)
@@ -102,6 +109,16 @@ def balance(problem: RMEP) -> Scaling:
     largest = np.where(pattern, magnitudes, -np.inf).max(axis=(0, 2))
     rows = -np.where(np.isfinite(largest), largest, 0).astype(np.int64)
     return Scaling(rows, columns, parameters, np.exp2(powers[m + n :]))
+
+
+def _with_least_parameters(unknowns: Array, kernel: Array, first: int) -> Array:
+    """Move along `kernel`, which changes no scaled entry, until ``unknowns[first:]`` is least."""
+    left, values, right = np.linalg.svd(kernel[first:], full_matrices=False)
+    kept = values > _NO_PART
+    moved: Array = unknowns - kernel @ right[kept].T @ (
+        unknowns[first:] @ left[:, kept] / values[kept]
+    )
+    return moved
 
 
 def _sums(values: Array, exponents: Array) -> Array:

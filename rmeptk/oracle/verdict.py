@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from math import sqrt
 from typing import overload
 
 import numpy as np
@@ -15,6 +16,8 @@ from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.matching import Matching, Metric, match, near_misses
 from rmeptk.progress import check_time
 from rmeptk.results import Enclosure, Evidence, Report, Status, Verdict, plural
+
+_SCALES_SHOWN = 4
 
 
 class EnclosureList(Sequence[Enclosure]):
@@ -102,6 +105,8 @@ def judge(census: Census, claimed: Array, tol: float, remark: Callable[[Array], 
         alone = partners < 0
         partners[alone] = nearest(claims[alone] / metric.units, found.centers / metric.units)
         errors = metric.errors(claims, found.centers[partners])
+    correct = np.flatnonzero(statuses == Status.CORRECT)
+    reason += _scale_remark(claims[correct], found[partners[correct]], metric, scaling.scales)
     eigenvalues = scaling.from_balanced(found.centers) + 0.0
     return Report(
         verdict,
@@ -117,6 +122,23 @@ def judge(census: Census, claimed: Array, tol: float, remark: Callable[[Array], 
         EnclosureList(found, scaling.parameters),
         census.complete,
         tol,
+    )
+
+
+def _scale_remark(claims: Array, partners: Enclosures, metric: Metric, scales: Array) -> str:
+    """A sentence on the correct claims with under half the digits of a small, nonzero partner."""
+    gaps, moduli, radii = (
+        np.max(np.abs(each) / metric.units, axis=1)
+        for each in (claims - partners.centers, partners.centers, partners.radii)
+    )
+    rough = int(np.sum((moduli > radii) & (gaps - radii > sqrt(metric.tol) * moduli)))
+    if not rough:
+        return ""
+    shown = ", ".join(f"{scale:.1e}" for scale in scales[:_SCALES_SHOWN])
+    shown += ", ..." * (len(scales) > _SCALES_SHOWN)
+    return (
+        f" {plural(rough, 'claim')} correct only relative to the problem's own scale ({shown}), "
+        "not to the size of the eigenvalue, which is far smaller."
     )
 
 

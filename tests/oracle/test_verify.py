@@ -96,6 +96,28 @@ def test_scaling_changes_no_verdict(units):
         assert np.allclose(here.errors, there.errors, rtol=1e-3, atol=0)
 
 
+@pytest.mark.parametrize("factor", [Fraction(1, 10**30), 1, 10**30])
+def test_a_scale_that_the_entries_leave_open_ignores_scaled_rows(factor):
+    line = RMEP({(1,): [[factor]]})
+    cross = RMEP({(1, 0): [[factor], [1]], (0, 1): [[factor], [-1]]})
+    mixed = RMEP({(0, 0): [[-1], [0]], (1, 0): [[1], [0]], (0, 1): [[0], [factor]]})
+    for problem, root in ((line, [0]), (cross, [0, 0]), (mixed, [1, 0])):
+        for error, verdict in ((1e-9, "verified"), (1e-7, "refuted")):
+            report = verify(problem, [[*root[:-1], error]])
+            assert outcome(report) == (verdict, "proved")
+            assert report.errors[0] == pytest.approx(error, rel=1e-3)
+
+
+def test_a_claim_that_is_correct_only_on_the_problems_scale_is_pointed_out():
+    wide = with_roots(1, 10**20)
+    assert "1 claim correct only relative to" in verify(wide, [5, 1e20]).reason
+    assert verify(wide, [5, 1e20], tol=1e-12).verdict == "refuted"
+    for problem, claims in ((wide, [1 + 1e-9, 1e20]), (with_roots(0, 1), [1e-10, 1])):
+        report = verify(problem, claims)
+        assert report.verdict == "verified"
+        assert "only" not in report.reason
+
+
 def test_only_a_real_problem_has_real_eigenvalues():
     report = verify(RMEP({(0,): [[-(3 + 1e-14j)]], (1,): [[1]]}))
     assert report.verdict == "verified"
