@@ -100,7 +100,7 @@ def test_a_dask_client_serves_as_the_executor(cluster):
 
 # Dies with the second batch written, but not yet under its name.
 KILLED = """
-import os, signal, sys
+import contextlib, os, signal, sys
 import rmeptk
 from rmeptk.numeric.homotopy import effort
 from rmeptk.parallel import connect
@@ -112,15 +112,17 @@ def replace_once(source, target, replace=os.replace):
     replace(source, target)
 
 effort._MOST_IN_A_BATCH = 4
-with connect(sys.argv[2]) as executor:
-    os.replace = replace_once
+os.replace = replace_once
+with connect(sys.argv[2]) if sys.argv[2:] else contextlib.nullcontext() as executor:
     rmeptk.solve(QUADRATIC, "homotopy", executor=executor, checkpoint=sys.argv[1])
 """
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
-def test_a_killed_run_resumes(cluster, tmp_path, pytestconfig):
-    command = [sys.executable, "-c", KILLED, tmp_path, cluster.scheduler_address]
+@pytest.mark.parametrize("begun", ["here", pytest.param("on Dask", marks=pytest.mark.slow)])
+def test_a_killed_run_resumes_on_dask(cluster, tmp_path, pytestconfig, begun):
+    command = [sys.executable, "-c", KILLED, tmp_path]
+    command += [cluster.scheduler_address] * (begun == "on Dask")
     assert subprocess.run(command, cwd=pytestconfig.rootpath, timeout=120).returncode == -9
     with connect(cluster.scheduler_address) as executor:
         assert_same(solve(executor=executor, checkpoint=tmp_path), resumed=4)

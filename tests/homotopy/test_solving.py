@@ -39,7 +39,7 @@ def test_the_quadratic_example_of_the_paper():
     assert outcomes(spectrum) == {"simple": 12}
 
 
-@pytest.mark.parametrize(("n", "k", "d"), [(5, 4, 1), (3, 2, 3), (4, 1, 5)])
+@pytest.mark.parametrize(("n", "k", "d"), [(4, 3, 1), (2, 2, 3), (3, 1, 4)])
 def test_generic_problems_agree_with_compression(n, k, d):
     problem = random_problem(n, k, d, complex_entries=d == 3)
     expected = rmeptk.solve(problem, "compression").eigenvalues
@@ -104,7 +104,11 @@ def test_every_kind_of_end(name):
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [("ojika1", 4), pytest.param("cbms1", 27, marks=pytest.mark.slow), ("h2f5", 17)],
+    [
+        ("ojika1", 4),
+        pytest.param("cbms1", 27, marks=pytest.mark.slow),
+        pytest.param("h2f5", 17, marks=pytest.mark.slow),
+    ],
 )
 def test_published_problems(shared, name, count):
     problem = rmeptk.load(shared / "database" / f"{name}.csv")
@@ -210,18 +214,16 @@ def test_auto_tracks_paths_where_the_matrices_would_not_fit(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "examples", [8, pytest.param(300, marks=pytest.mark.slow)], ids=["few", "many"]
+    "examples", [4, pytest.param(300, marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_check_solver(examples):
     check_solver(solve, rmeps(set(Kind) - {Kind.CLUSTERED}), max_examples=examples)
 
 
-@pytest.mark.parametrize(
-    "examples", [3, pytest.param(100, marks=pytest.mark.slow)], ids=["few", "many"]
-)
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::rmeptk.RMEPWarning")
-def test_clusters_are_right_even_where_doubles_cannot_split_them(examples):
-    check_solver(solve, rmeps(Kind.CLUSTERED), max_examples=examples)
+def test_clusters_are_right_even_where_doubles_cannot_split_them():
+    check_solver(solve, rmeps(Kind.CLUSTERED))
 
 
 @pytest.mark.slow

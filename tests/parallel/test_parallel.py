@@ -91,6 +91,7 @@ def test_a_dead_helper_costs_only_its_batch_and_none_outlives_the_block(tmp_path
     assert not psutil.pid_exists(helper)
 
 
+@pytest.mark.slow
 def test_an_exception_on_a_helper_is_passed_on(tmp_path):
     with using(workers=2), pytest.raises(ZeroDivisionError, match="from a helper"):
         map_batches(meet, (tmp_path, os.getpid(), "raise"), range(4), "meeting")
@@ -116,7 +117,7 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
-@pytest.mark.parametrize("ending", ["ctrl-c", "kill"])
+@pytest.mark.parametrize("ending", ["ctrl-c", pytest.param("kill", marks=pytest.mark.slow)])
 def test_a_script_without_a_guard_runs_once_and_leaves_no_process(tmp_path, ending):
     (tmp_path / "script.py").write_text(UNGUARDED)
     with subprocess.Popen(

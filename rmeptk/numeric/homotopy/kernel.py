@@ -20,6 +20,8 @@ from rmeptk.numeric.homotopy.system import System
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 class Kernel:
     """Holds M by rows, without the monomials that a row lacks."""
@@ -67,11 +69,15 @@ def _aligned(rows: int) -> Array:
 
 
 def _compiled(function: F) -> F:
-    options = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder for the cache can be written
-        return cast(F, numba.njit(**options)(function))
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def _inner(function: F) -> F:
+    """Only compiled code calls it, so it needs no wrapper, which is slow to compile."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @_compiled
@@ -93,7 +99,7 @@ def _directions(points: Array, s: Array, tables: Any, numbers: Any, work: Any, o
                     out[side, first + lane, j] = complex(matrix[at, lane], matrix[at, WIDTH + lane])
 
 
-@_compiled
+@_inner
 def _linearize(tables: Any, numbers: Any, work: Any, size: int) -> None:
     """Fill the matrix [∂H/∂y, −H, −∂H/∂s], row by row."""
     row_starts, terms, slope_starts, slopes, factor_starts, factors, degrees = tables
@@ -160,7 +166,7 @@ def _linearize(tables: Any, numbers: Any, work: Any, size: int) -> None:
         store(matrix, (rows + (j >= n)) * (size + 2) + j, conjugate(load(point, j)))
 
 
-@_compiled
+@_inner
 def _solve(matrix: Array, size: int) -> None:
     """Gaussian elimination, each lane with its own pivots; the last two columns get the answer."""
     width = size + 2
