@@ -21,6 +21,9 @@ Advance: TypeAlias = Callable[[int], None]
 #: Given a label and the number of steps (None if unknown), shows a stage while it lasts.
 Display: TypeAlias = Callable[[str, int | None], AbstractContextManager[Advance]]
 
+# Seconds that no work lasts, and that still fit in a float.
+_FOREVER = 1e300
+
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
@@ -38,9 +41,11 @@ def showing(display: Display) -> Iterator[None]:
 @contextmanager
 def time_budget(seconds: float | None) -> Iterator[None]:
     """Give the enclosed work at most `seconds`; an enclosing budget still holds."""
-    if seconds is not None and not (isinstance(seconds, Real) and float(seconds) > 0):
-        raise InputError(f"the time budget must be a positive number of seconds, not {seconds!r}")
-    end = math.inf if seconds is None else time.monotonic() + float(seconds)
+    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
+        raise InputError(
+            f"the time budget must be a positive number of seconds, not {seconds!r:.60}"
+        )
+    end = math.inf if seconds is None else time.monotonic() + float(min(seconds, _FOREVER))
     token = _deadline.set(min(end, _deadline.get()))
     try:
         yield

@@ -72,7 +72,7 @@ def verify(
     >>> print(report.verdict, *report.statuses, report.missing.real.round(4))
     refuted correct spurious [[-1.4142]]
     """
-    if isinstance(tol, bool) or not isinstance(tol, Real) or not LEAST_TOLERANCE <= float(tol) < 1:
+    if not (isinstance(tol, Real) and 0 < tol < 1 and LEAST_TOLERANCE <= float(tol) < 1):
         raise InputError(f"tol must be at least {LEAST_TOLERANCE:g} and below 1, not {tol!r:.60}")
     tol = float(tol)
     with progress.time_budget(time_budget), using(workers, executor):
@@ -170,6 +170,8 @@ def _own_report(task: Task, tol: float) -> Report:
 
 
 def _claims(claimed: Any, k: int) -> Array:
+    if np.ma.is_masked(claimed):
+        raise InputError("the claims have masked entries; leave those rows out")
     if isinstance(claimed, Reference):
         pairs = zip(claimed.eigenvalues, claimed.multiplicities, strict=True)
         claimed = [value for value, copies in pairs for _ in range(copies)]

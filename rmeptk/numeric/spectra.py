@@ -32,6 +32,9 @@ def spectrum_of(
             f"{plural(int(np.sum(~in_range)), 'eigenvalue')} left out: too large for doubles"
         )
         pairs, eigenvalues = pairs[in_range], eigenvalues[in_range]
+    lost = np.abs(balanced.scaling.to_balanced(eigenvalues) - pairs.points).max(axis=1)
+    if tiny := int(np.sum(lost > ACCURATE * np.abs(pairs.points).max(axis=1))):
+        notes.append(f"{plural(tiny, 'eigenvalue')} lost digits: too small for doubles")
     with np.errstate(all="ignore"):
         vectors = balanced.original_vectors(pairs.vectors)
         errors = improve_vectors(balanced.original, pairs.points, vectors)

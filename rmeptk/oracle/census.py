@@ -14,7 +14,7 @@ from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
 from rmeptk.neighbours import below_real_axis, conjugate_where, display_order, distinct_rows, sizes
 from rmeptk.oracle.balls import BallProblem, Simple
 from rmeptk.oracle.discs import Discs, precision
-from rmeptk.oracle.enclosures import Enclosures
+from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.krawczyk import RoundedProblem, krawczyk_radii
 from rmeptk.parallel import map_batches
 from rmeptk.problem import RMEP
@@ -244,6 +244,10 @@ class Census:
         finally:
             if self.found.total < earlier.total:
                 self.found = earlier
+        if not self.has_all_isolated and any(map(self._is_too_large, roots)):
+            raise InconclusiveError(
+                f"an eigenvalue is above {LARGEST:g} times the problem's own scale"
+            )
 
     def _search(self, centers: Array, counts: Array) -> None:
         """Look for the members of clusters, from random points near each."""
@@ -306,6 +310,10 @@ class Census:
 
     def _can_test(self, root: exact.Root) -> bool:
         return root.multiplicity == 1 and not self.problem.is_overdetermined
+
+    def _is_too_large(self, root: exact.Root) -> bool:
+        with precision(64):
+            return any(abs(center) > LARGEST for center in self._balanced(root).centers)
 
     def _balanced(self, root: exact.Root) -> Discs:
         with precision(64):

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from rmeptk import RMEP, InputError, solve, verify
+from rmeptk import RMEP, InputError, RMEPWarning, solve, verify
 from tests.problems import (
     DOUBLE,
     LINE_AND_POINT,
@@ -116,6 +116,23 @@ def test_a_claim_that_is_correct_only_on_the_problems_scale_is_pointed_out():
         report = verify(problem, claims)
         assert report.verdict == "verified"
         assert "only" not in report.reason
+
+
+def test_eigenvalues_past_the_range_are_named_as_the_cause():
+    wide = RMEP({(0,): [[1]], (1,): [[1e305]], (2,): [[1]]})  # about −1e-305 and −1e305
+    report = verify(wide)
+    assert report.verdict == "inconclusive"
+    assert "above 1e+300 times the problem's own scale" in report.reason
+    with pytest.warns(RMEPWarning, match="1 eigenvalue lost digits: too small"):
+        solve(RMEP({(0,): [[1e-300]], (1,): [[1e300]]}))  # −1e-600
+
+
+def test_masked_claims_and_huge_arguments():
+    with pytest.raises(InputError, match="masked"):
+        verify(ROOTS, np.ma.array([-2, 1, 3], mask=[0, 1, 0]))
+    with pytest.raises(InputError, match="tol must be"):
+        verify(ROOTS, tol=10**400)
+    assert verify(ROOTS, time_budget=10**400).verdict == "verified"
 
 
 def test_only_a_real_problem_has_real_eigenvalues():
