@@ -7,10 +7,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from rmeptk.arrays import Array
+from rmeptk.arrays import EPS, Array
 
 # Up to this many pairs, comparing them all is faster than building a tree.
 _FEW_PAIRS = 2500
+# With more candidates for each center than this, a tree is faster than one sort.
+_FEW_CANDIDATES = 8
 # Far more than the rounding errors of a difference of two doubles.
 _SLACK = 1 + 1e-12
 
@@ -30,6 +32,8 @@ def pairs_within(centers: Array, radii: Array, points: Array) -> tuple[Array, Ar
         gaps = np.abs(_as_real(centers)[:, None] - _as_real(points)).max(axis=2, initial=0)
         first, second = np.nonzero(gaps <= _SLACK * radii[:, None])
         return first, second
+    if (pairs := _swept(_as_real(centers), radii, _as_real(points))) is not None:
+        return pairs
     hits = KDTree(_as_real(points)).query_ball_point(_as_real(centers), _SLACK * radii, p=np.inf)
     first = np.repeat(np.arange(len(centers)), [len(hit) for hit in hits])
     return first, np.fromiter(chain.from_iterable(hits), dtype=np.intp, count=len(first))
@@ -92,6 +96,23 @@ def display_order(points: Array) -> Array:
     keys = [*rounded.T, *np.abs(points.imag).T, *points.real.T, below_real_axis(points)]
     order: Array = np.lexsort(keys[::-1])
     return order
+
+
+def _swept(centers: Array, radii: Array, points: Array) -> tuple[Array, Array] | None:
+    """`pairs_within` for real rows, from their order along one line; None if it is crowded."""
+    weights = np.sqrt(np.arange(2, 2 + points.shape[1]))
+    weights /= 2 * weights.sum()  # so the line brings no two points further apart
+    heights, middles = points @ weights, centers @ weights
+    reach = radii + 2 * len(weights) * EPS * np.abs(centers).max(axis=1) + np.finfo(float).tiny
+    order = np.argsort(heights)
+    low = np.searchsorted(heights[order], middles - reach, "left")
+    counts = np.searchsorted(heights[order], middles + reach, "right") - low
+    if counts.sum() > _FEW_CANDIDATES * len(centers):
+        return None
+    first = np.repeat(np.arange(len(centers)), counts)
+    second = order[np.arange(len(first)) + (low - np.cumsum(counts) + counts)[first]]
+    near = np.abs(centers[first] - points[second]).max(axis=1) <= _SLACK * radii[first]
+    return first[near], second[near]
 
 
 def _as_real(points: Array) -> Array:

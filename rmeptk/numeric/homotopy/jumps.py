@@ -20,19 +20,9 @@ def marks(system: System, points: Array) -> Array:
 def meetings(system: System, records: Array) -> Array:
     """Labels, equal for paths that met where the end game begins, or at a simple end."""
     passed = np.flatnonzero(np.isfinite(records["blur"]))
-    early = passed[_close(records["mark"][passed], MARGIN * records["blur"][passed])]
+    early = passed[np.array(overlapping(records["mark"][passed], MARGIN * records["blur"][passed]))]
     simple = np.flatnonzero(np.isin(records["end"], (End.SIMPLE, End.SIMPLE_AT_INFINITY)))
     points, radii = records["point"][simple], MARGIN * records["error"][simple]
-    first, second = _close(marks(system, points), radii)
+    first, second = overlapping(marks(system, points), radii)
     same = system.distances(points[first], points[second]) <= radii[first] + radii[second]
     return groups(len(records), *np.hstack([early, simple[np.array([first, second])[:, same]]]))
-
-
-def _close(centers: Array, radii: Array) -> Array:
-    """The pairs of `overlapping`, as two rows. One sort clears nearly all balls beforehand."""
-    order = np.argsort(centers[:, 0].real - radii)
-    middles, reach = centers[order, 0].real, radii[order]
-    touching = (middles - reach)[1:] <= np.maximum.accumulate(middles + reach)[:-1]
-    suspects = np.union1d(order[1:][touching], order[:-1][touching])
-    pairs: Array = suspects[np.array(overlapping(centers[suspects], radii[suspects]))]
-    return pairs
