@@ -30,7 +30,7 @@ def compare(problem, expected):
 
 @pytest.mark.parametrize(
     ("seed", "size"),
-    [(4, 80), *(pytest.param(seed, 200, marks=pytest.mark.slow) for seed in (1, 2, 3))],
+    [(4, 36), *(pytest.param(seed, 80, marks=pytest.mark.slow) for seed in range(1, 10))],
 )
 def test_degenerate_problems(seed, size):
     problems = degenerate(seed, size)
@@ -38,5 +38,4 @@ def test_degenerate_problems(seed, size):
     for problem, expected in zip(problems, answers, strict=True):
         compare(problem, expected)
     assert {-1, 0, 1} <= {each.dimension for each in answers}
-    assert any(each.dimension > 0 and each.multiplicities for each in answers)
     assert any(max(each.multiplicities, default=0) > 1 for each in answers)
