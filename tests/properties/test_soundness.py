@@ -12,11 +12,14 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, seed, settings
 
-from rmeptk import RMEPWarning, Status, Verdict, solve, verify
+from rmeptk import RMEPWarning, Status, Verdict, count, solve, verify
 from rmeptk.neighbours import sizes
+from rmeptk.scaling import balance
 from rmeptk.testing import Kind, Planted, planted_rmeps, rmeps
-from rmeptk.testing.expectation import expect
+from rmeptk.testing.expectation import Expectation, expect
 from rmeptk.testing.faults import find_faults, snippet
+from tests.properties.arrangements import arrangements
+from tests.properties.effort import for_all
 
 TOL = 1e-8
 CHUNKS, CHUNK = 25, 400
@@ -34,11 +37,11 @@ def problems(kind, number):
 def tampered(expected, rng):
     """A changed list. It may still be right, if it only moves a little or within a cluster."""
     values = expected.eigenvalues.copy()
-    count, k = values.shape
+    total, k = values.shape
     stranger = expected.scales * rng.integers(-3, 4, (1, k))
-    if not count:
+    if not total:
         return stranger
-    row, other, column = *rng.integers(count, size=2), rng.integers(k)
+    row, other, column = *rng.integers(total, size=2), rng.integers(k)
     way = rng.choice(["drop", "repeat", "add", "replace", "negate", "conjugate", "move", "move"])
     if way == "drop":
         return np.delete(values, row, axis=0)
@@ -114,8 +117,22 @@ def examine_many(each_kind, number):
     return tally
 
 
+@for_all(arrangements(), quick=8)
+def test_degenerate_problems_whose_spectrum_needs_no_oracle(arrangement):
+    problem, points = arrangement
+    total = count(problem)
+    assert (total.finite, total.distinct) == (len(points), len(set(map(tuple, points))))
+    values = np.array([list(map(float, each)) for each in points], complex).reshape(-1, problem.k)
+    expected = Expectation(values, balance(problem).scales, np.zeros(len(values)))
+    assert not find_faults(expected, solve(problem), TOL), snippet(problem)
+    tally, rng = Counter(), np.random.default_rng(len(values))
+    for claims in (values, tampered(expected, rng)):
+        judge(problem, expected, claims, tally)
+    assert tally["right list verified"] + tally["wrong list refuted"] == 2
+
+
 def test_a_few_problems_of_each_kind():
-    examine_many(4, CHUNKS)
+    examine_many(4, CHUNKS + 1)
 
 
 @pytest.mark.slow
