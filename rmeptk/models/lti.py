@@ -163,7 +163,7 @@ def _prove(series: Series, p: int, patience: int, rng: np.random.Generator) -> _
     if p == 1:
         outcome, proof = _Outcome(Evidence.PROVED, "root isolation"), lti_exact.first_order(y)
     else:
-        usual = 1000 + 2 ** (p + 1) * (len(y) - p) ** p
+        usual = 2500 + 2 ** (p + 1) * (len(y) - p) ** p
         outcome = _Outcome(Evidence.PROVED, "subdivision")
         proof = lti_exact.higher_order(y, chart_basis(series.values, p), patience * usual)
     for point in proof.points:

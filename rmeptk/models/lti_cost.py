@@ -1,6 +1,6 @@
 """The LTI cost and its derivatives in floating point, in O(N) operations.
 
-Let a(z) = Σ aᵢzⁱ. A series x obeys the model a exactly when, at the N points with z^N = i,
+Let a(z) = Σ aᵢzⁱ. A series x obeys the model a exactly when, at the N points with z^N = c,
 Σ x_k z^k = b(z)/a(z) for some b of degree below p. So after one FFT the cost is that of a linear
 least-squares problem in b, alike for stable and unstable models, and for a₀ = 0.
 """
@@ -11,6 +11,9 @@ import numpy as np
 
 from rmeptk.arrays import EPS, Array, batches
 from rmeptk.progress import check_time
+
+# c = exp(2πi·_OFFSET). It is irrational, so that no simple model has a zero at one of the points.
+_OFFSET = 5**0.5 - 2
 
 
 class Local(NamedTuple):
@@ -41,7 +44,7 @@ class Cost:
         self.norm = float(np.linalg.norm(values))
         self.values = values / self.norm
         turns = np.arange(len(values)) / len(values)
-        self._twist = np.exp(0.5j * np.pi * turns)
+        self._twist = np.exp(2j * np.pi * _OFFSET * turns)
         self._grid = np.exp(2j * np.pi * turns) * self._twist[1]
         self._data = np.fft.ifft(self.values * self._twist, norm="ortho")
 

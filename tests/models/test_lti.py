@@ -195,7 +195,7 @@ def test_an_exact_fit_costs_nothing(y, p, evidence, kind):
 
 
 def test_a_degenerate_point_is_found_and_not_called_proved(monkeypatch):
-    monkeypatch.setattr(lti, "_PATIENCE", 1)
+    monkeypatch.setattr(lti, "_PATIENCE", 0.4)
     fit = fit_lti([1, 4, 6, 4, 1], 2)  # (1 + z)⁴ has the factor 1 + 2z + z² in many ways
     assert fit.evidence == "numerical"
     assert "did not finish" in fit.notes[0]
@@ -205,7 +205,7 @@ def test_a_degenerate_point_is_found_and_not_called_proved(monkeypatch):
 
 def test_a_search_completes_a_proof_that_stops_early(monkeypatch):
     whole = sorted(point.parameters.tolist() for point in fit_lti(LTI2_SERIES, 2).points)
-    monkeypatch.setattr(lti, "_PATIENCE", 0.2)
+    monkeypatch.setattr(lti, "_PATIENCE", 0.1)
     fit = fit_lti(LTI2_SERIES, 2)
     assert fit.evidence == "numerical"
     found = sorted(point.parameters.tolist() for point in fit.points)
@@ -233,6 +233,14 @@ def test_the_mean_is_removed_exactly():
     fit = fit_lti(y, 2, remove_mean=True)
     assert fit.mean == pytest.approx(29 / 6)
     assert fit.best.cost == fit_lti([each - Fraction(29, 6) for each in y], 2).best.cost
+
+
+@pytest.mark.parametrize("N", [4, 5, 6, 8])
+def test_the_fast_cost_holds_with_zeros_at_simple_angles(N):
+    y, angles = noise(N), np.pi * np.arange(4 * N + 1) / (4 * N)
+    models = np.array([[1, -2 * c, 1] for c in np.cos(angles)])
+    expected = [dense_cost(model[1:], y) / (y @ y) for model in models]
+    assert Cost(y).misfits(models) ** 2 == pytest.approx(expected, rel=1e-10)
 
 
 def test_the_fast_derivatives_are_those_of_the_cost():
