@@ -14,13 +14,13 @@ from rmeptk import fit_arma
 
 # N, p, q, and the target in units of F(1500), if there is one.
 LONG = [(1000, 1, 1, 4), (100_000, 1, 1, 20), (1000, 3, 1, ""), (24, 1, 2, ""), (1000, 2, 2, "")]
-# N and p of the series on which the search is held against the proof.
-SHORT = [(length, p) for length in (12, 18) for p in (0, 1, 2)]
+# N and p of the white noise on which the search is held against the proof.
+SHORT = [(length, p) for length in (16, 22) for p in (0, 1, 2)]
 
 
-def simulated(length: int, seed: int = 0) -> np.ndarray:
+def simulated(length: int) -> np.ndarray:
     """y_k = 0.7·y_{k−1} + e_k + 0.4·e_{k−1}, with standard normal e."""
-    return lfilter([1, 0.4], [1, -0.7], np.random.default_rng(seed).standard_normal(length))
+    return lfilter([1, 0.4], [1, -0.7], np.random.default_rng(0).standard_normal(length))
 
 
 def timed_fit(length: int, p: int, q: int) -> tuple[float, str, int]:
@@ -52,10 +52,11 @@ def run(options: argparse.Namespace) -> None:
 
     rows = []
     for seed, (length, p) in enumerate(SHORT):
-        fits = [fit_arma(simulated(length, seed), p, 2, prove=prove) for prove in (True, False)]
+        y = np.random.default_rng(seed).standard_normal(length)
+        fits = [fit_arma(y, p, 2, prove=prove) for prove in (True, False)]
         kinds = [[point.kind for point in fit.points] for fit in fits]
         minima = f"{kinds[1].count('minimum')} of {kinds[0].count('minimum')}"
         excess = f"{fits[1].boundary.cost / fits[0].boundary.cost - 1:.0e}"
         rows.append([fits[0].name, length, f"{len(kinds[1])} of {len(kinds[0])}", minima, excess])
     header = ["model", "N", "points found", "minima found", "relative error of the boundary"]
-    print_table("The search for q = 2 against the proof", header, rows)
+    print_table("The search for q = 2 against the proof, on white noise", header, rows)
