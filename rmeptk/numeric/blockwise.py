@@ -45,7 +45,7 @@ def product(first: Array, second: Array) -> Array:
 
 
 def _is_sparse(matrix: Array, share: float) -> bool:
-    return matrix.size >= _SMALL and np.count_nonzero(matrix) < share * matrix.size
+    return matrix.size >= _SMALL and int(np.count_nonzero(matrix)) < share * matrix.size
 
 
 def _blocks(matrix: Array) -> list[tuple[Array, Array]]:
@@ -64,5 +64,7 @@ def _svd(matrix: Array, left: bool) -> tuple[Array, Array, Array]:
     if left:
         return svd(matrix)
     # The triangular factor of a tall matrix has its singular values and right singular vectors.
-    U, values, Vh = svd(np.linalg.qr(matrix, "r") if len(matrix) > matrix.shape[1] else matrix)
+    if len(matrix) > matrix.shape[1]:
+        matrix = np.asarray(np.linalg.qr(matrix, "r"))
+    U, values, Vh = svd(matrix)
     return U[:0, :0], values, Vh

@@ -57,7 +57,7 @@ def local_equations(polynomials: Sequence[MatrixPolynomial], points: Array) -> L
         for part in batches(count, polynomial.rows**2):
             scales = 1 / polynomial.row_sizes(points[part])[:, :, None]
             matrices = polynomial(points[part]) * scales
-            finite = np.isfinite(matrices).all(axis=(1, 2))
+            finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
             left, values, right = np.linalg.svd(np.where(finite[:, None, None], matrices, 0))
             vectors = right[:, -1].conj()
             derivatives = polynomial.derivatives(points[part], vectors) * scales

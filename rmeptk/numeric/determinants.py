@@ -1,6 +1,7 @@
 """The compressed operator determinants, built without Kronecker products."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from math import comb
 from typing import Any
 
@@ -26,13 +27,22 @@ def compressed_determinants(polynomial: MatrixPolynomial) -> list[Array]:
     L·Δ̃ⱼ·T of Algorithm 2; for k = d = 2 it is the rows (yᵢ, yⱼ) of section 5.3.
     """
     columns = cramer_columns(polynomial)
+    collector = partial(_collector, polynomial.n, polynomial.k, polynomial.degree)
+    return signed_minors(
+        list(columns),
+        np.ones((1, 1), dtype=columns.dtype),
+        lambda minors, column, level: _expand(minors, column, level, collector(level)),
+    )
+
+
+def signed_minors(columns: list[Any], one: Any, expand: Callable[..., Any]) -> list[Any]:
+    """The minors of all k + 1 columns but one, by ``expand(minors, last column, level)``."""
     # After each level, minors[j] holds the minors of the columns 0, …, level without column j.
-    minors = [np.ones((1, 1), dtype=columns.dtype)]
-    for level in range(1, polynomial.k + 1):
-        collect = _collector(polynomial.n, polynomial.k, polynomial.degree, level)
-        minors.append(_expand(minors[-1], columns[level - 1], level, collect))
+    minors = [one]
+    for level in range(1, len(columns)):
+        minors.append(expand(minors[-1], columns[level - 1], level))
         for j in range(level):
-            minors[j] = _expand(minors[j], columns[level], level, collect)
+            minors[j] = expand(minors[j], columns[level], level)
     for matrix in minors[1::2]:
         matrix *= -1
     return minors

@@ -7,7 +7,7 @@ full column rank exactly when the hyperplane ℓ = 0 holds no eigenvalue, finite
 """
 
 from collections.abc import Callable
-from math import comb
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,16 @@ from scipy.sparse.linalg import splu
 from rmeptk.arrays import Array, batches
 from rmeptk.counts import compression_size
 from rmeptk.limits import format_count, require_memory
-from rmeptk.numeric.determinants import compressed_determinants, cramer_columns, determinant_entries
+from rmeptk.numeric.determinants import (
+    compressed_determinants,
+    cramer_columns,
+    determinant_entries,
+    signed_minors,
+)
 from rmeptk.numeric.factorization import LU
-from rmeptk.numeric.indexing import monomial_count, product_table, row_sets, sorted_tuples
+from rmeptk.numeric.indexing import monomial_count, product_table, row_sets
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.numeric.vandermonde import relation_matrix, shift_table
 from rmeptk.progress import check_time
 
 # With more of its entries filled than this, a matrix is handled faster as a dense one.
@@ -68,12 +74,7 @@ class SparsePencils:
 def sparse_determinants(polynomial: MatrixPolynomial) -> list[Any]:
     """The matrices of `compressed_determinants`, at a cost that follows their nonzero entries."""
     columns = [sparse.csr_array(column) for column in cramer_columns(polynomial)]
-    minors = [sparse.csr_array(np.ones((1, 1)))]
-    for level in range(1, polynomial.k + 1):
-        minors.append(_expand(polynomial, minors[-1], columns[level - 1], level))
-        for j in range(level):
-            minors[j] = _expand(polynomial, minors[j], columns[level], level)
-    return [-matrix if j % 2 else matrix for j, matrix in enumerate(minors)]
+    return signed_minors(columns, sparse.csr_array(np.ones((1, 1))), partial(_expand, polynomial))
 
 
 def _expand(polynomial: MatrixPolynomial, minors: Any, column: Any, level: int) -> Any:
@@ -118,34 +119,19 @@ def _pencils(polynomial: MatrixPolynomial, itemsize: int) -> list[Any]:
         matrix.data /= np.repeat(np.where(lengths, lengths, 1), np.diff(matrix.indptr))
     if d == 1:
         return determinants
-    terms = sparse.eye_array(comb(k * d, k), format="csr")
-    same = sparse.eye_array(monomial_count(n, k))
-    shifts = product_table(k + 1, 1, k * (d - 1) - 1)
-    return [
-        sparse.vstack([sparse.kron(terms[shift], same), matrix]).tocsr()
-        for shift, matrix in zip(shifts, determinants, strict=True)
-    ]
+    identity = sparse.eye_array(compression_size(n, k, d), format="csr")
+    pairs = zip(shift_table(polynomial), determinants, strict=True)
+    return [sparse.vstack([identity[shift], matrix]).tocsr() for shift, matrix in pairs]
 
 
 def _relations(polynomial: MatrixPolynomial, without: int) -> Any:
     """The relations whose multiplier lacks one parameter. With the shifts they imply the rest."""
-    n, k, d = polynomial.n, polynomial.k, polynomial.degree
-    degree = k * (d - 1) - d
-    if degree < 0:
-        return sparse.csr_array((0, compression_size(n, k, d)))
-    chosen = ~(sorted_tuples(k + 1, degree) == without + 1).any(axis=1)
-    in_parameters, in_vector = product_table(k + 1, degree, d)[chosen], product_table(n, k - 1, 1)
-    stack = polynomial.full_stack()
-    terms, rows, entries = np.nonzero(stack)
-    multipliers = len(in_parameters) * len(in_vector)
-    _require_room(polynomial, 4 * multipliers * len(terms) * stack.itemsize)
-    values = stack[terms, rows, entries] / np.linalg.norm(stack, axis=(0, 2))[rows]
-    columns = in_parameters[:, None, terms] * monomial_count(n, k) + in_vector[:, entries]
-    rows = polynomial.rows * np.arange(multipliers)[:, None] + rows
-    return sparse.csr_array(
-        (np.tile(values, multipliers), (rows.ravel(), columns.ravel())),
-        (polynomial.rows * multipliers, compression_size(n, k, d)),
-    )
+    n, k, d, stack = polynomial.n, polynomial.k, polynomial.degree, polynomial.stack
+    multipliers = monomial_count(k, k * (d - 1) - d) * monomial_count(n, k - 1)
+    _require_room(polynomial, 4 * multipliers * int(np.count_nonzero(stack)) * stack.itemsize)
+    lengths = np.linalg.norm(stack, axis=(0, 2))[:, None]
+    unit_rows = MatrixPolynomial(polynomial.exponents, stack / np.where(lengths, lengths, 1))
+    return relation_matrix(unit_rows, without)
 
 
 def _solver(matrix: Any, polynomial: MatrixPolynomial) -> Callable[[Array], Array]:

@@ -19,9 +19,10 @@ import scipy.linalg
 import scipy.sparse
 
 from rmeptk.arrays import Array
+from rmeptk.counts import compression_size
 from rmeptk.numeric.deflation import RankDecision, null_space
 from rmeptk.numeric.determinants import compressed_determinants
-from rmeptk.numeric.indexing import monomial_count, product_table
+from rmeptk.numeric.indexing import monomial_count, product_table, sorted_tuples
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
 #: A matrix whose reciprocal condition number is below this is left to the staircase algorithm.
@@ -43,7 +44,7 @@ def regular_pencils(polynomial: MatrixPolynomial) -> list[Array] | None:
     start = [0] + [width * comb(e + k, k) for e in range(top + 1)]
     free = width * np.rint(np.polynomial.polynomial.polypow(np.ones(d), k, k)).astype(int)
     offset = np.concatenate([[0], np.cumsum(free)])
-    relations = _relations(polynomial)
+    relations = relation_matrix(polynomial)
     height = polynomial.rows * monomial_count(polynomial.n, k - 1)
     basis = np.zeros((start[-1], offset[-1]), dtype=polynomial.stack.dtype)
     np.fill_diagonal(basis[: start[d]], 1)
@@ -57,7 +58,7 @@ def regular_pencils(polynomial: MatrixPolynomial) -> list[Array] | None:
 
     # The free entries of degree e are the coordinates of u along that degree's own kernel.
     pencils = []
-    for shift, determinants in zip(_shifts(polynomial), _determinants(polynomial), strict=True):
+    for shift, determinants in zip(shift_table(polynomial), _determinants(polynomial), strict=True):
         pencil = np.empty((offset[-1], offset[-1]), dtype=basis.dtype)
         for e in range(top):
             rows, own = slice(start[e], start[e + 1]), slice(offset[e], offset[e + 1])
@@ -73,13 +74,13 @@ def singular_pencils(polynomial: MatrixPolynomial) -> tuple[list[Array], list[Ra
     determinants = _determinants(polynomial)
     if polynomial.degree == 1:
         return determinants, []
-    relations = _relations(polynomial).toarray()
+    relations = relation_matrix(polynomial).toarray()
     if len(relations):
         basis, decision = null_space(relations, np.linalg.norm(relations, axis=1).max())
         decisions = [decision]
     else:
         basis, decisions = np.eye(relations.shape[1]), []
-    pairs = zip(_shifts(polynomial), determinants, strict=True)
+    pairs = zip(shift_table(polynomial), determinants, strict=True)
     return [np.vstack([basis[shift], rows @ basis]) for shift, rows in pairs], decisions
 
 
@@ -95,7 +96,7 @@ def _determinants(polynomial: MatrixPolynomial) -> list[Array]:
     return [matrix / size for matrix in matrices]
 
 
-def _shifts(polynomial: MatrixPolynomial) -> Array:
+def shift_table(polynomial: MatrixPolynomial) -> Array:
     """Row j lists where λⱼ (or 1, for j = 0) times each entry of u with |α| < a stands."""
     k = polynomial.k
     width = monomial_count(polynomial.n, k)
@@ -104,19 +105,29 @@ def _shifts(polynomial: MatrixPolynomial) -> Array:
     return shifts.reshape(k + 1, -1)
 
 
-def _relations(polynomial: MatrixPolynomial) -> Any:
-    """The sparse matrix of the relations, by rising degree of the multiplier."""
-    k, n, d = polynomial.k, polynomial.n, polynomial.degree
-    width = monomial_count(n, k)
-    shape = (relation_count(polynomial.rows, n, k, d), width * comb(k * d, k))
-    if not shape[0]:
-        return scipy.sparse.csr_array(shape)
-    in_parameters, in_vector = product_table(k + 1, k * (d - 1) - d, d), product_table(n, k - 1, 1)
-    # Axes: multiplier in λ, multiplier in x, row of M; then term of M, column of M.
-    columns = in_parameters[:, None, None, :, None] * width + in_vector[:, None, None, :]
-    columns, values = np.broadcast_arrays(columns, polynomial.full_stack().transpose(1, 0, 2))
-    pointers = np.arange(shape[0] + 1) * (values.size // shape[0])
-    return scipy.sparse.csr_array((values.ravel(), columns.ravel(), pointers), shape)
+def relation_matrix(polynomial: MatrixPolynomial, without: int | None = None) -> Any:
+    """The sparse matrix of the relations, by rising degree of the multiplier.
+
+    Multipliers that hold the parameter numbered `without`, if one is given, are left out.
+    """
+    n, k, d = polynomial.n, polynomial.k, polynomial.degree
+    degree = k * (d - 1) - d
+    if degree < 0:
+        return scipy.sparse.csr_array((0, compression_size(n, k, d)))
+    in_parameters, in_vector = product_table(k + 1, degree, d), product_table(n, k - 1, 1)
+    if without is not None:
+        in_parameters = in_parameters[(sorted_tuples(k + 1, degree) != without + 1).all(axis=1)]
+    multipliers = len(in_parameters) * len(in_vector)
+    by_row = polynomial.full_stack().transpose(1, 0, 2)
+    rows, terms, entries = np.nonzero(by_row)
+    # Axes: multiplier in λ, multiplier in x, nonzero entry of M.
+    columns = in_parameters[:, None, terms] * monomial_count(n, k) + in_vector[:, entries]
+    lengths = np.tile(np.count_nonzero(by_row, axis=(1, 2)), multipliers)
+    values = np.tile(by_row[rows, terms, entries], multipliers)
+    return scipy.sparse.csr_array(
+        (values, columns.ravel(), np.concatenate([[0], np.cumsum(lengths)])),
+        (len(lengths), compression_size(n, k, d)),
+    )
 
 
 def _solve_block(leading: Array, lower: Array, nullity: int) -> Array | None:
