@@ -158,7 +158,7 @@ def _newton(values: Array) -> Array:
     k, degree = len(values), values.shape[-1] - 1
     flat = np.abs(values.reshape(k, -1))
     nearest = (flat / flat.max(axis=1, keepdims=True)).max(axis=0).argmin()
-    point = np.array(np.unravel_index(nearest, values.shape[1:])) / degree
+    point: Array = np.array(np.unravel_index(nearest, values.shape[1:])) / degree
     powers, places = np.arange(degree), 2 ** np.arange(k)[::-1]
     lower = np.zeros((k, degree + 2))  # the basis of one degree less, between zeros
     for _ in range(30):

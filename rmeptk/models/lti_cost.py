@@ -51,7 +51,7 @@ class Cost:
     def residuals(self, model: Array) -> Array:
         """The series less its nearest that obeys one model."""
         errors = self._project(model[None])[2][0, :, 0]
-        return (np.fft.fft(errors, norm="ortho") / self._twist).real
+        return np.asarray(np.fft.fft(errors, norm="ortho") / self._twist).real
 
     def misfits(self, models: Array) -> Array:
         """The norm of each model's residuals."""

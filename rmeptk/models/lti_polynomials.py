@@ -37,7 +37,7 @@ def chart_basis(values: Array, p: int) -> Array:
     width = max(spread[p - 1] / spread[0], NARROWEST)
     if width > _NARROW:
         return np.diag(weights)
-    return np.rint(axes * weights / width).astype(np.int64)
+    return np.array(np.rint(axes * weights / width), dtype=np.int64)
 
 
 def cost_polynomials(y: Sequence[int], p: int) -> tuple[Any, Any]:
@@ -48,7 +48,8 @@ def cost_polynomials(y: Sequence[int], p: int) -> tuple[Any, Any]:
     for _ in y[1:]:
         response.append(-_dot(alpha, response[: -p - 1 : -1]))
     columns: list[Sequence[Any]] = [*(response[j : j + len(y)] for j in range(p)), y]
-    minors = {(): ring.constant(1)}  # of the Gram matrix's leading rows, by their columns
+    # The minors of the Gram matrix's leading rows, by their columns.
+    minors: dict[tuple[int, ...], Any] = {(): ring.constant(1)}
     for i, first in enumerate(columns):
         row = [_dot(first, second) for second in columns]
         for chosen in combinations(range(p + 1), i + 1):

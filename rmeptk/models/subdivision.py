@@ -91,7 +91,8 @@ def _examine(boxes: Boxes, zeros: Zeros) -> Array:
 
 def _sampled(array: Array) -> Array:
     n, k = array.shape[:2]
-    return array.reshape(n, k, -1).take(_places(array.shape[-1], k), axis=2)
+    result: Array = array.reshape(n, k, -1).take(_places(array.shape[-1], k), axis=2)
+    return result
 
 
 @lru_cache(maxsize=2)
@@ -152,7 +153,7 @@ def _mixings(samples: Array) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
         mixings = solve_each(flat[..., center + strides] - flat[..., center - strides], np.eye(k))
         mixed = (mixings @ flat).reshape(samples.shape)
-    is_crossed = np.isfinite(mixings).all(axis=(1, 2))
+    is_crossed = np.array(np.isfinite(mixings).all(axis=(1, 2)))
     for i in range(k):
         is_crossed &= (mixed[:, i].take(0, 1 + i).reshape(n, -1) < 0).all(axis=1)
         is_crossed &= (mixed[:, i].take(-1, 1 + i).reshape(n, -1) > 0).all(axis=1)

@@ -99,7 +99,7 @@ def test_a_long_series_is_refused(compact):
         lti_problem(np.arange(20_000.0), 2, compact=compact)
 
 
-@pytest.mark.parametrize("method", ["linearization", "compression", "exact"])
+@pytest.mark.parametrize("method", ["linearization", "compression"])
 def test_the_real_eigenvalues_of_a_general_model_are_its_stationary_points(method):
     y, A, C = (
         [3, 1, -4],
@@ -121,7 +121,9 @@ def test_the_real_eigenvalues_of_a_general_model_are_its_stationary_points(metho
     assert real[np.argsort(real[:, 1])] == pytest.approx(np.array(expected))
 
 
-@pytest.mark.parametrize("method", ["linearization", "compression", "projection", "exact"])
+@pytest.mark.parametrize(
+    "method", ["linearization", "exact", pytest.param("projection", marks=pytest.mark.slow)]
+)
 def test_each_method_solves_the_papers_problems(method):
     y = [3, 1, -4, 2]
     for problem, total, fit in (

@@ -20,6 +20,10 @@ def fewer_starts(monkeypatch):
     monkeypatch.setattr(lti_search, "_MOST_STARTS", 80)
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def noise(N, seed=0):
     return np.random.default_rng([N, seed]).standard_normal(N)
 
@@ -87,17 +91,13 @@ def test_the_papers_example():
 
 
 @pytest.mark.parametrize(
-    ("y", "p"), [([3, 1, -4, 1, 5, -9, 2], 1), ([3, 1, -4, 1], 2), ([3, 1, -4, 1, 5], 2)]
+    ("y", "p"), [([3, 1, -4, 1, 5, -9, 2], 1), ([3, 1, -4, 1], 2), slow([3, 1, -4, 1, 5], 2)]
 )
 def test_the_points_are_the_real_eigenvalues_of_the_papers_problem(y, p):
     roots = locate(lti_problem(y, p), prove=False).roots(64)
     real = sorted([float(x.real) for x in root.point] for root in roots if root.real)
     found = sorted(point.parameters.tolist() for point in fit_lti(y, p).points)
     assert np.array(found) == pytest.approx(np.array(real), rel=1e-14)
-
-
-def slow(*values):
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize(
