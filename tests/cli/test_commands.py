@@ -7,6 +7,7 @@ import pytest
 
 import rmeptk
 from rmeptk import RMEP, load_eigenvalues
+from rmeptk.numeric.homotopy import effort
 from rmeptk.solver import METHODS
 from tests.cli.running import LINEAR_FILE, LINEAR_SOLUTION, QUADRATIC_FILE, run
 from tests.io.samples import same_bits
@@ -180,11 +181,13 @@ def test_workers_and_a_checkpoint_change_no_result(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_dask_cluster_and_workers_give_the_same_eigenvalues(saved):
+def test_a_dask_cluster_and_workers_give_the_same_eigenvalues(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    plain = ("solve", saved(random_problem(9, 4)), "--json", "--method", "homotopy")
+    # A single batch would stay in this process.
+    monkeypatch.setattr(effort, "_MOST_IN_A_BATCH", 4)
+    plain = ("solve", QUADRATIC_FILE, "--json", "--method", "homotopy")
     expected = run(*plain).json["eigenvalues"]
-    assert len(expected) == 495
+    assert distance(as_complex(expected), QUADRATIC_PRINTED) < 1e-4
     assert run(*plain, "--workers", 2).json["eigenvalues"] == expected
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
