@@ -98,7 +98,8 @@ def _sampled(array: Array) -> Array:
 @lru_cache(maxsize=2)
 def _places(size: int, k: int) -> Array:
     along = np.linspace(0, size - 1, _SAMPLES).round().astype(int)
-    return np.arange(size**k).reshape((size,) * k)[np.ix_(*[along] * k)]
+    result: Array = np.arange(size**k).reshape((size,) * k)[np.ix_(*[along] * k)]
+    return result
 
 
 def _is_stale(boxes: Boxes) -> Array:
