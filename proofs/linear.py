@@ -92,9 +92,12 @@ def theorem2_nonsingular(check: Check, n: int, k: int) -> None:
     check.identity(lambda L: rational(L @ first @ T).det() == 1, L, wrong_row_in_L=zero_row)
 
 
-@claim("theorem2.commutation", "3.1", Method.IDENTITY, SIZES)
+@claim("theorem2.shifted-commute", "3.1", Method.IDENTITY, SIZES)
 def theorem2_commutation(check: Check, n: int, k: int) -> None:
-    """Theorem 2 (3) for Bᵢ = Pᵢᵀ and every A: the D₀⁻¹Dᵢ commute."""
+    """Theorem 2 (3) for Bᵢ = Pᵢᵀ and every A: the D₀⁻¹Dᵢ commute.
+
+    Only A is symbolic. For general Bᵢ, see theorem2.spectrum.
+    """
     (A,), (_, T) = indeterminates((n + k - 1, n)), compressions(n, k)
     B = _witness(n, k)
     inverse, denominator = rational(_compressed([B[0], *B], T)[0]).inv().numer_denom()

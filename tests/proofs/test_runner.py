@@ -101,6 +101,6 @@ def test_a_wrong_row_in_the_library_fails_its_claims(function, names, monkeypatc
 
 def test_the_identities_of_linear_problems_are_proved_at_six_sizes():
     assert set(SIZES) >= {(2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4)}
-    names = ["lemma2.repeated-index", "lemma2.permuted-index", "theorem2.commutation"]
+    names = ["lemma2.repeated-index", "lemma2.permuted-index", "theorem2.shifted-commute"]
     for name in [*names, "compression.T", "compression.eigenvector", "compression.projection"]:
         assert (BY_NAME[name].method, BY_NAME[name].sizes) == (Method.IDENTITY, SIZES)
