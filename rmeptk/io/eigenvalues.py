@@ -29,6 +29,7 @@ _REMARK_HEADING = re.compile(
 _PART_HEADINGS = [
     re.compile(rf"(?<![a-z])({names})(?![a-z])", re.I) for names in ("re|real", "im|imag|imaginary")
 ]
+_GARBLED_NUMBER = re.compile(r"[\-−–—?]{1,2}|[+\-−]?[a-z]\.\d\S*", re.I)
 _SIGNED_IMAGINARY = re.compile(r"[+\-−][\d.]*(e[+-]?\d+)?(im|i|j)", re.I)
 
 
@@ -96,6 +97,10 @@ def _require_width(width: int, k: int | None, first: int, advice: str = "") -> N
 def _from_table(table: Table, k: int | None) -> Claims:
     header = table.headings[-1].cells if table.headings else []
     rows = table.rows
+    for line, cells in table.headings:
+        # A damaged first eigenvalue must not pass for a header, and leave a list that verifies.
+        if all(map(_GARBLED_NUMBER.fullmatch, cells)):
+            raise InputError(f"line {line}: {cells[0]!r:.40} is neither a number nor a heading")
     if not rows and not all(map(_PARAMETER_HEADING.fullmatch, header)):
         line, cells = table.headings[0]
         raise InputError(f"the file holds no numbers: line {line} begins with {cells[0]!r:.40}")

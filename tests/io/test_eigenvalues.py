@@ -133,3 +133,9 @@ def test_a_huge_multiplicity_is_refused(tmp_path):
 @given(st.complex_numbers(allow_nan=False, allow_infinity=False))
 def test_doubles_read_back_bit_for_bit(value):
     assert same_bits(np.array(parse_double(double_text(value))), np.array(value))
+
+
+@pytest.mark.parametrize("first", ["l.5,O.2", "-,-"])
+def test_a_garbled_first_line_is_no_header(tmp_path, first):
+    with pytest.raises(InputError, match=r"line 1: .* is neither a number nor a heading"):
+        load_eigenvalues(write(tmp_path, "a.sol", f"{first}\n1,2\n"))
