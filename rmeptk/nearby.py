@@ -1,14 +1,15 @@
 """A few eigenvalues near a target, for problems too large to solve whole."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rmeptk import progress
 from rmeptk.arguments import warn_of, whole_number
-from rmeptk.arrays import Array, frozen
-from rmeptk.counts import compression_size
+from rmeptk.arrays import EPS, Array, frozen
+from rmeptk.counts import compression_size, generic_count
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
 from rmeptk.numeric.matrix_free import MatrixFreePencils
 from rmeptk.numeric.shift_invert import Pencils, nearest_eigenpairs
@@ -91,7 +92,7 @@ def solve_near(
             found = nearest_eigenpairs(
                 balanced,
                 balanced.scaling.to_balanced(point),
-                count,
+                min(count, generic_count(problem.n, problem.k, problem.degree)),
                 _PENCILS[chosen],
                 task.rng(),
             )
@@ -111,8 +112,8 @@ def solve_near(
 
 def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) -> Spectrum:
     whole = solve(problem, seed=seed)
-    distances = _distances(whole.eigenvalues, target)
-    chosen = np.argsort(distances, kind="stable")[:count]
+    chosen = _nearest_first(whole.eigenvalues, target, count)
+    distances = _distances(whole.eigenvalues[chosen], target)
     notes = (_shortfall(len(chosen), count),) if len(chosen) < count else ()
     warn_of(notes, depth=2)
     return replace(
@@ -123,7 +124,7 @@ def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) ->
         condition_numbers=frozen(whole.condition_numbers[chosen]),
         method="dense",
         warnings=whole.warnings + notes,
-        details={**whole.details, "solver": whole.method, "distances": frozen(distances[chosen])},
+        details={**whole.details, "solver": whole.method, "distances": frozen(np.sort(distances))},
     )
 
 
@@ -173,6 +174,21 @@ def _distances(points: Array, target: Array) -> Array:
     with np.errstate(over="ignore"):
         distances: Array = np.hypot.reduce(np.abs(points - target), axis=1)
     return distances
+
+
+def _nearest_first(points: Array, target: Array, count: int) -> Array:
+    """The indices of the nearest points. From a far target all distances round to one double."""
+
+    def exact_square(index: int) -> Fraction:
+        parts = zip(points[index].view(float), target.view(float), strict=True)
+        return sum(((Fraction(a) - Fraction(b)) ** 2 for a, b in parts), Fraction(0))
+
+    points = np.ascontiguousarray(points, dtype=complex)
+    distances = _distances(points, target)
+    last = np.sort(distances)[:count].max(initial=0)
+    # Each of the k components adds at most a few rounding errors to a distance.
+    contenders = np.flatnonzero(distances * (1 - 8 * len(target) * EPS) <= last)
+    return np.array(sorted(contenders, key=exact_square)[:count], dtype=int)
 
 
 def _shortfall(found: int, count: int) -> str:

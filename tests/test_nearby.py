@@ -254,3 +254,27 @@ def test_limits(monkeypatch):
 def test_a_large_problem():
     problem, everything = product_problem(300, 2, complex_entries=True)
     assert_nearest(solve_near(problem, [0.1, 0.2j], 10), everything, [0.1, 0.2j], 10)
+
+
+@pytest.mark.parametrize(
+    ("target", "expected"),
+    [
+        (1e17, [3, 2]),
+        (1e300, [3, 2]),
+        (-1e300, [1, 2]),
+        (2.9 + 1e9j, [3, 2]),
+        (2.1 - 1e30j, [2, 3]),
+    ],
+)
+def test_distances_that_round_to_one_double_are_told_apart(target, expected):
+    problem = RMEP.linear(np.diag([-1, -2, -3]), np.eye(3))
+    assert solve_near(problem, target, 2).eigenvalues.ravel() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("method", ITERATIVE)
+def test_none_is_said_to_be_missing_when_all_are_found(method):
+    problem, everything = banded(3, 2, 1)
+    with pytest.warns(RMEPWarning, match="found 6 eigenvalues, fewer than the 7") as caught:
+        found = solve_near(problem, [0, 0], 7, method=method)
+    assert len(caught) == 1
+    assert_nearest(found, everything, [0, 0], 6)
