@@ -19,7 +19,7 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 from rmeptk.errors import InputError
-from rmeptk.parallel.executors import as_executor, connect, on_executor
+from rmeptk.parallel.executors import Remote, as_executor, connect, on_executor
 from rmeptk.parallel.jobs import Job, one_blas_thread
 from rmeptk.parallel.local import Helper, helper_count, on_this_machine
 from rmeptk.progress import stage
@@ -30,7 +30,7 @@ S = TypeVar("S")
 T = TypeVar("T")
 R = TypeVar("R")
 
-_place: ContextVar[Executor | list[Helper] | None] = ContextVar("place", default=None)
+_place: ContextVar[Remote | list[Helper] | None] = ContextVar("place", default=None)
 
 
 @contextmanager
@@ -53,7 +53,7 @@ def using(workers: int = 1, executor: Executor | None = None) -> Iterator[None]:
         if executor is not None:
             if workers != 1:
                 raise InputError("give workers or an executor, not both")
-            place = as_executor(executor)
+            place = Remote(as_executor(executor))
         elif workers != 1:
             place = [cleanup.enter_context(closing(Helper())) for _ in range(helper_count(workers))]
         cleanup.callback(_place.reset, _place.set(place))
@@ -82,8 +82,9 @@ def map_batches(
     """
     jobs: list[Job] = [partial(_run, function, shared, task) for task in tasks]
     place = _place.get() if len(jobs) > 1 else None
-    if isinstance(place, Executor):
-        arrivals = on_executor(place, jobs, label)
+    if isinstance(place, Remote):
+        local = place.is_broken
+        arrivals = on_this_machine([], jobs, label) if local else on_executor(place, jobs, label)
     else:
         arrivals = on_this_machine(place or [], jobs, label)
     results: list[Any] = [None] * len(jobs)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -45,7 +46,16 @@ def as_executor(executor: Any) -> Executor:
     return executor
 
 
-def on_executor(executor: Executor, jobs: Sequence[Job], label: str) -> Results:
+@dataclass
+class Remote:
+    """An executor, and what became of it in the earlier stages of one computation."""
+
+    executor: Executor
+    has_taken_work: bool = False
+    is_broken: bool = False
+
+
+def on_executor(remote: Remote, jobs: Sequence[Job], label: str) -> Results:
     """A lost batch is sent again. If the executor itself is lost, this process does the rest."""
     running: dict[Future[Any], int] = {}
     ended: SimpleQueue[Future[Any]] = SimpleQueue()
@@ -55,14 +65,15 @@ def on_executor(executor: Executor, jobs: Sequence[Job], label: str) -> Results:
     def submit(index: int) -> None:
         try:
             # Dask takes calls with equal arguments for one task, and remembers its failure.
-            future = executor.submit(guarded, jobs[index], uuid.uuid4().hex)
+            future = remote.executor.submit(guarded, jobs[index], uuid.uuid4().hex)
         except BrokenExecutor:
             orphans.append(index)
         except Exception as error:
-            if not losses:
+            if not remote.has_taken_work:
                 raise InputError(f"the executor takes no work: {error}") from error
             orphans.append(index)
         else:
+            remote.has_taken_work = True
             running[future] = index
             future.add_done_callback(ended.put)
 
@@ -92,6 +103,7 @@ def on_executor(executor: Executor, jobs: Sequence[Job], label: str) -> Results:
         for future in running:
             future.cancel()
     if orphans:
+        remote.is_broken = True
         warnings.warn(
             f"the executor broke down while {label}; this process does the rest",
             RMEPWarning,

@@ -162,6 +162,15 @@ def test_this_process_takes_over_from_a_broken_executor():
         assert squares() == SQUARES
 
 
+def test_an_executor_that_closes_during_a_computation_costs_no_later_stage():
+    with ThreadPoolExecutor(1) as executor, using(executor=executor):
+        assert squares() == SQUARES
+        executor.shutdown()
+        with pytest.warns(RMEPWarning, match="broke down") as caught:
+            assert [squares(), squares()] == [SQUARES, SQUARES]
+    assert len(caught) == 1
+
+
 def test_an_exception_of_the_work_is_not_retried():
     executor = Failing(0)
     with using(executor=executor), pytest.raises(ZeroDivisionError):
