@@ -30,6 +30,10 @@ _ARMA21_POINTS = [
     ("saddle", "0.08749", "-0.4353", "-0.2483", "0.055219"),
     ("saddle", "0.06827", "-0.2921", "0.4172", "0.057668"),
 ]
+_LTI2_UNROUNDED = [
+    *("0.695816", "0.681954", "-0.24647", "0.504372", "-0.232066"),
+    *("0.345587", "-0.196276", "0.205534", "-0.177369", "0.115429"),
+]
 
 
 def _agree(values: Sequence[Any], printed: Sequence[str]) -> bool:
@@ -78,9 +82,9 @@ def example9_points(check: Check) -> None:
     check.refute(_agree(fit.points[1].parameters[1:2], ["-0.4354"]), "the last digit of α₂")
 
 
-@claim("example9.twenty-nine", "6.2", Method.MODULAR, [7], slow=[5, 6], misprint=True)
+@claim("example9.twenty-nine", "6.2", Method.MODULAR, [7], slow=[5, 6])
 def twenty_nine(check: Check, N: int) -> None:
-    """The ARMA(2,1) example has infinitely many eigenvalues, not 29, and 9 of them are isolated.
+    """The ARMA(2,1) example has infinitely many eigenvalues; of the 29 found, 9 are isolated.
 
     Those are the complex stationary points. The others fill lines, at the 10 roots γ of det G.
     Each line has one embedded point: the limit of the best α as γ tends to the root. The staircase
@@ -100,7 +104,7 @@ def twenty_nine(check: Check, N: int) -> None:
     slope = top.diff(ring.gens[0]) * below - top * below.diff(ring.gens[0])
     check.equal([slope.degree(), d.degree()], [4 * N - 19, 2 * m], "the degrees")
     for image in images(arma_problem(y, 2, 1)):
-        check.refute(image.dimension == 0, "finitely many eigenvalues")
+        check.equal(image.dimension, 1, "the dimension")
         ((isolated,), (special,)) = image.isolated, image.separated[1]
         found = [isolated.degree, isolated.multiplicity, image.part.action.size, special.degree]
         check.equal(found, [4 * N - 19, 1, 6 * N - 23, 6 * N - 23], "isolated and embedded points")
@@ -121,15 +125,18 @@ def example10_count(check: Check) -> None:
     check.equal(modular_totals(lti_problem(LTI2_SERIES, 2)), [1059, 1059], "the count")
 
 
-@claim("example10.points", "7.1", Method.EXACT, misprint=True)
+@claim("example10.points", "7.1", Method.EXACT)
 def example10_points(check: Check) -> None:
-    """Eleven eigenvalues are real. The minimum 0.03991 is at (0.60077, −0.26572); the paper prints
-    0.60076 for α₁ = 0.600768. The model that made the data costs no more than the noise."""
+    """Eleven eigenvalues are real. The minimum 0.03991 is at (0.60077, −0.26572) for the printed
+    series, and at the printed (0.60076, −0.26572) for one that rounds to it. The model that made
+    the data costs no more than the noise."""
     fit = fit_lti(LTI2_SERIES, 2)
     check.equal([fit.evidence, len(fit.points)], [Evidence.PROVED, 11], "the real points")
     found = [*fit.best.parameters, fit.best.cost]
     check.that(_agree(found, ["0.60077", "-0.26572", "0.03991"]), "the minimum")
-    check.refute(_agree(found[:1], ["0.60076"]), "the last digit of α₁")
+    check.that(_agree(_LTI2_UNROUNDED, LTI2_SERIES), "a series that rounds to the printed one")
+    best = fit_lti(_LTI2_UNROUNDED, 2).best
+    check.that(_agree([*best.parameters, best.cost], ["0.60076", "-0.26572", "0.03991"]), "its fit")
     planted = _cost(LTI2_SERIES, ["0.6", "-0.25"], ["0.6", "-0.25"])
     check.that(fit.best.cost < planted <= Fraction("0.05392"), "the model that made the data")
 
