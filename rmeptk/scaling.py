@@ -14,6 +14,8 @@ _BALANCED = 0.25
 _RIDGE = 1e-3
 # A parameter's scale stays this far inside the range of doubles, as a power of two.
 _MAX_SHIFT = 1000
+# The lowest terms of an ordinary problem matter to within this factor of the balanced scale.
+_LEEWAY = 4
 # The normal matrix holds integers, so a relative eigenvalue below this is a rounded zero...
 _SINGULAR = 1e-12
 # ...and so is a part of a unit vector in its kernel below this.
@@ -29,7 +31,8 @@ class Scaling:
     rows, columns, parameters : integer ndarray
         The exponents. Scaling by them is exact.
     scales : (k,) ndarray
-        The problem's own scale of each parameter, of which ``2**parameters`` is the rounding.
+        The problem's own scale of each parameter: about ``2**parameters``, or less if the
+        terms of lowest degree are so small that the others outweigh them well before that.
         It does not change when rows or columns of M are scaled, and follows a scaled parameter.
         Scales that the entries leave open, as that of M(λ) = λ, are as near 1 as they can be.
     """
@@ -38,6 +41,11 @@ class Scaling:
     columns: Array
     parameters: Array
     scales: Array
+
+    @property
+    def units(self) -> Array:
+        """`scales` in the balanced parameters."""
+        return times_power_of_two(self.scales, -self.parameters)
 
     def shifts(self, exponents: Array) -> Array:
         """The (T, rows, n) powers of two for the entries of the matrices of `exponents`."""
@@ -108,7 +116,20 @@ def balance(problem: RMEP) -> Scaling:
     magnitudes = power + (problem.exponents @ parameters)[:, None, None] + columns
     largest = np.where(pattern, magnitudes, -np.inf).max(axis=(0, 2))
     rows = -np.where(np.isfinite(largest), largest, 0).astype(np.int64)
-    return Scaling(rows, columns, parameters, np.exp2(powers[m + n :]))
+    shrink = _shrinkage(np.where(pattern, scaled(unknowns), -np.inf), exponents.sum(axis=1))
+    scales = np.exp2(np.maximum(powers[m + n :] + shrink, -_MAX_SHIFT))
+    return Scaling(rows, columns, parameters, scales)
+
+
+def _shrinkage(logs: Array, degrees: Array) -> float:
+    """log₂ of the factor, at most 1, that takes the scales to where the lowest terms matter.
+
+    10⁻¹⁸λ² + λ − 1 is balanced at λ = 10⁹, but its eigenvalue near 1 is not near zero.
+    """
+    largest, above = logs.max(axis=(1, 2)), degrees - degrees.min()
+    lowest, higher = largest[above == 0].max(), above > 0
+    reach = np.min((lowest - largest[higher]) / above[higher], initial=0)
+    return float(np.clip((reach + np.log(_LEEWAY)) / np.log(2), -_MAX_SHIFT, 0))
 
 
 def _with_least_parameters(unknowns: Array, kernel: Array, first: int) -> Array:

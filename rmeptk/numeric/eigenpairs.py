@@ -88,6 +88,10 @@ class Eigenpairs:
     def __getitem__(self, rows: Array) -> "Eigenpairs":
         return Eigenpairs(*(getattr(self, each.name)[rows] for each in fields(self)))
 
+    def __add__(self, other: "Eigenpairs") -> "Eigenpairs":
+        names = [each.name for each in fields(self)]
+        return Eigenpairs(*(np.concatenate([getattr(self, a), getattr(other, a)]) for a in names))
+
     @cached_property
     def labels(self) -> Array:
         """Equal for the eigenvalues that the error estimates do not tell apart."""
@@ -184,7 +188,7 @@ def _refined(
 def _assess(balanced: Balanced, points: Array, vectors: Array) -> tuple[Array, Array]:
     """Error estimates, and condition numbers for the problem as it was given."""
     polynomial, scaling = balanced.polynomial, balanced.scaling
-    units = times_power_of_two(scaling.scales, -scaling.parameters)
+    units = scaling.units
     errors, conditions = np.empty((2, len(points)))
     for part in batches(len(points), (polynomial.rows + 1) ** 2):
         at, along = points[part], vectors[part]

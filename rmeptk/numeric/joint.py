@@ -44,10 +44,11 @@ def joint_eigenvalues(
     factored = factored or LU(first)
     weights = rng.uniform(-1, 1, len(others))
     weights += np.copysign(0.5, weights)
-    combination = factored.solve(sum(w * matrix for w, matrix in zip(weights, others, strict=True)))
+    terms = (weight * matrix for weight, matrix in zip(weights, others, strict=True))
+    combination = factored.solve(np.asarray(sum(terms)))
     values, vectors = scipy.linalg.eig(combination, check_finite=False)
     real = not np.iscomplexobj(combination)
-    if not _are_simple(values, vectors, np.linalg.norm(combination), real, rng):
+    if not _are_simple(values, vectors, float(np.linalg.norm(combination)), real, rng):
         del vectors
         return _clustered(combination, [factored.solve(matrix) for matrix in others], rng)
     if real:

@@ -25,7 +25,7 @@ def spectrum_of(
 ) -> Spectrum:
     """The result in the problem's own scales. Warns of `notes`, and of a missed accuracy."""
     eigenvalues = balanced.scaling.from_balanced(pairs.points)
-    in_range = np.isfinite(eigenvalues).all(axis=1)
+    in_range = np.asarray(np.isfinite(eigenvalues).all(axis=1))
     notes = list(notes)
     if not in_range.all():
         notes.append(

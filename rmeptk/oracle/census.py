@@ -74,6 +74,11 @@ class Census:
         return str(self.error or "").rstrip(".")
 
     @property
+    def spare_bits(self) -> int:
+        """How many bits below 1 the problem's own scale is, in the balanced parameters."""
+        return max(0, -int(np.log2(self.scaling.units.min())))
+
+    @property
     def meets_bound(self) -> bool:
         """Whether the Krawczyk test alone found as many eigenvalues as there can be."""
         return bool(self._bound and self.found.tested.all() and self.found.distinct == self._bound)
@@ -217,7 +222,9 @@ class Census:
 
     def sharpen_to(self, error: float) -> None:
         """Shrink the enclosures whose relative radius is above `error`, so that they round well."""
-        self.sharpen(self.found.radii.max(axis=1) > error * sizes(self.found.centers), _DOUBLE_BITS)
+        found, units = self.found, self.scaling.units
+        rough = np.max(found.radii / units, axis=1) > error * sizes(found.centers / units)
+        self.sharpen(rough, _DOUBLE_BITS + self.spare_bits)
 
     def sharpen(self, chosen: Array, bits: int) -> None:
         """Shrink the chosen rows of `found` to `bits`, if possible. Rows may change places."""

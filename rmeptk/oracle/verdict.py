@@ -8,7 +8,7 @@ from typing import overload
 
 import numpy as np
 
-from rmeptk.arrays import Array, frozen, times_power_of_two
+from rmeptk.arrays import Array, frozen
 from rmeptk.errors import InconclusiveError
 from rmeptk.neighbours import nearest
 from rmeptk.oracle.census import FIRST_BITS, Census
@@ -49,7 +49,7 @@ class EnclosureList(Sequence[Enclosure]):
 def judge(census: Census, claimed: Array, tol: float, remark: Callable[[Array], str]) -> Report:
     """The report on (C, k) finite claims. `remark`, given the wrong ones, adds to the reason."""
     scaling = census.scaling
-    metric = Metric(times_power_of_two(scaling.scales, -scaling.parameters), tol)
+    metric = Metric(scaling.units, tol)
     balanced = scaling.to_balanced(claimed)
     # A claim this large is far from every listed eigenvalue, wherever exactly it is put.
     real, imag = (
@@ -150,7 +150,7 @@ def _settled(census: Census, claims: Array, metric: Metric) -> tuple[Enclosures,
         for bits in (FIRST_BITS, 4 * FIRST_BITS):
             if matching.borderline.any():
                 chosen = np.isin(np.arange(len(census.found)), sources[matching.borderline])
-                census.sharpen(chosen, bits)
+                census.sharpen(chosen, bits + census.spare_bits)
                 found, sources = census.listed()
                 matching = match(claims, found, metric)
     return found, matching

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from rmeptk.errors import InconclusiveError
+from rmeptk.neighbours import display_order, sizes
 from rmeptk.numeric.eigenpairs import Eigenpairs
 from rmeptk.numeric.newton import ROUNDING_LEVEL
 from rmeptk.oracle.digits import RANGE_BITS
@@ -33,7 +34,7 @@ def from_census(task: Task, start: Solution) -> Solution:
         # A component given as 0 may be merely tiny, and the backward error can tell.
         errors = task.balanced.polynomial.backward_errors(pairs.points, pairs.vectors)
         if np.any((errors > ROUNDING_LEVEL) & ~pairs.points.all(axis=1)):
-            census.sharpen(~census.found.centers.all(axis=1), RANGE_BITS)
+            census.sharpen(np.asarray(~census.found.centers.all(axis=1)), RANGE_BITS)
             pairs = _centers(task)
     notes = []
     if census.count is not None and census.has_curve:
@@ -43,6 +44,24 @@ def from_census(task: Task, start: Solution) -> Solution:
     if not census.solved_exactly and len(start.pairs):
         return Solution(pairs, start.method, start.details, tuple(notes))
     return Solution(pairs, "exact", {"completeness": census.completeness}, tuple(notes))
+
+
+def polished(task: Task, pairs: Eigenpairs) -> Eigenpairs | None:
+    """Simple eigenpairs, with the rough ones refined in Arb; None if that loses one."""
+    units, points = task.balanced.scaling.units, pairs.points
+    with np.errstate(over="ignore"):
+        rough = pairs.errors * sizes(points) > ROUGH * sizes(points / units) * units.min()
+    if not rough.any():
+        return pairs
+    census = task.census
+    with suppress(InconclusiveError):
+        census.restart(points[rough], pairs.vectors[rough])
+        census.sharpen_to(ROUGH)
+        better = _centers(task)
+        whole = pairs[~rough] + better
+        if len(better) == rough.sum() and task.meets_bound(whole):
+            return whole[display_order(whole.points)]
+    return None
 
 
 def _centers(task: Task) -> Eigenpairs:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rmeptk.numeric.compression import may_be_generic, regular_compression, sing
 from rmeptk.numeric.costs import prefers_homotopy
 from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.progress import time_budget
-from rmeptk.solver.algebraic import ROUGH, from_census
+from rmeptk.solver.algebraic import from_census, polished
 from rmeptk.solver.floating import checked
 from rmeptk.solver.task import Solution, Task
 
@@ -29,8 +30,8 @@ _PATHS_EACH = 12
 def automatically(task: Task) -> Solution:
     """All eigenvalues, by the fastest route that shows that they are all."""
     best = _fast(task)
-    if best is not None and task.meets_bound(best.pairs) and best.pairs.errors.max() <= ROUGH:
-        return best
+    if best is not None and task.meets_bound(best.pairs) and (pairs := polished(task, best.pairs)):
+        return replace(best, pairs=pairs)
     census = task.census
     patience = None if task.patient else EXACT_SECONDS
     if best is not None and _settles(task, best):

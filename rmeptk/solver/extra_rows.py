@@ -39,7 +39,7 @@ def to_rounding_error(task: Task, method: str, route: Callable[[Task, str], Solu
         others = ~np.isin(np.arange(len(pairs)), known) & (pairs.simple | census.complete)
         pairs = task.taken(np.vstack([sure, pairs.points[others]]))
     if count is not None and count.finite is None:
-        notes = [curve_note(count)]
+        notes = [curve_note(count)] if method == "auto" else notes or [curve_note(count)]
     elif count is not None and len(pairs) < (count.finite or 0):
         notes.append(f"found {plural(len(pairs), 'eigenvalue')}, but there are {count.finite:,}")
     details = {**inner.details, "exact_count": None if count is None else count.finite}

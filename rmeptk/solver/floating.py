@@ -39,8 +39,8 @@ def checked(task: Task, found: Solution) -> Solution:
     elif count.finite is None:
         pairs = pairs[pairs.simple | _repeated(pairs)]
         note = (
-            f"{curve_note(count)}; method {found.method} found {len(pairs):,}, "
-            "which may not be all of them"
+            f"{_infinite(count)}; method {found.method} found {len(pairs):,}, which may not be all "
+            "the isolated ones, and a multiple one may not be isolated"
         )
     else:
         distinct = len(distinct_rows(pairs.points)[0])
@@ -67,10 +67,11 @@ def _matching_rows(pairs: Eigenpairs, count: Count) -> Array | None:
 
 def curve_note(count: Count) -> str:
     """The warning for a problem with infinitely many eigenvalues."""
-    return (
-        f"the eigenvalues form a set of dimension {count.dimension} (a curve or more), "
-        "and only isolated ones are listed"
-    )
+    return f"{_infinite(count)}, and only isolated ones are listed"
+
+
+def _infinite(count: Count) -> str:
+    return f"the eigenvalues form a set of dimension {count.dimension} (a curve or more)"
 
 
 def _repeated(pairs: Eigenpairs) -> Array:

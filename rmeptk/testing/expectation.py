@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array, times_power_of_two
+from rmeptk.arrays import EPS, Array
 from rmeptk.errors import InputError
 from rmeptk.exact import locate
 from rmeptk.neighbours import sizes
@@ -75,7 +75,7 @@ def _conditions(problem: RMEP, scaling: Scaling, eigenvalues: Array) -> Array:
     With x and Y the right and left null spaces, Yᴴ(Σ δλⱼ ∂ⱼM + δM)x = 0 to first order.
     """
     stack, exponents = scaling.balanced_stack(problem), problem.exponents
-    units = times_power_of_two(scaling.scales, -scaling.parameters)
+    units = scaling.units
     norm = np.linalg.norm(stack, 2, axis=(1, 2)).sum()
     lowered = np.maximum(exponents - np.eye(problem.k, dtype=int)[:, None], 0)
     conditions = []

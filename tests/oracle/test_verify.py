@@ -108,14 +108,24 @@ def test_a_scale_that_the_entries_leave_open_ignores_scaled_rows(factor):
             assert report.errors[0] == pytest.approx(error, rel=1e-3)
 
 
+@pytest.mark.parametrize("power", [6, 20, 200])
+def test_a_huge_eigenvalue_does_not_loosen_the_tolerance_for_the_others(power):
+    wide, huge = with_roots(1, 10**power), 10.0**power
+    assert outcome(verify(wide, [1 + 1e-7, huge])) == ("refuted", "proved")
+    assert outcome(verify(wide, [1 + 1e-9, huge])) == ("verified", "proved")
+    assert verify(with_roots(0, 1, 10**power), [0, 1 + 1e-7, huge]).verdict == "refuted"
+    assert verify(wide).verdict == verify(wide, solve(wide)).verdict == "verified"
+
+
 def test_a_claim_that_is_correct_only_on_the_problems_scale_is_pointed_out():
-    wide = with_roots(1, 10**20)
-    assert "1 claim correct only relative to" in verify(wide, [5, 1e20]).reason
-    assert verify(wide, [5, 1e20], tol=1e-12).verdict == "refuted"
-    for problem, claims in ((wide, [1 + 1e-9, 1e20]), (with_roots(0, 1), [1e-10, 1])):
-        report = verify(problem, claims)
-        assert report.verdict == "verified"
-        assert "only" not in report.reason
+    # One eigenvalue is (1e-12, 0).
+    constant = [[Fraction(-1, 10**12), 0], [0, 0], [0, -1]]
+    problem = RMEP.linear(constant, [[1, 1], [0, 0], [0, 1]], [[0, 1], [1, 0], [0, 1]])
+    values = solve(problem).eigenvalues
+    assert "only" not in verify(problem, values).reason
+    report = verify(problem, np.where(abs(values) < 1e-11, 0, values))
+    assert report.verdict == "verified"
+    assert "1 claim correct only relative to" in report.reason
 
 
 def test_eigenvalues_past_the_range_are_named_as_the_cause():

@@ -177,7 +177,7 @@ def test_each_fault_is_named():
         "the problem has 4 eigenvalues, and the list has 6, with 2 right:",
         "  missing:    (3)",
         "  duplicate:  (1)",
-        "  inaccurate: (2.001) for (2): the error is 4.5e-04, and 1.0e-08 is allowed",
+        "  inaccurate: (2.001) for (2): the error is 5.0e-04, and 1.0e-08 is allowed",
         "  spurious:   (0+7j)",
         "  spurious:   (inf)",
     ]
