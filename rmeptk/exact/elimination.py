@@ -7,6 +7,7 @@ import flint
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.exact.characteristic import characteristic
 from rmeptk.exact.counting import Survey
+from rmeptk.exact.modular import agreeing
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.problem import RMEP
 from rmeptk.progress import check_time
@@ -46,7 +47,9 @@ def eliminants(problem: RMEP, *, time_budget: float | None = None) -> tuple[Any,
     survey = Survey(problem, None, 0)
     with survey.within(time_budget):
         require_full_rank(problem)
-        image = next(survey.images())
+        # The seed is fixed, so a refusal on the word of one unlucky prime could not be undone.
+        images = agreeing(survey.images(), lambda one: (one.dimension, len(one.quotient.standard)))
+        image = images[0]
         size, limit = len(image.quotient.standard), MAX_EIGENVALUES // (1 if problem.is_real else 2)
         if image.dimension <= 0 and size > limit:
             raise TooLargeError(

@@ -16,6 +16,7 @@ from rmeptk import (
     OutOfTimeError,
     TooLargeError,
     count,
+    eliminants,
     progress,
 )
 from rmeptk.counts import generic_count
@@ -112,6 +113,18 @@ P, Q = 2147483647, 2147483629
 def test_an_unlucky_prime_changes_no_count(problem, expected, prove, monkeypatch):
     first_primes(monkeypatch, [P])
     assert numbers(count(problem, prove=prove)) == expected
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        (system(x * y, x * y + P * (x - 1)), [[1, -1], [1, 0]]),  # modulo P, a curve
+        (system(x**11, y**11, P * x, P * y), [[1, 0], [1, 0]]),  # 121, which is past the limit
+    ],
+)
+def test_an_unlucky_prime_refuses_no_eliminants(problem, expected, monkeypatch):
+    first_primes(monkeypatch, [P])
+    assert [each.all_coeffs() for each in eliminants(problem)] == expected
 
 
 def test_primes_that_keep_disagreeing_are_inconclusive():
