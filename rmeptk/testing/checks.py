@@ -22,6 +22,9 @@ from rmeptk.testing.strategies import rmeps
 
 _Excuses: TypeAlias = type[Exception] | tuple[type[Exception], ...]
 
+# Sizes shrink first; after that Hypothesis would polish entries, in silence, for five minutes.
+_MOST_SHRINKS = 300
+
 
 @dataclass(frozen=True)
 class Checked:
@@ -123,7 +126,7 @@ def check_solver(
             solver_is_right()
     except Unsatisfiable:
         raise InputError("the strategy gave no problem that could be checked") from None
-    except (_WrongAnswerError, Flaky):
+    except (_WrongAnswerError, _StopShrinking, Flaky):
         if trial.failure is None:
             raise
     if trial.failure is not None:
@@ -135,6 +138,10 @@ def check_solver(
 
 class _WrongAnswerError(Exception):
     """Tells Hypothesis to shrink."""
+
+
+class _StopShrinking(BaseException):
+    """Passes through Hypothesis, which would take an `Exception` for another failure."""
 
 
 class _Failure(NamedTuple):
@@ -152,10 +159,14 @@ class _Trial:
     excused_by: _Excuses
     problems: int = 0
     excused: int = 0
+    shrinks: int = 0
     failure: _Failure | None = None
 
     def run(self, problem: RMEP) -> None:
         require_problem(problem)
+        self.shrinks += self.failure is not None
+        if self.shrinks > _MOST_SHRINKS:
+            raise _StopShrinking
         answer, error = None, None
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")

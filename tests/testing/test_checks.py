@@ -252,3 +252,19 @@ def test_the_wrong_shape_is_a_fault(claimed):
 def test_bad_arguments(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_shrinking_stops_with_the_smallest_failure_so_far(monkeypatch):
+    monkeypatch.setattr("rmeptk.testing.checks._MOST_SHRINKS", 5)
+    roots = []
+
+    def drops_large(problem):
+        roots.append(int(-problem.coefficients[0,][0, 0].real))
+        return [[roots[-1]]] if roots[-1] < 1000 else []
+
+    problems = st.integers(1, 10**9).map(lambda root: RMEP({0: [[-root]], 1: [[1]]}))
+    with pytest.raises(AssertionError, match="missing") as raised:
+        check_solver(drops_large, problems)
+    failed = [root for root in roots if root >= 1000]
+    assert len(roots) - roots.index(failed[0]) == 1 + 5
+    assert f"[[-{min(failed)}]]" in str(raised.value)
