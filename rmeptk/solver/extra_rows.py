@@ -36,7 +36,8 @@ def to_rounding_error(task: Task, method: str, route: Callable[[Task, str], Solu
         sure = from_census(task, inner).pairs.points
         reach = np.where(pairs.simple, pairs.radii, CLUSTER) * sizes(pairs.points)
         known = pairs_within(pairs.points, reach, sure)[0]
-        others = ~np.isin(np.arange(len(pairs)), known) & (pairs.simple | census.complete)
+        # A point that holds to rounding error cannot be told from one on a curve.
+        others = ~np.isin(np.arange(len(pairs)), known) & census.complete
         pairs = task.taken(np.vstack([sure, pairs.points[others]]))
     if count is not None and count.finite is None:
         notes = [curve_note(count)] if method == "auto" else notes or [curve_note(count)]

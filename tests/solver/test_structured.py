@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 
 from rmeptk import RMEP, OutOfTimeError, RMEPWarning, exact, solve, verify
 from rmeptk.numeric.candidates import Candidates
@@ -120,3 +121,11 @@ def test_an_eigenvalue_past_the_range_of_doubles_is_reported():
     with pytest.warns(RMEPWarning, match="too large for doubles"):
         assert len(solve(problem)) == 0
     assert verify(problem).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_extra_rows_list_no_point_of_a_curve(seed):
+    x, y = sympy.symbols("x y")
+    rows = sympy.Matrix([[y * (y + 1), 0], [x + 1, 0], [0, y], [0, x * y]])
+    with pytest.warns(RMEPWarning, match="only isolated ones"):
+        assert solve(RMEP.from_sympy(rows, [x, y]), seed=seed).eigenvalues.tolist() == [[-1, -1]]
