@@ -188,7 +188,7 @@ def _nearest_first(points: Array, target: Array, count: int) -> Array:
     last = np.sort(distances)[:count].max(initial=0)
     # Each of the k components adds at most a few rounding errors to a distance.
     contenders = np.flatnonzero(distances * (1 - 8 * len(target) * EPS) <= last)
-    return np.array(sorted(contenders, key=exact_square)[:count], dtype=int)
+    return np.array(sorted(contenders.tolist(), key=exact_square)[:count], dtype=int)
 
 
 def _shortfall(found: int, count: int) -> str:
