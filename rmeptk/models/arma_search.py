@@ -15,7 +15,7 @@ from scipy.optimize import brentq, minimize, root
 from scipy.signal import argrelmin
 
 from rmeptk.arrays import EPS, Array, frozen
-from rmeptk.models.arma_cost import Profile, from_reflections, margin
+from rmeptk.models.arma_cost import Evaluation, Profile, from_reflections, margin
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
 from rmeptk.progress import stage
 
@@ -24,6 +24,8 @@ from rmeptk.progress import stage
 _PANEL_DEGREE = 15
 # Last coefficients above this share of the largest show rounding errors that could hide a point.
 _RESOLVED = 1e-6
+# A slope below this share of the cost is rounding error, so its sign means nothing.
+_LEVEL = 64 * EPS
 # Eigenvalues of a Hessian by differences are noise below this share of its scale.
 _SINGULAR = 1e-7
 # As shares of the distance from the boundary: the step of those differences, the last step of
@@ -41,8 +43,11 @@ def scan(profile: Profile, p: int) -> tuple[Found, bool]:
     """For q = 1: what is found, and whether the interpolants resolved the slope."""
 
     @cache
+    def at(gamma: float) -> Evaluation:
+        return profile(np.array([gamma]))
+
     def slope(gamma: float) -> float:
-        return float(profile(np.array([gamma])).gradient[0])
+        return float(at(gamma).gradient[0])
 
     levels = [1 - 2.0**-j for j in range(math.ceil(math.log2(profile.length + 1)) + 1)] + [1.0]
     ends = sorted({sign * level for level in levels for sign in (-1, 1)})
@@ -58,13 +63,24 @@ def scan(profile: Profile, p: int) -> tuple[Found, bool]:
             turns = map(complex, fit.deriv().roots())
             samples.update(nodes, (x.real for x in turns if not x.imag and low < x.real < high))
             advance(1)
-    grid = [x for x in sorted(samples) if slope(x)]
+    grid = sorted(samples)
+    signed = [i for i, x in enumerate(grid) if abs(slope(x)) > _LEVEL * at(x).cost]
     points, minima = [], []
-    for low, high in pairwise(grid):
-        if (is_minimum := slope(high) > 0) != (slope(low) > 0):
+    for i, j in pairwise(signed):
+        low, *level, high = grid[i : j + 1]
+        is_rising = slope(high) > 0
+        crosses = is_rising != (slope(low) > 0)
+        if crosses and len(level) < 2:
             gamma = brentq(slope, low, high, xtol=EPS, rtol=4 * EPS, disp=False)
-            points.append(_point(profile, p, np.array([gamma]), int(not is_minimum), False))
-            minima += points[-1:] * is_minimum
+            # Where an AR and an MA zero cancel, a regular point curves by only about 1/N.
+            least = _SINGULAR * at(gamma).cost / profile.length
+            singular = bool(abs(_hessian(profile, np.array([gamma])).item()) <= least)
+        elif level:
+            gamma, singular = (level[0] + level[-1]) / 2, True
+        else:
+            continue
+        points.append(_point(profile, p, np.array([gamma]), int(not is_rising), singular))
+        minima += points[-1:] * (crosses and is_rising)
     edges = [_on_boundary(profile, np.array([end])) for end in (-1.0, 1.0)]
     return Found(points, minima, min(edges, key=lambda edge: edge.cost)), resolved
 

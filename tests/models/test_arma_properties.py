@@ -148,6 +148,24 @@ def test_a_trend_is_named_and_its_unstable_model_is_not_the_best(prove):
     assert "may have a trend" in str(fit)
 
 
+@pytest.mark.parametrize(
+    ("y", "p", "cost"),
+    [
+        ([0, -2], 0, 4),
+        ([0, -2, 0, 1], 0, 5),
+        ([0, 1, 0, -1, 0, 0, 0], 0, 2),
+        ([-2, 0, 0, -2], 1, 4),
+    ],
+)
+def test_the_scan_lists_a_level_stretch_as_one_degenerate_point(y, p, cost):
+    # The slope has a multiple root at γ = 0, around which its computed sign is noise.
+    proved, scanned = fit_arma(y, p, 1, prove=True), fit_arma(y, p, 1, prove=False)
+    (point,) = [each for each in scanned.points if abs(each.parameters[p]) < 0.01]
+    assert (point.kind, point.cost) == ("degenerate", approx(cost))
+    assert len(scanned.points) == len(table(proved, inside=True))
+    assert (scanned.best is None) == (proved.best is None)
+
+
 def test_a_large_mean_does_not_blur_the_scan():
     y = simulated(150) + 1e7
     proved, scanned = fit_arma(y, 2, 1, prove=True), fit_arma(y, 2, 1, prove=False)
