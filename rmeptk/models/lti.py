@@ -204,7 +204,8 @@ def _add_estimates(outcome: _Outcome, cost: Cost, p: int, estimates: list[Estima
         if abs(model[0]) > _INFINITE ** (0.5 if kind is Kind.DEGENERATE else 1):
             outcome.add(model[1:] / model[0], value, kind)
         else:
-            outcome.beyond = min(outcome.beyond, value)
+            is_zero = lti_search.is_rounding(misfit, len(cost.values))
+            outcome.beyond = min(outcome.beyond, 0.0 if is_zero else value)
     outcome.is_blurred = bool(estimates) and estimates[0].noise > _BLURRED * estimates[0].misfit
 
 

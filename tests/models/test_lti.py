@@ -224,7 +224,7 @@ def test_a_multiple_root_is_degenerate():
 def test_a_least_cost_at_infinity_is_told(y, p, least, prove):
     fit = fit_lti(y, p, prove=prove)
     (note,) = [each for each in fit.notes if "without bound" in each]
-    assert float(note.split()[4]) == pytest.approx(least, abs=1e-20)
+    assert float(note.split()[4]) == pytest.approx(least, rel=1e-6, abs=0)
     assert all(point.cost > least and np.abs(point.parameters).max() < 1e3 for point in fit.points)
 
 
