@@ -205,6 +205,9 @@ def _report(series: Series, p: int, q: int, outcome: _Outcome) -> Fit:
             f"The lagged values have rank {outcome.rank}, so α is not unique: each point stands "
             "for all with its γ and cost, and has the α of least norm. Try a lower p."
         )
+        # Every exact fit shares the zeros that make the one of least norm unstable.
+        if any(x.cost and not x.admissible and margin(x.parameters[p:]) > 0 for x in minima):
+            notes.append("A minimum is not admissible with that α, but may be with another.")
     best = next((point for point in by_cost(minima) if point.admissible), None)
     floor = min((each.cost for each in (best, boundary) if each), default=math.inf)
     unstable = [

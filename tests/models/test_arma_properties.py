@@ -166,6 +166,17 @@ def test_the_scan_lists_a_level_stretch_as_one_degenerate_point(y, p, cost):
     assert (scanned.best is None) == (proved.best is None)
 
 
+def test_a_stable_model_of_the_same_cost_is_not_ruled_out():
+    y = np.array([1, 2, 4, 8, 16, 20])
+    fit = fit_arma(y, 2, 0)
+    # The cost depends on 2α₁ + α₂ alone, and is least where that is −244/85.
+    zero = 2 - np.sqrt(4 - 244 / 85)
+    assert zero < 1
+    assert dense_cost(y, 2, np.poly([zero, zero])[1:]) == approx(fit.points[0].cost)
+    assert fit.best is None
+    assert any("may be with another" in note for note in fit.notes)
+
+
 def test_a_large_mean_does_not_blur_the_scan():
     y = simulated(150) + 1e7
     proved, scanned = fit_arma(y, 2, 1, prove=True), fit_arma(y, 2, 1, prove=False)
