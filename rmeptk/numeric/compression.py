@@ -72,7 +72,7 @@ def may_be_generic(polynomial: MatrixPolynomial, degrees: Sequence[int] | None =
     """
     exponents = polynomial.exponents
     wanted = np.full(polynomial.rows, polynomial.degree) if degrees is None else np.array(degrees)
-    on_axis = exponents.T == exponents.sum(axis=1)
+    on_axis = exponents.sum(axis=1) == exponents.T
     chosen = on_axis[:, :, None] & (exponents.T[:, :, None] == wanted)
     values = np.linalg.svd(np.einsum("jtr,trn->jrn", chosen, polynomial.stack), compute_uv=False)
     return bool(np.all(values[:, -1] > NEARLY_SINGULAR * values[:, 0]))
