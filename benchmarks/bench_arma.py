@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table
-from benchmarks.peer import time_peer
+from benchmarks.peer import bound_sign, time_peer
 from proofs.model_matrices import ARMA11_SERIES, ARMA21_SERIES
 from rmeptk import fit_arma
 
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> None:
         if options.multipareig:
             variables = {"y": np.array(y, dtype=float)}
             peer = time_peer(options.multipareig, f"points = arma{p}1(y);", variables)
-            rows[-1][-2:] = f"{peer:.1f}", f"{peer / seconds:,.0f}"
+            rows[-1][-2:] = (f"{bound_sign(peer)}{x:,.0f}" for x in (peer, peer / seconds))
     header = ["model", "N", "evidence", "seconds", "MultiParEig", "speed-up"]
     print_table("The paper's ARMA examples (target: a speed-up of 20)", header, rows)
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.measure import best_time, eig_time, print_table
-from benchmarks.peer import time_peer
+from benchmarks.peer import bound_sign, time_peer
 from proofs.model_matrices import LTI2_SERIES
 from rmeptk import fit_lti
 
@@ -35,7 +35,7 @@ def run(options: Namespace) -> None:
     row = [len(fit.points), fit.evidence, f"{seconds:.3f}", "not run", ""]
     if options.multipareig:
         peer = time_peer(options.multipareig, "points = lti2(y);", {"y": y})
-        row[-2:] = f"{peer:.1f}", f"{peer / seconds:.0f}"
+        row[-2:] = (f"{bound_sign(peer)}{x:,.0f}" for x in (peer, peer / seconds))
     header = ["points", "evidence", "seconds", "MultiParEig's lti2", "times faster (goal 20)"]
     print_table("The paper's LTI(2) example, N = 10", header, [row])
 

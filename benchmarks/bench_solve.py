@@ -6,7 +6,7 @@ from functools import partial
 
 import rmeptk
 from benchmarks.measure import best_time, eig_time, print_table, random_problem
-from benchmarks.peer import time_solver
+from benchmarks.peer import bound_sign, time_solver
 from rmeptk.counts import compression_size, generic_count
 
 # (d, k, n), and the time to reach in units of F(N).
@@ -33,8 +33,8 @@ def _large(options: argparse.Namespace) -> None:
         unit = eig_time(count)
         compression = partial(rmeptk.solve, problem, "compression")
         seconds, spectrum = best_time(compression)
-        automatic, chosen = best_time(partial(rmeptk.solve, problem))
-        proving, report = best_time(partial(rmeptk.verify, problem))
+        automatic, chosen = best_time(partial(rmeptk.solve, problem), 1)
+        proving, report = best_time(partial(rmeptk.verify, problem), 1)
         if len(spectrum) != count or report.verdict != "verified":
             raise RuntimeError(f"d, k, n = {d}, {k}, {n}: {spectrum}\n{report}")
         tracemalloc.start()
@@ -51,7 +51,7 @@ def _large(options: argparse.Namespace) -> None:
                 f"{seconds / unit:.2f} F",
                 f"{target:g} F",
                 f"{automatic / unit:.2f} F ({chosen.method})",
-                f"{peer / unit:.1f} F" if peer else "not run",
+                f"{bound_sign(peer)}{peer / unit:.1f} F" if peer else "not run",
                 f"{proving / automatic:.1f}",
                 f"{peak / 1e6:.0f} MB ({peak / matrices:.1f})",
                 f"{spectrum.backward_errors.max():.0e}",

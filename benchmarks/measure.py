@@ -15,11 +15,14 @@ import scipy.linalg
 from rmeptk import RMEP
 from rmeptk.monomials import monomials_up_to
 
+#: No further run is started after this long: noise matters less in long ones.
+ENOUGH_SECONDS = 8
+
 
 def best_time(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     """The shortest wall time of several runs, and the last result."""
-    times = []
-    for _ in range(repeats):
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < ENOUGH_SECONDS:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
@@ -28,7 +31,7 @@ def best_time(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
 
 @cache
 def eig_time(size: int) -> float:
-    """F(size): scipy.linalg.eig, with vectors, on a random real matrix; the best of three."""
+    """F(size): scipy.linalg.eig, with vectors, on a random real matrix."""
     matrix = np.random.default_rng(0).standard_normal((size, size))
     return best_time(lambda: scipy.linalg.eig(matrix))[0]
 

@@ -10,6 +10,9 @@ import scipy.io
 
 from rmeptk import RMEP
 
+#: Seconds after which a run is stopped, and counted as having taken that long.
+LIMIT = 40
+_START_SECONDS = 3
 # Octave lacks this MATLAB function; MultiParEig asks it for the type to compute in.
 _SUPERIORFLOAT = "function name = superiorfloat(varargin)\n  name = 'double';\nend\n"
 _SCRIPT = """\
@@ -35,15 +38,21 @@ def time_peer(folder: Path, call: str, variables: Mapping[str, object], repeats:
         script = _SCRIPT.format(folder=quoted, call=call, repeats=repeats)
         Path(scratch, "timed.m").write_text(script)
         scipy.io.savemat(Path(scratch, "variables.mat"), dict(variables), oned_as="column")
-        done = subprocess.run(
-            ["octave-cli", "--norc", "--quiet", "timed.m"],
-            cwd=scratch,
-            capture_output=True,
-            text=True,
-        )
+        command = ["octave-cli", "--norc", "--quiet", "timed.m"]
+        try:
+            done = subprocess.run(
+                command, cwd=scratch, capture_output=True, text=True, timeout=LIMIT + _START_SECONDS
+            )
+        except subprocess.TimeoutExpired:
+            return LIMIT / repeats
     if done.returncode:
         raise RuntimeError(f"Octave failed on {call}\n{done.stderr}")
     return float(done.stdout.split()[-1])
+
+
+def bound_sign(seconds: float) -> str:
+    """What goes before a figure from a run that may have been stopped."""
+    return "> " if seconds == LIMIT else ""
 
 
 def time_solver(folder: Path, problem: RMEP, repeats: int = 1) -> float:
