@@ -64,11 +64,13 @@ def test_random_problems(d, k, n, complex_entries):
 @pytest.mark.parametrize(
     ("d", "k", "n"),
     [
-        *[(1, 2, n) for n in (20, 30, 40, 50, 60)],
-        *[(1, 3, n) for n in (10, 15, 20)],
-        *[(1, 4, n) for n in (6, 8, 10, 12)],
-        *[(2, 2, n) for n in (10, 20, 30)],
-        *[(1, 6, 6), (1, 8, 4), (1, 10, 4), (2, 3, 6), (2, 3, 10), (2, 4, 4), (3, 3, 3), (4, 3, 2)],
+        # The sizes of the paper's Tables 1, 3 and 4 with at most 2,000 eigenvalues.
+        *[(1, 2, 50), (1, 4, 7), (1, 5, 4), (1, 10, 2)],
+        *[(1, k, n) for k in (2, 3) for n in range(2, 21, 2)],
+        *[(1, 4, n) for n in range(2, 13, 2)],
+        *[(2, 2, n) for n in range(4, 21, 4)],
+        # More parameters, and higher degrees.
+        *[(1, 6, 6), (1, 8, 4), (1, 10, 4), (2, 3, 6), (2, 4, 4), (3, 3, 3), (4, 3, 2)],
     ],
 )
 def test_large_random_problems(d, k, n, complex_entries):
