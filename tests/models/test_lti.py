@@ -46,8 +46,11 @@ def dense_derivatives(alpha, y, step):
     """The gradient and the Hessian times powers of the step, by central differences."""
     steps = step * np.eye(len(alpha))
 
-    def slopes(at):
-        return np.array([dense_cost(at + h, y) - dense_cost(at - h, y) for h in steps]) / 2
+    def rises(at, moves):
+        return np.array([dense_cost(at + h, y) - dense_cost(at - h, y) for h in moves])
+
+    def slopes(at):  # of fourth order: in a narrow valley the third derivative outweighs the slope
+        return (8 * rises(at, steps) - rises(at, 2 * steps)) / 12
 
     return slopes(alpha), np.array([slopes(alpha + h) - slopes(alpha - h) for h in steps]) / 2
 
