@@ -8,7 +8,8 @@ import numpy as np
 from flint import acb, acb_mat, arb, fmpq
 
 from rmeptk.arrays import Array
-from rmeptk.oracle.discs import Discs, precision
+from rmeptk.oracle.discs import Discs
+from rmeptk.precision import precision
 from rmeptk.problem import RMEP
 from rmeptk.progress import check_time
 from rmeptk.scaling import Scaling

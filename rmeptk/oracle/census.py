@@ -13,10 +13,11 @@ from rmeptk.counts import count_bound
 from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
 from rmeptk.neighbours import below_real_axis, conjugate_where, display_order, distinct_rows, sizes
 from rmeptk.oracle.balls import BallProblem, Simple
-from rmeptk.oracle.discs import Discs, precision
+from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.krawczyk import RoundedProblem, krawczyk_radii
 from rmeptk.parallel import map_batches
+from rmeptk.precision import precision
 from rmeptk.problem import RMEP
 from rmeptk.results import Count, Evidence, plural, weakest
 from rmeptk.scaling import Scaling

@@ -7,7 +7,8 @@ from flint import arb
 
 from rmeptk.errors import InconclusiveError
 from rmeptk.oracle.census import Census
-from rmeptk.oracle.discs import Discs, precision
+from rmeptk.oracle.discs import Discs
+from rmeptk.precision import precision
 from rmeptk.results import Reference
 
 # Two digits beyond those asked for, so that the last one is right when rounded, but for ties.

@@ -1,27 +1,17 @@
 """A product of discs at any precision, on FLINT's Arb balls."""
 
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import mpmath
-from flint import acb, arb, ctx
+from flint import acb, arb
 from mpmath.libmp import from_man_exp
+
+from rmeptk.precision import precision
 
 #: A number m·2^e as (m, e): exact, and able to travel to another process.
 Dyadic: TypeAlias = tuple[int, int]
-
-# FLINT has one precision for the whole process.
-_PRECISION = threading.RLock()
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Work at `bits`, and leave the caller's precision as it was."""
-    with _PRECISION, ctx.workprec(bits):
-        yield
 
 
 @dataclass(frozen=True, eq=False)

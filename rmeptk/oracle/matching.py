@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from rmeptk.arrays import Array
 from rmeptk.neighbours import groups, nearest, pairs_within
-from rmeptk.oracle.discs import Discs, precision
+from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import MARGIN, Enclosures
+from rmeptk.precision import precision
 
 #: A claim with one correct digit still stands for an eigenvalue; a worse one stands for none.
 NEAR = 0.1
