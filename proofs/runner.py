@@ -1,11 +1,11 @@
 """Finding the claims, and running one."""
 
 import importlib
-import pkgutil
 import time
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 
 from proofs.claims import Check, Claim, Method, Surprise
 
@@ -29,14 +29,18 @@ class Outcome:
 
 
 def discover(package: str = "proofs") -> list[Claim]:
-    """The claims in all modules of the package, in the order of the paper's sections.
+    """The claims in all files below the package, in the order of the paper's sections.
 
     A module that cannot be imported gives one claim, which fails with that error.
     """
     found: dict[Claim, None] = {}
-    for info in pkgutil.iter_modules(importlib.import_module(package).__path__):
-        if not info.name.startswith("_"):
-            found.update(dict.fromkeys(_claims_in(f"{package}.{info.name}")))
+    # Files, since `pkgutil` passes over a folder without an __init__.py, or with a broken one.
+    (root,) = map(Path, importlib.import_module(package).__path__)
+    for file in sorted(root.rglob("*.py")):
+        parts = file.relative_to(root).with_suffix("").parts
+        if parts[-1] != "__main__":
+            module = ".".join([package, *parts]).removesuffix(".__init__")
+            found.update(dict.fromkeys(_claims_in(module)))
     for name, uses in Counter(each.name for each in found).items():
         if uses > 1:
             raise ValueError(f"{uses} claims are named {name}")

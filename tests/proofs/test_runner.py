@@ -1,8 +1,11 @@
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import proofs
 from proofs.__main__ import main
 from proofs.algebra import SIZES
 from proofs.claims import Method, claim, same
@@ -75,6 +78,28 @@ def test_a_module_that_cannot_be_imported_is_a_surprise(tmp_path, monkeypatch):
     (outcome,) = map(run, discover("broken_claims"))
     assert outcome.verdict is Verdict.SURPRISE
     assert "no such library" in outcome.reason
+
+
+def test_claims_are_found_in_folders_with_and_without_an_init_file(tmp_path, monkeypatch):
+    files = ["top.py", "part/__init__.py", "part/_private.py", "part/bare/deep.py"]
+    for name in files:
+        file = tmp_path / "nested_claims" / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(
+            f"from {claim.__module__} import Method, claim\n"
+            f"@claim({name!r}, '1', Method.EXACT)\n"
+            "def one(check): 'A statement.'\n"
+        )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert sorted(each.name for each in discover("nested_claims")) == sorted(files)
+
+
+def test_every_claim_in_the_source_is_found():
+    """Two functions of one name in a module would hide the first claim."""
+    source = "".join(file.read_text("utf-8") for file in Path(proofs.__path__[0]).rglob("*.py"))
+    written = re.findall(r'^\s*@claim\(\s*"(.*?)"', source, re.M)
+    assert len(written) == source.count("@claim(")
+    assert sorted(written) == sorted(BY_NAME)
 
 
 def test_equality_takes_shapes_into_account():
