@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table
 from benchmarks.peer import bound_sign, time_peer
-from proofs.model_matrices import ARMA11_SERIES, ARMA21_SERIES
+from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES
 from rmeptk import fit_arma
 
 # N, p, q, and the target in units of F(1500), if there is one.

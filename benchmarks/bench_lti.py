@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import best_time, eig_time, print_table
 from benchmarks.peer import bound_sign, time_peer
-from proofs.model_matrices import LTI2_SERIES
+from proofs.models.matrices import LTI2_SERIES
 from rmeptk import fit_lti
 
 # The order, the length, and the noise on a damped oscillation; None for white noise alone.

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from proofs.model_matrices import ARMA11_SERIES, ARMA21_SERIES, LTI2_SERIES
+from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES, LTI2_SERIES
 from tests.cli.running import run
 from tests.io.samples import EXAMPLES, write
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 from pytest import approx
 
-from proofs.model_matrices import ARMA11_SERIES
+from proofs.models.matrices import ARMA11_SERIES
 from rmeptk import fit_arma, fit_lti
 from rmeptk.cli.fit_plots import draw_fit
 from rmeptk.io.series import Column

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import rmeptk
-from proofs.model_matrices import ARMA11_SERIES, ARMA21_SERIES
+from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES
 from rmeptk import InconclusiveError, InputError, OutOfTimeError, TooLargeError, fit_arma
 from rmeptk.models import arma_problem
 from tests.models.arma_samples import (

@@ -5,7 +5,7 @@ import pytest
 import scipy.optimize
 import sympy
 
-from proofs.model_matrices import ARMA21_SERIES
+from proofs.models.matrices import ARMA21_SERIES
 from rmeptk import InputError, RMEPWarning, TooLargeError, count, fit_arma, fit_lti, solve
 from rmeptk.models import arma_problem, linear_model_problem, lti_problem
 

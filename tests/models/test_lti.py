@@ -7,7 +7,7 @@ import pytest
 import scipy.optimize
 import sympy
 
-from proofs.model_matrices import LTI2_SERIES
+from proofs.models.matrices import LTI2_SERIES
 from rmeptk import InputError, OutOfTimeError, TooLargeError, fit_lti
 from rmeptk.exact import locate
 from rmeptk.models import lti, lti_problem, lti_search

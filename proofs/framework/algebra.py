@@ -13,7 +13,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from proofs.claims import same
+from proofs.framework.claims import same
 from rmeptk.arrays import Array
 from rmeptk.monomials import Exponent
 

@@ -8,10 +8,18 @@ import scipy.sparse
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs.algebra import SMALLEST, array, indeterminates, kron, times
-from proofs.claims import Check, Method, claim, same
-from proofs.instances import modular, singular_pencils
-from proofs.mixed import (
+from proofs.framework.algebra import SMALLEST, array, indeterminates, kron, times
+from proofs.framework.claims import Check, Method, claim, same
+from proofs.framework.instances import modular, singular_pencils
+from proofs.models.matrices import (
+    ARMA11_SERIES,
+    ARMA21_SERIES,
+    SERIES,
+    arma,
+    filter_matrix,
+    printed_arma11,
+)
+from proofs.models.mixed import (
     E12,
     E21,
     EYE,
@@ -22,14 +30,6 @@ from proofs.mixed import (
     check_determinants,
     check_pencils,
     shapes,
-)
-from proofs.model_matrices import (
-    ARMA11_SERIES,
-    ARMA21_SERIES,
-    SERIES,
-    arma,
-    filter_matrix,
-    printed_arma11,
 )
 from rmeptk import symbolic
 from rmeptk.arrays import Array

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from proofs.algebra import (
+from proofs.framework.algebra import (
     are_multiples,
     combination,
     indeterminates,
@@ -20,8 +20,8 @@ from proofs.algebra import (
     with_eigenvector,
     with_wrong_row,
 )
-from proofs.claims import Check
-from proofs.compression import compressions
+from proofs.framework.claims import Check
+from proofs.linear.compression import compressions
 from rmeptk import symbolic
 from rmeptk.arrays import Array
 from rmeptk.symbolic.kronecker import delta_matrices

@@ -4,10 +4,11 @@ from math import comb
 
 import sympy
 
-from proofs.algebra import array, kron, rational, times
-from proofs.claims import Check, Method, claim
-from proofs.instances import singular_pencils
-from proofs.mixed import (
+from proofs.framework.algebra import array, kron, rational, times
+from proofs.framework.claims import Check, Method, claim
+from proofs.framework.instances import singular_pencils
+from proofs.models.matrices import LTI2_SERIES, SERIES, lti, printed_lti2, stencil
+from proofs.models.mixed import (
     E11,
     E12,
     E21,
@@ -21,7 +22,6 @@ from proofs.mixed import (
     check_pencils,
     shapes,
 )
-from proofs.model_matrices import LTI2_SERIES, SERIES, lti, printed_lti2, stencil
 from rmeptk import symbolic
 from rmeptk.monomials import monomials_up_to
 

@@ -3,9 +3,9 @@
 import numpy as np
 import sympy
 
-from proofs.algebra import array, integers, rational
-from proofs.claims import Check, Method, claim, same
-from proofs.instances import (
+from proofs.framework.algebra import array, integers, rational
+from proofs.framework.claims import Check, Method, claim, same
+from proofs.framework.instances import (
     characteristic_system,
     in_order,
     proved_count,

@@ -7,12 +7,12 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs import model_matrices
-from proofs.algebra import integers
-from proofs.claims import Check, Method, claim
-from proofs.instances import proved_count
-from proofs.model_matrices import filter_matrix
-from proofs.tables import TABLE_5, TABLE_6
+from proofs.framework.algebra import integers
+from proofs.framework.claims import Check, Method, claim
+from proofs.framework.instances import proved_count
+from proofs.models import matrices as model_matrices
+from proofs.models.matrices import filter_matrix
+from proofs.models.tables import TABLE_5, TABLE_6
 from rmeptk import RMEP, count
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.modular import Image

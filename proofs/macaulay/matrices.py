@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 
-from proofs.algebra import (
+from proofs.framework.algebra import (
     SIZES,
     combination,
     indeterminates,
@@ -14,8 +14,8 @@ from proofs.algebra import (
     powers,
     with_eigenvector,
 )
-from proofs.claims import Check, Method, claim, same
-from proofs.instances import random_problem
+from proofs.framework.claims import Check, Method, claim, same
+from proofs.framework.instances import random_problem
 from rmeptk import symbolic
 from rmeptk.counts import macaulay_shape
 from rmeptk.monomials import monomials_up_to

@@ -13,9 +13,9 @@ import flint
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs.claims import Check, Method, claim
-from proofs.model_counts import images, modular_totals
-from proofs.model_matrices import ARMA11_SERIES, ARMA21_SERIES, LTI2_SERIES, filter_matrix
+from proofs.framework.claims import Check, Method, claim
+from proofs.models.counts import images, modular_totals
+from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES, LTI2_SERIES, filter_matrix
 from rmeptk import Evidence, fit_arma, fit_lti
 from rmeptk.models import Fit, arma_problem, lti_problem
 

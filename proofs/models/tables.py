@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import sympy
 
-from proofs.algebra import integers
-from proofs.claims import Check, Method, claim
-from proofs.instances import random_problem
-from proofs.mixed import shapes
-from proofs.model_matrices import SERIES, printed_arma11, printed_lti2
+from proofs.framework.algebra import integers
+from proofs.framework.claims import Check, Method, claim
+from proofs.framework.instances import random_problem
+from proofs.models.matrices import SERIES, printed_arma11, printed_lti2
+from proofs.models.mixed import shapes
 from rmeptk import counts, symbolic
 
 #: n, k, the order of Δ and the number of eigenvalues.

@@ -5,16 +5,16 @@ from math import comb
 
 import numpy as np
 
-from proofs.algebra import SIZES, array, indeterminates, integers, rational, times
-from proofs.claims import Check, Method, claim, same
-from proofs.compression import compressions
-from proofs.instances import (
+from proofs.framework.algebra import SIZES, array, indeterminates, integers, rational, times
+from proofs.framework.claims import Check, Method, claim, same
+from proofs.framework.instances import (
     check_joint_spectrum,
     has_full_rank_off_zero,
     proved_count,
     random_problem,
     shifted_identities,
 )
+from proofs.linear.compression import compressions
 from rmeptk import RMEP, symbolic
 from rmeptk.arrays import Array
 from rmeptk.monomials import monomials_of_degree

@@ -2,7 +2,7 @@
 
 from math import prod
 
-from proofs.algebra import (
+from proofs.framework.algebra import (
     are_multiples,
     combination,
     indeterminates,
@@ -10,8 +10,8 @@ from proofs.algebra import (
     leading_one,
     with_eigenvector,
 )
-from proofs.claims import Check, Method, claim
-from proofs.instances import (
+from proofs.framework.claims import Check, Method, claim
+from proofs.framework.instances import (
     characteristic_system,
     check_joint_spectrum,
     proved_count,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from proofs.claims import Check, Method, claim
+from proofs.framework.claims import Check, Method, claim
+from proofs.models.tables import TABLE_1, TABLE_4
 from proofs.printed import CANDIDATES, LINEAR, QUADRATIC, QUADRATIC_EIGENVALUES
-from proofs.tables import TABLE_1, TABLE_4
 from rmeptk import RMEP, solve
 from rmeptk.arrays import Array
 from rmeptk.monomials import monomials_up_to

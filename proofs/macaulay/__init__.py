@@ -1,0 +1,1 @@
+"""Section 3.2: the block Macaulay method."""

@@ -1,0 +1,1 @@
+"""Sections 6 and 7: ARMA and LTI models."""

@@ -1,0 +1,1 @@
+"""Section 5: three methods for quadratic two-parameter problems."""
