@@ -131,3 +131,14 @@ def check_joint_spectrum(check: Check, deltas: Iterable[Any], problem: RMEP) -> 
     characteristic = G[0].charpoly()
     check.equal(characteristic.gcd(characteristic.derivative()), 1, "distinct eigenvalues of G₁")
     check.equal(proved_count(problem), (order, order), "the exact count")
+
+
+def normal_problem(n: int, k: int, d: int = 1) -> RMEP:
+    """Standard normal entries, as in the paper."""
+    rng = np.random.default_rng(0)
+    return RMEP({term: rng.standard_normal((n + k - 1, n)) for term in monomials_up_to(k, d)})
+
+
+def as_printed(points: Array) -> set[tuple[complex, ...]]:
+    """The points, rounded to four decimal places."""
+    return set(map(tuple, np.round(np.array(points, dtype=complex), 4).tolist()))

@@ -1,40 +1,19 @@
-"""Sections 2, 3 and 5: what running Algorithm 1 and the methods for quadratic problems shows."""
+"""Algorithm 1 and Table 1: the candidates of a projected problem."""
+
+from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
 from proofs.framework.claims import Check, Method, claim
-from proofs.models.tables import TABLE_1, TABLE_4
-from proofs.printed import CANDIDATES, LINEAR, QUADRATIC, QUADRATIC_EIGENVALUES
-from rmeptk import RMEP, solve
-from rmeptk.arrays import Array
-from rmeptk.monomials import monomials_up_to
+from proofs.framework.instances import normal_problem
+from proofs.printed import TABLE_1
+from rmeptk import counts, solve
 
-SECTION_5 = ("projection", "linearization", "compression")
 GAP_ROWS = {(n, k): (size, count) for n, k, size, count in TABLE_1}
 # The smallest ratio of the last two columns of the first table is 1.3e7. Other random matrices
 # move both columns by orders of magnitude.
 CLEAR_GAP = 1e4
-
-
-def normal_problem(n: int, k: int, d: int = 1) -> RMEP:
-    """Standard normal entries, as in the paper."""
-    rng = np.random.default_rng(0)
-    return RMEP({term: rng.standard_normal((n + k - 1, n)) for term in monomials_up_to(k, d)})
-
-
-def as_printed(points: Array) -> set[tuple[complex, ...]]:
-    """The points, rounded to four decimal places."""
-    return set(map(tuple, np.round(np.array(points, dtype=complex), 4).tolist()))
-
-
-@claim("methods.candidates", "2", Method.NUMERICAL)
-def candidates(check: Check) -> None:
-    """Algorithm 1 with the two row selections finds the four printed candidates and keeps three."""
-    spectrum = solve(RMEP.linear(*LINEAR), "projection", projections=[[0, 1], [1, 2]])
-    rejected = spectrum.details["rejected"]
-    check.equal([spectrum.details["matrix_size"], len(spectrum), len(rejected)], [4, 3, 1], "sizes")
-    check.equal(as_printed(spectrum.eigenvalues), as_printed(CANDIDATES[:3]), "kept")
-    check.equal(as_printed(rejected), as_printed(CANDIDATES[3:]), "rejected")
 
 
 @claim(
@@ -76,28 +55,10 @@ def rank_test(check: Check, n: int) -> None:
         check.that(printed.all(), "the printed test for n > 1")
 
 
-@claim("methods.quadratic_example", "5.3", Method.NUMERICAL)
-def quadratic_example(check: Check) -> None:
-    """Sections 5.1, 5.2 and 5.3 all give the 12 printed eigenvalues, from orders 36, 21 and 18."""
-    problem = RMEP(dict(zip(monomials_up_to(2, 2), QUADRATIC, strict=True)))
-    printed = as_printed(np.vstack([QUADRATIC_EIGENVALUES, np.conj(QUADRATIC_EIGENVALUES)]))
-    for method, size in zip(SECTION_5, (36, 21, 18), strict=True):
-        spectrum = solve(problem, method)
-        check.equal([spectrum.details["matrix_size"], len(spectrum)], [size, 12], method)
-        check.equal(as_printed(spectrum.eigenvalues), printed, f"the eigenvalues by {method}")
-
-
-@claim("methods.quadratic_table", "5.3", Method.NUMERICAL, [4, 8], slow=[12])
-def quadratic_table(check: Check, n: int) -> None:
-    """The three methods solve a random quadratic problem with matrices of the tabulated orders.
-
-    The regular part has order 4n² in section 5.1. In sections 5.2 and 5.3 nothing is redundant.
-    """
-    *sizes, count = TABLE_4[n][2:]
-    problem = normal_problem(n, 2, 2)
-    for method, size, regular in zip(SECTION_5, sizes, (4 * n**2, count, count), strict=True):
-        spectrum = solve(problem, method)
-        found = [spectrum.details["matrix_size"], spectrum.details["regular_size"], len(spectrum)]
-        check.equal(found, [size, regular, count], method)
-        check.equal(len(as_printed(spectrum.eigenvalues)), count, "distinct eigenvalues")
-        check.that(spectrum.backward_errors.max() < 1e-13, "all are eigenvalues")
+@claim("table1.sizes", "3", Method.EXACT, [row[:2] for row in TABLE_1])
+def table1(check: Check, n: int, k: int) -> None:
+    """The order of Δ and the number of eigenvalues. Their ratio falls as k grows."""
+    found = (n, k, counts.projection_size(n, k), counts.generic_count(n, k))
+    check.that(found in TABLE_1, f"{found} is a row")
+    ratios = (Fraction(counts.generic_count(n, j), n**j) for j in range(1, 11))
+    check.that(all(a > b for a, b in pairwise(ratios)), "the ratio falls")

@@ -16,7 +16,8 @@ from proofs.framework.algebra import (
 )
 from proofs.framework.claims import Check, Method, claim, same
 from proofs.framework.instances import random_problem
-from rmeptk import symbolic
+from proofs.printed import TABLE_3
+from rmeptk import counts, symbolic
 from rmeptk.counts import macaulay_shape
 from rmeptk.monomials import monomials_up_to
 
@@ -71,3 +72,16 @@ def lemma3(check: Check, n: int, k: int) -> None:
         printed = (n + k - 1) * comb(m + k - 1, k), n * comb(m + k, k)
         check.equal(symbolic.macaulay_matrix(problem, m).matrix.shape, printed, f"degree {m}")
         check.equal(macaulay_shape(n, k, 1, m), printed, "`macaulay_shape`")
+
+
+@claim("table3.sizes", "3.2", Method.EXACT, TABLE_3)
+def table3(check: Check, n: int) -> None:
+    """All entries. The Macaulay matrix of degree n has fewer rows than columns, and n + k − 1
+    times as many as D. For k = 4, Δ is the larger one just for n = 4 to 12."""
+    found = []
+    for k in (2, 3, 4):
+        rows, columns = counts.macaulay_shape(n, k, 1, n)
+        found += [rows, counts.projection_size(n, k), counts.compression_size(n, k)]
+        check.that(rows < columns and rows == (n + k - 1) * found[-1], "the rows")
+        check.equal(found[-2] > rows, k == 4 and 4 <= n <= 12, "whether Δ is larger")
+    check.equal(found, TABLE_3[n], "the row")

@@ -12,7 +12,7 @@ from proofs.framework.claims import Check, Method, claim
 from proofs.framework.instances import proved_count
 from proofs.models import matrices as model_matrices
 from proofs.models.matrices import filter_matrix
-from proofs.models.tables import TABLE_5, TABLE_6
+from proofs.printed import TABLE_5, TABLE_6
 from rmeptk import RMEP, count
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.modular import Image

@@ -11,7 +11,6 @@ import rmeptk
 from proofs import printed
 from proofs.framework.claims import Method
 from proofs.framework.runner import discover
-from proofs.models import tables
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 ERRATA, PROOFS = ((DOCS / f"{name}.md").read_text("utf-8") for name in ("errata", "proofs"))
@@ -60,7 +59,7 @@ def test_the_tables_are_copied_correctly(paper, number):
     body = re.sub(r"\\ph\{.*?\}|\\rule\{.*?\}\{.*?\}|\[[\d.]+mm\]|\\hline|[$*%]", "", body)
     cells = [re.split(r"&|\\times", line) for line in body.split(r"\\")]
     rows = [tuple(int(cell) for cell in row if cell.strip().isdigit()) for row in cells]
-    copied = getattr(tables, f"TABLE_{number}")
+    copied = getattr(printed, f"TABLE_{number}")
     expected = copied if number == 1 else [(key, *row) for key, row in copied.items()]
     assert [row for row in rows if row] == expected
 

@@ -1,0 +1,69 @@
+"""Examples 5 and 6, and Table 4: the three methods, run and measured."""
+
+import numpy as np
+
+from proofs.framework.algebra import integers
+from proofs.framework.claims import Check, Method, claim
+from proofs.framework.instances import as_printed, normal_problem, random_problem
+from proofs.printed import QUADRATIC, QUADRATIC_EIGENVALUES, TABLE_4
+from rmeptk import RMEP, counts, solve, symbolic
+from rmeptk.monomials import monomials_up_to
+
+SECTION_5 = ("projection", "linearization", "compression")
+
+
+@claim("methods.quadratic_example", "5.3", Method.NUMERICAL)
+def quadratic_example(check: Check) -> None:
+    """Sections 5.1, 5.2 and 5.3 all give the 12 printed eigenvalues, from orders 36, 21 and 18."""
+    problem = RMEP(dict(zip(monomials_up_to(2, 2), QUADRATIC, strict=True)))
+    printed = as_printed(np.vstack([QUADRATIC_EIGENVALUES, np.conj(QUADRATIC_EIGENVALUES)]))
+    for method, size in zip(SECTION_5, (36, 21, 18), strict=True):
+        spectrum = solve(problem, method)
+        check.equal([spectrum.details["matrix_size"], len(spectrum)], [size, 12], method)
+        check.equal(as_printed(spectrum.eigenvalues), printed, f"the eigenvalues by {method}")
+
+
+@claim("methods.quadratic_table", "5.3", Method.NUMERICAL, [4, 8], slow=[12])
+def quadratic_table(check: Check, n: int) -> None:
+    """The three methods solve a random quadratic problem with matrices of the tabulated orders.
+
+    The regular part has order 4n² in section 5.1. In sections 5.2 and 5.3 nothing is redundant.
+    """
+    *sizes, count = TABLE_4[n][2:]
+    problem = normal_problem(n, 2, 2)
+    for method, size, regular in zip(SECTION_5, sizes, (4 * n**2, count, count), strict=True):
+        spectrum = solve(problem, method)
+        found = [spectrum.details["matrix_size"], spectrum.details["regular_size"], len(spectrum)]
+        check.equal(found, [size, regular, count], method)
+        check.equal(len(as_printed(spectrum.eigenvalues)), count, "distinct eigenvalues")
+        check.that(spectrum.backward_errors.max() < 1e-13, "all are eigenvalues")
+
+
+@claim("table4.sizes", "5.3", Method.EXACT, TABLE_4)
+def table4(check: Check, n: int) -> None:
+    """All entries, the formulas of the last row, and those of Example 6."""
+    orders = (counts.projection_size, counts.linearization_size, counts.compression_size)
+    found = [*counts.macaulay_shape(n, 2, 2, 2 * n + 1), *(order(n, 2, 2) for order in orders)]
+    check.equal([*found, counts.generic_count(n, 2, 2)], TABLE_4[n], "the row")
+    m = n * (n + 1)
+    formulas = [m * (2 * n + 1), m * (2 * n + 3), 9 * n**2, 3 * n * (3 * n + 1) // 2, 3 * m, 2 * m]
+    check.equal(formulas, TABLE_4[n], "the last row")
+    check.equal([2 * n**3 + 3 * n**2 + n, 2 * n**3 + 5 * n**2 + 3 * n], found[:2], "Example 6")
+
+
+@claim("table4.headings", "5.3", Method.EXACT, misprint=True)
+def table4_headings(check: Check) -> None:
+    """The columns headed "Sec. 5.2", "5.3" and "5.4" belong to sections 5.1, 5.2 and 5.3, and the
+    rows are n = 4, 8, …, 20, where the caption says n = 2, 4, …, 20."""
+    problem = symbolic.MatrixPolynomial(random_problem(4, 2, 2))
+    square = [symbolic.linearize(symbolic.project(problem, P)) for P in integers(2, 4, 5)]
+    by_section = {
+        "5.1": symbolic.operator_determinants(*square)[0].rows,
+        "5.2": symbolic.compressed_matrices(symbolic.linearize(problem))[0].rows,
+        "5.3": symbolic.compressed_matrices(problem)[0].rows,
+    }
+    printed = dict(zip(("5.2", "5.3", "5.4"), TABLE_4[4][2:5], strict=True))
+    check.refute(any(printed.get(key) == order for key, order in by_section.items()), "a heading")
+    check.refute(list(TABLE_4) == list(range(2, 21, 2)), "the caption")
+    check.equal(list(by_section.values()), TABLE_4[4][2:5], "the orders for n = 4")
+    check.equal(symbolic.macaulay_matrix(problem, 9).matrix.shape, TABLE_4[4][:2], "Macaulay")
