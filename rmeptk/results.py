@@ -79,8 +79,8 @@ class Spectrum(Summarized):
     backward_errors : (N,) ndarray
         ‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖, in the 2-norm.
     condition_numbers : (N,) ndarray
-        To first order, the error of λ as `verify` measures it is at most this times the
-        backward error. Huge or infinite for a multiple eigenvalue.
+        To first order, the error of λ, relative to its largest component or to the balanced
+        scales, is at most this times the backward error. Huge or infinite for a multiple eigenvalue.
     method, seed
         What was run; the same pair gives the same result.
     warnings : tuple of str

@@ -12,10 +12,13 @@ import numpy as np
 from rmeptk import progress
 from rmeptk.arguments import whole_number
 from rmeptk.arrays import Array
+from rmeptk.entries import ExactMatrix
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.numeric.eigenpairs import eigenpairs
 from rmeptk.numeric.overdetermined import holds
 from rmeptk.oracle.digits import to_digits
+from rmeptk.oracle.matching import Claims
+from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
 from rmeptk.problem import RMEP
@@ -36,6 +39,7 @@ def verify(
     claimed: Any = None,
     tol: float = 1e-8,
     *,
+    atol: Any = None,
     seed: int = 0,
     time_budget: float | None = None,
     prove: bool = False,
@@ -51,8 +55,10 @@ def verify(
     claimed : (C, k) array_like or Spectrum, optional
         Each eigenvalue as often as its multiplicity, in any order. By default, rmeptk's own.
     tol : float
-        A claim is correct within this of a true eigenvalue, relative to that eigenvalue's size
-        or, near zero, to the problem's own scale.
+        A claim is correct when each component is within this of the true one, relative to that
+        component's size or, near zero, to its own scale.
+    atol : float or (k,) array_like, optional
+        An absolute error that a component is allowed whatever its size.
     time_budget : float, optional
         Seconds. When they run out, the verdict is from what is known: mostly "inconclusive".
     prove : bool
@@ -78,10 +84,13 @@ def verify(
     with progress.time_budget(time_budget), using(workers, executor):
         task = Task(problem, seed, prove=prove or None, checkpoint=checkpoint)
         claims = None if claimed is None else _claims(claimed, problem.k)
+        scaling = task.balanced.scaling
+        tolerance = Tolerance.of(scaling, tol, atol)
         _take_census(task, claims)
-        if claims is not None:
-            return judge(task.census, claims, tol, lambda wrong: _rounding_remark(task, wrong))
-        return _own_report(task, tol)
+        if claims is None:
+            return _own_report(task, tolerance)
+        given = Claims(ExactMatrix(claims, {}), scaling.parameters)
+        return judge(task.census, given, tolerance, lambda wrong: _rounding_remark(task, wrong))
 
 
 def reference(
@@ -153,17 +162,18 @@ def _take_census(task: Task, claims: Array | None) -> None:
     census.finish()
 
 
-def _own_report(task: Task, tol: float) -> Report:
-    """The report on the enclosed eigenvalues, rounded well enough for `tol`."""
+def _own_report(task: Task, tolerance: Tolerance) -> Report:
+    """The report on the enclosed eigenvalues, rounded well enough for the tolerance."""
     census = task.census
     with suppress(InconclusiveError):
-        census.sharpen_to(tol / 8)
+        census.sharpen_to(tolerance.tol / 8)
     found = census.listed()[0]
     values = task.balanced.scaling.from_balanced(found.centers) + 0.0
     values = np.repeat(values, found.multiplicities, axis=0)
     own = values[np.isfinite(values).all(axis=1)]
-    report = judge(census, own, tol, lambda _: _unlisted_remark(task, len(own)))
-    if len(own) == len(values):
+    claims = Claims(ExactMatrix(own, {}), census.scaling.parameters)
+    report = judge(census, claims, tolerance, lambda _: _unlisted_remark(task, len(own)))
+    if len(own) == len(values) and report.verdict is not Verdict.REFUTED:
         return report
     reason = f"Not every eigenvalue is in the range of doubles; use reference. {report.reason}"
     return replace(report, verdict=Verdict.INCONCLUSIVE, evidence=Evidence.NUMERICAL, reason=reason)

@@ -77,3 +77,12 @@ def scaled(problem, rows=1.0, columns=1.0, parameters=1.0):
 DOUBLE = RMEP.linear([[0, 0], [-1, 0], [0, 0]], [[1, 0], [0, 1], [0, 0]], [[0, 0], [1, 0], [0, 1]])
 #: λ(λ − 1) = λ(μ − 2) = 0: the line λ = 0, and the point (1, 2).
 LINE_AND_POINT = RMEP({(2, 0): [[1], [0]], (1, 1): [[0], [1]], (1, 0): [[-1], [-2]]})
+
+
+def bidiagonal(a, b):
+    """A problem whose eigenvalues are the (aᵢ, bⱼ) with i ≤ j, and the list of those."""
+    n = len(a)
+    upper, lower = (np.eye(n + 1, n, -shift, dtype=int).astype(object) for shift in (0, 1))
+    constant = -upper * np.array(a, dtype=object) - lower * np.array(b, dtype=object)
+    values = [(a[i], b[j]) for j in range(n) for i in range(j + 1)]
+    return RMEP.linear(constant.tolist(), upper.tolist(), lower.tolist()), values

@@ -47,9 +47,15 @@ def run(
     tol: Annotated[
         float,
         typer.Option(
-            "--tol", metavar="TOL", help="The relative distance within which a claim is correct."
+            "--tol", metavar="TOL", help="The relative error that each component is allowed."
         ),
     ] = 1e-8,
+    atol: Annotated[
+        float | None,
+        typer.Option(
+            "--atol", metavar="ATOL", help="An absolute error that every component is allowed."
+        ),
+    ] = None,
     method: options.Method = "auto",
     prove: options.Prove = False,
     seed: options.Seed = 0,
@@ -81,7 +87,9 @@ def run(
             if method != "auto":
                 claims = Claims(rmeptk.solve(problem, method, seed, **where).eigenvalues)
             claimed = claims.values if claims else None
-            report = rmeptk.verify(problem, claimed, tol, seed=seed, prove=prove, **where)
+            report = rmeptk.verify(
+                problem, claimed, tol, atol=atol, seed=seed, prove=prove, **where
+            )
     lines = claims.lines if claims else None
 
     def show() -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from flint import acb, acb_mat, arb, fmpq
 
 from rmeptk.arrays import Array
+from rmeptk.entries import ExactNumber
 from rmeptk.oracle.discs import Discs
 from rmeptk.precision import precision
 from rmeptk.problem import RMEP
@@ -74,6 +75,24 @@ class BallProblem:
             if discs is not None and discs.is_within(bits):
                 return Simple(discs, real, np.array([complex(entry) for entry in at[1]]))
         return None
+
+    def eigenvector(self, point: Sequence[Any], bits: int) -> list[Any]:
+        """A vector in the kernel of M at a point that has `bits`; entries below its error are 0.
+
+        Inverse iteration on MᴴM + δ²I finds one whatever the dimension of the kernel.
+        """
+        n, working = self.problem.n, 3 * bits
+        with precision(working):
+            sizes = self._coefficients(working).row_sums * _column(
+                self._monomials([_weight(value) for value in point])
+            )
+            pairs = zip(self._matrix(list(point), working).tolist(), sizes.entries(), strict=True)
+            matrix = acb_mat([[e / size if size != 0 else e for e in row] for row, size in pairs])
+            normal = matrix.transpose().conjugate() * matrix + _identity(n) * arb((1, -2 * bits))
+            start = _column(np.random.default_rng(0).standard_normal(n).tolist())
+            x = _normalized(normal.solve(start, nonstop=True, algorithm="approx").entries())[0]
+            noise = arb((1, -(7 * bits // 8)))
+            return [entry if abs(entry) > noise else acb(0) for entry in x]
 
     def has_full_rank_on(self, discs: Discs) -> bool:
         """True only if no point of `discs` is an eigenvalue."""
@@ -174,8 +193,7 @@ class BallProblem:
             entries = [acb(entry) for entry in problem.stack.ravel().tolist()]
             for term, exponent in enumerate(self._exponents):
                 for (i, j), exact in problem.exact_coefficients[exponent].inexact.items():
-                    parts = (arb(fmpq(part.numerator, part.denominator)) for part in exact)
-                    entries[(term * rows + i) * n + j] = acb(*parts)
+                    entries[(term * rows + i) * n + j] = to_ball(exact)
             shifts = self.scaling.shifts(problem.exponents).ravel().tolist()
             entries = [e * arb((1, shift)) for e, shift in zip(entries, shifts, strict=True)]
             sums = [sum(map(abs, entries[i : i + n])) for i in range(0, len(entries), n)]
@@ -185,6 +203,11 @@ class BallProblem:
                 acb_mat(terms, rows, sums).transpose(),
             )
         return self._by_precision[working]
+
+
+def to_ball(number: ExactNumber) -> Any:
+    """A ball that holds the number, at the working precision."""
+    return acb(*(arb(fmpq(part.numerator, part.denominator)) for part in number))
 
 
 def _power(point: list[Any], exponent: tuple[int, ...]) -> Any:

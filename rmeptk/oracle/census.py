@@ -1,7 +1,7 @@
 """Enclosing every eigenvalue of a problem, and showing that none is left out."""
 
 from collections.abc import Sequence
-from math import sqrt
+from math import floor, log2, sqrt
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,9 +16,11 @@ from rmeptk.oracle.balls import BallProblem, Simple
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.krawczyk import RoundedProblem, krawczyk_radii
+from rmeptk.oracle.scales import Scales, measure_scales
 from rmeptk.parallel import map_batches
 from rmeptk.precision import precision
 from rmeptk.problem import RMEP
+from rmeptk.progress import overtime
 from rmeptk.results import Count, Evidence, plural, weakest
 from rmeptk.scaling import Scaling
 
@@ -37,7 +39,10 @@ _SCATTER = 1e-6
 # Each Newton step only halves the distance to a cluster, until it is resolved.
 _CLUSTER_STEPS = 100
 _STARTS_A_TASK = 32
-_DOUBLE_BITS = 64
+# Precisions at which a tiny component is told from zero, and a tiny entry of an eigenvector too.
+_DEPTHS = (64, 256, 1024, 4096, 16384)
+# A size is needed to a few digits only.
+_SCALE_BITS = 12
 
 
 class Census:
@@ -73,11 +78,6 @@ class Census:
     def obstacle(self) -> str:
         """The message of `error`."""
         return str(self.error or "").rstrip(".")
-
-    @property
-    def spare_bits(self) -> int:
-        """How many bits below 1 the problem's own scale is, in the balanced parameters."""
-        return max(0, -int(np.log2(self.scaling.units.min())))
 
     @property
     def meets_bound(self) -> bool:
@@ -222,10 +222,28 @@ class Census:
             self.error = error
 
     def sharpen_to(self, error: float) -> None:
-        """Shrink the enclosures whose relative radius is above `error`, so that they round well."""
-        found, units = self.found, self.scaling.units
-        rough = np.max(found.radii / units, axis=1) > error * sizes(found.centers / units)
-        self.sharpen(rough, _DOUBLE_BITS + self.spare_bits)
+        """Shrink the enclosures until each component is negligible or has this relative error."""
+        bits = -floor(log2(error))
+        for depth in _DEPTHS:
+            found = self.found
+            rough = np.asarray(np.any(found.radii > error * np.abs(found.centers), axis=1))
+            rough[rough] = ~measure_scales(self.balls, found[rough], bits, depth).known
+            if not rough.any():
+                return
+            self.sharpen(rough, bits + depth)
+
+    def scales(self) -> Scales:
+        """The scales at the rows of `found`, which are shrunk as far as that takes."""
+        for depth in _DEPTHS:
+            with overtime():  # linear in the number of eigenvalues
+                scales = measure_scales(self.balls, self.found, _SCALE_BITS, depth)
+            if scales.known.all() or depth == _DEPTHS[-1]:
+                break
+            try:
+                self.sharpen(~scales.known, 2 * depth)
+            except InconclusiveError:
+                break
+        return scales
 
     def sharpen(self, chosen: Array, bits: int) -> None:
         """Shrink the chosen rows of `found` to `bits`, if possible. Rows may change places."""

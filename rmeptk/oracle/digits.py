@@ -23,10 +23,15 @@ def to_digits(census: Census, digits: int) -> Reference:
     """Shrink the enclosures until each component is 0 or has `digits` significant digits."""
     bits = ceil(digits * log2(10)) + _SPARE_BITS
     rough = np.ones(len(census.found), dtype=bool)
+    # That far below 1, a component is out of range both balanced and in the caller's units.
+    zero = RANGE_BITS + int(census.scaling.parameters.max(initial=0))
+    depth = zero + ceil(log2(np.abs(census.found.centers).max(initial=1)))
     for doubling in range(_ROUNDS):
-        census.sharpen(rough, (bits << doubling) + RANGE_BITS * bool(doubling))
+        census.sharpen(rough, (bits << doubling) + (depth if doubling else 0))
         discs = map(census.found.discs, range(len(census.found)))
-        rough = np.array([not _has_bits(each, bits - _SPARE_BITS // 2) for each in discs], bool)
+        rough = np.array(
+            [not _has_bits(each, bits - _SPARE_BITS // 2, zero) for each in discs], bool
+        )
         if not rough.any():
             break
     else:
@@ -44,12 +49,8 @@ def to_digits(census: Census, digits: int) -> Reference:
     )
 
 
-def _has_bits(discs: Discs, bits: int) -> bool:
+def _has_bits(discs: Discs, bits: int, zero: int) -> bool:
     with precision(64):
         unit = arb((1, -bits))
-        size = max(arb(1), *(center.abs_upper() for center in discs.centers))
         pairs = zip(discs.centers, discs.radii, strict=True)
-        return all(
-            r < (unit * arb((1, -RANGE_BITS)) * size if c.is_zero() else unit * abs(c))
-            for c, r in pairs
-        )
+        return all(r < (unit * arb((1, -zero)) if c.is_zero() else unit * abs(c)) for c, r in pairs)

@@ -1,5 +1,6 @@
 """A product of discs at any precision, on FLINT's Arb balls."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -82,7 +83,7 @@ class Discs:
         for center, radius in zip(self.centers, self.radii, strict=True):
             with precision(64):
                 kept = [abs(part) > radius for part in (center.real, center.imag)]
-                moved = center.real * (not kept[0]), center.imag * (not kept[1])
+                moved = 0 if kept[0] else center.real, 0 if kept[1] else center.imag
                 radii.append((radius + abs(acb(*moved))).upper())
             centers.append(acb(center.real if kept[0] else 0, center.imag if kept[1] else 0))
         return Discs(tuple(centers), tuple(radii))
@@ -102,6 +103,13 @@ class Discs:
         parts = [[from_man_exp(*number) for number in part] for part in self.dyadics()]
         centers = tuple(mpmath.mp.make_mpc((real, imag)) for real, imag, _ in parts)
         return centers, tuple(mpmath.mp.make_mpf(radius) for _, _, radius in parts)
+
+
+def log2(number: Any) -> float:
+    """The logarithm of the modulus of an exact `arb` or `acb` of any size, rounded."""
+    with precision(64):
+        mantissa, exponent = _dyadic(abs(number).mid())
+    return math.log2(mantissa) + exponent if mantissa else -math.inf
 
 
 def _dyadic(number: Any) -> Dyadic:

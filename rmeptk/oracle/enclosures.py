@@ -14,6 +14,8 @@ from rmeptk.oracle.discs import Discs
 MARGIN = 1e-14
 #: Differences of numbers below this do not overflow. Larger eigenvalues are not listed.
 LARGEST = 1e300
+#: Far more than underflow can lose.
+SMALLEST = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,8 @@ class Enclosures:
     def simple(cls, centers: Array, radii: Array, vectors: Array, is_real: bool) -> "Enclosures":
         """What the Krawczyk test in doubles proved, for a problem that may be real."""
         real = np.asarray(~np.hstack([centers, vectors]).imag.any(axis=1) & is_real)
+        zero = np.abs(centers) <= radii  # such a component is given as 0, in a larger disc
+        centers, radii = np.where(zero, 0, centers), np.where(zero, 2.001 * radii, radii)
         ones = np.ones(len(centers), dtype=int)
         sharp = np.full(len(centers), None)
         return cls(centers, radii, sharp, ones, real, ~real & is_real, ones > 0, vectors)

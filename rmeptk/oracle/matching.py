@@ -1,71 +1,60 @@
 """Matching claims one to one with enclosed eigenvalues."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from flint import acb, arb
+from flint import arb
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from rmeptk.arrays import Array
+from rmeptk.arrays import EPS, Array, batches, times_power_of_two
+from rmeptk.entries import ExactMatrix
 from rmeptk.neighbours import groups, nearest, pairs_within
-from rmeptk.oracle.discs import Discs
-from rmeptk.oracle.enclosures import MARGIN, Enclosures
+from rmeptk.oracle.balls import to_ball
+from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
+from rmeptk.oracle.tolerance import ONE_DIGIT, Allowances
 from rmeptk.precision import precision
 
-#: A claim with one correct digit still stands for an eigenvalue; a worse one stands for none.
-NEAR = 0.1
+# Up to this many numbers, the eigenvalue that a wrong claim is nearest to is sought among all.
+_ALL_PAIRS = 10**7
 
 
 @dataclass(frozen=True, eq=False)
-class Metric:
-    """The error of c as a claim for λ: max |cⱼ − λⱼ|/sⱼ over max(1, max |λⱼ|/sⱼ).
+class Claims:
+    """Claimed eigenvalues, exactly, and the powers of two of the balanced parameters."""
 
-    Attributes
-    ----------
-    units : (k,) ndarray
-        The problem's own scales sⱼ, in the balanced parameters.
-    tol : float
-    """
+    given: ExactMatrix
+    powers: Array
 
-    units: Array
-    tol: float
+    def __len__(self) -> int:
+        return len(self.given.rounded)
 
-    def sizes(self, points: Array) -> Array:
-        """The denominators."""
-        result: Array = np.max(np.abs(points) / self.units, axis=1, initial=1.0)
-        return result
+    @cached_property
+    def doubles(self) -> Array:
+        """The balanced claims, rounded. One past every enclosure is moved in, and stays past."""
+        scaled = times_power_of_two(self.given.rounded.astype(complex), -self.powers)
+        limit = 1e6 * LARGEST
+        points: Array = np.clip(scaled.real, -limit, limit).astype(complex)
+        points.imag = np.clip(scaled.imag, -limit, limit)
+        return points
 
-    def errors(self, claims: Array, points: Array) -> Array:
-        """The errors row by row, rounded."""
-        result: Array = np.max(np.abs(claims - points) / self.units, axis=1) / self.sizes(points)
-        return result
+    @cached_property
+    def rounding(self) -> Array:
+        """Bounds on the errors of `doubles`."""
+        errors = np.full(self.doubles.shape, SMALLEST)
+        for position in self.given.inexact:
+            errors[position] += EPS * abs(self.doubles[position])
+        return errors
 
-    def compare(self, claims: Array, centers: Array, radii: Array) -> tuple[Array, Array]:
-        """Row by row: is the error surely within the tolerance, and is it surely not?"""
-        gaps, moduli = np.abs(claims - centers), np.abs(centers)
-        up, down = (1 + MARGIN) / self.units, (1 - MARGIN) / self.units
-        most = np.max((gaps + radii) * up, axis=1)
-        least = np.max(gaps * down - radii * up, axis=1)
-        largest = np.max((moduli + radii) * up, axis=1, initial=1 + MARGIN)
-        smallest = np.max(moduli * down - radii * up, axis=1, initial=1 - MARGIN)
-        return most <= self.tol * smallest, least > self.tol * largest
-
-    def compare_closely(self, claim: Array, discs: Discs) -> tuple[bool, bool]:
-        """The same for one claim, in ball arithmetic."""
-        with precision(512):
-            gap, size = arb(0), arb(1)
-            for value, center, radius, unit in zip(
-                claim.tolist(), discs.centers, discs.radii, self.units.tolist(), strict=True
-            ):
-                gap = gap.max((abs(acb(value) - center) + arb(0, radius)) / unit)
-                size = size.max((abs(center) + arb(0, radius)) / unit)
-            return bool(gap <= self.tol * size), bool(gap > self.tol * size)
-
-    def reach(self, claim: Array) -> Discs:
-        """Discs that hold every λ for which the claim is within the tolerance."""
-        size = self.sizes(claim[None])[0] / (1 - self.tol)
-        return Discs.about(claim.tolist(), ((1 + MARGIN) * self.tol * size * self.units).tolist())
+    def balls(self, row: int, bits: int) -> list[Any]:
+        """A balanced claim, whatever its size and digits."""
+        with precision(bits):
+            return [
+                to_ball(self.given[row, j]) * arb((1, -power))
+                for j, power in enumerate(self.powers.tolist())
+            ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,40 +80,58 @@ class Matching:
     borderline: Array
 
 
-def match(claims: Array, found: Enclosures, metric: Metric) -> Matching:
-    """Match claims, in the balanced parameters, with enclosures that stand for no mirror image."""
-    spread = np.max(found.radii / metric.units, axis=1)
-    reach = (metric.tol * (metric.sizes(found.centers) + spread) + spread) * metric.units.max()
-    values, rows = pairs_within(found.centers, 2 * reach, claims)
-    inside, outside = metric.compare(claims[rows], found.centers[values], found.radii[values])
-    for edge in np.flatnonzero(~inside & ~outside):
-        discs = found.discs(values[edge])
-        inside[edge], outside[edge] = metric.compare_closely(claims[rows[edge]], discs)
+def match(claims: Claims, found: Enclosures, allowed: Allowances) -> Matching:
+    """Match claims with enclosures that stand for no mirror image.
+
+    Every double here is finite, and `SMALLEST` covers underflow. What doubles leave open goes to
+    ball arithmetic.
+    """
+    low, high = allowed.bounds(found)
+    reach = 2 * np.max(high + found.radii + EPS * np.abs(found.centers), axis=1)
+    values, rows = pairs_within(found.centers, reach, claims.doubles)
+    gaps = np.abs(claims.doubles[rows] - found.centers[values])
+    doubt = (1 + MARGIN) * (found.radii[values] + claims.rounding[rows])
+    inside = np.all((1 + MARGIN) * gaps + doubt <= low[values], axis=1)
+    outside = np.any((1 - MARGIN) * gaps - doubt > high[values], axis=1)
+    for edge in np.flatnonzero(~inside & ~outside).tolist():
+        claim, value = claims.balls(int(rows[edge]), allowed.bits), values[edge]
+        inside[edge], outside[edge] = allowed.compare(claim, found.discs(value), value)
     unsure = ~inside & ~outside
     labels = groups(len(claims) + len(found), rows[~outside], len(claims) + values[~outside])
     doubtful = np.isin(labels, labels[rows[unsure]])
-    errors = metric.errors(claims[rows[inside]], found.centers[values[inside]])
+    rows, borderline, values = rows[inside], values[unsure], values[inside]
+    errors = allowed.errors(claims.doubles[rows], found.centers[values], values)
     return Matching(
-        _assign(rows[inside], values[inside], errors, len(claims), found.multiplicities),
-        np.isin(np.arange(len(claims)), rows[inside]),
+        _assign(rows, values, errors, len(claims), found.multiplicities),
+        np.isin(np.arange(len(claims)), rows),
         doubtful[: len(claims)],
         doubtful[len(claims) :],
-        np.isin(np.arange(len(found)), values[unsure]),
+        np.isin(np.arange(len(found)), borderline),
     )
 
 
-def near_misses(claims: Array, centers: Array, vacancies: Array, metric: Metric) -> Array:
-    """For each claim, the vacant eigenvalue that it stands for, or −1. The closest go first."""
+def closest(claims: Array, centers: Array, among: Array, allowed: Allowances) -> Array:
+    """For each claim, the eigenvalue `among` the given ones for which its error is least."""
+    if claims.size * len(among) > _ALL_PAIRS:
+        return np.asarray(among[nearest(claims, centers[among])])
+    best = np.empty(len(claims), dtype=int)
+    for part in batches(len(claims), claims.shape[1] * len(among)):
+        best[part] = allowed.errors(claims[part, None], centers[among], among).argmin(axis=1)
+    return np.asarray(among[best])
+
+
+def near_misses(claims: Array, centers: Array, vacancies: Array, allowed: Allowances) -> Array:
+    """For each claim, the vacant eigenvalue of which it has a digit, or −1; closest first."""
     partners, vacancies = np.full(len(claims), -1), vacancies.copy()
     waiting = np.arange(len(claims))
     while len(waiting) and len(vacant := np.flatnonzero(vacancies)):
-        wanted = vacant[nearest(claims[waiting] / metric.units, centers[vacant] / metric.units)]
-        errors = metric.errors(claims[waiting], centers[wanted])
+        wanted = closest(claims[waiting], centers, vacant, allowed)
+        errors = allowed.errors(claims[waiting], centers[wanted], wanted)
         for i in np.argsort(errors, kind="stable"):
-            if errors[i] <= NEAR and vacancies[wanted[i]]:
+            if errors[i] <= ONE_DIGIT and vacancies[wanted[i]]:
                 partners[waiting[i]] = wanted[i]
                 vacancies[wanted[i]] -= 1
-        waiting = waiting[(errors <= NEAR) & (partners[waiting] < 0)]
+        waiting = waiting[(errors <= ONE_DIGIT) & (partners[waiting] < 0)]
     return partners
 
 

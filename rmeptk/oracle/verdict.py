@@ -3,21 +3,21 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from math import sqrt
 from typing import overload
 
 import numpy as np
 
 from rmeptk.arrays import Array, frozen
 from rmeptk.errors import InconclusiveError
-from rmeptk.neighbours import nearest
 from rmeptk.oracle.census import FIRST_BITS, Census
-from rmeptk.oracle.enclosures import LARGEST, Enclosures
-from rmeptk.oracle.matching import Matching, Metric, match, near_misses
+from rmeptk.oracle.enclosures import Enclosures
+from rmeptk.oracle.matching import Claims, Matching, closest, match, near_misses
+from rmeptk.oracle.tolerance import Allowances, Tolerance
 from rmeptk.progress import check_time
 from rmeptk.results import Enclosure, Evidence, Report, Status, Verdict, plural
 
-_SCALES_SHOWN = 4
+# Precisions, beyond that of the tolerance, for comparisons that are too close to call.
+_BORDERLINE_BITS = (112, 448, 1792)
 
 
 class EnclosureList(Sequence[Enclosure]):
@@ -46,68 +46,40 @@ class EnclosureList(Sequence[Enclosure]):
         return f"<{plural(len(self), 'enclosure')}>"
 
 
-def judge(census: Census, claimed: Array, tol: float, remark: Callable[[Array], str]) -> Report:
-    """The report on (C, k) finite claims. `remark`, given the wrong ones, adds to the reason."""
-    scaling = census.scaling
-    metric = Metric(scaling.units, tol)
-    balanced = scaling.to_balanced(claimed)
-    # A claim this large is far from every listed eigenvalue, wherever exactly it is put.
-    real, imag = (
-        np.clip(part, -1e6 * LARGEST, 1e6 * LARGEST) for part in (balanced.real, balanced.imag)
-    )
-    claims = real + 1j * imag
-    found, matching = _settled(census, claims, metric)
+def judge(
+    census: Census, claims: Claims, tolerance: Tolerance, remark: Callable[[Array], str]
+) -> Report:
+    """The report on finite claims. `remark`, given the wrong ones, adds to the reason."""
+    found, allowed, matching = _matched(census, claims, tolerance)
+    statuses, partners, vacancies = _statuses(census, claims, tolerance, found, allowed, matching)
+    wrong = np.flatnonzero((statuses == Status.INACCURATE) | (statuses == Status.SPURIOUS))
 
-    partners = matching.partners.copy()
-    statuses = np.full(len(claims), Status.UNDECIDED, dtype=object)
-    statuses[partners >= 0] = Status.CORRECT
-    vacancies = found.multiplicities - np.bincount(partners[partners >= 0], minlength=len(found))
-    vacancies[matching.unsure_eigenvalues] = 0
-    # A vacant eigenvalue refutes the list whatever the other eigenvalues are.
-    is_short = bool(vacancies.any())
-    unmatched = (partners < 0) & ~matching.unsure_claims
-    if census.complete:
-        statuses[unmatched & matching.touching] = Status.DUPLICATE
-    wrong = np.flatnonzero(unmatched & ~matching.touching)
-    excluded = not census.complete
-    if excluded:
-        wrong = _far_from_any(census, claims, wrong, metric)
-    partners[wrong] = near_misses(claims[wrong], found.centers, vacancies, metric)
-    statuses[wrong] = Status.SPURIOUS
-    inaccurate = wrong[partners[wrong] >= 0]
-    statuses[inaccurate] = Status.INACCURATE
-    vacancies -= np.bincount(partners[inaccurate], minlength=len(found))
-
-    tally = Counter(statuses.tolist())
-    faults = [
-        f"{plural(tally[status], 'claim')} {status}"
-        for status in (Status.INACCURATE, Status.DUPLICATE, Status.SPURIOUS)
-        if tally[status]
-    ]
-    faults += [f"{plural(int(vacancies.sum()), 'eigenvalue')} missing"] * bool(vacancies.any())
-    if faults:
-        verdict, reason = Verdict.REFUTED, f"{', '.join(faults)}. {census.explanation()}"
+    reason = census.explanation()
+    if faults := _faults(statuses, vacancies):
+        verdict, reason = Verdict.REFUTED, f"{faults}. {reason}"
         evidence = census.completeness if census.complete else census.existence
+        # Either of these refutes the list whatever the other eigenvalues are.
+        is_short = vacancies.any() or Status.INACCURATE in statuses
         if evidence is not Evidence.PROVED and (
             (is_short and census.existence is Evidence.PROVED)
-            or len(wrong if excluded else _far_from_any(census, claims, wrong, metric))
+            or len(_far_from_any(census, claims, wrong, tolerance))
         ):
             evidence = Evidence.PROVED
-    elif census.complete and tally[Status.CORRECT] == len(claims) == found.total:
-        verdict, evidence, reason = Verdict.VERIFIED, census.completeness, census.explanation()
+    elif census.complete and _is_perfect(matching, found):
+        verdict, evidence = Verdict.VERIFIED, census.completeness
     else:
-        verdict, evidence, reason = Verdict.INCONCLUSIVE, Evidence.NUMERICAL, census.explanation()
+        verdict, evidence = Verdict.INCONCLUSIVE, Evidence.NUMERICAL
         if matching.borderline.any():
             reason += " The error of a claim is too close to the tolerance to call."
 
     errors = np.full(len(claims), np.inf)
-    if len(found) and len(claims):
+    if len(found):
         alone = partners < 0
-        partners[alone] = nearest(claims[alone] / metric.units, found.centers / metric.units)
-        errors = metric.errors(claims, found.centers[partners])
-    correct = np.flatnonzero(statuses == Status.CORRECT)
-    reason += _scale_remark(claims[correct], found[partners[correct]], metric, scaling.scales)
-    eigenvalues = scaling.from_balanced(found.centers) + 0.0
+        everyone = np.arange(len(found))
+        partners[alone] = closest(claims.doubles[alone], found.centers, everyone, allowed)
+        errors = allowed.errors(claims.doubles, found.centers[partners], partners)
+    claimed = claims.given.rounded.astype(complex)
+    eigenvalues = census.scaling.from_balanced(found.centers) + 0.0
     return Report(
         verdict,
         evidence,
@@ -119,50 +91,83 @@ def judge(census: Census, claimed: Array, tol: float, remark: Callable[[Array], 
         frozen(eigenvalues),
         frozen(found.multiplicities),
         frozen(found.real),
-        EnclosureList(found, scaling.parameters),
+        EnclosureList(found, census.scaling.parameters),
         census.complete,
-        tol,
+        tolerance.tol,
     )
 
 
-def _scale_remark(claims: Array, partners: Enclosures, metric: Metric, scales: Array) -> str:
-    """A sentence on the correct claims with under half the digits of a small, nonzero partner."""
-    gaps, moduli, radii = (
-        np.max(np.abs(each) / metric.units, axis=1)
-        for each in (claims - partners.centers, partners.centers, partners.radii)
-    )
-    rough = int(np.sum((moduli > radii) & (gaps - radii > sqrt(metric.tol) * moduli)))
-    if not rough:
-        return ""
-    shown = ", ".join(f"{scale:.1e}" for scale in scales[:_SCALES_SHOWN])
-    shown += ", ..." * (len(scales) > _SCALES_SHOWN)
-    return (
-        f" {plural(rough, 'claim')} correct only relative to the problem's own scale ({shown}), "
-        "not to the size of the eigenvalue, which is far smaller."
-    )
-
-
-def _settled(census: Census, claims: Array, metric: Metric) -> tuple[Enclosures, Matching]:
+def _matched(
+    census: Census, claims: Claims, tolerance: Tolerance
+) -> tuple[Enclosures, Allowances, Matching]:
     """The matching, after shrinking the enclosures that are too wide to decide it."""
-    found, sources = census.listed()
-    matching = match(claims, found, metric)
-    with suppress(InconclusiveError):  # out of time: what is not settled stays undecided
-        for bits in (FIRST_BITS, 4 * FIRST_BITS):
-            if matching.borderline.any():
-                chosen = np.isin(np.arange(len(census.found)), sources[matching.borderline])
-                census.sharpen(chosen, bits + census.spare_bits)
-                found, sources = census.listed()
-                matching = match(claims, found, metric)
-    return found, matching
+    found = census.listed()[0]
+    allowed = tolerance.relative(len(found))
+    matching = match(claims, found, allowed)
+    if _is_perfect(matching, found):
+        return found, allowed, matching
+    for bits in (*_BORDERLINE_BITS, None):
+        scales = census.scales()
+        found, sources = census.listed()
+        allowed = tolerance.allowances(scales[sources])
+        matching = match(claims, found, allowed)
+        if bits is None or _is_perfect(matching, found) or not matching.borderline.any():
+            break
+        try:
+            chosen = np.isin(np.arange(len(census.found)), sources[matching.borderline])
+            census.sharpen(chosen, bits - int(np.log2(tolerance.tol)))
+        except InconclusiveError:  # out of time: what is not settled stays undecided
+            break
+    return found, allowed, matching
 
 
-def _far_from_any(census: Census, claims: Array, rows: Array, metric: Metric) -> Array:
+def _is_perfect(matching: Matching, found: Enclosures) -> bool:
+    return len(matching.partners) == found.total and bool(np.all(matching.partners >= 0))
+
+
+def _statuses(
+    census: Census,
+    claims: Claims,
+    tolerance: Tolerance,
+    found: Enclosures,
+    allowed: Allowances,
+    matching: Matching,
+) -> tuple[Array, Array, Array]:
+    """Each claim's status and its eigenvalue or −1, and how often each eigenvalue is missing."""
+    partners = matching.partners.copy()
+    statuses = np.full(len(claims), Status.UNDECIDED, dtype=object)
+    statuses[partners >= 0] = Status.CORRECT
+    vacancies = found.multiplicities - np.bincount(partners[partners >= 0], minlength=len(found))
+    vacancies[matching.unsure_eigenvalues] = 0
+    unmatched = (partners < 0) & ~matching.unsure_claims
+    wrong = np.flatnonzero(unmatched & ~matching.touching)
+    if census.complete:
+        statuses[unmatched & matching.touching] = Status.DUPLICATE
+    else:
+        wrong = _far_from_any(census, claims, wrong, tolerance)
+    partners[wrong] = near_misses(claims.doubles[wrong], found.centers, vacancies, allowed)
+    inaccurate = wrong[partners[wrong] >= 0]
+    statuses[wrong] = Status.SPURIOUS
+    statuses[inaccurate] = Status.INACCURATE
+    return statuses, partners, vacancies - np.bincount(partners[inaccurate], minlength=len(found))
+
+
+def _faults(statuses: Array, vacancies: Array) -> str:
+    """What is wrong with the list, in words; nothing if nothing is shown to be."""
+    tally = Counter(statuses.tolist())
+    kinds = (Status.INACCURATE, Status.DUPLICATE, Status.SPURIOUS)
+    faults = [f"{plural(tally[status], 'claim')} {status}" for status in kinds if tally[status]]
+    if vacancies.any():
+        faults.append(f"{plural(int(vacancies.sum()), 'eigenvalue')} missing")
+    return ", ".join(faults)
+
+
+def _far_from_any(census: Census, claims: Claims, rows: Array, tolerance: Tolerance) -> Array:
     """Those of `rows` near whose claim M is proved to have full rank."""
     proved = []
     with suppress(InconclusiveError):
-        for row in rows:
+        for row in rows.tolist():
             check_time("excluding claims")
-            exact = np.abs(claims[row]).max() < LARGEST
-            if exact and census.balls.has_full_rank_on(metric.reach(claims[row])):
+            if census.balls.has_full_rank_on(tolerance.reach(claims.balls(row, FIRST_BITS))):
                 proved.append(row)
     return np.array(proved, dtype=int)

@@ -7,13 +7,11 @@ import numpy as np
 from rmeptk.errors import InconclusiveError
 from rmeptk.neighbours import display_order, sizes
 from rmeptk.numeric.eigenpairs import Eigenpairs
-from rmeptk.numeric.newton import ROUNDING_LEVEL
-from rmeptk.oracle.digits import RANGE_BITS
 from rmeptk.solver.floating import curve_note
 from rmeptk.solver.task import Solution, Task
 
-#: An eigenvalue that doubles give less accurately than this is refined at a higher precision.
-ROUGH = 1e-10
+#: A component with a larger relative error than this is refined at a higher precision.
+ROUGH = 1e-9
 
 
 def exactly(task: Task) -> Solution:
@@ -30,12 +28,6 @@ def from_census(task: Task, start: Solution) -> Solution:
     with suppress(InconclusiveError):
         census.sharpen_to(ROUGH)
     pairs = _centers(task)
-    with suppress(InconclusiveError), np.errstate(all="ignore"):
-        # A component given as 0 may be merely tiny, and the backward error can tell.
-        errors = task.balanced.polynomial.backward_errors(pairs.points, pairs.vectors)
-        if np.any((errors > ROUNDING_LEVEL) & ~pairs.points.all(axis=1)):
-            census.sharpen(np.asarray(~census.found.centers.all(axis=1)), RANGE_BITS)
-            pairs = _centers(task)
     notes = []
     if census.count is not None and census.has_curve:
         notes.append(curve_note(census.count))
@@ -48,9 +40,9 @@ def from_census(task: Task, start: Solution) -> Solution:
 
 def polished(task: Task, pairs: Eigenpairs) -> Eigenpairs | None:
     """Simple eigenpairs, with the rough ones refined in Arb; None if that loses one."""
-    units, points = task.balanced.scaling.units, pairs.points
+    points = pairs.points
     with np.errstate(over="ignore"):
-        rough = pairs.errors * sizes(points) > ROUGH * sizes(points / units) * units.min()
+        rough = pairs.errors * sizes(points) > ROUGH * np.abs(points).min(axis=1)
     if not rough.any():
         return pairs
     census = task.census

@@ -53,7 +53,7 @@ def assert_spectrum(problem: RMEP, claimed: Any, *, tol: float = 1e-8) -> None:
     claimed : (N, k) array_like or Spectrum
         In any order.
     tol : float
-        The relative error that every eigenvalue is allowed.
+        The relative error that every component is allowed, as in `verify`.
 
     Raises
     ------
@@ -70,7 +70,7 @@ def assert_spectrum(problem: RMEP, claimed: Any, *, tol: float = 1e-8) -> None:
     __tracebackhide__ = True
     require_problem(problem)
     _require_tolerance(tol)
-    if faults := find_faults(expect(problem), claimed, tol):
+    if faults := find_faults(expect(problem, tol), claimed):
         raise AssertionError("\n".join(faults))
 
 
@@ -178,7 +178,7 @@ class _Trial:
                 error = raised
         self.problems += 1
         if error is None:
-            faults = find_faults(expect(problem), answer, self.tol)
+            faults = find_faults(expect(problem, self.tol), answer)
             said: list[object] = [each.message for each in caught]
         else:
             faults, said = [f"it raised {type(error).__name__}: {error}"], [error]

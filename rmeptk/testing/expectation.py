@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmeptk.arrays import EPS, Array
-from rmeptk.errors import InputError
-from rmeptk.exact import locate
+from rmeptk.errors import InconclusiveError, InputError
 from rmeptk.neighbours import sizes
+from rmeptk.oracle.census import Census
+from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.problem import RMEP
 from rmeptk.scaling import Scaling, balance
 
@@ -17,8 +18,6 @@ BACKWARD_ERROR = 1e-12
 MOST_ALLOWED = 0.1
 # A neighbour nearer than this makes a multiple eigenvalue more sensitive.
 _NEAR = 0.1
-# More than a double holds.
-_BITS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,37 +28,54 @@ class Expectation:
     ----------
     eigenvalues : (N, k) complex ndarray
         Each as often as its multiplicity.
-    scales : (k,) ndarray
-        The problem's own scale of each parameter.
-    allowances : (N,) ndarray
-        The errors that a backward error of `BACKWARD_ERROR` may cause.
+    sizes : (N, k) ndarray
+        What the error of each component is relative to, as in `verify`.
+    allowed : (N, k) ndarray
+        The relative errors that are allowed: `tol`, or what a backward error of `BACKWARD_ERROR`
+        may cause.
     """
 
     eigenvalues: Array
-    scales: Array
-    allowances: Array
+    sizes: Array
+    allowed: Array
 
     def errors(self, claims: Array) -> Array:
-        """The (C, N) distances of claims from the eigenvalues, relative as in `verify`."""
-        return _distances(claims, self.eigenvalues, self.scales)
+        """The (C, N, k) relative errors of claims for the eigenvalues."""
+        with np.errstate(all="ignore"):
+            errors = np.abs(claims[:, None] - self.eigenvalues) / self.sizes
+        return np.where(np.isnan(errors), np.inf, errors)
 
 
-def expect(problem: RMEP) -> Expectation:
+def expect(problem: RMEP, tol: float = 1e-8) -> Expectation:
     """Ask the exact oracle, which shares nothing with the floating-point solvers."""
-    located = locate(problem)
-    if located.count.finite is None:
-        raise InputError("the problem has infinitely many eigenvalues, so no list is complete")
-    roots = located.roots(_BITS)
-    distinct = np.array([complex(z) for root in roots for z in root.point]).reshape(-1, problem.k)
-    if not np.isfinite(distinct).all():
-        raise InputError("an eigenvalue is outside the range of doubles; rescale the parameters")
-    multiplicities = np.array([root.multiplicity for root in roots], dtype=int)
     scaling = balance(problem)
-    eigenvalues = np.repeat(distinct, multiplicities, axis=0)
-    conditions = np.where(multiplicities > 1, np.inf, _conditions(problem, scaling, distinct))
+    census = Census(problem, scaling)
+    census.finish()
+    if census.has_curve:
+        raise InputError("the problem has infinitely many eigenvalues, so no list is complete")
+    if not census.complete:
+        raise InconclusiveError(census.explanation())
+    scales = census.scales()
+    found, sources = census.listed()
+    scales = scales[sources]
+    distinct = scaling.from_balanced(found.centers)
+    tolerance = Tolerance.of(scaling, tol)
+    floors = tolerance.allowances(scales).least - np.log2(tol)
+    own = np.minimum(np.maximum(tolerance.sizes(scales), scales.own), scales.normwise)
+    with np.errstate(over="ignore", under="ignore"):
+        sizes, own = (
+            np.repeat(np.exp2(logs + scaling.parameters), found.multiplicities, axis=0)
+            for logs in (np.maximum(scales.moduli, floors), own)
+        )
+    if not (np.isfinite(distinct).all() and np.isfinite(sizes).all() and sizes.all()):
+        raise InputError("an eigenvalue is outside the range of doubles; rescale the parameters")
+    eigenvalues = np.repeat(distinct, found.multiplicities, axis=0)
+    conditions = np.where(found.multiplicities > 1, np.inf, _conditions(problem, scaling, distinct))
     gaps = _distances(eigenvalues, eigenvalues, scaling.scales)
-    allowances = map(_allowance, np.repeat(conditions, multiplicities), np.sort(gaps.T))
-    return Expectation(eigenvalues, scaling.scales, np.fromiter(allowances, dtype=float))
+    shares = map(_allowance, np.repeat(conditions, found.multiplicities), np.sort(gaps.T))
+    # The allowance is a share of the component's own scale, so a large one excuses no other.
+    allowed = np.fromiter(shares, dtype=float)[:, None] * (own / sizes)
+    return Expectation(eigenvalues, sizes, np.maximum(allowed, tol))
 
 
 def _distances(claims: Array, eigenvalues: Array, scales: Array) -> Array:

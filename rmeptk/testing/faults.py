@@ -14,9 +14,9 @@ from rmeptk.testing.expectation import MOST_ALLOWED, Expectation
 _MOST_LINES = 20
 
 
-def find_faults(expected: Expectation, claimed: Any, tol: float) -> list[str]:
+def find_faults(expected: Expectation, claimed: Any) -> list[str]:
     """A headline and a line for each fault; nothing if the claims match one to one."""
-    k = len(expected.scales)
+    k = expected.eigenvalues.shape[1]
     try:
         claims = np.asarray(getattr(claimed, "eigenvalues", claimed), dtype=complex)
     except (TypeError, ValueError, OverflowError):
@@ -26,8 +26,9 @@ def find_faults(expected: Expectation, claimed: Any, tol: float) -> list[str]:
     if claims.ndim != 2 or claims.shape[1] != k:
         found = f"one of shape {claims.shape}" if claims.ndim else f"{claimed!r:.60}"
         return [f"expected an array of shape (N, {k}), not {found}"]
-    errors, allowed = expected.errors(claims), np.maximum(expected.allowances, tol)
-    right = _matching(errors, errors <= allowed)
+    parts, allowed = expected.errors(claims), expected.allowed
+    errors, within = parts.max(axis=2), np.all(parts <= allowed, axis=2)
+    right = _matching(errors, within)
     if len(right) == len(claims) == len(allowed):
         return []
     near = errors <= MOST_ALLOWED  # a claim with a right digit was meant for that eigenvalue
@@ -39,12 +40,13 @@ def find_faults(expected: Expectation, claimed: Any, tol: float) -> list[str]:
     ]
     for i in sorted({*range(len(claims))} - {*right}):
         if (j := meant.get(i)) is not None:
+            worst = np.argmax(parts[i, j] / allowed[j])
             lines.append(
                 f"inaccurate: {_text(claims[i])} for {_text(expected.eigenvalues[j])}: "
-                f"the error is {errors[i, j]:.1e}, and {allowed[j]:.1e} is allowed"
+                f"the error is {parts[i, j, worst]:.1e}, and {allowed[j, worst]:.1e} is allowed"
             )
         else:
-            status = "duplicate: " if (errors[i] <= allowed).any() else "spurious:  "
+            status = "duplicate: " if within[i].any() else "spurious:  "
             lines.append(f"{status} {_text(claims[i])}")
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"... and {len(lines) - _MOST_LINES:,} more"]

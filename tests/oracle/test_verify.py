@@ -117,17 +117,6 @@ def test_a_huge_eigenvalue_does_not_loosen_the_tolerance_for_the_others(power):
     assert verify(wide).verdict == verify(wide, solve(wide)).verdict == "verified"
 
 
-def test_a_claim_that_is_correct_only_on_the_problems_scale_is_pointed_out():
-    # One eigenvalue is (1e-12, 0).
-    constant = [[Fraction(-1, 10**12), 0], [0, 0], [0, -1]]
-    problem = RMEP.linear(constant, [[1, 1], [0, 0], [0, 1]], [[0, 1], [1, 0], [0, 1]])
-    values = solve(problem).eigenvalues
-    assert "only" not in verify(problem, values).reason
-    report = verify(problem, np.where(abs(values) < 1e-11, 0, values))
-    assert report.verdict == "verified"
-    assert "1 claim correct only relative to" in report.reason
-
-
 def test_eigenvalues_past_the_range_are_named_as_the_cause():
     wide = RMEP({(0,): [[1]], (1,): [[1e305]], (2,): [[1]]})  # about −1e-305 and −1e305
     report = verify(wide)

@@ -13,10 +13,8 @@ import pytest
 from hypothesis import assume, given, seed, settings
 
 from rmeptk import RMEPWarning, Status, Verdict, count, solve, verify
-from rmeptk.neighbours import sizes
-from rmeptk.scaling import balance
 from rmeptk.testing import Kind, Planted, planted_rmeps, rmeps
-from rmeptk.testing.expectation import Expectation, expect
+from rmeptk.testing.expectation import expect
 from rmeptk.testing.faults import find_faults, snippet
 from tests.properties.arrangements import arrangements
 from tests.properties.effort import for_all
@@ -38,7 +36,7 @@ def tampered(expected, rng):
     """A changed list. It may still be right, if it only moves a little or within a cluster."""
     values = expected.eigenvalues.copy()
     total, k = values.shape
-    stranger = expected.scales * rng.integers(-3, 4, (1, k))
+    stranger = expected.sizes.max(axis=0, initial=1) * rng.integers(-3, 4, (1, k))
     if not total:
         return stranger
     row, other, column = *rng.integers(total, size=2), rng.integers(k)
@@ -50,7 +48,7 @@ def tampered(expected, rng):
     if way == "replace":
         values[row] = values[other]
     elif way == "move":
-        size = sizes(values / expected.scales)[row] * expected.scales[column]
+        size = expected.sizes[row, column]
         values[row, column] += rng.choice([0.9, 1.1, 1e2, 1e5]) * TOL * size * 1j ** rng.random()
     else:
         values[row, column] = (
@@ -61,13 +59,15 @@ def tampered(expected, rng):
 
 def judge(problem, expected, claims, tally):
     """Compare the verdict with a plain matching of the claims to the exact eigenvalues."""
-    strict = replace(expected, allowances=np.zeros(len(expected.eigenvalues)))
-    right, nearly = (not find_faults(strict, claims, TOL * margin) for margin in (0.999, 1.001))
+    right, nearly = (
+        not find_faults(replace(expected, allowed=np.full(expected.sizes.shape, limit)), claims)
+        for limit in (0.999 * TOL, 1.001 * TOL)
+    )
     report = verify(problem, claims, TOL)
     story = f"{snippet(problem)}\nclaims = {claims.tolist()}\n{report}"
     assert report.verdict != Verdict.REFUTED or not right, story
     assert report.verdict != Verdict.VERIFIED or nearly, story
-    nearest = expected.errors(claims).min(axis=1, initial=np.inf)
+    nearest = expected.errors(claims).max(axis=2).min(axis=1, initial=np.inf)
     for status, error in zip(report.statuses, nearest, strict=True):
         assert status not in (Status.CORRECT, Status.DUPLICATE) or error <= 1.001 * TOL, story
         assert status not in (Status.INACCURATE, Status.SPURIOUS) or error >= 0.999 * TOL, story
@@ -80,13 +80,13 @@ def examine(planted, rng, tally):
     problem = planted.problem
     expected = expect(problem)
     # On hard problems solve asks the exact oracle too, so the construction checks that one.
-    hits = expected.errors(planted.eigenvalues) <= 1e-15
+    hits = expected.errors(planted.eigenvalues).max(axis=2) <= 1e-15
     copies = [planted.exact.count(point) for point in planted.exact]
     assert np.all(hits.sum(axis=1) >= copies), snippet(problem)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RMEPWarning)
         spectrum = solve(problem)
-    faults = find_faults(expected, spectrum, TOL)
+    faults = find_faults(expected, spectrum)
     assert caught or not faults, "\n".join([snippet(problem), *faults])
     tally[f"solve {'wrong' if faults else 'right'}{' with a warning' * bool(caught)}"] += 1
     claims = tampered(expected, rng) if rng.integers(3) else expected.eigenvalues
@@ -123,8 +123,10 @@ def test_degenerate_problems_whose_spectrum_needs_no_oracle(arrangement):
     total = count(problem)
     assert (total.finite, total.distinct) == (len(points), len(set(map(tuple, points))))
     values = np.array([list(map(float, each)) for each in points], complex).reshape(-1, problem.k)
-    expected = Expectation(values, balance(problem).scales, np.zeros(len(values)))
-    assert not find_faults(expected, solve(problem), TOL), snippet(problem)
+    expected = expect(problem)
+    assert len(values) == len(expected.eigenvalues)
+    assert not find_faults(replace(expected, allowed=0 * expected.sizes + 1e-15), values)
+    assert not find_faults(replace(expected, allowed=0 * expected.sizes + TOL), solve(problem))
     tally, rng = Counter(), np.random.default_rng(len(values))
     for claims in (values, tampered(expected, rng)):
         judge(problem, expected, claims, tally)

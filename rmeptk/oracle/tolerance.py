@@ -1,0 +1,149 @@
+"""When a claim is correct: the error that each component of an eigenvalue is allowed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from rmeptk.arrays import Array
+from rmeptk.errors import InputError
+from rmeptk.oracle.discs import Discs
+from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
+from rmeptk.oracle.scales import ROUNDING, Scales
+from rmeptk.precision import precision
+from rmeptk.scaling import Scaling
+
+#: A relative error above this leaves no digit correct.
+ONE_DIGIT = 0.1
+# Beyond those of the tolerance, for a comparison that doubles could not decide.
+_SPARE_BITS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Tolerance:
+    """What the caller asked for, in the balanced parameters.
+
+    Attributes
+    ----------
+    tol : float
+    atol, units : (k,) ndarray
+        Logarithms to base 2 of the absolute tolerances, and of the problem's balanced scales.
+    """
+
+    tol: float
+    atol: Array
+    units: Array
+
+    @classmethod
+    def of(cls, scaling: Scaling, tol: float, atol: Any = None) -> "Tolerance":
+        """From the arguments of `verify`."""
+        k = len(scaling.parameters)
+        try:
+            given = np.broadcast_to(0.0 if atol is None else atol, k)
+            valid = given.dtype.kind in "iufO" and np.all((given >= 0) & (given < np.inf))
+            absolute = given.real.astype(float)
+        except (TypeError, ValueError, OverflowError):
+            valid = False
+        if not valid:
+            raise InputError(
+                "atol must be a finite number of at least 0, or one for each parameter, "
+                f"not {atol!r:.60}"
+            )
+        with np.errstate(divide="ignore"):
+            return cls(tol, np.log2(absolute) - scaling.parameters, np.log2(scaling.units))
+
+    def relative(self, count: int) -> "Allowances":
+        """The part of the rule that needs no scales. What passes here is correct."""
+        floors = np.broadcast_to(self.atol, (count, len(self.atol)))
+        return Allowances(self.tol, floors, floors)
+
+    def sizes(self, scales: Scales) -> Array:
+        """log₂|λⱼ|; for a negligible component, its own scale or that of the others, if less."""
+        others = np.where(scales.negligible, np.inf, scales.moduli).min(axis=0, initial=np.inf)
+        own = np.where(scales.own > -np.inf, scales.own, self.units)
+        return np.where(scales.negligible, np.minimum(own, others), scales.moduli)
+
+    def allowances(self, scales: Scales) -> "Allowances":
+        """The whole rule, as docs/evidence.md states it."""
+        tol, sizes = np.log2(self.tol), self.sizes(scales)
+        # A component far below its own scale comes from cancellation, and may lose half its
+        # digits, or as many as rounding explains, but never the last.
+        half = np.where(scales.negligible, -np.inf, tol / 2 + sizes)
+        lost = np.minimum(tol + scales.own, np.maximum(half, np.log2(ROUNDING) + scales.own))
+        lost = np.minimum(lost, np.log2(ONE_DIGIT) + sizes)
+        floors = np.maximum(lost, np.where(scales.negligible, tol + sizes, -np.inf))
+        known = scales.known[:, None]
+        least = np.maximum(np.where(known, floors, -np.inf), self.atol)
+        most = np.maximum(np.where(known, floors, tol + scales.normwise), self.atol)
+        return Allowances(self.tol, least, most)
+
+    def reach(self, claim: Sequence[Any]) -> Discs:
+        """Discs that hold every λ for which the claim, a list of balls, could be correct."""
+        with precision(64):
+            units, atol = ([_power(log) for log in logs] for logs in (self.units, self.atol))
+            size = arb(1)
+            for value, unit, slack in zip(claim, units, atol, strict=True):
+                size = size.max((abs(value) + slack) / unit)
+            size *= (1 + MARGIN) / (1 - arb(self.tol))
+            radii = (
+                (slack.max(self.tol * size * unit) + value.rad()).upper()
+                for value, unit, slack in zip(claim, units, atol, strict=True)
+            )
+            return Discs(tuple(value.mid() for value in claim), tuple(radii))
+
+
+@dataclass(frozen=True, eq=False)
+class Allowances:
+    """c is correct for λ if every |cⱼ − λⱼ| is at most tol·|λⱼ|, or at most 2^floorⱼ.
+
+    Attributes
+    ----------
+    tol : float
+    least, most : (E, k) ndarray
+        Bounds on the floors of each eigenvalue; equal where those are known.
+    """
+
+    tol: float
+    least: Array
+    most: Array
+
+    def bounds(self, found: Enclosures) -> tuple[Array, Array]:
+        """Finite lower and upper bounds on the allowed errors, in doubles."""
+        moduli, radii = np.abs(found.centers), (1 + MARGIN) * found.radii
+        with np.errstate(over="ignore", under="ignore"):
+            low = np.maximum(self.tol * ((1 - MARGIN) * moduli - radii), np.exp2(self.least))
+            high = np.maximum(self.tol * (moduli + radii), np.exp2(self.most))
+        return (
+            (1 - MARGIN) * np.minimum(low, LARGEST) - SMALLEST,
+            (1 + MARGIN) * np.minimum(high, 1e7 * LARGEST) + SMALLEST,
+        )
+
+    def compare(self, claim: Sequence[Any], discs: Discs, row: int) -> tuple[bool, bool]:
+        """In ball arithmetic: is the claim surely correct for that row, and is it surely not?"""
+        inside, outside = True, False
+        with precision(self.bits):
+            for j, (center, radius) in enumerate(zip(discs.centers, discs.radii, strict=True)):
+                gap = abs(claim[j] - center) + arb(0, radius)
+                relative = self.tol * (abs(center) + arb(0, radius))
+                inside &= gap <= relative or gap <= _power(self.least[row, j])
+                outside |= gap > relative and gap > _power(self.most[row, j])
+        return inside, outside
+
+    def errors(self, claims: Array, centers: Array, rows: Array) -> Array:
+        """Relative errors, rounded: at most `tol` for a correct claim. The arguments broadcast."""
+        with np.errstate(all="ignore"):
+            gaps = np.log2(np.abs(claims - centers))
+            sizes = np.maximum(np.log2(np.abs(centers)), self.least[rows] - np.log2(self.tol))
+            errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
+        return errors
+
+    @property
+    def bits(self) -> int:
+        """The precision of `compare`."""
+        return _SPARE_BITS - int(np.log2(self.tol))
+
+
+def _power(log: float) -> Any:
+    return arb(2) ** arb(float(log)) if log > -np.inf else arb(0)
