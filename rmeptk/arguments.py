@@ -1,8 +1,10 @@
-"""What public functions share: the check of an integer argument, and their warnings."""
+"""What public functions share: the checks of their options, and their warnings."""
 
 import warnings
-from collections.abc import Iterable
-from numbers import Integral
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+
+import numpy as np
 
 from rmeptk.errors import InputError, RMEPWarning
 
@@ -15,6 +17,36 @@ def whole_number(value: object, name: str, least: int = 0) -> int:
         kind = _KINDS.get(least, f"an integer of at least {least}")
         raise InputError(f"{name} must be {kind}, not {value!r:.60}")
     return int(value)
+
+
+def flag(value: object, name: str) -> bool:
+    """`value` as a bool; `InputError` unless it is True or False. The text "no" is not False."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r:.60}")
+    return bool(value)
+
+
+def optional_flag(value: object, name: str) -> bool | None:
+    """`flag` for an option that may be None too."""
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True, False or None, not {value!r:.60}")
+    return None if value is None else bool(value)
+
+
+def one_of(value: object, name: str, choices: Collection[str]) -> str:
+    """`value`; `InputError` unless it is among the `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r:.60}")
+    return value
+
+
+def tolerance(value: object, name: str, least: float = 0.0) -> float:
+    """`value` as a relative tolerance; `InputError` unless it is between `least` and 1."""
+    # The exact comparisons come first, since a huge number has no double.
+    number = float(value) if isinstance(value, Real) and value < 1 and not value < 0 else 0.0
+    if not (0 < number < 1 and number >= least):
+        raise InputError(f"{name} must be a number between {least:g} and 1, not {value!r:.60}")
+    return number
 
 
 def warn_of(notes: Iterable[str], depth: int = 1) -> None:

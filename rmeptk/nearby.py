@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmeptk import progress
-from rmeptk.arguments import warn_of, whole_number
+from rmeptk.arguments import one_of, warn_of, whole_number
 from rmeptk.arrays import EPS, Array, frozen
 from rmeptk.counts import compression_size, generic_count
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
@@ -41,7 +41,8 @@ def solve_near(
     """The `count` eigenvalues λ with the least ‖λ − target‖₂, nearest first.
 
     A multiple eigenvalue counts as often as its multiplicity. If the iteration cannot rule out
-    a nearer eigenvalue, or fewer are found than asked for, an `RMEPWarning` says so.
+    a nearer eigenvalue, or cannot tell a multiple eigenvalue from a tight cluster, or fewer are
+    found than asked for, an `RMEPWarning` says so.
 
     Parameters
     ----------
@@ -81,7 +82,7 @@ def solve_near(
     require_problem(problem)
     point = _read_target(target, problem.k)
     count = whole_number(count, "count", 1)
-    chosen = _choose(problem, count, method)
+    chosen = _choose(problem, count, one_of(method, "the method", NEAR_METHODS))
     with progress.time_budget(time_budget):
         if chosen == "dense":
             return _from_whole_spectrum(problem, point, count, seed)
@@ -100,11 +101,16 @@ def solve_near(
             if isinstance(error, OutOfTimeError) or not may_fall_back:
                 raise
             return _from_whole_spectrum(problem, point, count, seed)
-        if found.doubt and may_fall_back:
+        if (found.doubt or found.unresolved) and may_fall_back:
             return _from_whole_spectrum(problem, point, count, seed)
     notes = [_shortfall(len(found.pairs), count)] if len(found.pairs) < count else []
     if found.doubt:
         notes.append(f"a nearer eigenvalue may be missing: {found.doubt}")
+    if found.unresolved:
+        notes.append(
+            f"{plural(found.unresolved, 'eigenvalue')} may stand for a tight cluster, which the "
+            'iteration cannot tell from a multiple eigenvalue at its mean; method "dense" can'
+        )
     distances = _distances(balanced.scaling.from_balanced(found.pairs.points), point)
     details = {**found.details, "distances": frozen(distances)}
     return spectrum_of(balanced, found.pairs, chosen, task.seed, details, notes)
@@ -128,9 +134,7 @@ def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) ->
     )
 
 
-def _choose(problem: RMEP, count: int, method: object) -> str:
-    if not isinstance(method, str) or method not in NEAR_METHODS:
-        raise InputError(f"the method must be one of {', '.join(NEAR_METHODS)}, not {method!r:.60}")
+def _choose(problem: RMEP, count: int, method: str) -> str:
     can_iterate = problem.degree > 0 and not problem.is_overdetermined
     if method == "auto":
         if not can_iterate or _order(problem) <= max(_SMALL, _SMALL_EACH * count):

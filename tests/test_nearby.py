@@ -113,7 +113,8 @@ def test_a_multiple_eigenvalue_counts_with_its_multiplicity(method):
     forms[:lines, 0, 0] = -forms[:lines, 0, 1:] @ [0.5, 0.25]
     problem, everything = problem_of_factors(forms, rng.integers(-9, 10, (17, 16)) / 1)
     for target in ([0.5, 0.25], [0.45, 0.3]):
-        found = solve_near(problem, target, 9, method=method)
+        with pytest.warns(RMEPWarning, match="6 eigenvalues may stand for a tight cluster"):
+            found = solve_near(problem, target, 9, method=method)
         assert_nearest(found, everything, target, 9)
 
 
@@ -122,8 +123,29 @@ def test_a_defective_eigenvalue(method):
     forms = np.random.default_rng(0).integers(-40, 41, (7, 2, 3)) / 8
     forms[0, 1] = forms[0, 0]
     problem, everything = problem_of_factors(forms, np.vstack([np.eye(6), np.ones(6)]))
-    found = solve_near(problem, everything[0], 6, method=method)
+    with pytest.warns(RMEPWarning, match="tight cluster"):
+        found = solve_near(problem, everything[0], 6, method=method)
     assert_nearest(found, everything, everything[0], 6, tol=1e-6)
+
+
+def with_a_cluster(n, gap):
+    """The eigenvalues are (aᵢ, bⱼ) for i ≤ j, and the first three aᵢ lie close together."""
+    a, b = np.r_[1, 1 + gap, 1 + 2 * gap, 4 : n + 1], 1.25 * np.arange(n)
+    upper, lower = np.eye(n + 1, n), np.eye(n + 1, n, -1)
+    return RMEP.linear(-upper * a - lower * b, upper, lower), [(x, b[5]) for x in a[:3]]
+
+
+@pytest.mark.parametrize("method", ITERATIVE)
+@pytest.mark.parametrize("gap", [1e-5, 1e-9])
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_merged_cluster_warns_even_if_one_member_is_asked_for(method, gap, count):
+    with pytest.warns(RMEPWarning, match="tight cluster"):
+        solve_near(with_a_cluster(8, gap)[0], [0.9, 6.26], count, method=method)
+
+
+def test_by_default_a_cluster_is_told_apart():
+    problem, cluster = with_a_cluster(17, 1e-5)
+    assert distance(solve_near(problem, [0.9, 6.26], 3).eigenvalues, cluster) < 1e-12
 
 
 @pytest.mark.parametrize("method", ITERATIVE)

@@ -94,6 +94,8 @@ class Neighbourhood:
     pairs: Eigenpairs
     doubt: str
     details: dict[str, Any]
+    #: How many of them are not told apart from another eigenvalue, which need not be listed.
+    unresolved: int
 
 
 @dataclass(frozen=True)
@@ -229,6 +231,7 @@ class _Search:
         self._centre = (target.real if self._real else target) + direction
         self.offset = float(np.linalg.norm(self._weights * direction))
         self.better_radius: float | None = None
+        self._unresolved = 0
         forms = self._forms()
         self._lengths = np.linalg.norm(forms, axis=1)
         self._pencils = task.kind(polynomial, self._centre, forms / self._lengths[:, None], rng)
@@ -262,7 +265,8 @@ class _Search:
                 operator, lambda: operator(self._random(self._pencils.size)), self._capacity
             )
             pairs, doubt = self._iterate(arnoldi, may_move)
-        return Neighbourhood(pairs, doubt, {**self._pencils.details, "steps": arnoldi.steps})
+        details = {**self._pencils.details, "steps": arnoldi.steps}
+        return Neighbourhood(pairs, doubt, details, self._unresolved)
 
     def _iterate(self, arnoldi: Arnoldi, may_move: bool) -> tuple[Eigenpairs, str]:
         k = len(self._target)
@@ -323,9 +327,11 @@ class _Search:
         radius = float(distances[order[-1]]) if len(order) == self._count else np.inf
         trusted = bool(np.all(good | (self._distances(chosen, self._target) > radius)))
         # A point of a curve of eigenvalues is neither simple nor part of a cluster.
+        self._unresolved = 0
         if len(pairs):
             clustered = np.bincount(pairs.labels)[pairs.labels] > 1
             trusted &= bool(np.all((pairs.simple | clustered)[order]))
+            self._unresolved = int(clustered[order].sum())
         return pairs[order], radius, trusted
 
     def _distances(self, points: Array, origin: Array | int) -> Array:

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from numbers import Real
 from typing import Any
 
 import numpy as np
 import scipy.linalg
 
-from rmeptk.arguments import warn_of, whole_number
-from rmeptk.arrays import Array, times_power_of_two
-from rmeptk.entries import declared_entries, exact_matrix, require_entries
+from rmeptk.arguments import tolerance, warn_of, whole_number
+from rmeptk.arrays import EPS, Array, times_power_of_two
+from rmeptk.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
 from rmeptk.errors import InputError
 from rmeptk.limits import require_memory
 from rmeptk.neighbours import display_order
@@ -19,9 +18,12 @@ from rmeptk.numeric.deflation import SURELY_ZERO, RankDecision, null_space, regu
 from rmeptk.numeric.joint import joint_eigenvalues
 from rmeptk.numeric.operators import WORK_MATRICES
 from rmeptk.results import Evidence, Summarized, plural
+from rmeptk.square.regular_order import regular_order
 
 # A matrix that is this many powers of two below the largest may be nothing but rounding errors.
 _NEGLIGIBLE_POWERS = 46
+# Times the order, what rounding the entries and one decomposition make of a singular value of 0.
+_ROUNDING = 3 * EPS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,7 +88,8 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
     -----
     RMEPWarning
         If a rank decision is doubtful: its gap is below 1e5 or, without `tol`, it drops a
-        singular value above 1e-10 (above 1e-13, if it is the first).
+        singular value above 1e-10 (above rounding errors, if it is the first). Without `tol`,
+        also if the entries determine more eigenvalues than were found: those are huge.
 
     Examples
     --------
@@ -97,14 +100,19 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
     [((2, 2), 1), ((1, 2), 1), ((1, 1), 1)]
     """
     rng = np.random.default_rng(whole_number(seed, "the seed"))
-    if tol is not None and not (isinstance(tol, Real) and 0 < float(tol) < 1):
-        raise InputError(f"tol must be a number between 0 and 1, not {tol!r:.60}")
-    given = _read_matrices(matrices)
+    tol = None if tol is None else tolerance(tol, "tol")
+    exact = _read_matrices(matrices)
+    dtype = np.result_type(*(D.rounded for D in exact))
+    given = [D.rounded.astype(dtype, copy=False) for D in exact]
     powers, notes = _powers(given)
     reduced = [times_power_of_two(D, -power) for D, power in zip(given, powers, strict=True)]
-    reduced, decisions = _commuting_part(reduced, None if tol is None else float(tol))
+    reduced, decisions = regular_part(reduced, tol)
+    order = len(reduced[0])
+    reduced, later = _commuting_part(reduced, tol)
+    decisions += later
     if tol is None and decisions:  # no step has yet added its errors to those of the entries
-        decisions[0] = replace(decisions[0], noise=SURELY_ZERO)
+        rounding = min(SURELY_ZERO, _ROUNDING * max(given[0].shape))
+        decisions[0] = replace(decisions[0], noise=rounding)
     points = joint_eigenvalues(reduced, rng)
     points = times_power_of_two(points[display_order(points)], powers[1:] - powers[0])
     if doubtful := [i for i, decision in enumerate(decisions) if decision.doubtful]:
@@ -114,6 +122,14 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
             f"{_described(decisions[doubtful[0]])}. Set tol to the level of the errors in the "
             "matrices, or scale their rows and columns."
         )
+    if tol is None and not notes and order < min(given[0].shape):
+        missing = regular_order(exact, powers, rng) - order
+        if missing > 0:
+            notes.append(
+                f"{plural(missing, 'eigenvalue')} may be missing: too large to be told from "
+                "infinity by singular values. Scale the rows and columns of the matrices or, if "
+                "their small entries are errors, set tol to the level of those."
+            )
     warn_of(notes)
     parts = tuple(times_power_of_two(D, power) for D, power in zip(reduced, powers, strict=True))
     return Staircase(parts, points, tuple(decisions), tuple(notes))
@@ -122,13 +138,9 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
 def _commuting_part(
     matrices: list[Array], tol: float | None
 ) -> tuple[list[Array], list[RankDecision]]:
-    """The regular part, restricted to the kernel of its commutators until they vanish."""
+    """A regular part, restricted to the kernel of its commutators until they vanish."""
     decisions: list[RankDecision] = []
-    while True:
-        matrices, steps = regular_part(matrices, tol)
-        decisions += steps
-        if len(matrices) == 2 or len(matrices[0]) < 2:
-            return matrices, decisions
+    while len(matrices) > 2 and len(matrices[0]) > 1:
         inverse = scipy.linalg.pinv(matrices[0], rtol=0)
         quotients = [inverse @ D for D in matrices[1:]]
         # G₁G₂ − G₂G₁ times D₀, in which errors δ in the Dⱼ leave about δ·(1 + ‖G‖)².
@@ -141,8 +153,10 @@ def _commuting_part(
         kernel, decision = null_space(np.vstack(commutators), float(norm), tol)
         decisions.append(decision)
         if not decision.rank:
-            return matrices, decisions
-        matrices = [D @ kernel for D in matrices]
+            break
+        matrices, steps = regular_part([D @ kernel for D in matrices], tol)
+        decisions += steps
+    return matrices, decisions
 
 
 def _powers(matrices: Sequence[Array]) -> tuple[Array, list[str]]:
@@ -160,21 +174,22 @@ def _powers(matrices: Sequence[Array]) -> tuple[Array, list[str]]:
     return powers, notes
 
 
-def _read_matrices(matrices: Any) -> list[Array]:
+def _read_matrices(matrices: Any) -> list[ExactMatrix]:
     if isinstance(matrices, np.ndarray) and matrices.ndim == 3:
         matrices = list(matrices)
     if not isinstance(matrices, list | tuple) or len(matrices) < 2:
         raise InputError("the staircase algorithm needs a list of two or more matrices, D0 first")
     require_entries(sum(map(declared_entries, matrices)), "the list of matrices")
-    read = [exact_matrix(each, f"matrices[{j}]").rounded for j, each in enumerate(matrices)]
+    exact = [exact_matrix(each, f"matrices[{j}]") for j, each in enumerate(matrices)]
+    read = [each.rounded for each in exact]
     for j, matrix in enumerate(read):
         if matrix.shape != read[0].shape:
             shapes = [" × ".join(map(str, each.shape)) for each in (read[0], matrix)]
             raise InputError(f"matrices[0] is {shapes[0]}, but matrices[{j}] is {shapes[1]}")
     dtype = np.result_type(*read)
-    copies = len(read) * (len(read) + 3) + WORK_MATRICES
+    copies = len(read) * (len(read) + 10) + WORK_MATRICES
     require_memory(dtype.itemsize * copies * max(read[0].shape) ** 2, "The staircase algorithm")
-    return [matrix.astype(dtype, copy=False) for matrix in read]
+    return exact
 
 
 def _described(decision: RankDecision) -> str:

@@ -1,10 +1,12 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
 from rmeptk import InputError, RMEPWarning, TooLargeError, square
 from rmeptk.numeric.deflation import decide_rank
-from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance
+from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance, random_problem
 
 FINITE = [[2], [-1], [0.5], [0.5]]
 
@@ -71,6 +73,57 @@ def test_a_huge_eigenvalue_is_not_dropped_silently(huge):
     with pytest.warns(RMEPWarning, match="doubtful") as caught:
         result = square.staircase(pencil)
     assert result.warnings == (str(caught[0].message),)
+
+
+def hiding_places(small):
+    """Pencils that have an eigenvalue of about 1/small."""
+    first, second = hidden_kronecker_form(0)
+    dense = np.random.default_rng(0).standard_normal((2, 6, 6))
+    graded = np.r_[np.ones(5), small]
+    chain = np.eye(5) + small**0.25 * np.eye(5, k=-1)
+    return {
+        "diagonal": [np.diag([1, small]), np.eye(2)],
+        "row": [graded[:, None] * dense[0], dense[1]],
+        "column": [1j * graded * dense[0], dense[1]],
+        "beside singular blocks": [block_diag(first, small), block_diag(second, 1)],
+        "in the second step": [np.eye(2, k=1), [[1, 0], [small, 1]]],
+        "in a product of entries": [np.eye(5, k=4), chain],
+        "two parameters": [np.diag([1, small]), np.eye(2), np.diag([2, 3])],
+        "exact": [[[1, 1], [1, 1 + Fraction(small)]], np.eye(2)],
+    }
+
+
+@pytest.mark.parametrize("small", [1e-14, 1e-17, 1e-40, 1e-300])
+@pytest.mark.parametrize("place", hiding_places(1))
+def test_a_huge_eigenvalue_of_any_size_warns(place, small):
+    with pytest.warns(RMEPWarning, match="may be missing"):
+        square.staircase(hiding_places(small)[place])
+
+
+def test_a_huge_eigenvalue_that_comes_from_cancellation_warns():
+    rotation = np.linalg.qr(np.random.default_rng(0).standard_normal((3, 3)))[0]
+    integers = [[10**9, 10**9 + 1], [10**9 - 1, 10**9]]
+    for first in (rotation * [1, 2, 1e-14] @ rotation.T, integers):
+        with pytest.warns(RMEPWarning, match="may be missing"):
+            square.staircase([first, np.eye(len(first))])
+
+
+@pytest.mark.parametrize("size", [3, 10, 60])
+def test_rounded_and_exact_singular_pencils_do_not_warn(size):
+    rng = np.random.default_rng(size)
+    form = np.array([block_diag(np.eye(size - 2), np.eye(2, k=1)), np.eye(size)])
+    for _ in range(5):
+        left, right = np.linalg.qr(rng.standard_normal((2, size, size)))[0]
+        assert len(square.staircase(left @ form @ right)) == size - 2
+    mixing = np.tril(np.ones((size, size)))
+    assert len(square.staircase(mixing @ form @ mixing.T)) == size - 2
+
+
+@pytest.mark.parametrize(("n", "degree", "count"), [(1, 4, 16), (2, 3, 27)])
+def test_operator_determinants_of_polynomial_problems_do_not_warn(n, degree, count):
+    for seed in range(8):
+        matrices = square.operator_determinants([random_problem(n, 2, degree, seed=seed)])
+        assert len(square.staircase(matrices)) == count
 
 
 def test_a_small_tol_keeps_a_huge_eigenvalue():
