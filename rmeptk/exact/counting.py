@@ -12,10 +12,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rmeptk import progress
+from rmeptk.arguments import optional_flag
 from rmeptk.arrays import Array
 from rmeptk.counts import count_bound
 from rmeptk.entries import ExactMatrix
-from rmeptk.errors import InputError, OutOfTimeError
+from rmeptk.errors import OutOfTimeError
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
@@ -91,10 +92,8 @@ class Survey:
 
     def __init__(self, problem: RMEP, prove: bool | None, seed: int) -> None:
         require_problem(problem)
-        if prove is not None and not isinstance(prove, bool | np.bool_):
-            raise InputError(f"prove must be True, False or None, not {prove!r:.60}")
         self.problem = problem
-        self.prove = None if prove is None else bool(prove)
+        self.prove = optional_flag(prove, "prove")
         self._key = fingerprint(problem, seed)
         self.generator = Random(self._key)
         self._source = images_of(problem, self.generator)

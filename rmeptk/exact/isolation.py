@@ -14,6 +14,7 @@ import numpy as np
 
 from rmeptk.arrays import EPS, Array, batches
 from rmeptk.errors import InconclusiveError
+from rmeptk.precision import precision
 from rmeptk.progress import check_time, stage
 
 # Up to this degree and precision, FLINT's root finder succeeds or gives up within milliseconds.
@@ -36,6 +37,7 @@ _LABEL = "finding the roots of the eliminant"
 class Roots:
     """The roots of a squarefree `fmpz_poly` that does not vanish at 0, unless it is t itself."""
 
+    @precision(64)
     def __init__(self, polynomial: Any) -> None:
         self._polynomial = polynomial
         self._value, self._slope = _as_balls(polynomial), _as_balls(polynomial.derivative())
@@ -44,13 +46,14 @@ class Roots:
         self._least_bits = 0
         self._points = self._first_points() if polynomial.degree() > 1 else []
 
+    @precision(64)
     def enclose(self, bits: int) -> list[Any]:
         """A ball for each root on or above the real axis, with about `bits` relative bits.
 
         The ball of a real root has an imaginary part of exactly zero; the others miss the axis.
         """
         if self._polynomial.degree() == 1:
-            with flint.ctx.workprec(bits):
+            with precision(bits):
                 return [flint.acb(flint.fmpq(-self._polynomial[0], self._polynomial[1]))]
         balls = self._refined(self._points, max(bits, self._least_bits))
         if balls is None:
@@ -60,7 +63,7 @@ class Roots:
     def _first_points(self) -> list[Any]:
         """A start for Newton's method at each root on or above the real axis."""
         if self._polynomial.degree() <= _LOW_DEGREE:
-            with suppress(ValueError), flint.ctx.workprec(64):
+            with suppress(ValueError):
                 return self._separated([z.mid() for z in self._value.roots(maxprec=_LOW_PRECISION)])
         logs = _starting_logs(self._polynomial)
         if np.abs(logs.real).max() < _RANGE:
@@ -69,19 +72,18 @@ class Roots:
                 return [flint.acb(x) for x in nodes.tolist()]
             # Nodes that coincide, or mirror each other, would stay so.
             logs = np.log(nodes) + _NOISE * np.exp(1j * np.arange(1, len(nodes) + 1))
-        with flint.ctx.workprec(64):
-            return self._separated([flint.acb(each).exp().mid() for each in logs.tolist()])
+        return self._separated([flint.acb(each).exp().mid() for each in logs.tolist()])
 
     def _separated(self, points: list[Any]) -> list[Any]:
         """Aberth's iteration, at a precision that rises until every root stands clear."""
-        degree, precision = len(points), 128
+        degree, bits = len(points), 128
         active, gaps = list(range(degree)), [flint.arb(0)] * degree
         while True:
             moved = []
             for index in active:
                 check_time(_LABEL)
                 point = points[index]
-                with flint.ctx.workprec(precision):
+                with precision(bits):
                     value, slope = self._value(point), self._slope(point)
                     offsets = [point - other for other in points[:index] + points[index + 1 :]]
                     gaps[index] = min(offset.abs_lower() for offset in offsets)
@@ -93,8 +95,8 @@ class Roots:
                         points[index] = (point - step).mid()
                         continue
                     # Too few bits, or a point where the step has no value.
-                    points[index] = (point * flint.acb(1, flint.arb((1, 4 - precision)))).mid()
-                precision += precision // 2
+                    points[index] = (point * flint.acb(1, flint.arb((1, 4 - bits)))).mid()
+                bits += bits // 2
             if not moved and len(active) == degree:
                 break
             active = moved or list(range(degree))
@@ -116,7 +118,7 @@ class Roots:
             for index, point in enumerate(points):
                 goal = min(bits, max(128, 2 * self._least_bits))
                 for _ in range(_MOST_NEWTON_STEPS):
-                    with flint.ctx.workprec(goal + self._guard):
+                    with precision(goal + self._guard):
                         step = value(point) / slope(point)
                         size = abs(point).mid()
                         if not step.rad() * degree * 4 < size * flint.arb(2) ** -goal:
@@ -179,13 +181,12 @@ class Roots:
     def _log_value(self, point: complex) -> complex:
         check_time(_LABEL)
         while True:
-            with flint.ctx.workprec(self._guard):
+            with precision(self._guard):
                 value = self._value(flint.acb(point))
             if value.is_zero():
                 return complex(-math.inf)
             if value.rel_accuracy_bits() >= _VALUE_BITS:
-                with flint.ctx.workprec(64):
-                    return complex(value.mid().log())
+                return complex(value.mid().log())
             self._guard += self._guard // 2
 
 

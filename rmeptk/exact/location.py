@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import flint
 
+from rmeptk.arguments import flag
 from rmeptk.errors import InconclusiveError
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.isolation import Roots, are_disjoint
@@ -13,6 +14,7 @@ from rmeptk.exact.lifting import lift, shape
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.pieces import Piece, total
 from rmeptk.exact.rational import real_form
+from rmeptk.precision import precision
 from rmeptk.problem import RMEP
 from rmeptk.progress import check_time
 from rmeptk.results import Count, Evidence
@@ -101,7 +103,7 @@ def locate(
     """
     survey = Survey(problem, prove, seed)
     with survey.within(time_budget):
-        least = 1 if simple else 2
+        least = 1 if flag(simple, "simple") else 2
         return survey.remembered(f"locate from {least}", lambda: _locate(survey, least))
 
 
@@ -175,10 +177,10 @@ class _Points:
     def enclose(self, bits: int) -> list[tuple[tuple[Any, ...], bool]]:
         """Each point, and whether it is real."""
         while True:
-            precision = bits + self._loss
+            working = bits + self._loss
             points, worst = [], bits
-            balls = self._roots.enclose(precision)
-            with flint.ctx.workprec(precision + _GUARD_BITS):
+            balls = self._roots.enclose(working)
+            with precision(working + _GUARD_BITS):
                 denominator, *numerators = map(flint.acb_poly, self._functions)
                 for ball in balls:
                     check_time(_LABEL)
@@ -188,4 +190,4 @@ class _Points:
                     points.append((point, ball.imag.is_zero()))
             if worst == bits:
                 return points
-            self._loss += _GUARD_BITS + (bits - worst if worst > 0 else 2 * precision)
+            self._loss += _GUARD_BITS + (bits - worst if worst > 0 else 2 * working)

@@ -15,12 +15,13 @@ from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, ctx, fmpq, fmpz_mat, fmpz_poly
+from flint import arb, fmpq, fmpz_mat, fmpz_poly
 
 from rmeptk.arrays import frozen
 from rmeptk.models.arma_roots import RealRoot, roots_inside, roots_outside, value_at
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
 from rmeptk.models.series import Series
+from rmeptk.precision import precision
 from rmeptk.progress import check_time, stage
 
 # γ is found to this many bits, so that α and the cost are right as doubles.
@@ -46,7 +47,7 @@ class Solution(NamedTuple):
     def at(self, gamma: fmpq) -> tuple[list[float], float]:
         """The best α and its cost."""
         below = value_at(self.denominator, gamma)
-        with ctx.workprec(_ROOT_BITS):
+        with precision(_ROOT_BITS):
             alpha = [float(value_at(each, gamma) / below) for each in self.numerators]
             unit = arb(fmpq(self.unit.numerator, self.unit.denominator))
             cost = value_at(self.cost, gamma) / below * unit**2
@@ -64,7 +65,7 @@ class Solution(NamedTuple):
         polynomials = [self.denominator, *self.numerators]
         for bits in _STABILITY_BITS:
             balls = [root.enclose(each, bits) for each in polynomials]
-            with ctx.workprec(bits + 64):
+            with precision(bits + 64):
                 answer = schur_cohn(balls)
             if answer is not None:
                 return answer

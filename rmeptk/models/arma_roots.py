@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpz_poly
 
+from rmeptk.precision import precision
 from rmeptk.progress import check_time
 
 _LABEL = "isolating the stationary points"
@@ -24,14 +25,14 @@ _EXACT_AFTER_BITS = 2048
 
 def value_at(polynomial: fmpz_poly, point: fmpq, bits: int = 64) -> arb:
     """A ball around the value with that relative accuracy; it is exactly 0 if the value is."""
-    precision = bits + 64
-    while precision <= bits + _EXACT_AFTER_BITS:
-        with ctx.workprec(precision):
+    working = bits + 64
+    while working <= bits + _EXACT_AFTER_BITS:
+        with precision(working):
             ball = polynomial(arb(point))
         if ball.is_zero() or ball.rel_accuracy_bits() >= bits:
             return ball
-        precision *= 2
-    with ctx.workprec(bits + 8):
+        working *= 2
+    with precision(bits + 8):
         return arb(polynomial(point))
 
 
@@ -69,7 +70,7 @@ class RealRoot:
     def enclose(self, other: fmpz_poly, bits: int) -> arb:
         """A ball around the value of `other` at the root, once that is known to `bits`."""
         self.narrow(bits)
-        with ctx.workprec(bits + 64):
+        with precision(bits + 64):
             return other(arb(self.low).union(arb(self.high)))
 
     def sign_of(self, other: fmpz_poly) -> int:
@@ -148,7 +149,7 @@ class _Expander:
         # With F(center + s) = Σ c_k s^k, the sum Σ |c_k| reach^k is at most `bound`.
         bound, ratio = self.majorant(arb(abs(center) + reach)), arb(radius / reach)
         while True:
-            with ctx.workprec(self.bits):
+            with precision(self.bits):
                 model = self._expand(arb(center), arb(radius), bound, ratio)
             if model.is_accurate(2 * _FRESH):
                 return model
@@ -190,5 +191,5 @@ def _monotone_pieces(polynomial: fmpz_poly) -> list[tuple[fmpq, fmpq]]:
             for side in (-1, 1):
                 pending.append((center + side * radius / 2, radius / 2, model and model.half(side)))
 
-    with ctx.workprec(_START_BITS):
+    with precision(_START_BITS):
         return list(pieces())

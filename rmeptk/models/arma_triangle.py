@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq, fmpz_mpoly_ctx, fmpz_poly
+from flint import arb, arb_mat, fmpq, fmpz_mpoly_ctx, fmpz_poly
 
 from rmeptk.arrays import Array, frozen
 from rmeptk.models.arma_exact import Regression, Solution, schur_cohn
@@ -19,6 +19,7 @@ from rmeptk.models.arma_roots import roots_inside
 from rmeptk.models.bernstein import edge
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
 from rmeptk.models.subdivision import real_zeros
+from rmeptk.precision import precision
 from rmeptk.progress import check_time, stage
 
 _LABEL = "isolating the stationary points"
@@ -53,7 +54,7 @@ def points_in_triangle(regression: Regression) -> Found | None:
     bits = _BITS + 2 * size
     points, minima = [], []
     for box, estimate in zeros.isolated:
-        with ctx.workprec(2 * bits):
+        with precision(2 * bits):
             gamma = _enclose(equations, jacobian, box, estimate, bits)
             if gamma is None:
                 return None
@@ -127,6 +128,7 @@ def _enclose(
     return gamma if is_zero and is_in_box else None
 
 
+@precision(_BITS)
 def _lowest_on_sides(planes: list[_Plane], unit: Fraction) -> BoundaryPoint:
     found = []
     for side in _SIDES:

@@ -8,8 +8,9 @@ import numpy as np
 from flint import arb
 
 from rmeptk import progress
+from rmeptk.arguments import optional_flag
 from rmeptk.arrays import Array, frozen
-from rmeptk.errors import InconclusiveError, InputError, TooLargeError
+from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.limits import require_memory
 from rmeptk.models import lti_exact, lti_search
 from rmeptk.models.arma_cost import lagged
@@ -19,6 +20,7 @@ from rmeptk.models.lti_cost import Cost
 from rmeptk.models.lti_polynomials import NARROWEST, chart_basis
 from rmeptk.models.lti_search import ROUNDING, Estimate
 from rmeptk.models.series import Series, as_series, check_order
+from rmeptk.precision import precision
 from rmeptk.results import Evidence
 
 #: Highest order.
@@ -106,9 +108,7 @@ def fit_lti(
     (array([-0.5448]), 'proved')
     """
     p, seed = check_order(order, "the order", 1), check_order(seed, "the seed")
-    if prove is not None and not isinstance(prove, bool | np.bool_):
-        raise InputError(f"prove must be True, False or None, not {prove!r:.60}")
-    prove = None if prove is None else bool(prove)
+    prove = optional_flag(prove, "prove")
     if p > MAX_ORDER:
         raise TooLargeError(f"the order may be at most {MAX_ORDER}")
     with progress.time_budget(time_budget):
@@ -167,7 +167,8 @@ def _prove(series: Series, p: int, patience: int, rng: np.random.Generator) -> _
         outcome = _Outcome(Evidence.PROVED, "subdivision")
         proof = lti_exact.higher_order(y, chart_basis(series.values, p), patience * usual)
     for point in proof.points:
-        value = float(point.cost * unit.numerator**2 / unit.denominator**2)
+        with precision(lti_exact.BITS):
+            value = float(point.cost * unit.numerator**2 / unit.denominator**2)
         value = 0.0 if point.cost.contains(0) else value
         if point.model[0].is_zero():
             outcome.beyond = min(outcome.beyond, value)

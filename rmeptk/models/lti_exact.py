@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq, fmpz_poly
+from flint import arb, arb_mat, fmpq, fmpz_poly
 
 from rmeptk.arrays import Array
 from rmeptk.models.arma_roots import roots_inside, roots_outside, value_at
@@ -18,6 +18,7 @@ from rmeptk.models.lti_polynomials import (
     in_basis,
 )
 from rmeptk.models.subdivision import point_in, real_zeros
+from rmeptk.precision import precision
 from rmeptk.progress import check_time, stage
 
 #: Each point is found to this many bits at least.
@@ -43,6 +44,7 @@ class Proof(NamedTuple):
     undecided: list[Array]
 
 
+@precision(BITS)
 def first_order(y: Sequence[int]) -> Proof:
     """The roots of one polynomial. The model a = (0, 1) is added, be it stationary or not."""
     S, D = (_univariate(each) for each in cost_polynomials(y, 1))
@@ -55,7 +57,7 @@ def first_order(y: Sequence[int]) -> Proof:
             sign = root.sign_of(slope.derivative()) if multiplicity == 1 else 0
             kind = {1: Kind.MINIMUM, -1: Kind.MAXIMUM, 0: Kind.DEGENERATE}[sign]
             root.narrow(bits if sign > 0 else BITS // 2)
-            with ctx.workprec(bits + 8):
+            with precision(bits + 8):
                 cost = value_at(S, root.middle) / value_at(D, root.middle)
                 points.append(Point([arb(1), arb(root.middle).mid()], cost, kind))
     return Proof(points, [])
@@ -83,7 +85,7 @@ def higher_order(y: Sequence[int], basis: Array, budget: float) -> Proof:
 
 def parameters(model: Sequence[arb]) -> list[float]:
     """The α of a model with a₀ ≠ 0."""
-    with ctx.workprec(BITS):
+    with precision(BITS):
         return [float(each / model[0]) for each in model[1:]]
 
 
@@ -92,7 +94,7 @@ def residuals(y: Sequence[int], unit: Fraction, model: Sequence[arb]) -> Array:
     p, bits = len(model) - 1, 4 * BITS
     while True:
         check_time("finding the residuals")
-        with ctx.workprec(bits):
+        with precision(bits):
             response = [arb(0)] * (p - 1) + [arb(1)]
             for _ in y[1:]:
                 lags = zip(model[1:], response[: -p - 1 : -1], strict=True)
@@ -108,11 +110,13 @@ def residuals(y: Sequence[int], unit: Fraction, model: Sequence[arb]) -> Array:
 class _Chart:
     """The cost S/D in the coordinates of one chart."""
 
+    @precision(BITS)
     def __init__(self, *cubes: Array) -> None:
         self.size, self.k = len(cubes[0]), cubes[0].ndim
         entries = np.stack(cubes, axis=-1).ravel().tolist()
         self.matrix = arb_mat(self.size, len(entries) // self.size, entries)
 
+    @precision(BITS)
     def enclose(self, box: Array, estimate: Array, basis: Array) -> Point | None:
         """The stationary point in a box that has just one, by the interval Newton test."""
         center = arb_mat(self.k, 1, estimate.tolist())
@@ -120,7 +124,7 @@ class _Chart:
         # The monomials cancel by up to 3 bits for each degree, and a small cost adds to that.
         for bits in (BITS + 3 * self.size, 4 * BITS + 12 * self.size):
             check_time("refining the stationary points")
-            with ctx.workprec(2 * bits):
+            with precision(2 * bits):
                 radius = arb(2) ** -bits
                 for _ in range(_NEWTON_STEPS):
                     cost, gradient, hessian = self._derivatives(center.entries())
