@@ -1,13 +1,12 @@
 """MATLAB's .mat files of versions 5 to 7.
 
-SciPy reads them, but trusts the sizes and type codes that they declare: a damaged file can
-exhaust the memory or crash the interpreter. So each file is unpacked and checked here first.
+SciPy writes them. Its reader is not used: it rounds complex numbers whose parts have certain
+storage types, and trusts the sizes that a file declares, so a damaged one can crash it.
 """
 
 import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator, Mapping
 from itertools import islice
@@ -15,9 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from rmeptk.arrays import Array
 from rmeptk.entries import require_entries
 from rmeptk.errors import InputError
 from rmeptk.files import CHUNK_BYTES, decoding, require_matrices, require_size
+from rmeptk.io.matlab_arrays import dense_array, sparse_matrix
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
@@ -30,11 +31,25 @@ _OTHER_KINDS = {
 }
 
 # The format's codes for the types of data elements, and for the classes of arrays.
-_MATRIX, _COMPRESSED = 14, 15
-_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_BYTES, _MATRIX, _COMPRESSED = 2, 14, 15
+_DATA_TYPES = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+    16: "u1",
+    17: "u2",
+    18: "u4",  # UTF-8, UTF-16 and UTF-32
+}
 _CELL, _CHAR, _SPARSE, _NUMERIC = 1, 4, 5, range(6, 16)
-_COMPLEX_FLAG = 0x800
-_MAX_DIMENSIONS = 32  # SciPy refuses an array with more
+_COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
+_MAX_DIMENSIONS = 32
 
 
 def is_mat(data: bytes) -> bool:
@@ -46,19 +61,21 @@ def is_mat(data: bytes) -> bool:
 
 def read_mat(data: bytes) -> dict[str, Any]:
     """The matrices, texts and cell arrays of them in a .mat file, by name; the rest is left out."""
-    from scipy.io import loadmat
-
     for start, kind in _OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"the file is {kind} and cannot be read; {_RESAVE}")
     order = _BYTE_ORDERS.get(data[124:_HEADER_BYTES])
     if order is None:
         raise InputError(f"the file is truncated, or no .mat file of version 5 to 7; {_RESAVE}")
-    with decoding(".mat"), warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)  # SciPy only warns of a repeated name
-        checked = io.BytesIO(b"".join([data[:_HEADER_BYTES], *_checked_variables(data, order)]))
-        found = loadmat(checked)
-        return {name: _checked(value) for name, value in found.items() if name[:2] != "__"}
+    variables: dict[str, Any] = {}
+    with decoding(".mat"):
+        for body in list(_checked_variables(data, order)):
+            name, value = _read_array(body, order)
+            if name in variables:
+                raise ValueError(f"two variables are named {name}")
+            if name and not name.startswith("__"):  # the others are MATLAB's own
+                variables[name] = value
+    return variables
 
 
 def write_mat(variables: Mapping[str, Any]) -> bytes:
@@ -79,19 +96,57 @@ def _cell(value: Any) -> Any:
     return cell
 
 
-def _checked(value: Any) -> Any:
-    if hasattr(value, "check_format"):
-        value.check_format(full_check=True)  # a sparse index may point outside its matrix
-        if (np.diff(value.indptr) < 0).any():  # which SciPy lets pass when there are no entries
-            raise ValueError("the columns of a sparse matrix are out of order")
-    elif value.dtype.hasobject:
-        for each in value.flat:
-            _checked(each)
-    return value
+def _read_array(body: memoryview, order: str) -> tuple[str, Any]:
+    """The name and the value of an array that `_count_entries` has checked."""
+    if not body:
+        return "", np.empty((0, 0))
+    (_, flags), (_, dimensions), (_, name), *elements = _elements(body, order)
+    flag, _ = struct.unpack(f"{order}II", flags)
+    kind, shape = flag & 0xFF, _shape(dimensions, order)
+    value: Any
+    if kind == _CELL:
+        cells = (_read_array(part, order)[1] for _, part in elements)
+        value = np.fromiter(cells, object).reshape(shape, order="F")
+    elif kind == _CHAR:
+        value = _rows_of_text(_numbers(*elements[0], order), shape)
+    elif kind == _SPARSE:
+        rows, starts = (_numbers(*each, order) for each in elements[:2])
+        stored = elements[2:]
+        if flag & _LOGICAL_FLAG and len(stored[0][1]) == starts[shape[1]]:
+            stored = [(_BYTES, stored[0][1])]  # which MATLAB declares as doubles
+        parts = [_numbers(*each, order) for each in stored]
+        value = sparse_matrix(shape, rows, starts, parts)
+    else:
+        value = dense_array(shape, [_numbers(*each, order) for each in elements])
+    return bytes(name).decode("latin-1"), value
 
 
-def _checked_variables(data: bytes, order: str) -> Iterator[bytes | memoryview]:
-    """The uncompressed elements of the variables that are of use, and safe to read."""
+def _shape(dimensions: memoryview, order: str) -> tuple[int, ...]:
+    if len(dimensions) > 4 * _MAX_DIMENSIONS:
+        raise ValueError(f"an array has more than {_MAX_DIMENSIONS} dimensions")
+    return tuple(np.frombuffer(dimensions, f"{order}u4").tolist())
+
+
+def _numbers(storage: int, data: memoryview, order: str) -> Array:
+    dtype = _DATA_TYPES[storage]
+    return np.frombuffer(data, order + dtype).astype(dtype, copy=False)
+
+
+def _rows_of_text(units: Array, shape: tuple[int, ...]) -> Array:
+    """A string for each row of an array of characters."""
+    if not (units.size and math.prod(shape)):
+        return np.empty(0, dtype=str)
+    size = units.dtype.itemsize
+    encoding = {1: "utf-8", 2: "utf-16-le"}.get(size, "utf-32-le")
+    text = units.astype(f"<u{size}").tobytes().decode(encoding, "replace")
+    if len(text) > math.prod(shape):  # it may be less: some writers count bytes
+        raise ValueError("a text is longer than it declares")
+    letters = np.array([text], dtype=f"U{math.prod(shape)}").view("U1").reshape(shape, order="F")
+    return np.ascontiguousarray(letters).view(f"U{shape[-1]}")[..., 0]
+
+
+def _checked_variables(data: bytes, order: str) -> Iterator[memoryview]:
+    """The uncompressed bodies of the variables that are of use, and safe to read."""
     size = entries = 0
     for kind, body in _elements(memoryview(data)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
@@ -104,7 +159,6 @@ def _checked_variables(data: bytes, order: str) -> Iterator[bytes | memoryview]:
         if declared is not None:
             entries += declared
             require_entries(entries, "the file")
-            yield struct.pack(f"{order}II", _MATRIX, len(body))
             yield body
 
 
@@ -147,7 +201,7 @@ def _count_entries(body: memoryview, order: str, in_cell: bool) -> int | None:
     if kind not in (_CHAR, _SPARSE, *_NUMERIC) and (kind != _CELL or in_cell):
         return None
     (_, dimensions), _ = islice(elements, 2)
-    shape = np.frombuffer(dimensions, f"{order}u4")[:_MAX_DIMENSIONS].tolist()
+    shape = _shape(dimensions, order)
     require_entries(math.prod(max(1, length) for length in shape), "an array")
     if kind == _CELL:
         require_matrices(math.prod(shape))
@@ -158,6 +212,6 @@ def _count_entries(body: memoryview, order: str, in_cell: bool) -> int | None:
         return None if None in counts else sum(filter(None, counts))
     expected = (3 if kind == _SPARSE else 1) + bool(flag & _COMPLEX_FLAG and kind != _CHAR)
     parts = list(islice(elements, expected + 1))
-    if len(shape) < 2 or len(parts) != expected or {each for each, _ in parts} - _DATA_TYPES:
+    if len(shape) < 2 or len(parts) != expected or {each for each, _ in parts} - {*_DATA_TYPES}:
         raise ValueError("an array has parts of the wrong type")
     return int(math.prod(shape))

@@ -58,7 +58,9 @@ def read_series(path: PathLike, column: str | None = None) -> Column:
 def _from_variables(variables: Mapping[str, Any], column: str | None) -> Column:
     columns: dict[str, Array] = {}
     for name, value in variables.items():
-        array = np.asarray(value)
+        # A sparse matrix that lies beside the series is not taken for it.
+        is_wanted = name == str(column).partition(":")[0] or len(variables) == 1
+        array = value.toarray() if is_wanted and hasattr(value, "toarray") else np.asarray(value)
         if array.size > 1 and array.size == max(array.shape):
             columns[name] = array.ravel()
         elif array.ndim == 2 and array.size > 1:
