@@ -17,10 +17,10 @@ import rmeptk
 from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table, random_problem
 from rmeptk.counts import generic_count
 from rmeptk.numeric.costs import compression_seconds, homotopy_seconds, prefers_homotopy
-from rmeptk.numeric.eigenpairs import Balanced
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.numeric.homotopy.system import build_system
+from rmeptk.numeric.refinement.eigenpairs import Balanced
 
 # The n of linear problems with k = 4, and the largest that is given to compression.
 COLUMNS, MOST_COMPRESSED = (4, 6, 9, 11, 13, 16), 13

@@ -21,8 +21,8 @@ from rmeptk import (
     TooLargeError,
     solve,
 )
+from rmeptk.drivers.solve import METHODS
 from rmeptk.models.formulations import arma_problem
-from rmeptk.solver import METHODS
 from rmeptk.testing import Kind, check_solver, rmeps
 from rmeptk.testing.expectation import Expectation, expect
 from rmeptk.testing.faults import find_faults

@@ -9,8 +9,8 @@ import scipy.linalg
 
 from benchmarks.measure import eig_time, in_fresh_process, print_table, random_problem
 from rmeptk import RMEP, solve_near
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
-from rmeptk.monomials import monomials_up_to
 
 COUNT = 10
 # Degree, parameters, columns, whether the matrices are banded, and each component of the target.

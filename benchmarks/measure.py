@@ -13,7 +13,7 @@ import numpy as np
 import scipy.linalg
 
 from rmeptk import RMEP
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.monomials import monomials_up_to
 
 #: No further run is started after this long: noise matters less in long ones.
 ENOUGH_SECONDS = 8

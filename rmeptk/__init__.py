@@ -17,12 +17,12 @@ from rmeptk.problem import RMEP
 from rmeptk.results import Count, Enclosure, Evidence, Reference, Report, Spectrum, Status, Verdict
 
 if TYPE_CHECKING:
+    from rmeptk.drivers.near import solve_near
+    from rmeptk.drivers.solve import solve
+    from rmeptk.drivers.verify import reference, verify
     from rmeptk.exact import count, eliminants
     from rmeptk.io import load, load_eigenvalues, save
     from rmeptk.models import fit_arma, fit_lti
-    from rmeptk.nearby import solve_near
-    from rmeptk.solver import solve
-    from rmeptk.verifier import reference, verify
 
 __version__ = "0.1.0"
 
@@ -65,11 +65,11 @@ _HOME = {
     "fit_lti": "models",
     "load": "io",
     "load_eigenvalues": "io",
-    "reference": "verifier",
+    "reference": "drivers.verify",
     "save": "io",
-    "solve": "solver",
-    "solve_near": "nearby",
-    "verify": "verifier",
+    "solve": "drivers.solve",
+    "solve_near": "drivers.near",
+    "verify": "drivers.verify",
 }
 _PACKAGES = ("models", "square", "symbolic", "testing")
 

@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from rmeptk.arguments import whole_number
+from rmeptk.base.arguments import whole_number
 from rmeptk.errors import InputError
 from rmeptk.problem import RMEP
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmeptk.arrays import Array, frozen
-from rmeptk.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
+from rmeptk.base.limits import MAX_DEGREE, MAX_PARAMETERS
+from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.errors import InputError, NormalRankError, TooLargeError
-from rmeptk.limits import MAX_DEGREE, MAX_PARAMETERS
-from rmeptk.monomials import Exponent, monomial_order, monomials_up_to
 
 
 class RMEP:
@@ -80,13 +80,13 @@ class RMEP:
     @classmethod
     def from_sympy(cls, matrix: Any, symbols: Sequence[Any]) -> "RMEP":
         """The problem of a SymPy matrix whose entries are polynomials in `symbols`."""
-        from rmeptk.conversion import terms_from_sympy
+        from rmeptk.base.conversion import terms_from_sympy
 
         return cls(terms_from_sympy(matrix, symbols))
 
     def to_sympy(self, symbols: Sequence[Any] | None = None) -> tuple[Any, tuple[Any, ...]]:
         """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`."""
-        from rmeptk.conversion import terms_to_sympy
+        from rmeptk.base.conversion import terms_to_sympy
 
         return terms_to_sympy(self._nonzero, symbols)
 

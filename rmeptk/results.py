@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 
 
 class Evidence(StrEnum):
@@ -80,7 +80,7 @@ class Spectrum(Summarized):
         ‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖, in the 2-norm.
     condition_numbers : (N,) ndarray
         To first order, the error of λ, relative to its largest component or to the balanced
-        scales, is at most this times the backward error. Huge or infinite for a multiple eigenvalue.
+        scales, is at most this times the backward error. Huge or infinite if λ is multiple.
     method, seed
         What was run; the same pair gives the same result.
     warnings : tuple of str

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmeptk.arrays import Array, times_power_of_two
+from rmeptk.base.arrays import Array, times_power_of_two
 from rmeptk.problem import RMEP
 
 _MAX_STEPS = 40

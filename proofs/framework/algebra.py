@@ -14,8 +14,8 @@ import flint
 import numpy as np
 
 from proofs.framework.claims import same
-from rmeptk.arrays import Array
-from rmeptk.monomials import Exponent
+from rmeptk.base.arrays import Array
+from rmeptk.base.monomials import Exponent
 
 #: The (n, k) for which the identities of linear problems are proved.
 SIZES = ((2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4))

@@ -25,7 +25,7 @@ from proofs.framework.algebra import (
 )
 from proofs.framework.claims import Check, Method, claim, same
 from rmeptk import symbolic
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.symbolic.kronecker import delta_matrices
 
 

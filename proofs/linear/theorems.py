@@ -16,8 +16,8 @@ from proofs.framework.instances import (
 )
 from proofs.linear.compression import compressions
 from rmeptk import RMEP, symbolic
-from rmeptk.arrays import Array
-from rmeptk.monomials import monomials_of_degree
+from rmeptk.base.arrays import Array
+from rmeptk.base.monomials import monomials_of_degree
 from rmeptk.symbolic.kronecker import delta_matrices
 
 

@@ -7,9 +7,9 @@ from flint import fmpz_mat
 
 from proofs.framework.claims import Check, Method, claim
 from rmeptk import RMEP, symbolic
-from rmeptk.monomials import monomials_up_to
-from rmeptk.numeric.eigenpairs import Balanced, eigenpairs
-from rmeptk.numeric.macaulay import macaulay
+from rmeptk.base.monomials import monomials_up_to
+from rmeptk.numeric.direct.macaulay import macaulay
+from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
 
 
 def normal_problem(n: int, k: int, d: int) -> Balanced:

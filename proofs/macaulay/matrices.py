@@ -18,8 +18,8 @@ from proofs.framework.claims import Check, Method, claim, same
 from proofs.framework.instances import random_problem
 from proofs.printed import TABLE_3
 from rmeptk import counts, symbolic
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import macaulay_shape
-from rmeptk.monomials import monomials_up_to
 
 _PRINTED = ("A B C . . . . .", ". A . B C . . .", ". . A . B C . .", ". . . A . . B C")
 

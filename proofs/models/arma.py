@@ -32,8 +32,8 @@ from proofs.models.mixed import (
     shapes,
 )
 from rmeptk import symbolic
-from rmeptk.arrays import Array
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.arrays import Array
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.symbolic.compression import symmetric_columns
 from rmeptk.symbolic.kronecker import delta_matrices
 

@@ -9,7 +9,7 @@ from proofs.framework.algebra import array
 from proofs.framework.claims import Check, Method, claim
 from proofs.framework.instances import PRIME
 from proofs.models.matrices import SERIES, printed_arma11, printed_lti2
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.exact.fields import PrimeField
 from rmeptk.symbolic import MatrixPolynomial
 

@@ -23,7 +23,7 @@ from proofs.models.mixed import (
     shapes,
 )
 from rmeptk import symbolic
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.monomials import monomials_up_to
 
 LTI2 = Mixed(
     2,

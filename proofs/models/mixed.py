@@ -23,7 +23,7 @@ from proofs.framework.algebra import (
 from proofs.framework.claims import Check
 from proofs.linear.compression import compressions
 from rmeptk import symbolic
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.symbolic.kronecker import delta_matrices
 from rmeptk.symbolic.polynomial import pencil_matrices
 

@@ -18,8 +18,8 @@ from proofs.framework.instances import (
     random_terms,
 )
 from rmeptk import RMEP, symbolic
+from rmeptk.base.monomials import monomials_of_degree, monomials_up_to
 from rmeptk.exact import count
-from rmeptk.monomials import monomials_of_degree, monomials_up_to
 
 DEGREES = list(product((1, 2, 3), (1, 2, 3)))
 

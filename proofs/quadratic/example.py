@@ -12,7 +12,7 @@ from proofs.framework.instances import (
 )
 from proofs.printed import QUADRATIC, QUADRATIC_EIGENVALUES
 from rmeptk import RMEP, symbolic
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.monomials import monomials_up_to
 
 
 def _quadratic(matrices: list) -> RMEP:

@@ -14,8 +14,8 @@ from proofs.framework.instances import (
     singular_pencils,
 )
 from rmeptk import RMEP, symbolic
-from rmeptk.arrays import Array
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.arrays import Array
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.symbolic.polynomial import pencil_matrices
 
 #: The monomials 1, λ, μ, λ², λμ and μ².

@@ -7,7 +7,7 @@ from proofs.framework.claims import Check, Method, claim
 from proofs.framework.instances import as_printed, normal_problem, random_problem
 from proofs.printed import QUADRATIC, QUADRATIC_EIGENVALUES, TABLE_4
 from rmeptk import RMEP, counts, solve, symbolic
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.monomials import monomials_up_to
 
 SECTION_5 = ("projection", "linearization", "compression")
 

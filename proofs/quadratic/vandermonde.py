@@ -27,7 +27,7 @@ from proofs.framework.claims import Check, Method, claim, same
 from proofs.framework.instances import proved_count, random_problem, singular_pencils
 from proofs.quadratic.linearizations import MONOMIALS, printed_pencil
 from rmeptk import symbolic
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.symbolic.kronecker import delta_matrices
 
 COLUMNS = (2, 3, 4)

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from rmeptk.base.progress import Advance, showing
 from rmeptk.cli.streams import ExitStatus, complain
 from rmeptk.errors import InputError, RMEPWarning
-from rmeptk.progress import Advance, showing
 
 # Work that ends sooner shows no progress, which would only flicker.
 _QUIET_SECONDS = 0.7

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli import count_command, fit_commands, reference_command, solve_command, verify_command
+from rmeptk.cli.commands import count, fits, reference, solve, verify
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -16,12 +16,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit status: 0 success or verified, 1 refuted, 2 bad input, 3 inconclusive.",
 )
-app.command("solve", cls=ListsMethods)(solve_command.run)
-app.command("verify", cls=ListsMethods)(verify_command.run)
-app.command("count")(count_command.run)
-app.command("reference")(reference_command.run)
-app.command("arma")(fit_commands.arma)
-app.command("lti")(fit_commands.lti)
+app.command("solve", cls=ListsMethods)(solve.run)
+app.command("verify", cls=ListsMethods)(verify.run)
+app.command("count")(count.run)
+app.command("reference")(reference.run)
+app.command("arma")(fits.arma)
+app.command("lti")(fits.lti)
 
 
 def _print_version(wanted: bool) -> None:

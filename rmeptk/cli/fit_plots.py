@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.io.series import Column
 from rmeptk.models.fits import Fit, Kind
 from rmeptk.models.landscape import cost_grid

@@ -64,7 +64,7 @@ class ListsMethods(TyperCommand):
     """A command whose help names the methods; the solver is imported only then."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        from rmeptk.solver import METHODS
+        from rmeptk.drivers.solve import METHODS
 
         for option in self.params:
             if isinstance(option, TyperOption) and option.name == "method":

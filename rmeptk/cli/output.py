@@ -6,9 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.files import as_path, check_target, write_atomically
 from rmeptk.errors import InputError
-from rmeptk.files import as_path, check_target, write_atomically
 from rmeptk.io.exports import EIGENVALUE_WRITERS, result_json
 
 if TYPE_CHECKING:

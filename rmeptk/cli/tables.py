@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.cli import terminal
 
 #: By heading, a value for each point.

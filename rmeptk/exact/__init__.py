@@ -2,7 +2,7 @@
 
 from rmeptk.exact.counting import count
 from rmeptk.exact.elimination import eliminants
-from rmeptk.exact.location import Located, Root, locate
 from rmeptk.exact.rank import require_full_rank
+from rmeptk.exact.roots.location import Located, Root, locate
 
 __all__ = ["Located", "Root", "count", "eliminants", "locate", "require_full_rank"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import flint
 
-from rmeptk.progress import Advance, stage
+from rmeptk.base.progress import Advance, stage
 
 # The primes lie just above 2⁶², so that each fits a word.
 _PRIME_BITS = 62

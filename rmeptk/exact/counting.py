@@ -11,17 +11,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rmeptk import progress
-from rmeptk.arguments import optional_flag
-from rmeptk.arrays import Array
+from rmeptk.base import progress
+from rmeptk.base.arguments import optional_flag
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactMatrix
+from rmeptk.base.limits import format_count
 from rmeptk.counts import count_bound
-from rmeptk.entries import ExactMatrix
 from rmeptk.errors import OutOfTimeError
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
 from rmeptk.exact.rational import Rational, real_form
-from rmeptk.limits import format_count
 from rmeptk.problem import RMEP, require_problem
 from rmeptk.results import Count, Evidence
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import flint
 
+from rmeptk.base.progress import check_time
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.exact.characteristic import characteristic
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.modular import agreeing
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.problem import RMEP
-from rmeptk.progress import check_time
 
 #: The most eigenvalues of a real problem whose eliminants are computed; half as many if complex.
 MAX_EIGENVALUES = 100

@@ -9,9 +9,9 @@ from typing import Any
 import flint
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.progress import check_time
 from rmeptk.problem import RMEP
-from rmeptk.progress import check_time
 
 # Doubles hold every integer up to 2⁵³; sums stay below half of that, which leaves room to reduce.
 _EXACT = 2.0**52

@@ -11,16 +11,16 @@ from typing import Any
 import flint
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.limits import require_memory
+from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
 from rmeptk.exact.fields import PrimeField
-from rmeptk.exact.finite import FinitePart
+from rmeptk.exact.groebner.finite import FinitePart
+from rmeptk.exact.groebner.quotient import ENTRY_BYTES, Quotient
 from rmeptk.exact.pieces import Form, Piece, forms, total
 from rmeptk.exact.primes import random_primes
-from rmeptk.exact.quotient import ENTRY_BYTES, Quotient
-from rmeptk.limits import require_memory
 from rmeptk.problem import RMEP
-from rmeptk.progress import check_time
 
 # A random prime is unlucky about once in a million, so this many cannot disagree by chance.
 _MOST_PRIMES = 12

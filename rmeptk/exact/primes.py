@@ -6,7 +6,7 @@ from random import Random
 
 import flint
 
-from rmeptk.arguments import whole_number
+from rmeptk.base.arguments import whole_number
 from rmeptk.problem import RMEP
 
 #: Counts use primes between half of this and this: the product of two residues fits a word.

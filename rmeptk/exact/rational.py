@@ -8,13 +8,13 @@ from typing import Any
 import flint
 import numpy as np
 
+from rmeptk.base.progress import check_time, stage
 from rmeptk.exact.characteristic import characteristic, has_simple_eigenvalues
 from rmeptk.exact.fields import Rationals
-from rmeptk.exact.finite import FinitePart
+from rmeptk.exact.groebner.finite import FinitePart
+from rmeptk.exact.groebner.quotient import Quotient
 from rmeptk.exact.pieces import Form, Piece, forms, monic
-from rmeptk.exact.quotient import Quotient
 from rmeptk.problem import RMEP
-from rmeptk.progress import check_time, stage
 
 # A random vector with entries below this is rarely special, and adds little to the numbers.
 _ENTRY_LIMIT = 1 << 12

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from rmeptk.base.files import read_bytes
 from rmeptk.errors import InputError
-from rmeptk.files import read_bytes
 from rmeptk.io import matlab, numpy_format
 from rmeptk.io.text import decode
 

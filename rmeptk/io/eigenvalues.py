@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.entries import require_entries
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import require_entries
+from rmeptk.base.files import PathLike, as_path, located
 from rmeptk.errors import InputError
-from rmeptk.files import PathLike, as_path, located
 from rmeptk.io import json_format
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.io.numerals import parse_double, parse_whole

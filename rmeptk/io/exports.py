@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.io import matlab, numpy_format
 from rmeptk.io.json_format import VERSION
 from rmeptk.io.numerals import double_text, rational_text

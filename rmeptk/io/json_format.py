@@ -4,11 +4,11 @@ import json
 import re
 from typing import Any
 
-from rmeptk.entries import ExactNumber
+from rmeptk.base.entries import ExactNumber
+from rmeptk.base.files import located
+from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
-from rmeptk.files import located
 from rmeptk.io.numerals import exact_text, parse_whole
-from rmeptk.monomials import Exponent
 from rmeptk.problem import RMEP
 
 #: The version of every format of rmeptk's own that is written, and the newest that is read.

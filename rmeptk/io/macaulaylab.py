@@ -7,13 +7,19 @@ column-major order. The equations are stacked as rows.
 
 import numpy as np
 
-from rmeptk.arrays import frozen
-from rmeptk.entries import ExactMatrix, ExactNumber, exact_matrix, parse_number, require_entries
+from rmeptk.base.arrays import frozen
+from rmeptk.base.entries import (
+    ExactMatrix,
+    ExactNumber,
+    exact_matrix,
+    parse_number,
+    require_entries,
+)
+from rmeptk.base.files import located
+from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
-from rmeptk.files import located
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.io.text import Row, read_table
-from rmeptk.monomials import Exponent
 from rmeptk.problem import RMEP
 
 _SIZES = ("equations", "parameters", "rows", "columns")

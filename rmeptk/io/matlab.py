@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.entries import require_entries
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import require_entries
+from rmeptk.base.files import CHUNK_BYTES, decoding, require_matrices, require_size
 from rmeptk.errors import InputError
-from rmeptk.files import CHUNK_BYTES, decoding, require_matrices, require_size
 from rmeptk.io.matlab_arrays import dense_array, sparse_matrix
 
 _HEADER_BYTES = 128

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.entries import ExactNumber, exact_number
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactNumber, exact_number
 
 
 @dataclass(frozen=True, eq=False)

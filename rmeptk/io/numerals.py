@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from rmeptk.entries import ExactNumber, parse_number
+from rmeptk.base.entries import ExactNumber, parse_number
 from rmeptk.errors import InputError
 
 _DOUBLE = r"[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?"

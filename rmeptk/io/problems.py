@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from rmeptk.base.files import PathLike, as_path, check_target, located, write_atomically
 from rmeptk.errors import InputError
-from rmeptk.files import PathLike, as_path, check_target, located, write_atomically
 from rmeptk.io import json_format, macaulaylab, matlab, numpy_format
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.io.variables import from_variables, to_variables

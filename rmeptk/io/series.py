@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.entries import parse_number
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import parse_number
+from rmeptk.base.files import PathLike, as_path, located
 from rmeptk.errors import InputError, RMEPWarning
-from rmeptk.files import PathLike, as_path, located
 from rmeptk.io.contents import read_contents
 from rmeptk.io.text import Row, Table, looks_numeric, read_table
 from rmeptk.io.times import Clock, check_spacing, read_clock

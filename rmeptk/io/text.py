@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rmeptk.base.limits import require_memory
 from rmeptk.errors import InputError
-from rmeptk.limits import require_memory
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.entries import ExactMatrix, exact_matrix
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactMatrix, exact_matrix
+from rmeptk.base.files import located, require_matrices
+from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import InputError
-from rmeptk.files import located, require_matrices
 from rmeptk.io.json_format import VERSION, require_version
 from rmeptk.io.numerals import exact_text
-from rmeptk.monomials import Exponent, monomials_up_to
 from rmeptk.problem import RMEP
 
 VERSION_NAME = "rmeptk_version"

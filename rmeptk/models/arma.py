@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmeptk import progress
-from rmeptk.arrays import Array, frozen
+from rmeptk.base import progress
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.limits import require_memory
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
-from rmeptk.limits import require_memory
 from rmeptk.models.arma_cost import Profile, errors, lagged, margin, zeros
 from rmeptk.models.arma_edge import lowest_on_ar_edge
 from rmeptk.models.arma_exact import Regression

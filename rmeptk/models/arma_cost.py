@@ -12,8 +12,8 @@ import scipy.linalg
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
 
-from rmeptk.arrays import EPS, Array
-from rmeptk.progress import check_time
+from rmeptk.base.arrays import EPS, Array
+from rmeptk.base.progress import check_time
 
 # Added to the free responses, which would otherwise decay into slow subnormal numbers.
 _FLOOR = 1e-100

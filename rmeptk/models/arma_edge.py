@@ -10,10 +10,10 @@ import numpy as np
 from scipy.linalg import convolution_matrix
 from scipy.optimize import minimize
 
-from rmeptk.arrays import Array, frozen
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.progress import stage
 from rmeptk.models.arma_cost import from_reflections, lagged, margin, to_reflections, triangle
 from rmeptk.models.fits import BoundaryPoint
-from rmeptk.progress import stage
 
 # Angles at which a pair of zeros on the circle is tried, for each order of the AR part.
 _ANGLES_PER_ORDER = 16

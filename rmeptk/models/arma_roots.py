@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpz_poly
 
-from rmeptk.precision import precision
-from rmeptk.progress import check_time
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time
 
 _LABEL = "isolating the stationary points"
 _START_BITS = 128

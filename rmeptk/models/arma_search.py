@@ -14,10 +14,10 @@ from numpy.polynomial import Chebyshev
 from scipy.optimize import brentq, minimize, root
 from scipy.signal import argrelmin
 
-from rmeptk.arrays import EPS, Array, frozen
+from rmeptk.base.arrays import EPS, Array, frozen
+from rmeptk.base.progress import stage
 from rmeptk.models.arma_cost import Evaluation, Profile, from_reflections, margin
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
-from rmeptk.progress import stage
 
 # The poles of the profile lie on the unit circle, at least π/N from ±1. On a panel as long as its
 # distance from them, each degree of an interpolant gains a factor 5.8, so this one gives 1e-11.

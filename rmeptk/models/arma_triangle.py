@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpz_mpoly_ctx, fmpz_poly
 
-from rmeptk.arrays import Array, frozen
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time, stage
 from rmeptk.models.arma_exact import Regression, Solution, schur_cohn
 from rmeptk.models.arma_roots import roots_inside
 from rmeptk.models.bernstein import edge
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
 from rmeptk.models.subdivision import real_zeros
-from rmeptk.precision import precision
-from rmeptk.progress import check_time, stage
 
 _LABEL = "isolating the stationary points"
 _RING = fmpz_mpoly_ctx.get(("g", 2), "lex")

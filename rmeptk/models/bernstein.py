@@ -14,7 +14,7 @@ from math import comb, lcm
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.models.lti_digits import BITS, digits_of, doubles, product
 
 #: Where an edge is cut. Off center, so that no simple rational number ever lies on a cut.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.results import Evidence, Summarized, plural
 
 

@@ -16,11 +16,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rmeptk.arrays import frozen
-from rmeptk.entries import ExactMatrix, exact_matrix, require_entries
+from rmeptk.base.arrays import frozen
+from rmeptk.base.entries import ExactMatrix, exact_matrix, require_entries
+from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import InputError
 from rmeptk.models.series import as_series, check_order
-from rmeptk.monomials import Exponent, monomials_up_to
 from rmeptk.problem import RMEP
 
 #: A sparse matrix, by (row, column).

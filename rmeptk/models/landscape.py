@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import scipy.linalg
 
-from rmeptk.arrays import EPS, Array
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.models.arma_cost import lagged, triangle
 from rmeptk.models.fits import Fit
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from rmeptk import progress
-from rmeptk.arguments import optional_flag
-from rmeptk.arrays import Array, frozen
+from rmeptk.base import progress
+from rmeptk.base.arguments import optional_flag
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.limits import require_memory
+from rmeptk.base.precision import precision
 from rmeptk.errors import InconclusiveError, TooLargeError
-from rmeptk.limits import require_memory
 from rmeptk.models import lti_exact, lti_search
 from rmeptk.models.arma_cost import lagged
 from rmeptk.models.arma_exact import Regression
@@ -20,7 +21,6 @@ from rmeptk.models.lti_cost import Cost
 from rmeptk.models.lti_polynomials import NARROWEST, chart_basis
 from rmeptk.models.lti_search import ROUNDING, Estimate
 from rmeptk.models.series import Series, as_series, check_order
-from rmeptk.precision import precision
 from rmeptk.results import Evidence
 
 #: Highest order.

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array, batches
-from rmeptk.progress import check_time
+from rmeptk.base.arrays import EPS, Array, batches
+from rmeptk.base.progress import check_time
 
 # c = exp(2πi·_OFFSET). It is irrational, so that no simple model has a zero at one of the points.
 _OFFSET = 5**0.5 - 2

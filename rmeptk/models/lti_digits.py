@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 
 #: Bits in a digit.
 BITS = 16

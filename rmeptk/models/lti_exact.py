@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpz_poly
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time, stage
 from rmeptk.models.arma_roots import roots_inside, roots_outside, value_at
 from rmeptk.models.bernstein import edge
 from rmeptk.models.fits import Kind
@@ -18,8 +20,6 @@ from rmeptk.models.lti_polynomials import (
     in_basis,
 )
 from rmeptk.models.subdivision import point_in, real_zeros
-from rmeptk.precision import precision
-from rmeptk.progress import check_time, stage
 
 #: Each point is found to this many bits at least.
 BITS = 128

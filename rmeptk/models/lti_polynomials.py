@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mpoly_ctx
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.progress import check_time
 from rmeptk.models.arma_cost import lagged
-from rmeptk.progress import check_time
 
 _LABEL = "expanding the cost"
 #: No box could follow a valley of the cost that is narrower than this.

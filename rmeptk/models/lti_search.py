@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rmeptk.arrays import EPS, Array
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.models.fits import Kind
 from rmeptk.models.lti_cost import Cost
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array, frozen
-from rmeptk.entries import exact_number
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.entries import exact_number
 from rmeptk.errors import InputError, TooLargeError
 
 #: Most values in a series.

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from rmeptk.arrays import Array, solve_each
+from rmeptk.base.arrays import Array, solve_each
+from rmeptk.base.progress import Advance
 from rmeptk.models.bernstein import Boxes, Converter, edge, sole_zero
-from rmeptk.progress import Advance
 
 # The heuristics look at this many control points along each axis.
 _SAMPLES = 7

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,12 @@ round differently, and a result must not depend on the load or on the number of 
 
 from math import comb
 
+from rmeptk.base.limits import memory_limit
 from rmeptk.counts import generic_count
-from rmeptk.limits import memory_limit
-from rmeptk.numeric.compression import regular_bytes
-from rmeptk.numeric.determinants import determinant_entries
-from rmeptk.numeric.eigenpairs import Balanced
+from rmeptk.numeric.direct.compression import regular_bytes
+from rmeptk.numeric.pencils.determinants import determinant_entries
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.numeric.refinement.eigenpairs import Balanced
 
 # With less time than this at stake, the paths are not even counted.
 _SHORT = 0.3

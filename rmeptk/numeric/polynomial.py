@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.arrays import Array, batches, times_power_of_two
-from rmeptk.monomials import monomials_up_to
+from rmeptk.base.arrays import Array, batches, times_power_of_two
+from rmeptk.base.monomials import monomials_up_to
 
 
 @dataclass(frozen=True, eq=False)

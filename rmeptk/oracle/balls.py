@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import acb, acb_mat, arb, fmpq
 
-from rmeptk.arrays import Array
-from rmeptk.entries import ExactNumber
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactNumber
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time
 from rmeptk.oracle.discs import Discs
-from rmeptk.precision import precision
 from rmeptk.problem import RMEP
-from rmeptk.progress import check_time
 from rmeptk.scaling import Scaling
 
 # Bits beyond those asked for, which absorb a modest condition number.

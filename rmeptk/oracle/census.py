@@ -8,19 +8,25 @@ import numpy as np
 from flint import arb
 
 from rmeptk import exact
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.neighbours import (
+    below_real_axis,
+    conjugate_where,
+    display_order,
+    distinct_rows,
+    sizes,
+)
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import overtime
 from rmeptk.counts import count_bound
 from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
-from rmeptk.neighbours import below_real_axis, conjugate_where, display_order, distinct_rows, sizes
 from rmeptk.oracle.balls import BallProblem, Simple
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.krawczyk import RoundedProblem, krawczyk_radii
 from rmeptk.oracle.scales import Scales, measure_scales
 from rmeptk.parallel import map_batches
-from rmeptk.precision import precision
 from rmeptk.problem import RMEP
-from rmeptk.progress import overtime
 from rmeptk.results import Count, Evidence, plural, weakest
 from rmeptk.scaling import Scaling
 

@@ -5,10 +5,10 @@ from math import ceil, log2
 import numpy as np
 from flint import arb
 
+from rmeptk.base.precision import precision
 from rmeptk.errors import InconclusiveError
 from rmeptk.oracle.census import Census
 from rmeptk.oracle.discs import Discs
-from rmeptk.precision import precision
 from rmeptk.results import Reference
 
 # Two digits beyond those asked for, so that the last one is right when rounded, but for ties.

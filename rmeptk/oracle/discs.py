@@ -9,7 +9,7 @@ import mpmath
 from flint import acb, arb
 from mpmath.libmp import from_man_exp
 
-from rmeptk.precision import precision
+from rmeptk.base.precision import precision
 
 #: A number m·2^e as (m, e): exact, and able to travel to another process.
 Dyadic: TypeAlias = tuple[int, int]

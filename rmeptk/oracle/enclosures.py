@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.neighbours import overlapping
+from rmeptk.base.arrays import Array
+from rmeptk.base.neighbours import overlapping
 from rmeptk.oracle.discs import Discs
 
 #: Far more than the relative rounding error of a distance or a sum of radii in doubles.

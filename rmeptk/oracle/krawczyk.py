@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array, batches, solve_each
+from rmeptk.base.arrays import EPS, Array, batches, solve_each
 from rmeptk.parallel import map_batches
 
 _UNIT = EPS / 2

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
 from rmeptk.oracle.scales import ROUNDING, Scales
-from rmeptk.precision import precision
 from rmeptk.scaling import Scaling
 
 #: A relative error above this leaves no digit correct.

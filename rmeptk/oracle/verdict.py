@@ -7,13 +7,13 @@ from typing import overload
 
 import numpy as np
 
-from rmeptk.arrays import Array, frozen
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
 from rmeptk.oracle.census import FIRST_BITS, Census
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.matching import Claims, Matching, closest, match, near_misses
 from rmeptk.oracle.tolerance import Allowances, Tolerance
-from rmeptk.progress import check_time
 from rmeptk.results import Enclosure, Evidence, Report, Status, Verdict, plural
 
 # Precisions, beyond that of the tolerance, for comparisons that are too close to call.

@@ -18,11 +18,11 @@ from functools import partial
 from numbers import Integral
 from typing import Any, TypeVar
 
+from rmeptk.base.progress import stage
 from rmeptk.errors import InputError
 from rmeptk.parallel.executors import Remote, as_executor, connect, on_executor
 from rmeptk.parallel.jobs import Job, one_blas_thread
 from rmeptk.parallel.local import Helper, helper_count, on_this_machine
-from rmeptk.progress import stage
 
 __all__ = ["connect", "map_batches", "using"]
 

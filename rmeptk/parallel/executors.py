@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError, InputError, RMEPWarning
 from rmeptk.parallel.jobs import MAX_LOSSES, POLL, Job, Results, guarded, unwrapped
-from rmeptk.progress import check_time
 
 _CONNECT_SECONDS = 10.0
 

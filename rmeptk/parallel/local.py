@@ -12,8 +12,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from rmeptk.base.progress import check_time
 from rmeptk.parallel.jobs import MAX_LOSSES, POLL, Job, Results, guarded, unwrapped
-from rmeptk.progress import check_time
 
 # Work that ends within this many seconds starts no process: one takes longer to get ready.
 _START_DELAY = 0.1

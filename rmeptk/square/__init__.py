@@ -3,7 +3,7 @@
 See docs/square.md.
 """
 
-from rmeptk.numeric.deflation import RankDecision
+from rmeptk.numeric.pencils.staircase import RankDecision
 from rmeptk.square.singular import Staircase, staircase
 from rmeptk.square.systems import SystemSpectrum, operator_determinants, solve
 

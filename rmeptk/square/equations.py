@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from rmeptk import exact
-from rmeptk.arrays import Array
-from rmeptk.entries import ExactMatrix, require_entries
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactMatrix, require_entries
+from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import InputError, NormalRankError
-from rmeptk.monomials import Exponent, monomials_up_to
-from rmeptk.numeric.operators import conditions
+from rmeptk.numeric.pencils.operators import conditions
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.problem import RMEP, _read_terms
 from rmeptk.results import plural

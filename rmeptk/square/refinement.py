@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from rmeptk.arrays import EPS, Array, solve_each
-from rmeptk.neighbours import distinct_rows, nearest, sizes
-from rmeptk.numeric.corrections import Local, local_equations, set_exact_zeros, settled
-from rmeptk.numeric.newton import ROUNDING_LEVEL
+from rmeptk.base.arrays import EPS, Array, solve_each
+from rmeptk.base.neighbours import distinct_rows, nearest, sizes
+from rmeptk.base.progress import stage
 from rmeptk.numeric.polynomial import MatrixPolynomial
-from rmeptk.progress import stage
+from rmeptk.numeric.refinement.corrections import Local, local_equations, set_exact_zeros, settled
+from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL
 
 _MAX_STEPS = 8
 # An imaginary part this small, relative to the eigenvalue, is an error unless it has a conjugate.

@@ -12,10 +12,10 @@ from functools import partial
 import flint
 import numpy as np
 
-from rmeptk.arrays import Array, times_power_of_two
-from rmeptk.entries import ExactMatrix
+from rmeptk.base.arrays import Array, times_power_of_two
+from rmeptk.base.entries import ExactMatrix
+from rmeptk.base.progress import check_time
 from rmeptk.exact.fields import PrimeField
-from rmeptk.progress import check_time
 
 # Far above the rounding errors of the entries, so that the copies do not agree on them by chance.
 _PERTURBATION = 1e-11

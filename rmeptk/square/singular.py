@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from rmeptk.arguments import tolerance, warn_of, whole_number
-from rmeptk.arrays import EPS, Array, times_power_of_two
-from rmeptk.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
+from rmeptk.base.arguments import tolerance, warn_of, whole_number
+from rmeptk.base.arrays import EPS, Array, times_power_of_two
+from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
+from rmeptk.base.limits import require_memory
+from rmeptk.base.neighbours import display_order
 from rmeptk.errors import InputError
-from rmeptk.limits import require_memory
-from rmeptk.neighbours import display_order
-from rmeptk.numeric.deflation import SURELY_ZERO, RankDecision, null_space, regular_part
-from rmeptk.numeric.joint import joint_eigenvalues
-from rmeptk.numeric.operators import WORK_MATRICES
+from rmeptk.numeric.pencils.joint import joint_eigenvalues
+from rmeptk.numeric.pencils.operators import WORK_MATRICES
+from rmeptk.numeric.pencils.staircase import SURELY_ZERO, RankDecision, null_space, regular_part
 from rmeptk.results import Evidence, Summarized, plural
 from rmeptk.square.regular_order import regular_order
 

@@ -6,21 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk import exact, progress
-from rmeptk.arguments import warn_of, whole_number
-from rmeptk.arrays import Array, times_power_of_two
+from rmeptk import exact
+from rmeptk.base import progress
+from rmeptk.base.arguments import warn_of, whole_number
+from rmeptk.base.arrays import Array, times_power_of_two
+from rmeptk.base.neighbours import display_order, distinct_rows
+from rmeptk.drivers.floating import CHECK_SECONDS
 from rmeptk.errors import InconclusiveError, TooLargeError
-from rmeptk.neighbours import display_order, distinct_rows
-from rmeptk.numeric import operators
-from rmeptk.numeric.corrections import improve_vectors
-from rmeptk.numeric.eigenpairs import NO_EIGENVALUE
-from rmeptk.numeric.linearization import linearized, linearized_shape
-from rmeptk.numeric.newton import unit_rows
+from rmeptk.numeric.direct.linearization import linearized, linearized_shape
+from rmeptk.numeric.pencils import operators
 from rmeptk.numeric.polynomial import MatrixPolynomial
-from rmeptk.numeric.spectra import ACCURATE
+from rmeptk.numeric.refinement.corrections import improve_vectors
+from rmeptk.numeric.refinement.eigenpairs import NO_EIGENVALUE
+from rmeptk.numeric.refinement.newton import unit_rows
+from rmeptk.numeric.refinement.spectra import ACCURATE
 from rmeptk.results import Evidence, Summarized, plural
 from rmeptk.scaling import Scaling
-from rmeptk.solver.floating import CHECK_SECONDS
 from rmeptk.square.equations import (
     Equation,
     bezout_number,

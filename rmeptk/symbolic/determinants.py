@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.errors import InputError
 from rmeptk.symbolic.compression import symmetric_columns, vandermonde_columns, vandermonde_rows
 from rmeptk.symbolic.kronecker import add_columns, block_minors, delta_matrices, expansion_products

@@ -6,7 +6,7 @@ from math import comb
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 
 #: A row of a Kronecker product: one row index for each factor.
 MultiIndex = tuple[int, ...]

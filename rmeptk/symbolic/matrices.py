@@ -8,9 +8,9 @@ import sympy
 from sympy.polys.constructor import construct_domain
 from sympy.polys.matrices import DomainMatrix
 
-from rmeptk.arrays import Array
-from rmeptk.conversion import number_to_sympy
-from rmeptk.entries import ExactMatrix, declared_entries, exact_number
+from rmeptk.base.arrays import Array
+from rmeptk.base.conversion import number_to_sympy
+from rmeptk.base.entries import ExactMatrix, declared_entries, exact_number
 from rmeptk.errors import InputError
 from rmeptk.symbolic.sizes import require_size
 

@@ -2,8 +2,8 @@
 
 import numbers
 
+from rmeptk.base.limits import format_count
 from rmeptk.errors import InputError, TooLargeError
-from rmeptk.limits import format_count
 
 #: Most entries in the matrices of one result: SymPy takes about a second for a million.
 MAX_RESULT_ENTRIES = 4_000_000

@@ -10,10 +10,10 @@ from fractions import Fraction
 from functools import cache
 from random import Random
 
-from rmeptk.entries import ExactNumber
+from rmeptk.base.entries import ExactNumber
+from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import NormalRankError
 from rmeptk.exact import count
-from rmeptk.monomials import Exponent, monomials_up_to
 from rmeptk.problem import RMEP
 from rmeptk.results import Evidence
 from rmeptk.testing.planting import Vector

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array
+from rmeptk.base.arrays import EPS, Array
+from rmeptk.base.neighbours import sizes
 from rmeptk.errors import InconclusiveError, InputError
-from rmeptk.neighbours import sizes
 from rmeptk.oracle.census import Census
 from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.problem import RMEP

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from rmeptk.arrays import Array
-from rmeptk.entries import ExactMatrix
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactMatrix
 from rmeptk.problem import RMEP
 from rmeptk.results import plural
 from rmeptk.testing.expectation import MOST_ALLOWED, Expectation

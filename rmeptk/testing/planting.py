@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-from rmeptk.entries import ExactNumber
-from rmeptk.monomials import Exponent
+from rmeptk.base.entries import ExactNumber
+from rmeptk.base.monomials import Exponent
 
 Vector: TypeAlias = tuple[ExactNumber, ...]
 #: A row of M: for each monomial in turn, its n entries.

@@ -12,11 +12,11 @@ import numpy as np
 from hypothesis import assume, reject
 from hypothesis import strategies as st
 
-from rmeptk.arrays import Array
-from rmeptk.entries import ExactNumber
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactNumber
+from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import InputError, NormalRankError
 from rmeptk.exact import count
-from rmeptk.monomials import Exponent, monomials_up_to
 from rmeptk.problem import RMEP
 from rmeptk.testing.anchors import anchor, from_rows, is_generic
 from rmeptk.testing.planting import Contact, Row, Vector, plant

@@ -7,8 +7,8 @@ import pytest
 
 import rmeptk
 from rmeptk import RMEP, load_eigenvalues
+from rmeptk.drivers.solve import METHODS
 from rmeptk.numeric.homotopy import effort
-from rmeptk.solver import METHODS
 from tests.cli.running import LINEAR_FILE, LINEAR_SOLUTION, QUADRATIC_FILE, run
 from tests.io.samples import same_bits
 from tests.problems import LINEAR_PRINTED, QUADRATIC, QUADRATIC_PRINTED, distance, random_problem

@@ -14,7 +14,7 @@ from contextlib import redirect_stderr, redirect_stdout
 import pytest
 
 import rmeptk
-from rmeptk import progress
+from rmeptk.base import progress
 from rmeptk.cli import main
 from tests.cli.running import LINEAR_FILE, LINEAR_SOLUTION, QUADRATIC_FILE, run
 from tests.io.samples import write
@@ -32,7 +32,7 @@ def assert_refused(outcome, cause):
 def start(solver, *arguments, **streams):
     """``rmeptk solve`` in a new process, with the body of `rmeptk.solve` replaced."""
     script = (
-        "import signal, sys, time, rmeptk, rmeptk.cli, rmeptk.progress\n"
+        "import signal, sys, time, rmeptk, rmeptk.cli, rmeptk.base.progress\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         f"def solve(*_, **__):\n {solver}\n"
         "rmeptk.solve = solve\n"
@@ -165,7 +165,7 @@ def test_ctrl_c(before):
 def test_ctrl_c_while_progress_shows_on_a_real_terminal():
     screen, terminal = os.openpty()
     with start(
-        "with rmeptk.progress.stage('waiting', 2): time.sleep(60)", stderr=terminal
+        "with rmeptk.base.progress.stage('waiting', 2): time.sleep(60)", stderr=terminal
     ) as process:
         os.close(terminal)
         shown = b""

@@ -17,11 +17,11 @@ from rmeptk import (
     TooLargeError,
     count,
     eliminants,
-    progress,
 )
+from rmeptk.base import progress
+from rmeptk.base.limits import MEMORY_VARIABLE
 from rmeptk.counts import generic_count
 from rmeptk.exact import counting, locate, modular, primes
-from rmeptk.limits import MEMORY_VARIABLE
 from tests.exact.samples import matrix, system, x, y, z
 from tests.problems import DOUBLE, LINE_AND_POINT, QUADRATIC, random_problem, with_roots
 

@@ -3,7 +3,7 @@ import math
 import flint
 import pytest
 
-from rmeptk.exact.isolation import Roots
+from rmeptk.exact.roots.isolation import Roots
 
 t = flint.fmpz_poly([0, 1])
 TINY = flint.fmpq(1, 10**400)

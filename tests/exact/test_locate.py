@@ -13,11 +13,11 @@ from rmeptk import (
     OutOfTimeError,
     TooLargeError,
     eliminants,
-    progress,
     reference,
     solve,
     verify,
 )
+from rmeptk.base import progress
 from rmeptk.exact import locate, modular, primes
 from rmeptk.models.formulations import arma_problem
 from tests.exact.samples import matrix, system, x, y
@@ -106,7 +106,7 @@ def test_an_unlucky_prime_is_left_out_of_the_lifting(monkeypatch):
         yield unlucky
         yield from primes.random_primes(problem, generator, limit)
 
-    monkeypatch.setattr("rmeptk.exact.lifting.random_primes", source)
+    monkeypatch.setattr("rmeptk.exact.roots.lifting.random_primes", source)
     roots = locate(with_roots(1, 1 + unlucky), prove=False).roots(BITS)
     check(roots, [((1,), 1, True), ((1 + unlucky,), 1, True)])
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InputError, NormalRankError, TooLargeError
-from rmeptk.entries import ExactNumber, parse_number
+from rmeptk.base.entries import ExactNumber, parse_number
 from rmeptk.io import load, save
 from rmeptk.io.numerals import exact_text
 from tests.io.samples import AWKWARD, DATA, EXAMPLES, write

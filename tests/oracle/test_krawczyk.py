@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, solve
-from rmeptk.numeric.eigenpairs import Balanced, eigenpairs
+from rmeptk.base.precision import precision
+from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.krawczyk import RoundedProblem, krawczyk_radii
-from rmeptk.precision import precision
 from tests.problems import DOUBLE, LINEAR, random_problem, scaled, with_roots
 
 

@@ -14,8 +14,8 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from rmeptk import InconclusiveError, InputError, OutOfTimeError, RMEPWarning
+from rmeptk.base.progress import showing, time_budget
 from rmeptk.parallel import connect, local, map_batches, using
-from rmeptk.progress import showing, time_budget
 from tests.parallel.batch_functions import meet, power, product, wait_for
 
 SQUARES = [0, 1, 4, 9, 16]

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, NormalRankError, count, reference, solve
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import count_bound, generic_count
-from rmeptk.monomials import monomials_up_to
 from rmeptk.testing import Kind, assert_spectrum, planted_rmeps, rmeps
 from tests.properties.changes import invertible, substituted, transformed
 from tests.properties.effort import check, efforts, for_all

@@ -7,9 +7,9 @@ import numpy as np
 import sympy
 
 from rmeptk import symbolic
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import compression_size
-from rmeptk.monomials import monomials_up_to
-from rmeptk.numeric.determinants import compressed_determinants
+from rmeptk.numeric.pencils.determinants import compressed_determinants
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.testing import planted_rmeps, rmeps
 from tests.properties.changes import exact_matrices

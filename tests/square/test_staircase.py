@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from rmeptk import InputError, RMEPWarning, TooLargeError, square
-from rmeptk.numeric.deflation import decide_rank
+from rmeptk.numeric.pencils.staircase import decide_rank
 from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance, random_problem
 
 FINITE = [[2], [-1], [0.5], [0.5]]

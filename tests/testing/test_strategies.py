@@ -8,8 +8,8 @@ from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 from rmeptk import InputError, TooLargeError, count
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
-from rmeptk.monomials import monomials_up_to
 from rmeptk.testing import Kind, planted_rmeps, rmeps
 from rmeptk.testing.sizes import list_sizes
 from tests.properties.effort import for_all

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.numeric.homotopy.endgame import BEGINNING, end_game
 from rmeptk.numeric.homotopy.ends import End, blank_records, simple_ends
 from rmeptk.numeric.homotopy.jumps import marks

@@ -10,9 +10,9 @@ import re
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.files import as_path, check_target, located, read_bytes, write_atomically
 from rmeptk.errors import InputError
-from rmeptk.files import as_path, check_target, located, read_bytes, write_atomically
 from rmeptk.numeric.homotopy.ends import blank_records
 from rmeptk.numeric.homotopy.system import System
 from rmeptk.problem import RMEP

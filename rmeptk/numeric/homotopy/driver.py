@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.limits import format_count, require_memory
+from rmeptk.base.neighbours import groups, overlapping, sizes
 from rmeptk.errors import OutOfTimeError
-from rmeptk.limits import format_count, require_memory
-from rmeptk.neighbours import groups, overlapping, sizes
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.eigenpairs import Balanced
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.checkpoint import Checkpoint
 from rmeptk.numeric.homotopy.effort import Effort, effort
@@ -20,6 +19,7 @@ from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.numeric.homotopy.system import System, build_system
 from rmeptk.numeric.homotopy.tracker import TRACKING
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.parallel import map_batches
 from rmeptk.results import plural
 

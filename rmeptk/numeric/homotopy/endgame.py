@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array, batches
+from rmeptk.base.arrays import EPS, Array, batches
 from rmeptk.numeric.homotopy.ends import MARGIN, MOST_NOISE, End, blank_records, simple_ends
 from rmeptk.numeric.homotopy.system import System, lengths
 from rmeptk.numeric.homotopy.tracker import Tracker
-from rmeptk.numeric.newton import ROUNDING_LEVEL
+from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL
 
 #: The value of s at which the end game begins.
 BEGINNING = 1e-2

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.numeric.homotopy.system import System, lengths
 from rmeptk.numeric.homotopy.tracker import Tracker
 

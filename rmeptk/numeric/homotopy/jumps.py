@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rmeptk.arrays import Array
-from rmeptk.neighbours import groups, overlapping
+from rmeptk.base.arrays import Array
+from rmeptk.base.neighbours import groups, overlapping
 from rmeptk.numeric.homotopy.ends import MARGIN, End
 from rmeptk.numeric.homotopy.system import System
 

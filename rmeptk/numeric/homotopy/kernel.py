@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.numeric.homotopy.lanes import (
     WIDTH,
     add_product,

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
 #: For each row, the supports of its factors, as bit masks of the parameters.

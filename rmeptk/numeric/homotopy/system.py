@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.arrays import EPS, Array, batches, solve_each
+from rmeptk.base.arrays import EPS, Array, batches, solve_each
 from rmeptk.numeric.homotopy.paths import Paths
 from rmeptk.numeric.polynomial import MatrixPolynomial
 

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from rmeptk.arrays import Array
+from rmeptk.base.arrays import Array
+from rmeptk.base.progress import check_time
 from rmeptk.numeric.homotopy.system import System, lengths
-from rmeptk.progress import check_time
 
 Directions: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
 

@@ -1,0 +1,1 @@
+"""What every layer shares: exact entries, monomials, limits, progress, precision and files."""

@@ -1,0 +1,264 @@
+"""Exact numbers and matrices: what an input entry means, and its nearest double."""
+
+import numbers
+import re
+import sys
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.limits import MAX_ENTRIES
+from rmeptk.errors import InputError, TooLargeError
+
+# Far outside the range of doubles; a larger exponent would only build a huge integer.
+_MAX_DECIMAL_EXPONENT = 10_000
+_MAX_TEXT_LENGTH = 100_000
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][+-]?[0-9]+)?"
+_MAGNITUDE = rf"{_DECIMAL}(?:\s*/\s*{_DECIMAL})?"
+_REAL = re.compile(rf"([+-]?)\s*({_MAGNITUDE})")
+_IMAGINARY = re.compile(rf"([+-]?)\s*(?:({_MAGNITUDE})\s*\*?\s*)?(?:im|i|j)")
+_NOT_FINITE = re.compile(r"(?<![a-z])(nan|inf|infinity)[ij]?(?![a-z])|∞")
+
+
+class ExactNumber(NamedTuple):
+    """A complex number with rational parts."""
+
+    real: Fraction
+    imag: Fraction = Fraction(0)
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+    def __str__(self) -> str:
+        """Text that `parse_number` reads back exactly, such as ``1/3-2i``."""
+        if not self.imag:
+            return _format_rational(self.real)
+        imaginary = f"{_format_rational(self.imag)}i"
+        if not self.real:
+            return imaginary
+        return f"{_format_rational(self.real)}{'+' if self.imag > 0 else ''}{imaginary}"
+
+
+def parse_number(text: str) -> ExactNumber:
+    """The number that `text` spells: ``3``, ``0.1``, ``1/3``, ``1e-5``, ``2-3i``, ``(1/2+1/3j)``.
+
+    ``1/3i`` is i/3.
+    """
+    if len(text) > _MAX_TEXT_LENGTH:
+        raise TooLargeError(f"a number has {len(text):,} characters; at most {_MAX_TEXT_LENGTH:,}")
+    clean = text.strip().lower().replace("−", "-")
+    if clean.startswith("(") and clean.endswith(")"):
+        clean = clean[1:-1].strip()
+    if match := _IMAGINARY.fullmatch(clean):
+        return ExactNumber(Fraction(0), _signed(match))
+    if real := _REAL.match(clean):
+        rest = clean[real.end() :].strip().replace("+-", "-", 1)
+        if not rest:
+            return ExactNumber(_signed(real))
+        if (imaginary := _IMAGINARY.fullmatch(rest)) and imaginary[1]:
+            return ExactNumber(_signed(real), _signed(imaginary))
+    shown = text if len(text) <= 40 else text[:37] + "..."
+    if _NOT_FINITE.search(clean):
+        raise InputError(f"{shown!r} is not finite: NaN and infinity are not allowed")
+    raise InputError(f"{shown!r} is not a number; write it like 3, 0.1, 1/3 or 2-3i")
+
+
+def exact_number(value: Any) -> ExactNumber:
+    """The exact value of a Python, NumPy, SymPy or mpmath number, or of decimal text."""
+    if isinstance(value, ExactNumber):
+        return value
+    if isinstance(value, str):
+        return parse_number(value)
+    if isinstance(value, Decimal):
+        return parse_number(str(value))
+    if hasattr(value, "as_real_imag"):
+        return ExactNumber(*_sympy_parts(value))
+    if isinstance(value, np.bool_):
+        return ExactNumber(Fraction(int(value)))
+    if isinstance(value, numbers.Complex):
+        return ExactNumber(_rational(value.real), _rational(value.imag))
+    raise InputError(f"{value!r:.60} is not a number")
+
+
+@dataclass(frozen=True, eq=False)
+class ExactMatrix:
+    """A matrix of exact numbers: the nearest doubles, and the entries that differ from them."""
+
+    rounded: Array
+    inexact: dict[tuple[int, int], ExactNumber]
+
+    def __getitem__(self, position: tuple[int, int]) -> ExactNumber:
+        if position in self.inexact:
+            return self.inexact[position]
+        value = complex(self.rounded[position])
+        return ExactNumber(Fraction(value.real), Fraction(value.imag))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, ExactMatrix)
+            and np.array_equal(self.rounded, other.rounded)
+            and self.inexact == other.inexact
+        )
+
+    def nonzero(self) -> dict[tuple[int, int], ExactNumber]:
+        """The nonzero entries by (row, column)."""
+        return {(i, j): self[i, j] for i, j in np.argwhere(self.rounded).tolist()}
+
+    def tolist(self) -> list[list[ExactNumber]]:
+        """All entries, row by row."""
+        rows, columns = self.rounded.shape
+        return [[self[i, j] for j in range(columns)] for i in range(rows)]
+
+
+def exact_matrix(data: Any, name: str) -> ExactMatrix:
+    """Read an array, nested list, sparse or SymPy matrix; `name` stands for it in messages."""
+    if isinstance(data, ExactMatrix):
+        return data
+    require_entries(declared_entries(data), name)
+    if np.ma.is_masked(data):
+        raise InputError(f"{name} has masked entries")
+    if hasattr(data, "toarray"):
+        data = data.toarray()
+    elif hasattr(data, "to_numpy"):
+        data = data.to_numpy()
+    if isinstance(data, np.ndarray):
+        if data.ndim != 2 or not data.size:
+            raise InputError(f"{name} must be a matrix with entries, but has shape {data.shape}")
+        if _holds_doubles(data):
+            return _from_doubles(data, name)
+    return _from_rows(_rows(data, name), name)
+
+
+def declared_entries(data: Any) -> int:
+    """How many entries `data` has when dense, if it says so; otherwise 0."""
+    shape: Any = getattr(data, "shape", ())
+    return int(shape[0]) * int(shape[1]) if len(shape) == 2 else 0
+
+
+def require_entries(entries: int, name: str) -> None:
+    """Raise `TooLargeError` if that many entries are past `MAX_ENTRIES`."""
+    if entries > MAX_ENTRIES:
+        raise TooLargeError(f"{name} has {entries:,} entries, and the limit is {MAX_ENTRIES:,}")
+
+
+def _holds_doubles(array: Array) -> bool:
+    if array.dtype.kind in "iu":
+        return int(array.min()) >= -(2**53) and int(array.max()) <= 2**53
+    return array.dtype.kind in "bfc" and np.can_cast(array.dtype, complex)
+
+
+def _from_doubles(array: Array, name: str) -> ExactMatrix:
+    array = np.asarray(array)
+    if not np.isfinite(array).all():
+        i, j = np.argwhere(~np.isfinite(array))[0]
+        raise InputError(
+            f"{name}, row {i + 1}, column {j + 1}: {array[i, j]} is not finite: "
+            "NaN and infinity are not allowed"
+        )
+    return ExactMatrix(_narrowed(array), {})
+
+
+def _narrowed(array: Array) -> Array:
+    if np.iscomplexobj(array) and array.imag.any():
+        return frozen(np.array(array, dtype=complex, order="C"))
+    return frozen(np.array(array.real, dtype=float, order="C"))
+
+
+def _rows(data: Any, name: str) -> list[Any]:
+    if hasattr(data, "tolist"):
+        data = data.tolist()
+    if not isinstance(data, list | tuple) or not data:
+        raise InputError(f"{name} must be a matrix, given as a list of rows")
+    for number, row in enumerate(data, 1):
+        is_row = isinstance(row, list | tuple) and not isinstance(row, ExactNumber)
+        if not (is_row or (isinstance(row, np.ndarray) and row.ndim == 1)) or not len(row):
+            raise InputError(f"{name} must be a list of rows, but row {number} is {row!r:.60}")
+        if len(row) != len(data[0]):
+            raise InputError(
+                f"{name}: row {number} has {len(row)} entries, but row 1 has {len(data[0])}"
+            )
+    require_entries(len(data) * len(data[0]), name)
+    return list(data)
+
+
+def _from_rows(rows: list[Any], name: str) -> ExactMatrix:
+    rounded = np.empty((len(rows), len(rows[0])), dtype=complex)
+    inexact = {}
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            try:
+                number = exact_number(entry)
+                rounded[i, j] = double = complex(_nearest(number.real), _nearest(number.imag))
+            except InputError as error:
+                raise type(error)(f"{name}, row {i + 1}, column {j + 1}: {error}") from None
+            if not (_equals(number.real, double.real) and _equals(number.imag, double.imag)):
+                inexact[i, j] = number
+    return ExactMatrix(_narrowed(rounded), inexact)
+
+
+def _equals(value: Fraction, double: float) -> bool:
+    return value.as_integer_ratio() == double.as_integer_ratio()  # faster than ==
+
+
+def _nearest(value: Fraction) -> float:
+    """The nearest double, which must have a relative error of at most 2⁻⁵³."""
+    try:
+        double = float(value)
+        if abs(double) >= sys.float_info.min or double == value:
+            return double
+    except OverflowError:
+        pass
+    raise InputError("its size is outside the range of doubles (1e-307 to 1e308); rescale")
+
+
+def _signed(match: re.Match[str]) -> Fraction:
+    numerator, _, denominator = (match[2] or "1").partition("/")
+    value = _decimal(numerator)
+    if denominator:
+        divisor = _decimal(denominator)
+        if not divisor:
+            raise InputError(f"{match[0]!r:.60} divides by zero")
+        value /= divisor
+    return -value if match[1] == "-" else value
+
+
+def _decimal(text: str) -> Fraction:
+    text = text.strip().replace("d", "e")
+    if abs(float(text.partition("e")[2] or 0)) > _MAX_DECIMAL_EXPONENT:
+        raise InputError(f"the exponent of {text!r:.60} is out of range")
+    return Fraction(Decimal(text))
+
+
+def _format_rational(value: Fraction) -> str:
+    # Decimal has no limit on the digits that it prints, as int has.
+    numerator = f"{Decimal(value.numerator):f}"
+    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator):f}"
+
+
+def _rational(value: Any) -> Fraction:
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if abs(exponent) > 4 * _MAX_DECIMAL_EXPONENT:
+            raise InputError("its exponent is out of range")
+        if mantissa or not exponent:
+            return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
+    elif np.isfinite(value):
+        return Fraction(*value.as_integer_ratio())
+    raise InputError(f"{value} is not finite: NaN and infinity are not allowed")
+
+
+def _sympy_parts(value: Any) -> tuple[Fraction, Fraction]:
+    if value.free_symbols:
+        raise InputError(f"{value} is not a number: it holds a symbol")
+    real, imag = value.as_real_imag()
+    if not (real.is_finite and imag.is_finite):
+        raise InputError(f"{value} is not finite: NaN and infinity are not allowed")
+    if not all(part.is_Rational or part.is_Float for part in (real, imag)):
+        raise InputError(f"{value} is not rational; round it first, for example with .evalf(30)")
+    return _rational(real), _rational(imag)

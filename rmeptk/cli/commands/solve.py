@@ -1,0 +1,69 @@
+"""``rmeptk solve``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import rmeptk
+from rmeptk.base.arrays import Array
+from rmeptk.cli import options, plots, tables, terminal
+from rmeptk.cli.activity import connected, working
+from rmeptk.cli.output import Output, eigenvalue_writers
+from rmeptk.results import Spectrum
+
+
+def _eigenvalues(spectrum: Spectrum) -> Array:
+    return spectrum.eigenvalues
+
+
+_WRITERS = eigenvalue_writers(_eigenvalues)
+
+
+def run(
+    problem_file: options.ProblemFile,
+    method: options.Method = "auto",
+    seed: options.Seed = 0,
+    time_budget: options.TimeBudget = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.Checkpoint = None,
+    show_all: options.ShowAll = False,
+    as_json: options.AsJson = False,
+    file: Annotated[Path | None, options.output_option("the eigenvalues", _WRITERS)] = None,
+    plot: options.PlotFile = None,
+) -> None:
+    """Find every eigenvalue of a problem, in floating point."""
+    output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
+    with working("solving"):
+        problem = rmeptk.load(problem_file)
+        with connected(scheduler, workers) as executor:
+            spectrum = rmeptk.solve(
+                problem,
+                method,
+                seed,
+                time_budget=time_budget,
+                workers=workers,
+                executor=executor,
+                checkpoint=checkpoint,
+            )
+
+    def show() -> None:
+        terminal.say_problem(problem_file, problem)
+        show_spectrum(spectrum, show_all)
+
+    output.deliver(
+        spectrum,
+        show,
+        lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, problem_file.name),
+    )
+
+
+def show_spectrum(spectrum: Spectrum, show_all: bool) -> None:
+    """Print the eigenvalues and the summary, but for the warnings, which went to standard error."""
+    accuracy = {
+        "backward": spectrum.backward_errors.tolist(),
+        "condition": spectrum.condition_numbers.tolist(),
+    }
+    numbers = tables.numbered(len(spectrum))
+    tables.say_points(spectrum.eigenvalues, numbers, accuracy, show_all=show_all)
+    summary = spectrum.summary_lines()
+    terminal.say_summary(line for line in summary if not line.startswith("warning: "))

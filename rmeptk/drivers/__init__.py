@@ -1,0 +1,1 @@
+"""`solve`, `verify`, `reference` and `solve_near`: what to run next, and the results."""

@@ -1,0 +1,1 @@
+"""From the quotient to balls around the eigenvalues."""

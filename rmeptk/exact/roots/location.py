@@ -1,0 +1,193 @@
+"""Where the isolated eigenvalues are, to any accuracy, with their multiplicities."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import flint
+
+from rmeptk.base.arguments import flag
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time
+from rmeptk.errors import InconclusiveError
+from rmeptk.exact.counting import Survey
+from rmeptk.exact.modular import Image, agreeing, images_of
+from rmeptk.exact.pieces import Piece, total
+from rmeptk.exact.rational import real_form
+from rmeptk.exact.roots.isolation import Roots, are_disjoint
+from rmeptk.exact.roots.lifting import lift, shape
+from rmeptk.problem import RMEP
+from rmeptk.results import Count, Evidence
+
+# Enough to tell i from −i, and for a double.
+_LEAST_BITS = 64
+_GUARD_BITS = 32
+_LABEL = "enclosing the exact eigenvalues"
+
+
+class Root(NamedTuple):
+    """A distinct isolated eigenvalue.
+
+    Attributes
+    ----------
+    point : tuple of flint.acb
+        Each component has the relative accuracy asked for; one that is zero is exactly zero.
+    multiplicity : int
+    real : bool
+        Whether the problem and the eigenvalue are real.
+    enclosed : bool
+        Whether the balls and `real` are as sure as the evidence says. If not, they are only
+        probable while the count is proved; the eigenvalue is then simple, with n + k − 1 rows.
+    """
+
+    point: tuple[Any, ...]
+    multiplicity: int
+    real: bool
+    enclosed: bool
+
+
+class Located:
+    """The isolated eigenvalues of a problem, held as polynomials over Q.
+
+    Attributes
+    ----------
+    count : Count
+    isolated : int
+        The number of isolated eigenvalues, with multiplicity.
+    evidence : Evidence
+        For that number, the multiplicities, and the balls of the roots that are `enclosed`.
+    """
+
+    def __init__(
+        self, count: Count, isolated: int, pieces: list[Piece], is_real: bool, enclosed: bool
+    ) -> None:
+        self.count, self.isolated, self.evidence = count, isolated, count.evidence
+        self._pieces, self._is_real, self._enclosed = pieces, is_real, enclosed
+
+    def roots(self, bits: int) -> list[Root]:
+        """The distinct isolated eigenvalues in disjoint balls of at least `bits` relative bits."""
+        bits = max(bits, _LEAST_BITS)
+        while True:
+            roots = [root for orbit in self._orbits for root in self._roots_of(orbit, bits)]
+            if are_disjoint([root.point for root in roots]):
+                return roots
+            bits *= 2
+
+    @cached_property
+    def _orbits(self) -> "list[_Points]":
+        return [_Points(part) for piece in self._pieces for part in _split_at_zeros(piece)]
+
+    def _roots_of(self, orbit: "_Points", bits: int) -> Iterator[Root]:
+        for point, is_real in orbit.enclose(bits):
+            conjugate = tuple(value.conjugate(exact=True) for value in point)
+            if self._is_real:
+                points = [point] if is_real else [point, conjugate]
+            else:
+                points = [(point if point[-1].imag > 0 else conjugate)[:-1]]
+            for each in points:
+                yield Root(each, orbit.multiplicity, is_real, self._enclosed)
+
+
+def locate(
+    problem: RMEP,
+    *,
+    prove: bool | None = None,
+    seed: int = 0,
+    time_budget: float | None = None,
+    simple: bool = True,
+) -> Located:
+    """Find the isolated eigenvalues exactly. The arguments and errors are those of `count`.
+
+    With ``simple=False``, `Located.roots` gives the multiple eigenvalues only, which can be far
+    less work; `Located.isolated` still counts all.
+    """
+    survey = Survey(problem, prove, seed)
+    with survey.within(time_budget):
+        least = 1 if flag(simple, "simple") else 2
+        return survey.remembered(f"locate from {least}", lambda: _locate(survey, least))
+
+
+def _locate(survey: Survey, least: int) -> Located:
+    problem = survey.problem
+    copies = 1 if problem.is_real else 2
+    # A remembered count would leave the primes at another place, and the result up to history.
+    count = survey.count()
+    survey.remembered("count", lambda: count)
+    proved = count.evidence is Evidence.PROVED
+
+    def located(isolated: int, pieces: list[Piece], enclosed: bool) -> Located:
+        wanted = [piece for piece in pieces if piece.multiplicity >= least]
+        return Located(count, isolated, wanted, problem.is_real, enclosed)
+
+    if count.finite is not None and count.finite == (count.distinct if least > 1 else 0):
+        return located(count.finite, [], enclosed=True)
+    if proved and (survey.is_small or not survey.one_prime_proves):
+        pieces = survey.rational.part.isolated(survey.rational.pieces)
+        return located(total(pieces) // copies, pieces, enclosed=True)
+
+    real, generator = real_form(problem), survey.generator
+    images = survey.images() if problem.is_real else images_of(real, generator)
+    witnesses = agreeing(images, _pattern)
+    known = witnesses[0].isolated
+    isolated, distinct = total(known) // copies, sum(piece.degree for piece in known) // copies
+    if witnesses[0].dimension != count.dimension or (
+        count.finite is not None and (isolated, distinct) != (count.finite, count.distinct)
+    ):
+        raise InconclusiveError("the primes do not agree on the count; try another seed")
+    return located(isolated, lift(real, witnesses, generator, least), enclosed=not proved)
+
+
+def _pattern(image: Image) -> tuple[Any, ...]:
+    form, pieces = image.separated
+    return image.dimension, image.part.action.size, form, shape(pieces), shape(image.isolated)
+
+
+def _split_at_zeros(piece: Piece) -> list[Piece]:
+    """Parts on each of which t, and each λᵢ, is zero everywhere or nowhere.
+
+    A ball could never give a zero its relative accuracy. A numerator becomes 0 where it vanishes.
+    """
+    parts = [piece]
+    for index, divisor in enumerate((*piece.numerators, flint.fmpq_poly([0, 1]))):
+        check_time(_LABEL)
+        split = []
+        for part in parts:
+            common = part.polynomial.gcd(divisor)
+            if common.degree():
+                numerators = tuple(
+                    0 * g if i == index else g for i, g in enumerate(part.numerators)
+                )
+                split.append(part._replace(polynomial=common, numerators=numerators))
+            if common.degree() < part.degree:
+                split.append(part._replace(polynomial=part.polynomial // common))
+        parts = split
+    return parts
+
+
+class _Points:
+    """The points of a piece, at those roots t that are not below the real axis."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.multiplicity = piece.multiplicity
+        self._functions = (piece.denominator, *piece.numerators)
+        self._roots = Roots(piece.polynomial.numer())
+        # Evaluating the functions loses about the same number of bits at every precision.
+        self._loss = _GUARD_BITS
+
+    def enclose(self, bits: int) -> list[tuple[tuple[Any, ...], bool]]:
+        """Each point, and whether it is real."""
+        while True:
+            working = bits + self._loss
+            points, worst = [], bits
+            balls = self._roots.enclose(working)
+            with precision(working + _GUARD_BITS):
+                denominator, *numerators = map(flint.acb_poly, self._functions)
+                for ball in balls:
+                    check_time(_LABEL)
+                    divisor = denominator(ball)
+                    point = tuple(numerator(ball) / divisor for numerator in numerators)
+                    worst = min(worst, *(value.rel_accuracy_bits() for value in point))
+                    points.append((point, ball.imag.is_zero()))
+            if worst == bits:
+                return points
+            self._loss += _GUARD_BITS + (bits - worst if worst > 0 else 2 * working)

@@ -1,0 +1,1 @@
+"""Dense and iterative linear algebra that knows nothing of eigenvalue problems in k parameters."""

@@ -1,0 +1,1 @@
+"""A few eigenvalues near a target, by shift and invert."""

@@ -1,0 +1,1 @@
+"""Operator determinants, their regular part, and their joint eigenvalues."""

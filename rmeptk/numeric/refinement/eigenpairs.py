@@ -1,0 +1,218 @@
+"""From any method's candidates to refined eigenpairs with error estimates."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
+from rmeptk.base.neighbours import (
+    below_real_axis,
+    conjugate_where,
+    display_order,
+    distinct_rows,
+    groups,
+    nearest,
+    overlapping,
+    sizes,
+)
+from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.numeric.refinement.corrections import set_exact_zeros, settled
+from rmeptk.numeric.refinement.newton import (
+    ROUNDING_LEVEL,
+    newton,
+    null_vectors,
+    relative_residuals,
+    sensitivities,
+    smallest_singular_vectors,
+    unit_rows,
+)
+from rmeptk.parallel import map_batches
+from rmeptk.problem import RMEP
+from rmeptk.scaling import balance
+
+#: A refined candidate with a larger relative residual is no eigenvalue.
+NO_EIGENVALUE = 1e-8
+# First-order error estimates hold only well away from other eigenvalues, and from infinity.
+_SAFETY = 20
+_LARGEST_RADIUS = 1e-5
+# Batches in a task: enough work to be worth sending to another process.
+_BATCHES_A_TASK = 2
+
+
+class Balanced:
+    """A problem, its scaling, and the balanced polynomial on which the methods work."""
+
+    def __init__(self, problem: RMEP) -> None:
+        self.problem = problem
+        self.scaling = balance(problem)
+        self.polynomial = MatrixPolynomial(problem.exponents, self.scaling.balanced_stack(problem))
+        # Powers of two that take the rows and columns back, up to a common factor.
+        self.rows = self.scaling.rows.min() - self.scaling.rows
+        self.columns = self.scaling.columns.min() - self.scaling.columns
+
+    @cached_property
+    def original(self) -> MatrixPolynomial:
+        """The given rows and columns in the balanced parameters: the same backward errors."""
+        stack = times_power_of_two(self.polynomial.stack, self.rows[:, None] + self.columns)
+        return MatrixPolynomial(self.problem.exponents, stack)
+
+    def original_vectors(self, vectors: Array) -> Array:
+        """Unit eigenvectors of the given problem, from those of the balanced one."""
+        columns = self.scaling.columns
+        return unit_rows(times_power_of_two(vectors, columns - columns.max()))
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenpairs:
+    """Eigenpairs of a balanced polynomial, one to a row.
+
+    Attributes
+    ----------
+    points, vectors : ndarray
+        Identical points stand for a multiple eigenvalue.
+    errors : ndarray
+        First-order estimates of the relative errors; not bounds.
+    conditions : ndarray
+        The condition numbers for the problem as it was given.
+    """
+
+    points: Array
+    vectors: Array
+    errors: Array
+    conditions: Array
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, rows: Array) -> "Eigenpairs":
+        return Eigenpairs(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def __add__(self, other: "Eigenpairs") -> "Eigenpairs":
+        names = [each.name for each in fields(self)]
+        return Eigenpairs(*(np.concatenate([getattr(self, a), getattr(other, a)]) for a in names))
+
+    @cached_property
+    def labels(self) -> Array:
+        """Equal for the eigenvalues that the error estimates do not tell apart."""
+        return groups(len(self), *overlapping(self.points, self.radii * sizes(self.points)))
+
+    @property
+    def representatives(self) -> Array:
+        """The first row of each label."""
+        rows: Array = np.sort(np.unique(self.labels, return_index=True)[1])
+        return rows
+
+    @cached_property
+    def simple(self) -> Array:
+        """Which eigenvalues are, numerically, simple and different from all the others."""
+        alone: Array = np.bincount(self.labels)[self.labels] == 1
+        return alone & (self.radii < _LARGEST_RADIUS)
+
+    @cached_property
+    def radii(self) -> Array:
+        """Relative distances within which an eigenvalue is not told apart from another."""
+        radii: Array = np.minimum(_SAFETY * self.errors, _LARGEST_RADIUS)
+        return radii
+
+
+def eigenpairs(
+    balanced: Balanced, points: Array, vectors: Array | None = None, refine: bool = True
+) -> Eigenpairs:
+    """Refine candidates, drop those that are no eigenvalues, and sort the rest.
+
+    A multiple eigenvalue is not refined, since Newton's method would only scatter it. For a
+    real problem, the result has exactly real eigenvalues and exact conjugate pairs. With
+    ``refine=False`` the points are taken to be right, and are all kept as they are.
+    """
+    polynomial = balanced.polynomial
+    with np.errstate(all="ignore"):
+        points = np.asarray(points, dtype=complex)
+        finite = np.isfinite(polynomial.row_sizes(points)).all(axis=1) | (not refine)
+        points = settled([polynomial], points[finite]) if refine else points
+        # Each distinct point is worked on once, and so is each exact conjugate pair.
+        flipped = below_real_axis(points) & polynomial.is_real
+        upper = conjugate_where(points, flipped)
+        first, inverse = distinct_rows(upper)
+        copies = np.bincount(2 * inverse + flipped, minlength=2 * len(first)).reshape(-1, 2)
+        simple = copies.max(axis=1, initial=0) == 1
+        if vectors is not None:
+            vectors = conjugate_where(vectors[finite], flipped)[first].astype(complex)
+        parts = list(batches(len(first), (polynomial.rows + 1) ** 2 // _BATCHES_A_TASK))
+        tasks = [
+            (upper[first[part]], None if vectors is None else vectors[part], simple[part], refine)
+            for part in parts or [slice(0)]
+        ]
+        if len(tasks) == 1:
+            points, vectors, errors, conditions, kept = _refined(balanced, tasks[0])
+        else:
+            done = map_batches(_refined, balanced, tasks, "refining eigenvalues")
+            points, vectors, errors, conditions, kept = map(np.concatenate, zip(*done, strict=True))
+        found = Eigenpairs(
+            conjugate_where(points[inverse], flipped),
+            conjugate_where(vectors[inverse], flipped),
+            errors[inverse],
+            conditions[inverse],
+        )[kept[inverse]]
+        if polynomial.is_real and refine and len(found):
+            found = _symmetrized(found)
+        return found[display_order(found.points)]
+
+
+def _refined(
+    balanced: Balanced, task: tuple[Array, Array | None, Array, bool]
+) -> tuple[Array, ...]:
+    """Newton's method on the simple points, and the best eigenvectors for the others.
+
+    Returns the points, vectors, errors and condition numbers, and which are eigenvalues.
+    """
+    polynomial = balanced.polynomial
+    points, vectors, simple, refine = task
+    with np.errstate(all="ignore"):
+        points = points.copy()
+        vectors = null_vectors(polynomial, points) if vectors is None else unit_rows(vectors)
+        chosen = simple & refine
+        if chosen.any():
+            points[chosen], vectors[chosen] = newton(polynomial, points[chosen], vectors[chosen])
+        residuals = relative_residuals(polynomial, points, vectors)
+        poor = ~(residuals <= np.where(chosen, ROUNDING_LEVEL, EPS))
+        if poor.any():
+            vectors[poor] = unit_rows(smallest_singular_vectors(polynomial, points[poor]))
+            residuals[poor] = relative_residuals(polynomial, points[poor], vectors[poor])
+        if refine:
+            set_exact_zeros([polynomial], points, [vectors])
+        kept = (residuals < NO_EIGENVALUE) | (not refine)
+        return points, vectors, *_assess(balanced, points, vectors), kept
+
+
+def _assess(balanced: Balanced, points: Array, vectors: Array) -> tuple[Array, Array]:
+    """Error estimates, and condition numbers for the problem as it was given."""
+    polynomial, scaling = balanced.polynomial, balanced.scaling
+    units = scaling.units
+    errors, conditions = np.empty((2, len(points)))
+    for part in batches(len(points), (polynomial.rows + 1) ** 2):
+        at, along = points[part], vectors[part]
+        moves = np.abs(sensitivities(polynomial, at, along))
+        noise = np.abs(polynomial.residuals(at, along)) + EPS * polynomial.row_sizes(at)
+        errors[part] = np.max(moves @ noise[:, :, None], axis=(1, 2)) / sizes(at)
+        gains = np.linalg.norm(times_power_of_two(moves, -balanced.rows), axis=2) / units
+        lengths = np.linalg.norm(times_power_of_two(along, -balanced.columns), axis=1)
+        weights = balanced.original.weights(at)
+        conditions[part] = gains.max(axis=1) * lengths * weights / sizes(at / units)
+    errors[np.isnan(errors)] = conditions[np.isnan(conditions)] = np.inf
+    return errors, conditions
+
+
+def _symmetrized(found: Eigenpairs) -> Eigenpairs:
+    """Make eigenvalues real, or each other's conjugates, where they are so to within error."""
+    first, inverse = distinct_rows(found.points)
+    points, vectors = found.points[first], found.vectors[first]
+    own = np.arange(len(first))
+    partner = nearest(points.conj(), points)
+    reach = np.minimum(_SAFETY * found.errors[first], _LARGEST_RADIUS) * sizes(points)
+    close = np.abs(points[partner].conj() - points).max(axis=1) <= np.maximum(reach, reach[partner])
+    real = close & (partner == own)
+    points[real], vectors[real] = points[real].real, unit_rows(vectors[real].real)
+    lower = close & (partner[partner] == own) & (partner < own)
+    points[lower], vectors[lower] = points[partner[lower]].conj(), vectors[partner[lower]].conj()
+    return replace(found, points=points[inverse], vectors=vectors[inverse])

@@ -1,0 +1,84 @@
+"""Problems with more than n + k − 1 rows: eigenvalues that hold to rounding error."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactNumber
+from rmeptk.base.neighbours import groups, overlapping, sizes
+from rmeptk.counts import row_degrees
+from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
+from rmeptk.numeric.refinement.multiplicity import local_multiplicity
+from rmeptk.numeric.refinement.newton import relative_residuals
+from rmeptk.problem import RMEP
+
+#: The relative residual that entries written with 15 digits can leave.
+HOLDS = 1e-13
+#: Rounding splits a double eigenvalue by about 1e-8, and a triple one by 1e-5.
+CLUSTER = 1e-4
+# Weights are multiples of 1/_STEPS: varied enough to be generic, short enough for exact work.
+_STEPS = 1024
+
+
+def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
+    """The balanced problem with its extra rows added, exactly, to the others at random.
+
+    It has n + k − 1 rows, and every eigenvalue of the problem among its own. The rows of lowest
+    degree are the extra ones, so that no row's degree grows.
+    """
+    problem = balanced.problem
+    order = np.argsort(-np.array(row_degrees(problem)), kind="stable")
+    kept = problem.n + problem.k - 1
+    extra = rng.integers(_STEPS // 4, _STEPS, (kept, problem.rows - kept))
+    weights = np.empty((kept, problem.rows), dtype=object)
+    weights[:, order] = np.hstack(
+        [_STEPS * np.eye(kept, dtype=int), extra * rng.choice([-1, 1], extra.shape)]
+    ).tolist()
+    terms = {}
+    for exponent, shifts in zip(
+        map(tuple, problem.exponents.tolist()),
+        balanced.scaling.shifts(problem.exponents),
+        strict=True,
+    ):
+        parts = np.zeros((2, *problem.shape), dtype=object)
+        for (i, j), entry in problem.exact_coefficients[exponent].nonzero().items():
+            parts[:, i, j] = [part * Fraction(2) ** int(shifts[i, j]) / _STEPS for part in entry]
+        terms[exponent] = [
+            [ExactNumber(Fraction(a), Fraction(b)) for a, b in zip(*row, strict=True)]
+            for row in zip(weights @ parts[0], weights @ parts[1], strict=True)
+        ]
+    return RMEP(terms)
+
+
+def holding(balanced: Balanced, points: Array) -> Eigenpairs:
+    """Those eigenvalues of the combined rows at which all rows hold, with their multiplicity."""
+    polynomial = balanced.polynomial
+    labels = groups(len(points), *overlapping(points, CLUSTER * sizes(points)))
+    counts = np.bincount(labels)
+    candidates = [points[counts[labels] == 1]]
+    for label in np.flatnonzero(counts > 1):
+        members = points[labels == label]
+        same = np.all(members == members[0])
+        center = members[0] if same else members.mean(axis=0)
+        if not same and np.abs(center.imag).max() < HOLDS * np.abs(center).max(initial=1):
+            center = center.real + 0j
+        copies = local_multiplicity(polynomial, center, len(members))
+        merged = same or (copies > 1 and holds(balanced, np.tile(center, (2, 1))).all())
+        candidates.append(np.tile(center, (copies, 1)) if merged else members)
+    pairs = eigenpairs(balanced, np.vstack(candidates))
+    pairs = pairs[relative_residuals(polynomial, pairs.points, pairs.vectors) <= HOLDS]
+    # Gauss–Newton may draw a candidate that is no eigenvalue onto one that is.
+    kept = np.ones(len(pairs), dtype=bool)
+    for label in np.flatnonzero(np.bincount(pairs.labels) > 1):
+        rows = np.flatnonzero(pairs.labels == label)
+        copies = local_multiplicity(polynomial, pairs.points[rows[0]], len(rows))
+        kept[rows[copies:]] = False
+    return pairs[kept]
+
+
+def holds(balanced: Balanced, points: Array) -> Array:
+    """Whether all rows hold at each point, to rounding error; in the order of results."""
+    pairs = eigenpairs(balanced, points, refine=False)
+    result: Array = relative_residuals(balanced.polynomial, pairs.points, pairs.vectors) <= HOLDS
+    return result

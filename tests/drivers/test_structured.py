@@ -1,0 +1,131 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+
+from rmeptk import RMEP, OutOfTimeError, RMEPWarning, exact, solve, verify
+from rmeptk.drivers import task
+from rmeptk.numeric.candidates import Candidates
+from tests.problems import (
+    DOUBLE,
+    LINE_AND_POINT,
+    LINEAR,
+    A,
+    B,
+    C,
+    distance,
+    random_problem,
+    with_roots,
+)
+
+#: λμ = 6 and λ = 2: one eigenvalue, and another at infinity.
+HYPERBOLA = RMEP({(1, 1): [[1], [0]], (1, 0): [[0], [1]], (0, 0): [[-6], [-2]]})
+
+
+@pytest.mark.parametrize("method", ["auto", "compression", "exact"])
+def test_multiple_and_infinite_eigenvalues(method):
+    assert distance(solve(DOUBLE, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-13
+    assert distance(solve(HYPERBOLA, method).eigenvalues, [(2, 3)]) < 1e-13
+    assert distance(solve(with_roots(1, 1, 1, 2), method).eigenvalues, [[1], [1], [1], [2]]) < 1e-13
+
+
+@pytest.mark.parametrize("method", ["auto", "compression", "exact"])
+@pytest.mark.parametrize(
+    "terms", [{(0, 0): A}, {(0, 0): [[1], [2]], (1, 0): [[1], [1]], (0, 1): [[1], [1]]}]
+)
+def test_no_eigenvalues(terms, method):
+    problem = RMEP(terms)
+    spectrum = solve(problem, method)
+    assert spectrum.eigenvalues.shape == (0, 2)
+    assert spectrum.eigenvectors.shape == (0, problem.n)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_curve_gives_the_isolated_eigenvalues_and_a_warning(method):
+    with pytest.warns(RMEPWarning, match="dimension 1"):
+        spectrum = solve(LINE_AND_POINT, method)
+    assert spectrum.eigenvalues.tolist() == [[1, 2]]
+    assert spectrum.warnings
+
+
+def test_ill_conditioned_eigenvalues_get_all_their_digits():
+    wilkinson = solve(with_roots(*range(1, 21))).eigenvalues
+    assert distance(wilkinson, np.arange(1, 21)[:, None]) < 1e-10
+    close = solve(with_roots(1, 1 + Fraction(1, 10**11), 5)).eigenvalues
+    assert distance(close, [[1], [1 + 1e-11], [5]]) < 1e-15
+
+
+def test_a_large_problem_with_infinite_eigenvalues():
+    # With B₁ = B₂ in the last column, M loses rank at infinity in the direction (1, −1) alone.
+    constant, first, second = (np.array(m) for m in random_problem(10, 2).coefficients.values())
+    second[:, -1] = first[:, -1]
+    spectrum = solve(RMEP.linear(constant, first, second))
+    assert len(spectrum) == 54
+    assert spectrum.backward_errors.max() < 1e-14
+
+
+def test_a_method_that_drops_an_eigenvalue_warns(monkeypatch):
+    whole = task.compression
+    monkeypatch.setattr(task, "compression", lambda *a: Candidates(whole(*a).points[1:]))
+    with pytest.warns(RMEPWarning, match="found 2 eigenvalues, but the problem has 3"):
+        solve(LINEAR, "compression")
+
+
+def test_a_method_that_repeats_an_eigenvalue_warns(monkeypatch):
+    whole = task.compression
+    monkeypatch.setattr(task, "compression", lambda *a: Candidates(whole(*a).points[[0, 0, 1]]))
+    with pytest.warns(RMEPWarning, match="2 distinct, but the problem has 3"):
+        solve(LINEAR, "compression")
+
+
+@pytest.mark.parametrize("method", ["auto", "compression"])
+def test_without_a_count_the_result_says_so(method, monkeypatch):
+    def no_count(*arguments, **options):
+        raise OutOfTimeError("the time budget ran out while counting")
+
+    monkeypatch.setattr(exact, "count", no_count)
+    with pytest.warns(RMEPWarning, match="cannot tell how many"):
+        assert distance(solve(DOUBLE, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-6
+
+
+@pytest.mark.parametrize("method", ["auto", "compression"])
+def test_extra_rows_hold_to_rounding_error(method):
+    # λ² = 3, μ = λ, and μ = √3 rounded: no eigenvalue exactly, and one to rounding error.
+    terms = {(2, 0): [[1], [0], [0]], (1, 0): [[0], [1], [0]], (0, 1): [[0], [-1], [1]]}
+    problem = RMEP({**terms, (0, 0): [[-3], [0], [-(3**0.5)]]})
+    spectrum = solve(problem, method)
+    assert distance(spectrum.eigenvalues, [(3**0.5, 3**0.5)]) < 1e-15
+    assert spectrum.details["exact_count"] == 0
+    assert len(solve(problem, "exact")) == 0
+    assert len(solve(RMEP({**terms, (0, 0): [[-3], [0], ["-1.73205"]]}), method)) == 0
+
+
+@pytest.mark.parametrize("method", ["auto", "compression", "exact"])
+def test_a_repeated_row_changes_nothing(method):
+    taller = RMEP.linear(*([*m, m[0]] for m in (A, B, C)))
+    assert distance(solve(taller, method).eigenvalues, solve(LINEAR).eigenvalues) < 1e-13
+    double = RMEP({key: [*m, m[1]] for key, m in DOUBLE.coefficients.items()})
+    assert distance(solve(double, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-13
+
+
+def test_eigenvalues_whose_powers_overflow():
+    roots = [Fraction(1, 10**150), 1, 10**150]
+    spectrum = solve(with_roots(*roots))
+    assert spectrum.eigenvalues[1:, 0].real == pytest.approx([1, 1e150], rel=1e-15)
+    assert spectrum.backward_errors.max() < 1e-15
+
+
+def test_an_eigenvalue_past_the_range_of_doubles_is_reported():
+    problem = RMEP({(0,): [[1e300]], (1,): [[1e-300]]})
+    with pytest.warns(RMEPWarning, match="too large for doubles"):
+        assert len(solve(problem)) == 0
+    assert verify(problem).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_extra_rows_list_no_point_of_a_curve(seed):
+    x, y = sympy.symbols("x y")
+    rows = sympy.Matrix([[y * (y + 1), 0], [x + 1, 0], [0, y], [0, x * y]])
+    with pytest.warns(RMEPWarning, match="only isolated ones"):
+        assert solve(RMEP.from_sympy(rows, [x, y]), seed=seed).eigenvalues.tolist() == [[-1, -1]]
