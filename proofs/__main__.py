@@ -6,8 +6,8 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
-from proofs.framework.claims import Claim
-from proofs.framework.runner import Verdict, discover, run
+from proofs.claims import Claim
+from proofs.runner import Verdict, discover, run
 
 
 def main(arguments: Sequence[str] | None = None, claims: Sequence[Claim] | None = None) -> int:

@@ -7,7 +7,7 @@ from math import comb, factorial
 import numpy as np
 from sympy.combinatorics import Permutation
 
-from proofs.framework.algebra import (
+from proofs.algebra import (
     SIZES,
     are_multiples,
     array,
@@ -23,7 +23,7 @@ from proofs.framework.algebra import (
     with_eigenvector,
     with_wrong_row,
 )
-from proofs.framework.claims import Check, Method, claim, same
+from proofs.claims import Check, Method, claim, same
 from rmeptk import symbolic
 from rmeptk.base.arrays import Array
 from rmeptk.symbolic.kronecker import delta_matrices

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import normal_problem
+from proofs.claims import Check, Method, claim
+from proofs.instances import normal_problem
 from proofs.printed import TABLE_1
 from rmeptk import counts, solve
 

@@ -5,9 +5,9 @@ from math import comb
 
 import numpy as np
 
-from proofs.framework.algebra import SIZES, array, indeterminates, integers, rational, times
-from proofs.framework.claims import Check, Method, claim, same
-from proofs.framework.instances import (
+from proofs.algebra import SIZES, array, indeterminates, integers, rational, times
+from proofs.claims import Check, Method, claim, same
+from proofs.instances import (
     check_joint_spectrum,
     has_full_rank_off_zero,
     proved_count,

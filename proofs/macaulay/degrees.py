@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 from flint import fmpz_mat
 
-from proofs.framework.claims import Check, Method, claim
+from proofs.claims import Check, Method, claim
 from rmeptk import RMEP, symbolic
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.numeric.direct.macaulay import macaulay

@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 
-from proofs.framework.algebra import (
+from proofs.algebra import (
     SIZES,
     combination,
     indeterminates,
@@ -14,8 +14,8 @@ from proofs.framework.algebra import (
     powers,
     with_eigenvector,
 )
-from proofs.framework.claims import Check, Method, claim, same
-from proofs.framework.instances import random_problem
+from proofs.claims import Check, Method, claim, same
+from proofs.instances import random_problem
 from proofs.printed import TABLE_3
 from rmeptk import counts, symbolic
 from rmeptk.base.monomials import monomials_up_to

@@ -8,9 +8,9 @@ import scipy.sparse
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs.framework.algebra import SMALLEST, array, indeterminates, kron, times
-from proofs.framework.claims import Check, Method, claim, same
-from proofs.framework.instances import modular, singular_pencils
+from proofs.algebra import SMALLEST, array, indeterminates, kron, times
+from proofs.claims import Check, Method, claim, same
+from proofs.instances import modular, singular_pencils
 from proofs.models.matrices import (
     ARMA11_SERIES,
     ARMA21_SERIES,

@@ -7,9 +7,9 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs.framework.algebra import integers
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import proved_count
+from proofs.algebra import integers
+from proofs.claims import Check, Method, claim
+from proofs.instances import proved_count
 from proofs.models import matrices as model_matrices
 from proofs.models.matrices import filter_matrix
 from proofs.printed import TABLE_5, TABLE_6

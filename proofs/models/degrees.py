@@ -5,9 +5,9 @@ from itertools import count
 
 import numpy as np
 
-from proofs.framework.algebra import array
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import PRIME
+from proofs.algebra import array
+from proofs.claims import Check, Method, claim
+from proofs.instances import PRIME
 from proofs.models.matrices import SERIES, printed_arma11, printed_lti2
 from rmeptk.base.arrays import Array
 from rmeptk.exact.fields import PrimeField

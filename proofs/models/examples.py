@@ -13,7 +13,7 @@ import flint
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from proofs.framework.claims import Check, Method, claim
+from proofs.claims import Check, Method, claim
 from proofs.models.counts import images, modular_totals
 from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES, LTI2_SERIES, filter_matrix
 from rmeptk import Evidence, fit_arma, fit_lti

@@ -4,9 +4,9 @@ from math import comb
 
 import sympy
 
-from proofs.framework.algebra import array, kron, rational, times
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import singular_pencils
+from proofs.algebra import array, kron, rational, times
+from proofs.claims import Check, Method, claim
+from proofs.instances import singular_pencils
 from proofs.models.matrices import LTI2_SERIES, SERIES, lti, printed_lti2, stencil
 from proofs.models.mixed import (
     E11,

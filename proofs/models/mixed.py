@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from proofs.framework.algebra import (
+from proofs.algebra import (
     are_multiples,
     combination,
     indeterminates,
@@ -20,7 +20,7 @@ from proofs.framework.algebra import (
     with_eigenvector,
     with_wrong_row,
 )
-from proofs.framework.claims import Check
+from proofs.claims import Check
 from proofs.linear.compression import compressions
 from rmeptk import symbolic
 from rmeptk.base.arrays import Array

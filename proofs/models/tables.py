@@ -2,7 +2,7 @@
 
 import sympy
 
-from proofs.framework.claims import Check, Method, claim
+from proofs.claims import Check, Method, claim
 from proofs.models.matrices import SERIES, printed_arma11, printed_lti2
 from proofs.models.mixed import shapes
 from proofs.printed import TABLE_5, TABLE_6

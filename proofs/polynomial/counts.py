@@ -8,8 +8,8 @@ many, since the eigenvalues lie in a compact space and simple ones persist.
 from itertools import product
 from math import comb
 
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import (
+from proofs.claims import Check, Method, claim
+from proofs.instances import (
     Terms,
     has_full_rank_off_zero,
     modular,

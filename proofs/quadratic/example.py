@@ -3,9 +3,9 @@
 import numpy as np
 import sympy
 
-from proofs.framework.algebra import array, rational
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import (
+from proofs.algebra import array, rational
+from proofs.claims import Check, Method, claim
+from proofs.instances import (
     in_order,
     proved_count,
     rounded_eigenvalues,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import sympy
 
-from proofs.framework.algebra import combination, indeterminates, integers, kron, powers, vector
-from proofs.framework.claims import Check, Method, claim, same
-from proofs.framework.instances import (
+from proofs.algebra import combination, indeterminates, integers, kron, powers, vector
+from proofs.claims import Check, Method, claim, same
+from proofs.instances import (
     characteristic_system,
     proved_count,
     random_problem,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from proofs.framework.algebra import integers
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import as_printed, normal_problem, random_problem
+from proofs.algebra import integers
+from proofs.claims import Check, Method, claim
+from proofs.instances import as_printed, normal_problem, random_problem
 from proofs.printed import QUADRATIC, QUADRATIC_EIGENVALUES, TABLE_4
 from rmeptk import RMEP, counts, solve, symbolic
 from rmeptk.base.monomials import monomials_up_to

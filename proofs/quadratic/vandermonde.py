@@ -6,7 +6,7 @@ from itertools import combinations, product
 import flint
 import numpy as np
 
-from proofs.framework.algebra import (
+from proofs.algebra import (
     SMALLEST,
     are_multiples,
     array,
@@ -23,8 +23,8 @@ from proofs.framework.algebra import (
     with_eigenvector,
     with_wrong_row,
 )
-from proofs.framework.claims import Check, Method, claim, same
-from proofs.framework.instances import proved_count, random_problem, singular_pencils
+from proofs.claims import Check, Method, claim, same
+from proofs.instances import proved_count, random_problem, singular_pencils
 from proofs.quadratic.linearizations import MONOMIALS, printed_pencil
 from rmeptk import symbolic
 from rmeptk.base.arrays import Array

@@ -2,7 +2,7 @@
 
 from math import prod
 
-from proofs.framework.algebra import (
+from proofs.algebra import (
     are_multiples,
     combination,
     indeterminates,
@@ -10,8 +10,8 @@ from proofs.framework.algebra import (
     leading_one,
     with_eigenvector,
 )
-from proofs.framework.claims import Check, Method, claim
-from proofs.framework.instances import (
+from proofs.claims import Check, Method, claim
+from proofs.instances import (
     characteristic_system,
     check_joint_spectrum,
     proved_count,

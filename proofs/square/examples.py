@@ -3,9 +3,9 @@
 import numpy as np
 import sympy
 
-from proofs.framework.algebra import integers, rational
-from proofs.framework.claims import Check, Method, claim, same
-from proofs.framework.instances import (
+from proofs.algebra import integers, rational
+from proofs.claims import Check, Method, claim, same
+from proofs.instances import (
     as_printed,
     characteristic_system,
     in_order,

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from proofs.framework.runner import Verdict, discover, run
+from proofs.runner import Verdict, discover, run
 
 CLAIMS = [pytest.param(claim, id=claim.name) for claim in discover()]
 CLAIMS += [

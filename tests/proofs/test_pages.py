@@ -9,8 +9,8 @@ import pytest
 
 import rmeptk
 from proofs import printed
-from proofs.framework.claims import Method
-from proofs.framework.runner import discover
+from proofs.claims import Method
+from proofs.runner import discover
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 ERRATA, PROOFS = ((DOCS / f"{name}.md").read_text("utf-8") for name in ("errata", "proofs"))

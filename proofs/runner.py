@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
-from proofs.framework.claims import Check, Claim, Method, Surprise
+from proofs.claims import Check, Claim, Method, Surprise
 
 
 class Verdict(StrEnum):

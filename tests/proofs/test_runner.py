@@ -7,9 +7,9 @@ import pytest
 
 import proofs
 from proofs.__main__ import main
-from proofs.framework.algebra import SIZES
-from proofs.framework.claims import Method, claim, same
-from proofs.framework.runner import Verdict, discover, run
+from proofs.algebra import SIZES
+from proofs.claims import Method, claim, same
+from proofs.runner import Verdict, discover, run
 from rmeptk import symbolic
 
 BY_NAME = {each.name: each for each in discover()}

@@ -13,7 +13,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from proofs.framework.claims import same
+from proofs.claims import same
 from rmeptk.base.arrays import Array
 from rmeptk.base.monomials import Exponent
 

@@ -8,8 +8,8 @@ import flint
 import numpy as np
 import sympy
 
-from proofs.framework.algebra import rational
-from proofs.framework.claims import Check
+from proofs.algebra import rational
+from proofs.claims import Check
 from rmeptk import RMEP, Evidence, NormalRankError, symbolic
 from rmeptk.base.arrays import Array
 from rmeptk.base.monomials import Exponent, monomials_up_to

@@ -1,1 +1,0 @@
-"""What a claim is, how claims are found and run, and the exact algebra that they share."""
