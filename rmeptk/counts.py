@@ -5,9 +5,8 @@ The source is Hochstenbach, Košir and Plestenjak (2023), "the paper" throughout
 
 from math import comb
 
-import numpy as np
-
 from rmeptk.base.arguments import whole_number
+from rmeptk.base.degrees import bound_weights, entry_degrees
 from rmeptk.errors import InputError
 from rmeptk.problem import RMEP
 
@@ -48,25 +47,41 @@ def macaulay_shape(n: int, k: int, d: int, degree: int) -> tuple[int, int]:
 
 def row_degrees(problem: RMEP) -> list[int]:
     """The total degree of each row of M; 0 for a row of zeros."""
-    totals = problem.exponents.sum(axis=1)
-    return [int(degree) for degree in np.max(problem.stack.any(axis=2) * totals[:, None], axis=0)]
+    return [int(degree) for degree in entry_degrees(problem.exponents, problem.stack).max(axis=1)]
 
 
 def count_bound(problem: RMEP) -> int | None:
-    """The most isolated eigenvalues that a problem with these row degrees can have.
+    """The most isolated eigenvalues that a problem with entries of these degrees can have.
 
-    This is Bézout's number on Pᵏ × Pⁿ⁻¹: the k-th elementary symmetric function of the row
-    degrees, which is `generic_count` when they are equal. If it is positive and a problem has
-    that many simple eigenvalues, it has no others, finite or infinite, isolated or not (see
-    docs/evidence.md). None for a problem with more than n + k − 1 rows.
+    For weights with deg Mᵢⱼ ≤ aᵢ + bⱼ, this is the coefficient of tᵏ in Π(1 + aᵢt) / Π(1 − bⱼt).
+    If it is positive and a problem has that many simple eigenvalues, it has no others, isolated
+    or not. docs/evidence.md has the proof, and the conditions on the weights.
+
+    Parameters
+    ----------
+    problem : RMEP
+
+    Returns
+    -------
+    int or None
+        The bound, with multiplicity. None for a problem with more than n + k − 1 rows.
+
+    See Also
+    --------
+    generic_count : The bound when all entries have the same degree.
+    rmeptk.count : The exact number.
+
+    Examples
+    --------
+    The columns of this 3 × 2 matrix have the degrees 1 and 2. Its rows alone would allow 12.
+
+    >>> first, second = [[1, 0], [2, 0], [3, 0]], [[0, 1], [0, 5], [0, 7]]
+    >>> count_bound(RMEP({(0, 0): [[1, 2], [4, 3], [5, 9]], (1, 0): first, (0, 2): second}))
+    7
     """
     if problem.is_overdetermined:
         return None
-    symmetric = [1] + [0] * problem.k
-    for degree in row_degrees(problem):
-        for order in range(problem.k, 0, -1):
-            symmetric[order] += degree * symmetric[order - 1]
-    return symmetric[-1]
+    return bound_weights(problem.exponents, problem.stack).number
 
 
 def _linearized_columns(n: int, k: int, d: int) -> int:

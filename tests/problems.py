@@ -48,6 +48,13 @@ def random_problem(n, k, d=1, seed=0, complex_entries=False):
     return RMEP({exponent: matrix() for exponent in monomials_up_to(k, d)})
 
 
+def with_degrees(degrees, seed=0):
+    """Standard normal entries of these degrees; the shape fixes the number of parameters."""
+    degrees, rng = np.array(degrees), np.random.default_rng(seed)
+    terms = monomials_up_to(degrees.shape[0] - degrees.shape[1] + 1, int(degrees.max()))
+    return RMEP({t: rng.standard_normal(degrees.shape) * (sum(t) <= degrees) for t in terms})
+
+
 def distance(found, expected):
     """The largest error, relative to max(1, size), when the lists are matched one to one."""
     found, expected = np.asarray(found, dtype=complex), np.asarray(expected, dtype=complex)

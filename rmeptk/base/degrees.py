@@ -1,0 +1,94 @@
+"""Weights of the rows and columns of a matrix polynomial, and the bound that they give.
+
+docs/evidence.md proves the bound. Any weights that meet the conditions of `Weights` would do, so
+the search for small ones need not be trusted.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from rmeptk.base.arrays import Array
+
+# The rows that are tried as a pattern for the others, times the entries of the matrix.
+_MOST_WORK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Whole numbers aᵢ for the `rows` and bⱼ for the `columns` of M: the witness of a bound.
+
+    1. No weight is negative, and deg Mᵢⱼ ≤ aᵢ + bⱼ.
+    2. Every row of weight 0 is constant, or every column of weight 0 is.
+
+    >>> Weights(rows=(0, 0, 0, 0), columns=(0, 1, 2)).number
+    7
+    """
+
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
+
+    @cached_property
+    def number(self) -> int:
+        """The coefficient of tᶜ in Π(1 + aᵢt) / Π(1 − bⱼt), for c = rows − columns + 1.
+
+        This is the Thom–Porteous number. It bounds the isolated eigenvalues of a problem in
+        k = c parameters, and the product of several equations' numbers those of their system.
+        """
+        series = np.zeros(len(self.rows) - len(self.columns) + 2, dtype=object)
+        series[0] = 1
+        for weight in filter(None, self.rows):
+            series[1:] += weight * series[:-1]
+        for weight in filter(None, self.columns):
+            series[:] = _divided(series, weight)
+        return int(series[-1])
+
+
+def bound_weights(exponents: Array, stack: Array) -> Weights:
+    """Weights with a small number, which is never above that of the row degrees alone.
+
+    Parameters
+    ----------
+    exponents : (T, k) integer ndarray
+    stack : (T, rows, n) ndarray
+        The matrix of each monomial. Only which entries are zero matters.
+    """
+    degrees = entry_degrees(exponents, stack)
+    rows, n = degrees.shape
+    if degrees.min() == degrees.max():
+        return Weights((int(degrees.max()),) * rows, (0,) * n)
+    candidates = [Weights(a, b) for a, b in _fits(degrees)]
+    candidates += [Weights(a, b) for b, a in _fits(degrees.T)]
+    return min(dict.fromkeys(candidates), key=lambda weights: weights.number)
+
+
+def entry_degrees(exponents: Array, stack: Array) -> Array:
+    """The total degree of each entry; 0 for a zero."""
+    totals = np.broadcast_to(exponents.sum(axis=1)[:, None, None], stack.shape)
+    degrees: Array = totals.max(axis=0, where=stack != 0, initial=0)
+    return degrees
+
+
+def _fits(degrees: Array) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
+    """Weights of the rows and of the columns, such that only constant rows have the weight 0.
+
+    The columns' weights are guessed first: all equal, or following the degrees of one row, or the
+    highest degrees of the columns. If deg Mᵢⱼ is a sum aᵢ + bⱼ, any row gives it away.
+    """
+    highest = degrees.max(axis=1)
+    guesses = [np.zeros_like(degrees[0])]
+    if highest.max() > 1:
+        patterns = np.unique(degrees, axis=0)[: _MOST_WORK // degrees.size]
+        guesses += [each - each.min() for each in (degrees.max(axis=0), *patterns)]
+    for guess in guesses:
+        rows = np.maximum((degrees - guess).max(axis=1), np.minimum(highest, 1))
+        columns = (degrees - rows[:, None]).max(axis=0, initial=0)
+        yield tuple(rows.tolist()), tuple(columns.tolist())
+
+
+def _divided(series: Array, weight: int) -> list[int]:
+    """A power series in t, divided by 1 − weight·t."""
+    return list(accumulate(series, lambda lower, term: term + weight * lower))
