@@ -13,7 +13,7 @@ from rmeptk.errors import (
     RMEPWarning,
     TooLargeError,
 )
-from rmeptk.problem import RMEP
+from rmeptk.problem import RMEP, System
 from rmeptk.results import Count, Enclosure, Evidence, Reference, Report, Spectrum, Status, Verdict
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ __all__ = [
     "Report",
     "Spectrum",
     "Status",
+    "System",
     "TooLargeError",
     "Verdict",
     "count",

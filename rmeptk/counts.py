@@ -3,12 +3,12 @@
 The source is Hochstenbach, Košir and Plestenjak (2023), "the paper" throughout rmeptk.
 """
 
-from math import comb
+from math import comb, prod
 
 from rmeptk.base.arguments import whole_number
 from rmeptk.base.degrees import bound_weights, entry_degrees
 from rmeptk.errors import InputError
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 
 
 def generic_count(n: int, k: int, d: int = 1) -> int:
@@ -45,12 +45,12 @@ def macaulay_shape(n: int, k: int, d: int, degree: int) -> tuple[int, int]:
     return (n + k - 1) * comb(degree - d + k, k), n * comb(degree + k, k)
 
 
-def row_degrees(problem: RMEP) -> list[int]:
+def row_degrees(problem: Problem) -> list[int]:
     """The total degree of each row of M; 0 for a row of zeros."""
     return [int(degree) for degree in entry_degrees(problem.exponents, problem.stack).max(axis=1)]
 
 
-def count_bound(problem: RMEP) -> int | None:
+def count_bound(problem: Problem) -> int | None:
     """The most isolated eigenvalues that a problem with entries of these degrees can have.
 
     For weights with deg Mᵢⱼ ≤ aᵢ + bⱼ, this is the coefficient of tᵏ in Π(1 + aᵢt) / Π(1 − bⱼt).
@@ -59,7 +59,8 @@ def count_bound(problem: RMEP) -> int | None:
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
+        The bound of a system is the product of its equations' numbers.
 
     Returns
     -------
@@ -75,13 +76,14 @@ def count_bound(problem: RMEP) -> int | None:
     --------
     The columns of this 3 × 2 matrix have the degrees 1 and 2. Its rows alone would allow 12.
 
+    >>> from rmeptk import RMEP
     >>> first, second = [[1, 0], [2, 0], [3, 0]], [[0, 1], [0, 5], [0, 7]]
     >>> count_bound(RMEP({(0, 0): [[1, 2], [4, 3], [5, 9]], (1, 0): first, (0, 2): second}))
     7
     """
     if problem.is_overdetermined:
         return None
-    return bound_weights(problem.exponents, problem.stack).number
+    return prod(bound_weights(each.exponents, each.stack).number for each in problem.equations)
 
 
 def _linearized_columns(n: int, k: int, d: int) -> int:

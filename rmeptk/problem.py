@@ -1,22 +1,125 @@
-"""The rectangular multiparameter eigenvalue problem."""
+"""The problems: one rectangular matrix polynomial, or a system of several."""
 
 import operator
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
-from rmeptk.base.limits import MAX_DEGREE, MAX_PARAMETERS
+from rmeptk.base.limits import MAX_DEGREE, MAX_PARAMETERS, plural
 from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.errors import InputError, NormalRankError, TooLargeError
 
+_EQUATION = "a list of matrices [V0, V1, ..., Vk] or a mapping from exponents to matrices"
 
-class RMEP:
+
+class PolynomialMatrix:
+    """M(λ) = Σ λ^ω A_ω of any shape, with exact entries: what `RMEP` and `System` share."""
+
+    def __init__(self, coefficients: Mapping[Any, Any]) -> None:
+        self._terms = _read_terms(coefficients)
+        exponent, matrix = next(iter(self._terms.items()))
+        self.k: int = len(exponent)
+        self.rows: int = matrix.rounded.shape[0]
+        self.n: int = matrix.rounded.shape[1]
+        self._require_rows()
+        self._nonzero = {key: term for key, term in self._terms.items() if term.rounded.any()}
+        if not self._nonzero:
+            raise NormalRankError("every matrix is zero, so the normal rank is 0")
+        self.degree: int = max(map(sum, self._nonzero))
+        self.is_real: bool = not any(np.iscomplexobj(t.rounded) for t in self._nonzero.values())
+
+    def _require_rows(self) -> None:
+        if self.rows < self.n:
+            raise InputError(f"the matrices are {self.rows} × {self.n}: too few rows")
+
+    def to_sympy(self, symbols: Sequence[Any] | None = None) -> tuple[Any, tuple[Any, ...]]:
+        """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`."""
+        from rmeptk.base.conversion import terms_to_sympy
+
+        return terms_to_sympy(self._nonzero, symbols)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of M(λ)."""
+        return self.rows, self.n
+
+    @property
+    def equations(self) -> tuple["PolynomialMatrix", ...]:
+        """The matrices that must all lose rank."""
+        return (self,)
+
+    @property
+    def shapes(self) -> tuple[tuple[int, int], ...]:
+        """The shape of each equation."""
+        return tuple(equation.shape for equation in self.equations)
+
+    @property
+    def is_overdetermined(self) -> bool:
+        """Whether there are more conditions than parameters: for an RMEP, over n + k − 1 rows."""
+        return sum(rows - n + 1 for rows, n in self.shapes) > self.k
+
+    @property
+    def coefficients(self) -> Mapping[Exponent, Array]:
+        """The matrices as given, rounded to read-only arrays of doubles, by exponent."""
+        return MappingProxyType({key: term.rounded for key, term in self._terms.items()})
+
+    @property
+    def exact_coefficients(self) -> Mapping[Exponent, ExactMatrix]:
+        """The matrices as given, exactly, by exponent."""
+        return MappingProxyType(self._terms)
+
+    @property
+    def terms(self) -> Mapping[Exponent, ExactMatrix]:
+        """The nonzero matrices, exactly, in the order of `exponents`."""
+        return MappingProxyType(self._nonzero)
+
+    @cached_property
+    def exponents(self) -> Array:
+        """The (T, k) exponents of the nonzero matrices, lowest degree first."""
+        return frozen(np.array(list(self._nonzero), dtype=np.int64))
+
+    @cached_property
+    def stack(self) -> Array:
+        """The (T, rows, n) nonzero matrices in doubles, in the order of `exponents`."""
+        return frozen(np.array([term.rounded for term in self._nonzero.values()]))
+
+    def __call__(self, point: ArrayLike) -> Array:
+        """M(λ) in floating point, for one point of shape (k,) or many of shape (..., k)."""
+        try:
+            values = np.atleast_1d(np.asarray(point, dtype=complex))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"a point must be {self.k} numbers, not {point!r:.60}") from None
+        if values.shape[-1] != self.k:
+            raise InputError(f"a point must have {self.k} components, not {values.shape[-1]}")
+        if not values.imag.any():
+            values = values.real
+        powers = np.prod(values[..., None, :] ** self.exponents, axis=-1)
+        return np.tensordot(powers, self.stack, axes=1)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, PolynomialMatrix)
+            and isinstance(self, System) == isinstance(other, System)
+            and (self.shapes, self._nonzero) == (other.shapes, other._nonzero)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.shape, tuple(self._nonzero)))
+
+    def __repr__(self) -> str:
+        shapes = " and ".join(f"{rows} × {n}" for rows, n in self.shapes)
+        parameters = plural(self.k, "parameter")
+        field = "real" if self.is_real else "complex"
+        return f"{type(self).__name__}({shapes}, {parameters}, degree {self.degree}, {field})"
+
+
+class RMEP(PolynomialMatrix):
     """The problem of finding the λ ∈ Cᵏ at which M(λ) = Σ λ^ω A_ω has rank below n.
 
     M has n columns and n + k − 1 rows, or more. It is immutable, and its entries are kept
@@ -53,22 +156,17 @@ class RMEP:
     array([3.])
     """
 
-    def __init__(self, coefficients: Mapping[Any, Any]) -> None:
-        self._terms = _read_terms(coefficients)
-        exponent, matrix = next(iter(self._terms.items()))
-        self.k: int = len(exponent)
-        self.rows: int = matrix.rounded.shape[0]
-        self.n: int = matrix.rounded.shape[1]
+    def _require_rows(self) -> None:
         if self.rows < self.n + self.k - 1:
+            advice = (
+                f". A square matrix puts one condition on the parameters: give {self.k} of them "
+                "together, as rmeptk.System([first, second, ...])"
+            )
             raise InputError(
                 f"too few rows: with {self.n} columns and {self.k} parameters the matrices need "
                 f"at least n + k − 1 = {self.n + self.k - 1} rows, but have {self.rows}"
+                + (advice if self.rows == self.n else "")
             )
-        self._nonzero = {key: term for key, term in self._terms.items() if term.rounded.any()}
-        if not self._nonzero:
-            raise NormalRankError("every matrix is zero, so the normal rank is 0")
-        self.degree: int = max(map(sum, self._nonzero))
-        self.is_real: bool = not any(np.iscomplexobj(t.rounded) for t in self._nonzero.values())
 
     @classmethod
     def linear(cls, A: Any, *B: Any) -> "RMEP":
@@ -84,73 +182,127 @@ class RMEP:
 
         return cls(terms_from_sympy(matrix, symbols))
 
-    def to_sympy(self, symbols: Sequence[Any] | None = None) -> tuple[Any, tuple[Any, ...]]:
-        """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`."""
-        from rmeptk.base.conversion import terms_to_sympy
 
-        return terms_to_sympy(self._nonzero, symbols)
+class System(PolynomialMatrix):
+    """The problem of finding the λ ∈ Cᵏ at which each of W₁(λ), …, Wₘ(λ) loses rank.
+
+    A square matrix puts one condition on λ, and each further row one more. The conditions must
+    add up to k: so k square matrices make the standard multiparameter eigenvalue problem. As one
+    matrix, a system is diag(W₁, …, Wₘ), and an eigenvector is x₁, …, xₘ one after another.
+
+    Parameters
+    ----------
+    equations : sequence
+        Each is a list ``[V0, V1, ..., Vk]`` for W(λ) = V₀ + λ₁V₁ + … + λₖVₖ, a mapping from
+        exponents to matrices as for `RMEP`, or an `RMEP`.
+
+    Attributes
+    ----------
+    equations : tuple
+        The Wᵢ, each with the attributes of an `RMEP`.
+    shapes : tuple of (int, int)
+    k, degree : int
+    is_real : bool
+
+    Raises
+    ------
+    InputError
+        If an equation is not valid, or the conditions do not add up to k.
+
+    See Also
+    --------
+    RMEP : One rectangular matrix.
+
+    Examples
+    --------
+    >>> line = [[[-3]], [[1]], [[1]]]                                       # λ + μ = 3
+    >>> pencil = [[[-1, 0], [0, -2]], [[1, 0], [0, 1]], [[0, 0], [0, 0]]]   # λ = 1 or 2
+    >>> System([line, pencil])
+    System(1 × 1 and 2 × 2, 2 parameters, degree 1, real)
+    """
+
+    def __init__(self, equations: Sequence[Any]) -> None:
+        self._equations = _read_equations(equations)
+        ends = np.cumsum([equation.n for equation in self._equations])
+        columns = np.split(np.arange(ends[-1]), ends[:-1])
+        super().__init__(assembled_terms(list(zip(self.equations, columns, strict=True)), ends[-1]))
 
     @property
-    def shape(self) -> tuple[int, int]:
-        """The shape of M(λ)."""
-        return self.rows, self.n
-
-    @property
-    def is_overdetermined(self) -> bool:
-        """Whether there are more than n + k − 1 rows."""
-        return self.rows > self.n + self.k - 1
-
-    @property
-    def coefficients(self) -> Mapping[Exponent, Array]:
-        """The matrices as given, rounded to read-only arrays of doubles, by exponent."""
-        return MappingProxyType({key: term.rounded for key, term in self._terms.items()})
-
-    @property
-    def exact_coefficients(self) -> Mapping[Exponent, ExactMatrix]:
-        """The matrices as given, exactly, by exponent."""
-        return MappingProxyType(self._terms)
-
-    @cached_property
-    def exponents(self) -> Array:
-        """The (T, k) exponents of the nonzero matrices, lowest degree first."""
-        return frozen(np.array(list(self._nonzero), dtype=np.int64))
-
-    @cached_property
-    def stack(self) -> Array:
-        """The (T, rows, n) nonzero matrices in doubles, in the order of `exponents`."""
-        return frozen(np.array([term.rounded for term in self._nonzero.values()]))
-
-    def __call__(self, point: ArrayLike) -> Array:
-        """M(λ) in floating point, for one point of shape (k,) or many of shape (..., k)."""
-        try:
-            values = np.atleast_1d(np.asarray(point, dtype=complex))
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"a point must be {self.k} numbers, not {point!r:.60}") from None
-        if values.shape[-1] != self.k:
-            raise InputError(f"a point must have {self.k} components, not {values.shape[-1]}")
-        if not values.imag.any():
-            values = values.real
-        powers = np.prod(values[..., None, :] ** self.exponents, axis=-1)
-        return np.tensordot(powers, self.stack, axes=1)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, RMEP) and self._nonzero == other._nonzero
-
-    def __hash__(self) -> int:
-        return hash((self.shape, tuple(self._nonzero)))
-
-    def __repr__(self) -> str:
-        parameters = f"{self.k} parameter{'s' * (self.k != 1)}"
-        field = "real" if self.is_real else "complex"
-        return f"RMEP({self.rows} × {self.n}, {parameters}, degree {self.degree}, {field})"
+    def equations(self) -> tuple[PolynomialMatrix, ...]:
+        """The matrices that must all lose rank."""
+        return self._equations
 
 
-def require_problem(problem: object) -> None:
-    """Raise `InputError` unless `problem` is an `RMEP`."""
-    if not isinstance(problem, RMEP):
+Problem: TypeAlias = RMEP | System
+
+
+def require_problem(problem: object, *, or_system: bool = False) -> None:
+    """Raise `InputError` unless `problem` is an `RMEP` or, where that will do, a `System`."""
+    if isinstance(problem, System):
+        if not or_system:
+            raise InputError("this takes one rectangular matrix, as an RMEP, and not a System")
+    elif not isinstance(problem, RMEP):
         raise InputError(
             f"expected an RMEP, not {type(problem).__name__}; build one with RMEP(...) or load(...)"
         )
+
+
+def assembled_terms(
+    copies: Sequence[tuple[PolynomialMatrix, Array]], n: int
+) -> dict[Exponent, ExactMatrix]:
+    """The terms of the matrix with these equations one below another, each in given columns."""
+    ends = np.cumsum([equation.rows for equation, _ in copies])
+    exponents = {exponent for equation, _ in copies for exponent in equation.terms}
+    shape = int(ends[-1]), int(n)
+    require_entries(len(exponents) * shape[0] * shape[1], "the system, as one matrix,")
+    return {
+        exponent: ExactMatrix.assembled(
+            shape,
+            (
+                (equation.terms[exponent], np.arange(end - equation.rows, end), columns)
+                for (equation, columns), end in zip(copies, ends, strict=True)
+                if exponent in equation.terms
+            ),
+        )
+        for exponent in exponents
+    }
+
+
+def _read_equations(equations: Any) -> tuple[PolynomialMatrix, ...]:
+    if isinstance(equations, System):
+        return equations.equations
+    if not _is_list(equations) or not len(equations):
+        raise InputError(f"a system must be a list of equations, each {_EQUATION}")
+    read = []
+    for number, equation in enumerate(equations, 1):
+        try:
+            read.append(_read_equation(equation))
+        except InputError as error:
+            raise type(error)(f"equation {number}: {error}") from None
+        if (k := read[-1].k) != read[0].k:
+            raise InputError(
+                f"equation {number} has {plural(k, 'parameter')}, but equation 1 has {read[0].k}"
+            )
+    if (total := sum(each.rows - each.n + 1 for each in read)) != k:
+        raise InputError(
+            f"the equations put {plural(total, 'condition')} on {plural(k, 'parameter')}, and "
+            "the numbers must be equal: a square matrix puts one, and each further row one more"
+        )
+    return tuple(read)
+
+
+def _read_equation(equation: Any) -> PolynomialMatrix:
+    if isinstance(equation, PolynomialMatrix) and not isinstance(equation, System):
+        return equation
+    if _is_list(equation) and len(equation) > 1:
+        equation = dict(zip(monomials_up_to(len(equation) - 1, 1), equation, strict=True))
+    if not isinstance(equation, Mapping) or not equation:
+        raise InputError(f"an equation must be {_EQUATION}")
+    return PolynomialMatrix(equation)
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def _read_terms(coefficients: Mapping[Any, Any]) -> dict[Exponent, ExactMatrix]:

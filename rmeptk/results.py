@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.limits import plural as plural
 
 
 class Evidence(StrEnum):
@@ -48,11 +49,6 @@ class Status(StrEnum):
 def weakest(*evidence: Evidence) -> Evidence:
     """The evidence of a statement that rests on all of these."""
     return max(evidence, key=list(Evidence).index)
-
-
-def plural(count: int, noun: str) -> str:
-    """``1 eigenvalue``, ``1,275 eigenvalues``."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 class Summarized:

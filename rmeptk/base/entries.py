@@ -1,8 +1,12 @@
-"""Exact numbers and matrices: what an input entry means, and its nearest double."""
+"""Exact numbers and matrices: what an input entry means.
+
+Other modules take an entry as a double, as a ball of the working precision, or modulo a prime.
+"""
 
 import numbers
 import re
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.arrays import Array, frozen, times_power_of_two
 from rmeptk.base.limits import MAX_ENTRIES
 from rmeptk.errors import InputError, TooLargeError
 
@@ -32,6 +36,12 @@ class ExactNumber(NamedTuple):
 
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
+
+    def ball(self) -> Any:
+        """A complex ball that holds the number, at the working precision."""
+        from flint import acb, arb, fmpq
+
+        return acb(*(arb(fmpq(part.numerator, part.denominator)) for part in self))
 
     def __str__(self) -> str:
         """Text that `parse_number` reads back exactly, such as ``1/3-2i``."""
@@ -104,6 +114,75 @@ class ExactMatrix:
             and self.inexact == other.inexact
         )
 
+    @classmethod
+    def assembled(
+        cls, shape: tuple[int, int], parts: Iterable[tuple["ExactMatrix", Array, Array]]
+    ) -> "ExactMatrix":
+        """The matrix that is zero but for each part, in the rows and columns given with it."""
+        parts = list(parts)
+        rounded = np.zeros(shape, np.result_type(float, *{each[0].rounded.dtype for each in parts}))
+        inexact: dict[tuple[int, int], ExactNumber] = {}
+        for part, rows, columns in parts:
+            rounded[np.ix_(rows, columns)] = part.rounded
+            inexact |= {(int(rows[i]), int(columns[j])): z for (i, j), z in part.inexact.items()}
+        return cls(frozen(rounded), inexact)
+
+    def columns(self, kept: Array) -> "ExactMatrix":
+        """The columns that a mask keeps."""
+        places = (np.cumsum(kept) - 1).tolist()
+        inexact = {(i, places[j]): z for (i, j), z in self.inexact.items() if kept[j]}
+        return ExactMatrix(_narrowed(self.rounded[:, kept]), inexact)
+
+    def differs(self) -> Array:
+        """Which entries differ from their doubles, by a relative 2⁻⁵³ at most."""
+        mask = np.zeros(self.rounded.shape, dtype=bool)
+        for position in self.inexact:
+            mask[position] = True
+        return mask
+
+    def balls(self, shifts: Array) -> list[Any]:
+        """The entries times 2^shifts, row by row, as FLINT's matrices take them.
+
+        They are doubles where that is exact, and else balls of the working precision.
+        """
+        from flint import arb
+
+        scaled = times_power_of_two(self.rounded, shifts)
+        entries = scaled.astype(object)
+        rounds = self.differs() | (times_power_of_two(scaled, -shifts) != self.rounded)
+        for i, j in np.argwhere(rounds).tolist():
+            entries[i, j] = self[i, j].ball() * arb((1, int(shifts[i, j])))
+        listed: list[Any] = entries.ravel().tolist()
+        return listed
+
+    def has_residues(self, prime: int) -> bool:
+        """Whether every entry has a value modulo an odd prime; i has one if that is 1 modulo 4."""
+        if np.iscomplexobj(self.rounded) and prime % 4 != 1:
+            return False
+        return all(part.denominator % prime for z in self.inexact.values() for part in z)
+
+    def residues(self, prime: int) -> Array:
+        """The entries modulo a prime below 2³¹, from 0 up; i is the same in any matrix."""
+        from flint import fmpz
+
+        residues, unit = _residues_of_doubles(self.rounded.real, prime), 0
+        if np.iscomplexobj(self.rounded):
+            unit = int(fmpz(prime - 1).sqrtmod(prime))
+            residues = (residues + unit * _residues_of_doubles(self.rounded.imag, prime)) % prime
+        for position, (real, imag) in self.inexact.items():
+            value = real.numerator * pow(real.denominator, -1, prime)
+            if imag:
+                value += unit * imag.numerator * pow(imag.denominator, -1, prime)
+            residues[position] = value % prime
+        return residues
+
+    def beyond_doubles(self) -> list[str]:
+        """Texts that, with `rounded`, determine the matrix: what a hash of it must take in."""
+        return [
+            f"{position} {[f'{part.numerator:x}/{part.denominator:x}' for part in number]}"
+            for position, number in sorted(self.inexact.items())
+        ]
+
     def nonzero(self) -> dict[tuple[int, int], ExactNumber]:
         """The nonzero entries by (row, column)."""
         return {(i, j): self[i, j] for i, j in np.argwhere(self.rounded).tolist()}
@@ -143,6 +222,18 @@ def require_entries(entries: int, name: str) -> None:
     """Raise `TooLargeError` if that many entries are past `MAX_ENTRIES`."""
     if entries > MAX_ENTRIES:
         raise TooLargeError(f"{name} has {entries:,} entries, and the limit is {MAX_ENTRIES:,}")
+
+
+def _residues_of_doubles(values: Array, prime: int) -> Array:
+    fractions, exponents = np.frexp(values)
+    lowest = int(exponents.min())
+    exponents -= lowest
+    powers = np.zeros(int(exponents.max()) + 1, dtype=np.int64)
+    for used in np.flatnonzero(np.bincount(exponents.ravel())).tolist():
+        powers[used] = pow(2, used + lowest - 53, prime)
+    mantissas = np.ldexp(fractions, 53).astype(np.int64)
+    residues: Array = mantissas % prime * powers[exponents] % prime
+    return residues
 
 
 def _holds_doubles(array: Array) -> bool:

@@ -54,6 +54,11 @@ def format_count(count: int) -> str:
     return f"{count:,}" if count < 10**15 else f"{Decimal(count):.3g}"
 
 
+def plural(count: int, noun: str) -> str:
+    """``1 eigenvalue``, ``1,275 eigenvalues``."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 @cache
 def _machine_memory() -> int:
     try:

@@ -13,8 +13,6 @@ import numpy as np
 
 from rmeptk.base import progress
 from rmeptk.base.arguments import optional_flag
-from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactMatrix
 from rmeptk.base.limits import format_count
 from rmeptk.counts import count_bound
 from rmeptk.errors import OutOfTimeError
@@ -22,7 +20,8 @@ from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
 from rmeptk.exact.rational import Rational, real_form
-from rmeptk.problem import RMEP, require_problem
+from rmeptk.exact.tensor import tensor_problem
+from rmeptk.problem import RMEP, Problem, require_problem
 from rmeptk.results import Count, Evidence
 
 #: A problem is small if W²·B is at most this: W is the dimension that the quotient reaches, and
@@ -40,13 +39,13 @@ _memory: dict[tuple[Any, ...], Any] = {}
 
 
 def count(
-    problem: RMEP, *, prove: bool | None = None, seed: int = 0, time_budget: float | None = None
+    problem: Problem, *, prove: bool | None = None, seed: int = 0, time_budget: float | None = None
 ) -> Count:
     """Count the eigenvalues exactly: the dimension of C[λ]ⁿ modulo the rows of M.
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
     prove : bool, optional
         True asks for a proof, however long it takes. False works modulo two or more random
         primes, for a probable count. By default the count is proved where that is cheap.
@@ -73,10 +72,11 @@ def count(
     >>> count(problem)
     Count: 3 eigenvalues, 2 distinct (proved)
     """
-    require_problem(problem)
+    require_problem(problem, or_system=True)
     used = np.asarray(problem.stack.any(axis=(0, 1)))
     if problem.is_overdetermined and not used.all():
-        rest = count(_columns(problem, used), prove=prove, seed=seed, time_budget=time_budget)
+        smaller = RMEP({key: term.columns(used) for key, term in problem.terms.items()})
+        rest = count(smaller, prove=prove, seed=seed, time_budget=time_budget)
         note = (
             f"{zero_columns(problem)}, so M(λ) is rank deficient for every λ. "
             "This is the count for the other columns."
@@ -88,11 +88,12 @@ def count(
 
 
 class Survey:
-    """The work on one problem that counting and locating share."""
+    """The work that counting and locating share. A system is `given`, and one `problem`."""
 
-    def __init__(self, problem: RMEP, prove: bool | None, seed: int) -> None:
-        require_problem(problem)
-        self.problem = problem
+    def __init__(self, given: Problem, prove: bool | None, seed: int) -> None:
+        require_problem(given, or_system=True)
+        self.given = given
+        self.problem = problem = tensor_problem(given)
         self.prove = optional_flag(prove, "prove")
         self._key = fingerprint(problem, seed)
         self.generator = Random(self._key)
@@ -110,7 +111,7 @@ class Survey:
 
     def remembered(self, name: str, compute: Callable[[], _Result]) -> _Result:
         """The result of `compute`, which is kept for the last few problems."""
-        key = (name, self._key, self.prove)
+        key = (name, self._key, self.prove, self.given.shapes)
         result: _Result | None = _memory.pop(key, None)
         if result is None:
             result = compute()
@@ -142,7 +143,7 @@ class Survey:
 
     def count(self) -> Count:
         """The count, by the route that `prove` asks for."""
-        require_full_rank(self.problem)
+        require_full_rank(self.given)
         evidence = Evidence.PROVED
         if self.prove is not False and self.one_prime_proves:
             numbers = _numbers(next(self.images()))
@@ -151,7 +152,7 @@ class Survey:
         else:
             numbers = _numbers(agreeing(self.images(), _numbers)[0])
             evidence = Evidence.PROBABLE
-        notes = (_EXACT_ENTRIES,) if self.problem.is_overdetermined else ()
+        notes = (_EXACT_ENTRIES,) if self.given.is_overdetermined else ()
         return Count(*numbers, evidence, notes)
 
     @cached_property
@@ -161,7 +162,7 @@ class Survey:
         if image.dimension > 0 or image.quotient.fell:
             return False
         finite, distinct, _ = _numbers(image)
-        return finite == 0 or (finite == distinct and not self.problem.is_overdetermined)
+        return finite == 0 or (finite == distinct and not self.given.is_overdetermined)
 
     def _numbers_over_q(self) -> tuple[int | None, int | None, int]:
         rational, copies = self.rational, 1 if self.problem.is_real else 2
@@ -171,7 +172,7 @@ class Survey:
 
     def _known(self) -> str:
         if not self._images:
-            bound = count_bound(self.problem)
+            bound = count_bound(self.given)
             if bound is None:
                 return "nothing is known of the count yet"
             return f"the degrees allow at most {format_count(bound)} isolated eigenvalues"
@@ -188,19 +189,6 @@ def _numbers(image: Image) -> tuple[int | None, int | None, int]:
         return None, None, image.dimension
     distinct = sum(piece.degree for piece in image.separated[1])
     return image.part.action.size, distinct, image.dimension
-
-
-def _columns(problem: RMEP, kept: Array) -> RMEP:
-    """The problem without some columns of zeros."""
-    places = (np.cumsum(kept) - 1).tolist()
-    return RMEP(
-        {
-            exponent: ExactMatrix(
-                term.rounded[:, kept], {(i, places[j]): x for (i, j), x in term.inexact.items()}
-            )
-            for exponent, term in problem.exact_coefficients.items()
-        }
-    )
 
 
 def _entry_bits(problem: RMEP) -> int:

@@ -10,14 +10,14 @@ from rmeptk.exact.characteristic import characteristic
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.modular import agreeing
 from rmeptk.exact.rank import require_full_rank
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 
 #: The most eigenvalues of a real problem whose eliminants are computed; half as many if complex.
 MAX_EIGENVALUES = 100
 _LABEL = "computing an eliminant"
 
 
-def eliminants(problem: RMEP, *, time_budget: float | None = None) -> tuple[Any, ...]:
+def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[Any, ...]:
     """For each parameter λᵢ, the product of λᵢ − μᵢ over the eigenvalues μ, with multiplicity.
 
     They are computed over Q, so they are proved.

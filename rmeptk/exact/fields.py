@@ -11,7 +11,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import check_time
-from rmeptk.problem import RMEP
+from rmeptk.problem import PolynomialMatrix
 
 # Doubles hold every integer up to 2⁵³; sums stay below half of that, which leaves room to reduce.
 _EXACT = 2.0**52
@@ -30,7 +30,7 @@ class Field(ABC):
         """An array of zeros, into which the integers 1 and −1 may be written."""
 
     @abstractmethod
-    def coefficients(self, problem: RMEP) -> Array:
+    def coefficients(self, problem: PolynomialMatrix) -> Array:
         """``problem.stack`` in this field."""
 
     @abstractmethod
@@ -92,20 +92,9 @@ class PrimeField(Field):
         array -= multiples
         return array
 
-    def coefficients(self, problem: RMEP) -> Array:
-        p = self.prime
-        residues = self._of_doubles(problem.stack.real)
-        unit = 0 if problem.is_real else int(flint.fmpz(p - 1).sqrtmod(p))
-        if unit:
-            residues = (residues + unit * self._of_doubles(problem.stack.imag)) % p
-        terms = problem.exact_coefficients
-        for term, exponent in zip(residues, problem.exponents.tolist(), strict=True):
-            for position, (real, imag) in terms[tuple(exponent)].inexact.items():
-                value = real.numerator * pow(real.denominator, -1, p)
-                if unit:
-                    value += unit * imag.numerator * pow(imag.denominator, -1, p)
-                term[position] = value % p
-        return self.reduce(residues.astype(float))
+    def coefficients(self, problem: PolynomialMatrix) -> Array:
+        terms = problem.terms.values()
+        return self.reduce(np.array([term.residues(self.prime) for term in terms], dtype=float))
 
     def product(self, left: Array, right: Array) -> Array:
         if len(left) > 1 and len(left) * right.size > _CALL_WORK:
@@ -190,17 +179,6 @@ class PrimeField(Field):
         integers: list[int] = (array.astype(np.int64).ravel() % self.prime).tolist()
         return integers
 
-    def _of_doubles(self, values: Array) -> Array:
-        fractions, exponents = np.frexp(values)
-        lowest = int(exponents.min())
-        exponents -= lowest
-        powers = np.zeros(int(exponents.max()) + 1, dtype=np.int64)
-        for used in np.flatnonzero(np.bincount(exponents.ravel())).tolist():
-            powers[used] = pow(2, used + lowest - 53, self.prime)
-        mantissas = np.ldexp(fractions, 53).astype(np.int64)
-        residues: Array = mantissas % self.prime * powers[exponents] % self.prime
-        return residues
-
 
 class Rationals(Field):
     """Q, for real problems. An entry is an integer or an `fmpq`."""
@@ -208,7 +186,7 @@ class Rationals(Field):
     def zeros(self, *shape: int) -> Array:
         return np.zeros(shape, dtype=object)
 
-    def coefficients(self, problem: RMEP) -> Array:
+    def coefficients(self, problem: PolynomialMatrix) -> Array:
         stack = self.zeros(*problem.stack.shape)
         terms = problem.exact_coefficients
         for term, exponent in zip(stack, problem.exponents.tolist(), strict=True):

@@ -7,13 +7,13 @@ from random import Random
 import flint
 
 from rmeptk.base.arguments import whole_number
-from rmeptk.problem import RMEP
+from rmeptk.problem import PolynomialMatrix
 
 #: Counts use primes between half of this and this: the product of two residues fits a word.
 COUNTING_LIMIT = 2**31
 
 
-def fingerprint(problem: RMEP, seed: int) -> bytes:
+def fingerprint(problem: PolynomialMatrix, seed: int) -> bytes:
     """A SHA-256 hash of both. To seed with it keeps an input from being built against a prime."""
     seed = whole_number(seed, "the seed", 0)
     digest = hashlib.sha256(f"{seed:x} {problem.stack.shape} {problem.is_real}".encode())
@@ -21,24 +21,19 @@ def fingerprint(problem: RMEP, seed: int) -> bytes:
     doubles = (problem.stack + 0.0).view(float)  # the sum turns −0 into 0
     digest.update(doubles.astype("<f8", copy=False).tobytes())
     for exponent, matrix in problem.exact_coefficients.items():
-        for position, number in sorted(matrix.inexact.items()):
-            parts = [f"{part.numerator:x}/{part.denominator:x}" for part in number]
-            digest.update(f"{exponent} {position} {parts}".encode())
+        for text in matrix.beyond_doubles():
+            digest.update(f"{exponent} {text}".encode())
     return digest.digest()
 
 
-def random_primes(problem: RMEP, generator: Random, limit: int = COUNTING_LIMIT) -> Iterator[int]:
+def random_primes(
+    problem: PolynomialMatrix, generator: Random, limit: int = COUNTING_LIMIT
+) -> Iterator[int]:
     """Distinct primes in (limit/2, limit) modulo which every entry of the problem has a value.
 
     They divide no denominator, and are 1 modulo 4 for a complex problem. There must be many more
     such primes than the caller takes.
     """
-    denominators = {
-        part.denominator
-        for matrix in problem.exact_coefficients.values()
-        for number in matrix.inexact.values()
-        for part in number
-    }
     step = 2 if problem.is_real else 4
     used = set()
     while True:
@@ -46,5 +41,5 @@ def random_primes(problem: RMEP, generator: Random, limit: int = COUNTING_LIMIT)
         if candidate in used or not flint.fmpz(candidate).is_prime():
             continue
         used.add(candidate)
-        if all(denominator % candidate for denominator in denominators):
+        if all(matrix.has_residues(candidate) for matrix in problem.terms.values()):
             yield candidate

@@ -13,7 +13,6 @@ from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
 from rmeptk.base.entries import ExactMatrix
 from rmeptk.base.neighbours import groups, nearest, pairs_within
 from rmeptk.base.precision import precision
-from rmeptk.oracle.balls import to_ball
 from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
 from rmeptk.oracle.tolerance import ONE_DIGIT, Allowances
 
@@ -43,16 +42,13 @@ class Claims:
     @cached_property
     def rounding(self) -> Array:
         """Bounds on the errors of `doubles`."""
-        errors = np.full(self.doubles.shape, SMALLEST)
-        for position in self.given.inexact:
-            errors[position] += EPS * abs(self.doubles[position])
-        return errors
+        return SMALLEST + np.where(self.given.differs(), EPS * np.abs(self.doubles), 0)
 
     def balls(self, row: int, bits: int) -> list[Any]:
         """A balanced claim, whatever its size and digits."""
         with precision(bits):
             return [
-                to_ball(self.given[row, j]) * arb((1, -power))
+                self.given[row, j].ball() * arb((1, -power))
                 for j, power in enumerate(self.powers.tolist())
             ]
 

@@ -33,10 +33,10 @@ def regular_order(matrices: Sequence[ExactMatrix], powers: Array, rng: np.random
     copies = [_perturbed(np.array([D] * _COPIES), rng) for D in stack]
     with np.errstate(all="ignore"):
         order = _order(copies, partial(_kernel_of_copies, rng=rng), np.matmul)
-    if any(D.inexact for D in matrices) or all(_holds_integers(D.rounded) for D in matrices):
+    if any(D.differs().any() for D in matrices) or all(map(_holds_integers, matrices)):
         prime = _prime_for(matrices)
         field = PrimeField(prime)
-        residues = [field.reduce(_residues(D, prime)) for D in matrices]
+        residues = [field.reduce(D.residues(prime).astype(float)) for D in matrices]
         order = max(order, _order(residues, field.kernel, field.product))
     return order
 
@@ -97,21 +97,11 @@ def _significant(copies: Array) -> Array:
     return np.where(sizes > np.abs(copies[1:] - copies[0]).max(axis=0), sizes, 0)
 
 
-def _holds_integers(matrix: Array) -> bool:
-    return bool(np.all((matrix == matrix.round()) & (np.abs(matrix) <= 2**53)))
+def _holds_integers(matrix: ExactMatrix) -> bool:
+    values = matrix.rounded
+    return bool(np.all((values == values.round()) & (np.abs(values) <= 2**53)))
 
 
 def _prime_for(matrices: Sequence[ExactMatrix]) -> int:
-    """One that divides no denominator."""
-    below = {part.denominator for D in matrices for z in D.inexact.values() for part in z}
     candidates = (p for p in range(_PRIME, 1, -4) if flint.fmpz(p).is_prime())
-    return next(p for p in candidates if all(each % p for each in below))
-
-
-def _residues(matrix: ExactMatrix, prime: int) -> Array:
-    unit = int(flint.fmpz(prime - 1).sqrtmod(prime))
-    residues = np.zeros(matrix.rounded.shape)
-    for position, number in matrix.nonzero().items():
-        real, imag = (part.numerator * pow(part.denominator, -1, prime) for part in number)
-        residues[position] = (real + unit * imag) % prime
-    return residues
+    return next(p for p in candidates if all(D.has_residues(p) for D in matrices))

@@ -75,8 +75,10 @@ def _matching(errors: Array, permitted: Array) -> dict[int, int]:
 
 
 def _entries(matrix: ExactMatrix) -> list[list[Any]]:
+    differs = matrix.differs()
+
     def literal(i: int, j: int, value: complex) -> Any:
-        if (i, j) in matrix.inexact:
+        if differs[i, j]:
             return str(matrix[i, j])
         if value.imag:
             return value

@@ -16,7 +16,7 @@ from rmeptk.exact.pieces import Piece, total
 from rmeptk.exact.rational import real_form
 from rmeptk.exact.roots.isolation import Roots, are_disjoint
 from rmeptk.exact.roots.lifting import lift, shape
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 from rmeptk.results import Count, Evidence
 
 # Enough to tell i from −i, and for a double.
@@ -89,7 +89,7 @@ class Located:
 
 
 def locate(
-    problem: RMEP,
+    problem: Problem,
     *,
     prove: bool | None = None,
     seed: int = 0,
