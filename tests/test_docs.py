@@ -1,7 +1,6 @@
 """Every example in the README, the docs and the docstrings runs, and shows what it says."""
 
 import doctest
-import pkgutil
 import re
 import shlex
 import shutil
@@ -10,15 +9,15 @@ from pathlib import Path
 
 import pytest
 
-import rmeptk
 from rmeptk.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# By file, since `pkgutil` passes over a folder without an __init__.py.
 MODULES = [
-    module.name
-    for module in pkgutil.walk_packages(rmeptk.__path__, "rmeptk.")
-    if ">>>" in Path(module.module_finder.find_spec(module.name).origin).read_text("utf-8")
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for file in sorted((ROOT / "rmeptk").rglob("*.py"))
+    if ">>>" in file.read_text("utf-8")
 ]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
