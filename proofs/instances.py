@@ -65,17 +65,23 @@ def characteristic_system(equations: Iterable[Any]) -> RMEP:
     return RMEP.from_sympy(column, polynomials[0].parameters)
 
 
+def enclosed_eigenvalues(problem: RMEP) -> list[tuple[Any, ...]]:
+    """Proved balls around the components of each isolated eigenvalue."""
+    located = locate(problem, prove=True)
+    roots = located.roots(64)
+    if located.evidence is not Evidence.PROVED or not all(root.enclosed for root in roots):
+        raise ArithmeticError("the enclosures are not proved")
+    return [root.point for root in roots]
+
+
 def rounded_eigenvalues(problem: RMEP) -> list[tuple[complex, ...]]:
     """The exact eigenvalues to four places, sorted. Balls decide each rounding."""
 
     def rounded(part: Any) -> float:
         return int((part * 10_000 + flint.fmpq(1, 2)).floor().unique_fmpz()) / 10_000
 
-    located = locate(problem, prove=True)
-    roots = located.roots(64)
-    if located.evidence is not Evidence.PROVED or not all(root.enclosed for root in roots):
-        raise ArithmeticError("the enclosures are not proved")
-    return in_order([complex(rounded(z.real), rounded(z.imag)) for z in r.point] for r in roots)
+    points = enclosed_eigenvalues(problem)
+    return in_order([complex(rounded(z.real), rounded(z.imag)) for z in point] for point in points)
 
 
 def in_order(points: Iterable[Iterable[complex]]) -> list[tuple[complex, ...]]:

@@ -45,6 +45,7 @@ def rank_test(check: Check, n: int) -> None:
     """
     problem = normal_problem(n, 2)
     points = solve(problem, "projection").eigenvalues
+    check.equal(len(points), n * (n + 1) // 2, "the eigenvalues")
     values = np.linalg.svd(problem(points), compute_uv=False)
     norms = np.linalg.norm(problem.stack, 2, axis=(1, 2))
     printed = values[:, -1] < 1e-10 * values[:, 0]
@@ -57,7 +58,7 @@ def rank_test(check: Check, n: int) -> None:
 
 @claim("table1.sizes", "3", Method.EXACT, [row[:2] for row in TABLE_1])
 def table1(check: Check, n: int, k: int) -> None:
-    """The order of Δ and the number of eigenvalues. Their ratio falls as k grows."""
+    """The order of Δ and the number of eigenvalues. Their ratio falls from k = 1 to 10."""
     found = (n, k, counts.projection_size(n, k), counts.generic_count(n, k))
     check.that(found in TABLE_1, f"{found} is a row")
     ratios = (Fraction(counts.generic_count(n, j), n**j) for j in range(1, 11))

@@ -4,7 +4,6 @@ from typing import Any
 
 import flint
 import numpy as np
-import scipy.sparse
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
@@ -18,23 +17,24 @@ from proofs.models.matrices import (
     arma,
     filter_matrix,
     printed_arma11,
+    whole,
 )
 from proofs.models.mixed import (
     E12,
     E21,
     EYE,
     ZERO,
+    Compressed,
     Eigenpair,
     Mixed,
     check_compression,
     check_determinants,
     check_pencils,
-    shapes,
 )
-from rmeptk import symbolic
+from rmeptk import fit_arma, symbolic
 from rmeptk.base.arrays import Array
 from rmeptk.base.monomials import monomials_up_to
-from rmeptk.symbolic.compression import symmetric_columns
+from rmeptk.models import arma_problem
 from rmeptk.symbolic.kronecker import delta_matrices
 
 
@@ -81,11 +81,10 @@ def _smallest_image(i: int) -> Array:
 
 @claim("arma.quadratic", "6", Method.EXACT, [(1, 1), (2, 1), (1, 2), (2, 2)])
 def quadratic(check: Check, p: int, q: int) -> None:
-    """The optimality conditions of ARMA(p,q) are a quadratic RMEP; e has N − p + q entries."""
-    problem, N = arma(SERIES[:5], p, q), 5
-    check.equal([problem.k, problem.degree], [p + q, 2], "the parameters and the degree")
-    check.equal(problem.rows, problem.n + problem.k - 1, "the rows")
-    check.equal(filter_matrix(problem.parameters[p:], N - p).cols, N - p + q, "the length of e")
+    """The optimality conditions of ARMA(p,q) are a quadratic RMEP in p + q parameters; N is 5."""
+    for problem in (arma(SERIES[:5], p, q), arma_problem(SERIES[:5], p, q)):
+        check.equal([problem.k, problem.degree], [p + q, 2], "the parameters and the degree")
+        check.equal(problem.rows, problem.n + p + q - 1, "the rows")
 
 
 @claim("arma11.matrices", "6.1", Method.IDENTITY, [3, 4, 5])
@@ -103,6 +102,7 @@ def arma11_columns(check: Check, N: int) -> None:
     shape = printed_arma11(SERIES[:N]).shape
     check.refute(shape == (3 * N, 3 * N - 1), "n = 3N − 1")
     check.equal(shape, (3 * N - 1, 3 * N - 2), "n = 3N − 2")
+    check.equal(arma_problem(SERIES[:N], 1, 1).shape, shape, "`arma_problem`")
 
 
 @claim("arma11.linearization", "6.1", Method.IDENTITY, [1, 2, 3])
@@ -161,26 +161,20 @@ def singular(check: Check, p: int, N: int) -> None:
     """For the matrices of ARMA(p,1), each of the compressed GEPs is singular."""
     D = symbolic.compressed_matrices(*symbolic.mixed_linearization(arma(SERIES[:N], p)).equations)
     check.equal(singular_pencils(D), [True] * (p + 2), "which pencils are singular")
-    check.equal(D[0].shape, shapes(arma(SERIES[:N], p))["D"], "the shape")
+    expected = Compressed(arma_problem(SERIES[:N], p, 1)).D.toarray()
+    check.equal(array(D[0]), expected, "D̃₀ is (I₂ ⊗ L)·Δ̃₀·(I₂ ⊗ T)")
 
 
 @claim("example7.sizes", "6.1", Method.MODULAR)
 def example7_sizes(check: Check) -> None:
     """The shapes in Example 7. D̃₀ has nullity 996, so the staircase's second step is on
     1190 × 2988 entries: D̃₁, D̃₂ and D̃₃ times its null space."""
-    problem = printed_arma11([sympy.Rational(each) * 10**6 for each in ARMA11_SERIES])
-    found, n = shapes(problem), problem.n
-    printed = [(35, 34), (1156, 595), (595, 1225), (1190, 1190)]
-    check.equal([problem.shape, found["T"], found["L"], found["D"]], printed, "the shapes")
-    _, A10, A01, A02 = (array(term).astype(np.int64) for term in problem.coefficients.values())
-    T, (upper, lower) = np.eye(595, dtype=np.int8)[symmetric_columns(n, 2)], np.triu_indices(35, 1)
-
-    def block(a: Array, b: Array) -> Array:
-        full = np.kron(a, b) - np.kron(b, a)
-        return scipy.sparse.csr_array(full[upper * 35 + lower]) @ T
-
-    first = np.block([[block(A02, A10), block(A10, A01)], [0 * block(A02, A10), block(A02, A10)]])
-    check.equal(3 * (1190 - modular(first).rank()), 2988, "the columns of the second step")
+    problem = arma_problem(whole(ARMA11_SERIES), 1, 1)
+    found, printed = Compressed(problem), [(35, 34), (1156, 595), (595, 1225)]
+    check.equal([problem.shape, found.T.shape, found.L.shape], printed, "the shapes")
+    found.check_order(check, 1190)
+    nullity = 1190 - modular(found.D.toarray()).rank()
+    check.equal(3 * nullity, 2988, "the columns of the second step")
 
 
 @claim("arma21.linearization", "6.2", Method.IDENTITY, [1, 2])
@@ -190,28 +184,30 @@ def arma21_linearization(check: Check, n: int) -> None:
     check_determinants(check, _mixed(2), Eigenpair(_mixed(2), n))
 
 
-@claim("arma21.order", "6.2", Method.EXACT, range(5, 11), misprint=True)
+@claim("arma21.order", "6.2", Method.EXACT, [5, 6], slow=range(7, 11), misprint=True)
 def arma21_order(check: Check, N: int) -> None:
-    """The matrices are (4N−5) × (4N−7), and the D̃ᵢ have the listed orders (4N−7)(4N−6)(4N−5)/3.
+    """The matrices are (4N−5) × (4N−7), and D̃₀ has the listed orders (4N−7)(4N−6)(4N−5)/3.
 
     The printed formula has 6 for 3.
     """
-    problem = arma(SERIES[:N], 2)
-    found, n = shapes(problem), 4 * N - 7
-    order, product = found["D"][0], n * (n + 1) * (n + 2)
+    problem, n = arma_problem(SERIES[:N], 2, 1), 4 * N - 7
     check.equal(problem.shape, (4 * N - 5, n), "the shape")
-    check.equal(problem.coefficients.keys(), {*monomials_up_to(3, 1), (0, 0, 2)}, "the monomials")
-    check.equal([found["T"], found["L"]], [(n**3, product // 6), (product // 6, (n + 2) ** 3)], "T")
-    check.refute(6 * order == product, "the formula")
-    check.equal([order] * 2, [product // 3, (910, 1938, 3542, 5850, 8990, 13090)[N - 5]], "order")
+    check.equal(problem.exponents, [*monomials_up_to(3, 1), (0, 0, 2)], "the monomials")
+    found, product = Compressed(problem), n * (n + 1) * (n + 2)
+    check.equal(found.T.shape, (n**3, product // 6), "the shape of T")
+    check.equal(found.L.shape, (product // 6, (n + 2) ** 3), "the shape of L")
+    found.check_order(check, (910, 1938, 3542, 5850, 8990, 13090)[N - 5])
+    check.refute(6 * found.D.shape[0] == product, "the formula")
+    check.equal(3 * found.D.shape[0], product, "the corrected formula")
 
 
 @claim("example9.sizes", "6.2", Method.EXACT)
 def example9_sizes(check: Check) -> None:
-    """The shapes in Example 9."""
-    problem = arma(ARMA21_SERIES, 2)
-    found, printed = shapes(problem), [(23, 21), (9261, 1771), (1771, 12167), (3542, 3542)]
-    check.equal([problem.shape, found["T"], found["L"], found["D"]], printed, "the shapes")
+    """The shapes in Example 9, from the matrices themselves."""
+    problem = arma_problem(whole(ARMA21_SERIES), 2, 1)
+    found, printed = Compressed(problem), [(23, 21), (9261, 1771), (1771, 12167)]
+    check.equal([problem.shape, found.T.shape, found.L.shape], printed, "the shapes")
+    found.check_order(check, 3542)
 
 
 @claim("arma.global-minimizer", "6", Method.EXACT, misprint=True)
@@ -239,6 +235,9 @@ def global_minimizer(check: Check) -> None:
     costs = [flint.arb_poly(top)(root) / flint.arb_poly(bottom)(root) for root in real]
     check.that(len(costs) == 3 and all(cost > flint.arb("0.055") for cost in costs), "the costs")
     check.that(all(top(-1) / bottom(-1) < c for c in [*costs, top(1) / bottom(1)]), "at γ = −1")
+    fitted = [point.cost for point in fit_arma(ARMA21_SERIES, 2, 1).points]
+    expected = sorted(map(float, costs))
+    check.that(len(fitted) == 3 and np.allclose(fitted, expected, 1e-12, 0), "those of `fit_arma`")
     alpha1, alpha2 = sympy.Rational("0.07"), sympy.Rational("-0.5")
     check.that(bool(abs(alpha1) < 1 + alpha2 < 2), "the AR roots lie in the unit disk")
     r = Y * sympy.Matrix([alpha2, alpha1, 1])

@@ -9,9 +9,9 @@ from sympy.polys.matrices import DomainMatrix
 
 from proofs.algebra import integers
 from proofs.claims import Check, Method, claim
-from proofs.instances import proved_count
+from proofs.instances import enclosed_eigenvalues, proved_count
 from proofs.models import matrices as model_matrices
-from proofs.models.matrices import filter_matrix
+from proofs.models.matrices import filter_matrix, random_series
 from proofs.printed import TABLE_5, TABLE_6
 from rmeptk import RMEP, count
 from rmeptk.exact.counting import Survey
@@ -29,20 +29,15 @@ def images(problem: RMEP) -> list[Image]:
     return list(islice(Survey(problem, prove=False, seed=0).images(), 2))
 
 
-def modular_totals(problem: RMEP) -> list[int | None]:
-    """The number of eigenvalues with multiplicity, modulo each of two primes."""
-    return [each.part.action.size if each.dimension == 0 else None for each in images(problem)]
+def modular_total(problem: RMEP) -> int | None:
+    """The number of eigenvalues with multiplicity, on which two random primes agree."""
+    return count(problem, prove=False).finite
 
 
 def _rational_total(problem: RMEP) -> int | None:
     """As `proved_count`, without the far dearer number of distinct eigenvalues."""
     found = Rational(problem)
     return found.part.action.size if found.dimension == 0 else None
-
-
-def _series(N: int) -> list[int]:
-    """Seeded, and so large that a coincidence among them is unlikely."""
-    return np.random.default_rng(N).integers(-999, 1000, N).tolist()
 
 
 def _built(model: str, y: Any, p: int) -> RMEP:
@@ -82,7 +77,7 @@ def stationary(check: Check, model: str, p: int, q: int) -> None:
     zero but for its last k entries, which are −d² times the gradient of the cost rᵀG⁻¹r.
     """
     m, theta = 3, sympy.symbols(f"theta:{p + q}")
-    y = _series(m + p)
+    y = random_series(m + p)
     if model == "general":
         A, C = integers(2, m, m + 1), integers(2, m, m + 1, seed=1)
         problem = linear_model_problem(y, list(A), list(C))
@@ -126,8 +121,8 @@ def arma_over_rationals(check: Check, N: int) -> None:
 def arma_count(check: Check, N: int) -> None:
     """Table 5's numbers are 14N − 21. Only 6N − 13 are distinct: 4N − 11 simple eigenvalues, and
     2(N − 1) of multiplicity 5."""
-    check.equal(TABLE_5[N][0], 14 * N - 21, "the table")
-    for image in images(arma_problem(_series(N), 1, 1)):
+    for image in images(arma_problem(random_series(N), 1, 1)):
+        check.equal([image.part.action.size] * 2, [TABLE_5[N][0], 14 * N - 21], "the count")
         check.equal(_multiplicities(image), {1: 4 * N - 11, 5: 2 * N - 2}, "the eigenvalues")
 
 
@@ -142,11 +137,11 @@ def lti_over_rationals(check: Check, N: int) -> None:
 def lti_count(check: Check, N: int) -> None:
     """Table 6's numbers are 18N² − 84N + 99. Of the distinct eigenvalues, 2(N − 2)² have
     multiplicity 5, and 8N² − 44N + 59 are simple."""
-    if N in TABLE_6:
-        check.equal(TABLE_6[N][0], 18 * N**2 - 84 * N + 99, "the table")
     expected = {1: 8 * N**2 - 44 * N + 59, 5: 2 * (N - 2) ** 2}
-    check.equal(expected[1] + 5 * expected[5], 18 * N**2 - 84 * N + 99, "their sum")
-    for image in images(lti_problem(_series(N), 2)):
+    for image in images(lti_problem(random_series(N), 2)):
+        check.equal(image.part.action.size, 18 * N**2 - 84 * N + 99, "the count")
+        if N in TABLE_6:
+            check.equal(image.part.action.size, TABLE_6[N][0], "the table")
         check.equal(_multiplicities(image), expected, "the eigenvalues")
 
 
@@ -154,29 +149,43 @@ def lti_count(check: Check, N: int) -> None:
 def compact(check: Check, N: int) -> None:
     """The compact problem [Ty, TTᵀT̃ᵀ] has (9N² − 57N + 86)/2 eigenvalues, all simple.
 
-    The paper's other simple eigenvalues are as many as the stationary points whose ŷ has a lower
-    order: C(N − 1, 2) with ŷ = 0, and N − 3 for each of the 3N − 5 of the compact LTI(1) problem.
+    The simple eigenvalues of table6.count are more: by C(N − 1, 2), and by N − 3 for each of the
+    3N − 5 eigenvalues of the compact LTI(1) problem.
     """
-    first, second = (proved_count(lti_problem(_series(N), p, compact=True)) for p in (1, 2))
+    first, second = (proved_count(lti_problem(random_series(N), p, compact=True)) for p in (1, 2))
     check.equal([first, second], [[3 * N - 5] * 2, [(9 * N**2 - 57 * N + 86) // 2] * 2], "counts")
-    lower = (N - 1) * (N - 2) // 2 + (N - 3) * (3 * N - 5)
+    lower = (N - 1) * (N - 2) // 2 + (N - 3) * first[0]
     check.equal(second[0] + lower, 8 * N**2 - 44 * N + 59, "the simple eigenvalues")
 
 
 @claim("models.curves", "6.2", Method.INSTANCES, [("ARMA", 2, 7), ("LTI", 3, 7)])
 def curves(check: Check, model: str, p: int, N: int) -> None:
-    """The eigenvalues of ARMA(2,1) and of LTI(3) include whole curves.
+    """The eigenvalues of ARMA(2,1) and of LTI(3) include whole curves, which have no real point.
 
     The last m = N − p columns of M are zero but for the m + 1 rows [G; rᵀ]. Where such a matrix
     loses rank in C³, it does so on a curve at least. It does, as it has eigenvalues on the plane
-    α₁ = 2. They are finitely many, and G is singular there, so none is real.
+    α₁ = 2. At a real point it does not: G = CCᵀ, and the last m columns of C have determinant 1.
+    The balls around the eigenvalues on the plane show this again: none is real.
     """
     theta, m = sympy.symbols("theta:3"), N - p
     block = _built(model, integers(N).tolist(), p).to_sympy(theta)[0][:, -m:]
     used = [i for i in range(block.rows) if any(block.row(i))]
     check.equal(len(used), m + 1, "the rows that are not zero")
-    section = RMEP.from_sympy(block[used, :].subs(theta[0], 2), theta[1:])
-    check.that(proved_count(section)[0] > 0, "there are eigenvalues on the plane")
+    C = filter_matrix(theta[2:] if model == "ARMA" else theta, m)
+    check.equal([block[used[:m], :].expand(), C[:, -m:].det()], [(C * C.T).expand(), 1], "G = CCᵀ")
+    section = block[used, :].subs(theta[0], 2)
+
+    def real_ones(matrix: Any) -> list[bool]:
+        """For each eigenvalue, whether its ball holds a real point."""
+        points = enclosed_eigenvalues(RMEP.from_sympy(matrix, theta[1:]))
+        return [all(z.imag.contains(0) for z in point) for point in points]
+
+    found = real_ones(section)
+    check.that(len(found) > 0, "there are eigenvalues on the plane")
+    check.that(not any(found), "none of them is real")
+    small = section[-3:, -2:].as_mutable()
+    small[:, 0] -= small[:, 0].subs(dict.fromkeys(theta, 1))
+    check.control(not any(real_ones(small)), "a corner of the matrix, with an eigenvalue planted")
 
 
 @claim(
@@ -188,7 +197,8 @@ def curves(check: Check, model: str, p: int, N: int) -> None:
 )
 def dimension(check: Check, model: str, p: int, N: int) -> None:
     """The eigenvalues of ARMA(2,1) and of LTI(3) form a set of dimension 1, and no more."""
-    check.equal(count(_built(model, _series(N), p), prove=False).dimension, 1, "the dimension")
+    found = count(_built(model, random_series(N), p), prove=False)
+    check.equal(found.dimension, 1, "the dimension")
 
 
 def _multiplicities(image: Image) -> dict[int, int]:

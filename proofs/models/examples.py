@@ -14,7 +14,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from proofs.claims import Check, Method, claim
-from proofs.models.counts import images, modular_totals
+from proofs.models.counts import images, modular_total
 from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES, LTI2_SERIES, filter_matrix
 from rmeptk import Evidence, fit_arma, fit_lti
 from rmeptk.models import Fit, arma_problem, lti_problem
@@ -62,7 +62,7 @@ def _cost(y: Sequence[str], alpha: Sequence[str], gamma: Sequence[str]) -> Fract
 @claim("example7.count", "6.1", Method.MODULAR)
 def example7_count(check: Check) -> None:
     """The ARMA(1,1) example has 147 eigenvalues, with multiplicity."""
-    check.equal(modular_totals(arma_problem(ARMA11_SERIES, 1, 1)), [147, 147], "the count")
+    check.equal(modular_total(arma_problem(ARMA11_SERIES, 1, 1)), 147, "the count")
 
 
 @claim("example7.points", "6.1", Method.EXACT)
@@ -82,13 +82,32 @@ def example9_points(check: Check) -> None:
     check.refute(_agree(fit.points[1].parameters[1:2], ["-0.4354"]), "the last digit of α₂")
 
 
-@claim("example9.twenty-nine", "6.2", Method.MODULAR, [7], slow=[5, 6])
-def twenty_nine(check: Check, N: int) -> None:
-    """The ARMA(2,1) example has infinitely many eigenvalues; of the 29 found, 9 are isolated.
+@claim("example9.lines", "6.2", Method.EXACT)
+def lines(check: Check) -> None:
+    """The ARMA(2,1) example has a line of eigenvalues at each of the 10 roots γ of det G.
 
-    Those are the complex stationary points. The others fill lines, at the 10 roots γ of det G.
-    Each line has one embedded point: the limit of the best α as γ tends to the root. The staircase
-    algorithm lists each of these twice, so 29 = 9 + 2·10; for N values, (4N − 19) + 2·2(N − 2).
+    The last columns of M map the last column u of adj G, which starts with γ⁴, to det G, zeros and
+    rᵀu. At each root, rᵀu = 0 is a linear equation in α₁ and α₂ that holds α₁.
+    """
+    parameters = *alpha, gamma = sympy.symbols("alpha1 alpha2 gamma")
+    C = filter_matrix([gamma], 5)
+    G = (C * C.T).expand()
+    u, d = G.adjugate()[:, -1].expand(), G.det().expand()
+    check.equal([u[0], sympy.degree(d), sympy.gcd(d, gamma * d.diff())], [gamma**4, 10, 1], "roots")
+    M = arma_problem(ARMA21_SERIES, 2, 1).to_sympy(parameters)[0]
+    *others, last = (M[:, -5:] * u).expand()
+    check.equal([each for each in others if each != 0], [d], "all rows but the last")
+    linear = sympy.Poly(last, *alpha)
+    slope = linear.coeff_monomial(alpha[0])
+    check.equal([linear.total_degree(), sympy.gcd(slope, d)], [1, 1], "the equation of the line")
+
+
+@claim("example9.isolated", "6.2", Method.MODULAR, [7], slow=[5, 6])
+def isolated_points(check: Check, N: int) -> None:
+    """The ARMA(2,1) example has infinitely many eigenvalues, of which 4N − 19 = 9 are isolated.
+
+    Those are the complex stationary points. At each of the 2(N − 2) = 10 roots γ of det G there is
+    one embedded point: the limit of the best α as γ tends to the root.
     """
     y, gamma, m = [sympy.Rational(x) for x in ARMA21_SERIES[:N]], sympy.Symbol("gamma"), N - 2
     ring, C = sympy.QQ[gamma], filter_matrix([gamma], m)
@@ -116,13 +135,12 @@ def twenty_nine(check: Check, N: int) -> None:
         check.that(all(gap.is_zero() for gap in gaps), "each has the best α")
         check.equal(_at(slope, at).gcd(modulus), isolated.polynomial, "the isolated are stationary")
         check.equal(_at(d, at).gcd(modulus).degree(), 2 * m, "the others have a singular G")
-    check.equal(slope.degree() + 2 * d.degree() == 29, N == 7, "the paper's number")
 
 
 @claim("example10.count", "7.1", Method.MODULAR)
 def example10_count(check: Check) -> None:
     """The LTI(2) example has 1059 eigenvalues, with multiplicity."""
-    check.equal(modular_totals(lti_problem(LTI2_SERIES, 2)), [1059, 1059], "the count")
+    check.equal(modular_total(lti_problem(LTI2_SERIES, 2)), 1059, "the count")
 
 
 @claim("example10.points", "7.1", Method.EXACT)

@@ -6,8 +6,8 @@ import sympy
 
 from proofs.algebra import array, kron, rational, times
 from proofs.claims import Check, Method, claim
-from proofs.instances import singular_pencils
-from proofs.models.matrices import LTI2_SERIES, SERIES, lti, printed_lti2, stencil
+from proofs.instances import proved_count, singular_pencils
+from proofs.models.matrices import LTI2_SERIES, SERIES, lti, printed_lti2, stencil, whole
 from proofs.models.mixed import (
     E11,
     E12,
@@ -15,15 +15,16 @@ from proofs.models.mixed import (
     E22,
     EYE,
     ZERO,
+    Compressed,
     Eigenpair,
     Mixed,
     check_compression,
     check_determinants,
     check_pencils,
-    shapes,
 )
-from rmeptk import symbolic
+from rmeptk import RMEP, symbolic
 from rmeptk.base.monomials import monomials_up_to
+from rmeptk.models import lti_problem
 
 LTI2 = Mixed(
     2,
@@ -47,8 +48,8 @@ LTI3 = Mixed(
 @claim("lti1.square", "7.1", Method.EXACT, [3, 4, 5])
 def lti1(check: Check, N: int) -> None:
     """LTI(1) is a square quadratic eigenvalue problem with one parameter."""
-    problem = lti(sympy.symbols(f"y:{N}"), 1)
-    check.equal([problem.rows, problem.k, problem.degree], [problem.n, 1, 2], "the form")
+    for problem in (lti(sympy.symbols(f"y:{N}"), 1), lti_problem(SERIES[:N], 1)):
+        check.equal([problem.rows, problem.k, problem.degree], [problem.n, 1, 2], "the form")
 
 
 @claim("lti2.matrices", "7.1", Method.IDENTITY, [4, 5], slow=[6, 10], misprint=True)
@@ -87,17 +88,19 @@ def lti2_eigenvector(check: Check, n: int) -> None:
 def lti2_singular(check: Check, N: int) -> None:
     """The Δ̃ᵢ are 4(3N−4)² × 4(3N−5)². The GEPs have order 2(3N−5)(3N−4), and each is singular."""
     system = symbolic.mixed_linearization(printed_lti2(SERIES[:N])).equations
-    D, found = symbolic.compressed_matrices(*system), shapes(printed_lti2(SERIES[:N]))
-    check.equal(found["Δ"], (4 * (3 * N - 4) ** 2, 4 * (3 * N - 5) ** 2), "the shape of Δ̃₀")
+    D, found = symbolic.compressed_matrices(*system), Compressed(lti_problem(SERIES[:N], 2))
+    check.equal(array(D[0]), found.D.toarray(), "D̃₀ is (I₄ ⊗ L)·Δ̃₀·(I₄ ⊗ T)")
+    check.equal(found.delta.shape, (4 * (3 * N - 4) ** 2, 4 * (3 * N - 5) ** 2), "the shape of Δ̃₀")
     check.equal(D[0].shape, [2 * (3 * N - 5) * (3 * N - 4)] * 2, "the shape of D̃₀")
     check.equal(singular_pencils(D), [True] * 4, "which pencils are singular")
 
 
 @claim("example10.sizes", "7.1", Method.EXACT)
 def example10_sizes(check: Check) -> None:
-    """The shapes in Example 10."""
-    problem = printed_lti2(LTI2_SERIES)
-    check.equal([problem.shape, shapes(problem)["D"]], [(26, 25), (1300, 1300)], "the shapes")
+    """The shapes in Example 10, from the matrices themselves."""
+    problem = lti_problem(whole(LTI2_SERIES), 2)
+    check.equal(problem.shape, (26, 25), "the shape")
+    Compressed(problem).check_order(check, 1300)
 
 
 @claim("lti3.linearization", "7.2", Method.IDENTITY, [1], slow=[2])
@@ -111,16 +114,18 @@ def lti3_linearization(check: Check, n: int) -> None:
 
 @claim("lti3.order", "7.2", Method.EXACT, [7], slow=[8], misprint=True)
 def lti3_order(check: Check, N: int) -> None:
-    """The matrices are (4N−9) × (4N−11), and the D̃ᵢ have order 8·C(4N−9, 3), not 4·C(4N−11, 3).
+    """The matrices are (4N−9) × (4N−11), and D̃₀ has order 8·C(4N−9, 3), not 4·C(4N−11, 3).
 
     For N = 7 that is the printed 7752.
     """
-    problem = lti(SERIES[:N], 3)
-    order = shapes(problem)["D"][0]
+    problem = lti_problem(SERIES[:N], 3)
     check.equal(problem.shape, (4 * N - 9, 4 * N - 11), "the shape")
-    check.equal(list(problem.coefficients), monomials_up_to(3, 2), "the monomials")
-    check.refute(order == 4 * comb(4 * N - 11, 3), "the formula")
-    check.equal([order, order == 7752], [8 * comb(4 * N - 9, 3), N == 7], "the order")
+    check.equal(problem.exponents, monomials_up_to(3, 2), "the monomials")
+    found = Compressed(problem)
+    found.check_order(check, 8 * comb(4 * N - 9, 3))
+    check.refute(found.D.shape[0] == 4 * comb(4 * N - 11, 3), "the formula")
+    if N == 7:
+        check.equal(found.D.shape, (7752, 7752), "the printed order")
 
 
 @claim("lti3.smallest", "7.2", Method.WITNESS)
@@ -130,3 +135,6 @@ def lti3_smallest(check: Check) -> None:
     hankel = array(sympy.Matrix([SERIES[i : i + 4] for i in range(4)]))
     check.that(rational(hankel[:3, :3]).det() != 0, "three equations fix α₁, α₂ and α₃")
     check.that(rational(hankel).det() != 0, "four equations have no solution")
+    # The first column of M starts with the residuals of the law.
+    laws = [RMEP.linear(*lti_problem(SERIES[:N], 3).stack[:4, : N - 3, :1]) for N in (6, 7)]
+    check.equal([proved_count(each)[0] for each in laws], [1, 0], "the exact laws of `lti_problem`")

@@ -6,8 +6,11 @@ SymPy symbols. For numbers, ``RMEP(result.coefficients)`` is the problem.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
+import numpy as np
 import sympy
 
 from rmeptk.symbolic import MatrixPolynomial
@@ -24,6 +27,17 @@ LTI2_SERIES = (
 )
 #: Whole numbers without a pattern, for claims that hold for almost every series.
 SERIES = (31, -17, 44, 73, -58, 12, 96, -25, -81, 67, 39, -92)
+
+
+def random_series(N: int) -> list[int]:
+    """Seeded, and so large that a coincidence among them is unlikely."""
+    return np.random.default_rng(N).integers(-999, 1000, N).tolist()
+
+
+def whole(series: Sequence[str]) -> list[int]:
+    """The least multiple of a series of decimals that holds whole numbers."""
+    values = list(map(Fraction, series))
+    return [int(value * lcm(*(each.denominator for each in values))) for value in values]
 
 
 def arma(y: Sequence[Any], p: int, q: int = 1) -> MatrixPolynomial:

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import prod
+from functools import cache
+from math import factorial, prod
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from proofs.algebra import (
     are_multiples,
+    array,
     combination,
     indeterminates,
     is_zero,
@@ -22,8 +25,9 @@ from proofs.algebra import (
 )
 from proofs.claims import Check
 from proofs.linear.compression import compressions
-from rmeptk import symbolic
+from rmeptk import RMEP, symbolic
 from rmeptk.base.arrays import Array
+from rmeptk.symbolic.compression import symmetric_columns, vandermonde_rows
 from rmeptk.symbolic.kronecker import delta_matrices
 from rmeptk.symbolic.polynomial import pencil_matrices
 
@@ -115,14 +119,57 @@ def check_compression(check: Check, pair: Eigenpair) -> None:
     check.identity(lambda T: pair.solves(times(T, u)), pair.T, wrong_row=with_wrong_row(pair.T))
 
 
-def shapes(problem: symbolic.MatrixPolynomial) -> dict[str, tuple[int, int]]:
-    """The shapes of T, L, Δ̃ᵢ and D̃ᵢ for `problem`, by counting multi-indices."""
-    *pencils, last = symbolic.mixed_linearization(problem).equations
-    copies, k = prod(pencil.n for pencil in pencils), problem.k
-    order = len(symmetric_power(np.ones(last.n, dtype=object), k))
-    return {
-        "T": (last.n**k, order),
-        "L": (order, last.rows**k),
-        "Δ": (copies * last.rows**k, copies * last.n**k),
-        "D": (copies * order, copies * order),
-    }
+class Compressed:
+    """T, L, Δ̃₀ and D̃₀ = (I ⊗ L)·Δ̃₀·(I ⊗ T) of a problem, as sparse matrices at their full size.
+
+    The entries must be integers so small that products of k of them fit in 64 bits.
+    """
+
+    def __init__(self, problem: RMEP) -> None:
+        *pencils, last = symbolic.mixed_linearization(problem).equations
+        self.k, n = problem.k, problem.n
+        equations = [list(map(_sparse, pencil_matrices(each)[1:])) for each in (*pencils, last)]
+        self.delta = _determinant([*equations[:-1], *equations[-1:] * self.k])
+        rows = np.ravel_multi_index(
+            np.transpose(vandermonde_rows(n, self.k, 1)), [last.rows] * self.k
+        )
+        self.L = _ones(rows, last.rows**self.k)
+        self.T = _ones(symmetric_columns(n, self.k))
+        left, right = (_ones(range(prod(p.shape[i] for p in pencils))) for i in (0, 1))
+        self._tall = self.delta @ scipy.sparse.kron(right, self.T, "csr")
+        self.D = scipy.sparse.kron(left, self.L, "csr") @ self._tall
+
+    def check_order(self, check: Check, order: int) -> None:
+        """D̃₀ has this order, and lacks nothing: by Lemma 2, Δ̃₀(I ⊗ T) has each entry k! times."""
+        check.equal(self.D.shape, (order, order), "the shape of D̃₀")
+        kept, entries = (np.sort(abs(m.data[m.data != 0])) for m in (self.D, self._tall))
+        check.that(len(kept) > 0, "D̃₀ is not zero")
+        check.that(np.array_equal(kept.repeat(factorial(self.k)), entries), "the entries of D̃₀")
+
+
+def _sparse(matrix: Any) -> Any:
+    return scipy.sparse.csr_array(array(matrix).astype(np.int64))
+
+
+def _ones(columns: Sequence[int], width: int | None = None) -> Any:
+    """The matrix whose row p has a single 1, in column ``columns[p]``."""
+    size = len(columns)
+    entries = np.ones(size, dtype=np.int64), (np.arange(size), np.array(columns))
+    return scipy.sparse.csr_array(entries, shape=(size, width or max(columns) + 1))
+
+
+def _determinant(blocks: list[list[Any]]) -> Any:
+    """The operator determinant of sparse blocks, by Laplace's expansion along the first row."""
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Any:
+        row = blocks[-len(columns)]
+        if len(columns) == 1:
+            return row[columns[0]]
+        used = [(i, j) for i, j in enumerate(columns) if row[j].nnz] or [(0, columns[0])]
+        return sum(
+            scipy.sparse.kron((-1) ** i * row[j], minor(columns[:i] + columns[i + 1 :]), "csr")
+            for i, j in used
+        )
+
+    return minor(tuple(range(len(blocks))))

@@ -3,43 +3,42 @@
 import sympy
 
 from proofs.claims import Check, Method, claim
-from proofs.models.matrices import SERIES, printed_arma11, printed_lti2
-from proofs.models.mixed import shapes
+from proofs.models.counts import modular_total
+from proofs.models.matrices import random_series
+from proofs.models.mixed import Compressed
 from proofs.printed import TABLE_5, TABLE_6
-from rmeptk import counts
+from rmeptk import RMEP, counts
+from rmeptk.models import arma_problem, lti_problem
 
 
-@claim("table5.sizes", "6.1", Method.EXACT, TABLE_5)
+def _check_sizes(check: Check, problem: RMEP, row: tuple[int, ...], degree: int) -> None:
+    Compressed(problem).check_order(check, row[1])
+    shape = counts.macaulay_shape(problem.n, problem.k, problem.degree, degree)
+    check.equal([degree, *shape], row[2:], "the Macaulay matrix")
+
+
+@claim("table5.sizes", "6.1", Method.EXACT, [4, 6, 8], slow=list(TABLE_5)[3:])
 def table5(check: Check, N: int) -> None:
-    """The order n(n+1) of D̃, the degree 6(N−1) + 1 and the Macaulay shape, for n = 3N − 2.
-
-    The numbers of eigenvalues rise by 14 with N, and are below the generic n(n+1).
-    """
-    n, degree = 3 * N - 2, 6 * (N - 1) + 1
-    found = [14 * N - 21, 2 * counts.compression_size(n, 2), degree]
-    check.equal([*found, *counts.macaulay_shape(n, 2, 2, degree)], TABLE_5[N], "the row")
-    check.that(found[0] < found[1] == n * (n + 1), "fewer eigenvalues than a generic problem")
+    """The order of D̃₀, and the shape of the Macaulay matrix of degree 6(N−1) + 1."""
+    _check_sizes(check, arma_problem(random_series(N), 1, 1), TABLE_5[N], 6 * (N - 1) + 1)
 
 
-@claim("table6.sizes", "7.1", Method.EXACT, TABLE_6)
+@claim("table6.sizes", "7.1", Method.EXACT, [4, 6, 8], slow=list(TABLE_6)[3:])
 def table6(check: Check, N: int) -> None:
-    """The order 2n(n+1) of D̃, the degree 6(N−2) and the Macaulay shape, for n = 3N − 5.
-
-    The numbers of eigenvalues follow the quadratic 18N² − 84N + 99.
-    """
-    n, degree = 3 * N - 5, 6 * (N - 2)
-    found = [18 * N**2 - 84 * N + 99, 4 * counts.compression_size(n, 2), degree]
-    check.equal([*found, *counts.macaulay_shape(n, 2, 2, degree)], TABLE_6[N], "the row")
+    """The order of D̃₀, and the shape of the Macaulay matrix of degree 6(N−2)."""
+    _check_sizes(check, lti_problem(random_series(N), 2), TABLE_6[N], 6 * (N - 2))
 
 
-@claim("tables.column-order", "6.1", Method.EXACT, misprint=True)
+@claim("tables.column-order", "6.1", Method.MODULAR, misprint=True)
 def column_order(check: Check) -> None:
     """In Tables 5 and 6 the order of D̃ is in the third column, and the number of eigenvalues in
     the second. The text of Examples 8 and 11 has them the other way round."""
-    for table, problem in ((TABLE_5, printed_arma11), (TABLE_6, printed_lti2)):
-        (second, third, *_), order = table[4], shapes(problem(SERIES[:4]))["D"][0]
+    y = random_series(4)
+    for table, problem in ((TABLE_5, arma_problem(y, 1, 1)), (TABLE_6, lti_problem(y, 2))):
+        (second, third, *_), order = table[4], Compressed(problem).D.shape[0]
         check.refute(second == order, "the second column is the order")
         check.equal(third, order, "the third column")
+        check.equal(modular_total(problem), second, "the second column")
 
 
 @claim("tables.growth", "7.1", Method.EXACT)
@@ -47,12 +46,17 @@ def growth(check: Check) -> None:
     """By the formulas of Tables 5 and 6, D̃ grows as N² and the Macaulay matrix as N³. The
     eigenvalues' share of the order falls to 0 for ARMA(1,1), and rises to 1 for LTI(2)."""
     N = sympy.Symbol("N")
-    for n, copies, degree, total, limit, sign in (
-        (3 * N - 2, 1, 6 * N - 5, 14 * N - 21, 0, -1),
-        (3 * N - 5, 2, 6 * N - 12, 18 * N**2 - 84 * N + 99, 1, 1),
+    for table, n, copies, degree, total, limit, sign in (
+        (TABLE_5, 3 * N - 2, 1, 6 * N - 5, 14 * N - 21, 0, -1),
+        (TABLE_6, 3 * N - 5, 2, 6 * N - 12, 18 * N**2 - 84 * N + 99, 1, 1),
     ):
         order, total = sympy.Poly(copies * n * (n + 1), N), sympy.Poly(total, N)
         rows = sympy.Poly((n + 1) * degree * (degree - 1) / 2, N)
+        for length, row in table.items():
+            columns, top = (int(each.subs(N, length)) for each in (n, degree))
+            found = [formula(length) for formula in (total, order, rows)]
+            check.equal(found, [row[0], row[1], row[3]], "the formulas, against the table")
+            check.equal(found[2], counts.macaulay_shape(columns, 2, 2, top)[0], "the rows")
         check.equal([order.degree(), rows.degree()], [2, 3], "the growth")
         check.equal(total.nth(2) / order.nth(2), limit, "the limit")
         slope = sign * (total.diff() * order - total * order.diff()).shift(4)

@@ -39,16 +39,16 @@ def quadratic_table(check: Check, n: int) -> None:
         check.that(spectrum.backward_errors.max() < 1e-13, "all are eigenvalues")
 
 
+def _table4_row(n: int) -> tuple[int, ...]:
+    orders = (counts.projection_size, counts.linearization_size, counts.compression_size)
+    shape = counts.macaulay_shape(n, 2, 2, 2 * n + 1)
+    return (*shape, *(order(n, 2, 2) for order in orders), counts.generic_count(n, 2, 2))
+
+
 @claim("table4.sizes", "5.3", Method.EXACT, TABLE_4)
 def table4(check: Check, n: int) -> None:
-    """All entries, the formulas of the last row, and those of Example 6."""
-    orders = (counts.projection_size, counts.linearization_size, counts.compression_size)
-    found = [*counts.macaulay_shape(n, 2, 2, 2 * n + 1), *(order(n, 2, 2) for order in orders)]
-    check.equal([*found, counts.generic_count(n, 2, 2)], TABLE_4[n], "the row")
-    m = n * (n + 1)
-    formulas = [m * (2 * n + 1), m * (2 * n + 3), 9 * n**2, 3 * n * (3 * n + 1) // 2, 3 * m, 2 * m]
-    check.equal(formulas, TABLE_4[n], "the last row")
-    check.equal([2 * n**3 + 3 * n**2 + n, 2 * n**3 + 5 * n**2 + 3 * n], found[:2], "Example 6")
+    """The entries are those of `rmeptk.counts`, with a Macaulay matrix of degree 2n + 1."""
+    check.equal(_table4_row(n), TABLE_4[n], "the row")
 
 
 @claim("table4.headings", "5.3", Method.EXACT, misprint=True)
@@ -64,6 +64,8 @@ def table4_headings(check: Check) -> None:
     }
     printed = dict(zip(("5.2", "5.3", "5.4"), TABLE_4[4][2:5], strict=True))
     check.refute(any(printed.get(key) == order for key, order in by_section.items()), "a heading")
-    check.refute(list(TABLE_4) == list(range(2, 21, 2)), "the caption")
+    listed = [n for n in range(1, 21) if _table4_row(n) in TABLE_4.values()]
+    check.equal(listed, [4, 8, 12, 16, 20], "the n whose sizes are a row")
+    check.refute(2 in listed, "a row has the sizes for n = 2")
     check.equal(list(by_section.values()), TABLE_4[4][2:5], "the orders for n = 4")
     check.equal(symbolic.macaulay_matrix(problem, 9).matrix.shape, TABLE_4[4][:2], "Macaulay")

@@ -68,3 +68,9 @@ def test_the_database_differs_from_example_5_in_one_entry(shared):
     difference = rmeptk.load(shared / "database" / "hkp2.csv").stack - np.array(printed.QUADRATIC)
     assert np.argwhere(difference).tolist() == [[4, 2, 0]]
     assert difference[4, 2, 0] == 1
+
+
+def test_the_headings_of_table_4_are_as_the_errata_quote_them(paper):
+    table = paper.split(r"\begin{table}")[4].split(r"\end{table}")[0]
+    assert re.findall(r"Sec\. ([\d.]+)", table) == ["5.2", "5.3", "5.4"]
+    assert r"$n=2,4,\dots,20$" in table
