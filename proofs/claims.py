@@ -12,6 +12,8 @@ import numpy as np
 class Method(StrEnum):
     """What passing shows."""
 
+    #: A polynomial identity that the claim's statement shows to be enough for every n.
+    EVERY_N = "proof for every n"
     #: A polynomial identity in symbolic entries: a proof for each size covered.
     IDENTITY = "symbolic identity"
     #: One exact instance of an open condition: a proof of the generic statement for each size.
@@ -108,9 +110,10 @@ def claim(
 ) -> Callable[[Callable[..., None]], Claim]:
     """Make a `Claim` of ``function(check, *size)``, whose docstring is the statement.
 
-    The function runs once for each of `sizes`, and must confirm something each time. An identity
-    must also have a negative control each time. A misprint must refute the printed form at some
-    size, and has an entry in docs/errata.md. The sizes in `slow` run only on request.
+    The function runs once for each of `sizes`, and must confirm something each time. An identity,
+    and a proof for every n, must also have a negative control each time. A misprint must refute the
+    printed form at some size, and has an entry in docs/errata.md. The sizes in `slow` run only on
+    request.
     """
     listed, more = (
         tuple(s if isinstance(s, tuple) else (s,) for s in each) for each in (sizes, slow)

@@ -84,6 +84,6 @@ def _run_size(claim: Claim, size: tuple[object, ...]) -> Check:
     claim.function(check, *size)
     if not check.confirmed:
         raise Surprise("nothing was confirmed")
-    if claim.method is Method.IDENTITY and not check.controls + check.refutations:
+    if claim.method in (Method.IDENTITY, Method.EVERY_N) and not check.controls + check.refutations:
         raise Surprise("an identity needs a negative control")
     return check

@@ -38,6 +38,13 @@ def test_the_coverage_table_names_every_claim_and_no_other():
     assert [p for p in patterns if not any(fnmatchcase(name, p) for name in names)] == []
 
 
+def test_only_the_proofs_for_every_n_say_so():
+    for each in CLAIMS:
+        report = " ".join([each.name, each.method, each.describe(), *each.statement.split()])
+        says_so = bool(re.search(r"(every|all|any)[ -]n\b", report))
+        assert says_so == (each.method is Method.EVERY_N), report
+
+
 def test_each_method_is_explained():
     assert [method for method in Method if f"| {method} |" not in PROOFS] == []
 

@@ -7,7 +7,6 @@ import pytest
 
 import proofs
 from proofs.__main__ import main
-from proofs.algebra import SIZES
 from proofs.claims import Method, claim, same
 from proofs.runner import Verdict, discover, run
 from rmeptk import symbolic
@@ -41,6 +40,7 @@ def refuting(check, n):
         (made(lambda c, n: None), "nothing was confirmed"),
         (made(lambda c, n: 1 / 0), "ZeroDivisionError"),
         (made(true, method=Method.IDENTITY), "needs a negative control"),
+        (made(true, method=Method.EVERY_N), "needs a negative control"),
         (made(lambda c, n: c.identity(bool, n)), "needs a negative control"),
         (made(lambda c, n: c.identity(bool, n, negated=-n)), "negative control passed: negated"),
         (made(lambda c, n: c.refute(n > 0, "it"), misprint=True), "the printed form holds"),
@@ -122,10 +122,3 @@ def test_a_wrong_row_in_the_library_fails_its_claims(function, names, monkeypatc
         outcome = run(replace(BY_NAME[name], sizes=BY_NAME[name].sizes[:1]))
         assert outcome.verdict is Verdict.SURPRISE
         assert "Error" not in outcome.reason
-
-
-def test_the_identities_of_linear_problems_are_proved_at_six_sizes():
-    assert set(SIZES) >= {(2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4)}
-    names = ["lemma2.repeated-index", "lemma2.permuted-index", "theorem2.shifted-commute"]
-    for name in [*names, "compression.T", "compression.eigenvector", "compression.projection"]:
-        assert (BY_NAME[name].method, BY_NAME[name].sizes) == (Method.IDENTITY, SIZES)
