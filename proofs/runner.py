@@ -26,6 +26,8 @@ class Outcome:
     verdict: Verdict
     seconds: float
     reason: str = ""
+    #: Whether one of the claim's own checks failed, as opposed to an error on the way to them.
+    noticed: bool = False
 
 
 def discover(package: str = "proofs") -> list[Claim]:
@@ -51,15 +53,16 @@ def run(claim: Claim) -> Outcome:
     """Check a claim at all its sizes. An error in it is a surprise too."""
     start, refutations = time.process_time(), 0
 
-    def outcome(verdict: Verdict, reason: str = "") -> Outcome:
-        return Outcome(verdict, time.process_time() - start, reason)
+    def outcome(verdict: Verdict, reason: str = "", noticed: bool = False) -> Outcome:
+        return Outcome(verdict, time.process_time() - start, reason, noticed)
 
     for size in claim.sizes:
         try:
             refutations += _run_size(claim, size).refutations
         except Exception as error:
-            kind = "" if isinstance(error, Surprise) else f"{type(error).__name__}: "
-            return outcome(Verdict.SURPRISE, f"{claim.describe([size])}: {kind}{error}")
+            noticed = isinstance(error, Surprise)
+            kind = "" if noticed else f"{type(error).__name__}: "
+            return outcome(Verdict.SURPRISE, f"{claim.describe([size])}: {kind}{error}", noticed)
     if claim.misprint != bool(refutations):
         return outcome(Verdict.SURPRISE, "misprints, and nothing else, must refute a printed form")
     return outcome(Verdict.MISPRINT if claim.misprint else Verdict.HOLDS)

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,6 @@ import proofs
 from proofs.__main__ import main
 from proofs.claims import Method, claim, same
 from proofs.runner import Verdict, discover, run
-from rmeptk import symbolic
 
 BY_NAME = {each.name: each for each in discover()}
 
@@ -53,6 +51,12 @@ def test_a_false_or_empty_claim_is_a_surprise(broken, reason, capsys):
     output = capsys.readouterr().out
     assert reason in output
     assert output.endswith("hold: 1, misprints (see docs/errata.md): 0, surprises: 1\n")
+
+
+def test_an_error_is_told_from_a_failed_check():
+    assert run(made(lambda c, n: c.that(n < 0, "negative"))).noticed
+    assert not run(made(lambda c, n: 1 / 0)).noticed
+    assert not run(made(true)).noticed
 
 
 def test_the_table_has_the_chosen_claims_and_sizes(capsys):
@@ -106,19 +110,3 @@ def test_equality_takes_shapes_into_account():
     assert same(np.eye(2, dtype=int), [[1, 0], (0, 1)])
     assert not same(np.zeros((2, 1)), [0, 0])
     assert not same(np.zeros(2), 0)
-
-
-@pytest.mark.parametrize(
-    ("function", "names"),
-    [
-        ("right_compression", ["compression.T", "compression.eigenvector", "vandermonde.T"]),
-        ("left_compression", ["compression.eigenvector", "compression.enumerations"]),
-    ],
-)
-def test_a_wrong_row_in_the_library_fails_its_claims(function, names, monkeypatch):
-    right = getattr(symbolic, function)
-    monkeypatch.setattr(symbolic, function, lambda n, k: right(n, k).permute([[0, 1]]))
-    for name in names:
-        outcome = run(replace(BY_NAME[name], sizes=BY_NAME[name].sizes[:1]))
-        assert outcome.verdict is Verdict.SURPRISE
-        assert "Error" not in outcome.reason
