@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+OLDEST := build/minimum
 
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test slow lint bench
+.PHONY: demo test slow minimum lint bench
 
 $(READY): pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -19,8 +20,20 @@ demo: $(READY)
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
 
-slow: $(READY)
+slow: $(READY) minimum
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto -m slow
+
+$(OLDEST)/.ready: pyproject.toml tests/minimum_versions.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python tests/minimum_versions.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/constraints.txt \
+		--editable ".[plot,dask,fast]" pytest
+	touch $@
+
+# The commands and the docs' examples, at the oldest versions that pyproject.toml allows.
+minimum: $(OLDEST)/.ready
+	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/python -m pytest -q tests/compatibility tests/test_docs.py
+	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/python -m pytest -q -m extras
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -142,6 +142,7 @@ def test_a_problem_without_eigenvalues(saved, command):
         pytest.param("reference", "a.pdf", b"%PDF", marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.extras
 def test_plots(tmp_path, command, name, start):
     pytest.importorskip("matplotlib")
     assert run(command, LINEAR_FILE, "--plot", tmp_path / name).status == 0
@@ -181,6 +182,7 @@ def test_workers_and_a_checkpoint_change_no_result(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.extras
 def test_a_dask_cluster_and_workers_give_the_same_eigenvalues(monkeypatch):
     distributed = pytest.importorskip("distributed")
     # A single batch would stay in this process.

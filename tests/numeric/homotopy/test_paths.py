@@ -83,6 +83,7 @@ def kernel():
 
 @pytest.mark.parametrize("name", COUNTED)
 @pytest.mark.parametrize("count", [0, 1, 19])
+@pytest.mark.extras
 def test_the_kernel_agrees_with_numpy(kernel, name, count):
     system, rng = system_of(COUNTED[name][0]), np.random.default_rng(count)
     numbers = rng.standard_normal((count, 2 * (system.n + system.target.k + 1))).view(complex)
