@@ -117,7 +117,8 @@ def _cluster_labels(triangle: Array, rng: np.random.Generator) -> Array:
     sources = np.repeat(np.arange(len(plane)), nearest.shape[1])
     # Lengths only order the edges, and must not be taken for absent ones.
     lengths = np.log(np.maximum(gaps.ravel(), np.finfo(float).tiny)) + 1000
-    tree = minimum_spanning_tree(coo_array((lengths, (sources, nearest.ravel())))).tocoo()
+    ends = np.array([sources, nearest.ravel()], dtype=np.int32)  # SciPy 1.15 takes no other type
+    tree = minimum_spanning_tree(coo_array((lengths, tuple(ends)))).tocoo()
     shifted = np.array(triangle, order="F")
     probes = rng.standard_normal((size, 2)).astype(complex)
     joined = np.zeros(tree.nnz, dtype=bool)
