@@ -27,7 +27,7 @@ $(OLDEST)/.ready: pyproject.toml tests/minimum_versions.py
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(OLDEST)/bin/python tests/minimum_versions.py > $(OLDEST)/constraints.txt
 	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/constraints.txt \
-		--editable ".[plot,dask,fast]" pytest
+		--editable ".[plot,dask,fast]" pandas pytest
 	touch $@
 
 # The commands and the docs' examples, at the oldest versions that pyproject.toml allows.
