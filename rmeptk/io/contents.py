@@ -6,7 +6,7 @@ from typing import Any
 
 from rmeptk.base.files import read_bytes
 from rmeptk.errors import InputError
-from rmeptk.io import matlab, numpy_format
+from rmeptk.io.arrays import matlab, numpy_format
 from rmeptk.io.text import decode
 
 

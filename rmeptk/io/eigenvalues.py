@@ -13,10 +13,10 @@ from rmeptk.base.entries import require_entries
 from rmeptk.base.files import PathLike, as_path, located
 from rmeptk.errors import InputError
 from rmeptk.io import json_format
+from rmeptk.io.arrays.layouts import check_version, list_variables
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.io.numerals import parse_double, parse_whole
 from rmeptk.io.text import Row, Table, read_table
-from rmeptk.io.variables import check_version, list_variables
 from rmeptk.results import plural
 
 _VARIABLE_NAMES = ("eigenvalues", "lambda")

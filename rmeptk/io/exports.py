@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.io import matlab, numpy_format
+from rmeptk.io.arrays import matlab, numpy_format
 from rmeptk.io.json_format import VERSION
 from rmeptk.io.numerals import double_text, rational_text
 from rmeptk.results import Reference

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from rmeptk.base.files import PathLike, as_path, check_target, located, write_atomically
 from rmeptk.errors import InputError
-from rmeptk.io import json_format, macaulaylab, matlab, numpy_format
+from rmeptk.io import json_format, macaulaylab
+from rmeptk.io.arrays import matlab, numpy_format
+from rmeptk.io.arrays.layouts import from_variables, to_variables
 from rmeptk.io.contents import is_json, read_contents
-from rmeptk.io.variables import from_variables, to_variables
 from rmeptk.problem import RMEP, require_problem
 
 _WRITERS: dict[str, Callable[[RMEP], bytes]] = {

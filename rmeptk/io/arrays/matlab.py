@@ -18,7 +18,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.entries import require_entries
 from rmeptk.base.files import CHUNK_BYTES, decoding, require_matrices, require_size
 from rmeptk.errors import InputError
-from rmeptk.io.matlab_arrays import dense_array, sparse_matrix
+from rmeptk.io.arrays.storage import dense_array, sparse_matrix
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}

@@ -1,0 +1,1 @@
+"""Files of named arrays, as MATLAB, Octave and NumPy save them."""
