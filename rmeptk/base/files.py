@@ -1,12 +1,15 @@
-"""Reading a file whole, and writing one atomically."""
+"""Reading a file whole, saying what was left out of it, and writing one atomically."""
 
 import os
+import re
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeAlias
 
+from rmeptk.base.arguments import warn_of
 from rmeptk.base.limits import format_bytes, require_memory
 from rmeptk.errors import InputError, TooLargeError
 
@@ -19,6 +22,34 @@ MAX_MATRICES = 100_000
 #: Bytes that are read or unpacked at a time.
 CHUNK_BYTES = 1 << 24
 
+# A message names this many things, and counts the rest.
+_MOST_NAMED = 20
+# Control characters, what reorders or breaks a line, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(name: object) -> str:
+    """The text of `name`, with escapes such as ``\\x1b`` for what a terminal would act on."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(name))
+
+
+def listed(names: Sequence[str]) -> str:
+    """The names for a message, and the number of those for which it has no room."""
+    shown = ", ".join(printable(name[:200]) for name in names[:_MOST_NAMED])
+    rest = len(names) - _MOST_NAMED
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[list[str]]:
+    """A list for notes on how a file is read. They become warnings, and all messages name it."""
+    notes: list[str] = []
+    with located(path):
+        yield notes
+    warn_of((f"{printable(path)}: {note}" for note in notes), depth=3)
+
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
@@ -26,7 +57,13 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(f"{printable(place)}: {error}") from None
+
+
+def require_extra(module: str, extra: str, purpose: str) -> None:
+    """Raise `InputError` unless an optional dependency is installed."""
+    if find_spec(module) is None:
+        raise InputError(f"{purpose} needs {module}: pip install {module}, or rmeptk[{extra}]")
 
 
 @contextmanager
@@ -59,9 +96,9 @@ def require_size(size: int, what: str) -> None:
 
 
 def require_matrices(count: int) -> None:
-    """Raise `TooLargeError` if a binary file may not hold that many matrices in one variable."""
+    """Raise `TooLargeError` if a binary file may not hold that many matrices."""
     if count > MAX_MATRICES:
-        raise TooLargeError(f"{count:,} matrices in one variable; the limit is {MAX_MATRICES:,}")
+        raise TooLargeError(f"{count:,} matrices in one file; the limit is {MAX_MATRICES:,}")
 
 
 def read_bytes(path: Path) -> bytes:

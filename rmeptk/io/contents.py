@@ -2,31 +2,59 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from rmeptk.base.files import read_bytes
 from rmeptk.errors import InputError
-from rmeptk.io.arrays import matlab, numpy_format
+from rmeptk.io.arrays import hdf5, matlab, numpy_format, octave
+from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.text import decode
 
+_AS_MAT = "save it again with save('-v7', ...)"
+_AS_SHEET = "save it as .xlsx or CSV"
+_AS_TEXT = "save it as CSV"
+#: How the formats that are not read begin, and what to do about each.
+_FOREIGN = {
+    rb"(?i:%%MatrixMarket)": "in the Matrix Market format; save the matrices in one .mat or .npz",
+    rb"\x89HDF": f"HDF5, but no MATLAB v7.3 file; {_AS_MAT} or np.savez",
+    rb"Octave-1-": f"in Octave's own binary format; {_AS_MAT}",
+    rb"HDF5-based Julia|Julia data file": "in Julia's JLD format; save it as .mat or .npz",
+    rb"CDF[\x01\x02\x05]": "in the NetCDF format; save it as .mat or .npz",
+    rb"\xd0\xcf\x11\xe0": f"an Excel 97 workbook, or one with a password; {_AS_SHEET}",
+    rb"PK.{28}mimetypeapplication/vnd\.oasis": f"an OpenDocument file; {_AS_SHEET}",
+    rb"PAR1|ARROW1": f"in the Parquet or Arrow format; {_AS_TEXT}",
+    rb"SQLite format": f"an SQLite database; {_AS_TEXT}",
+    rb"RD[ABX][23]\n": f"in R's own format; {_AS_TEXT}",
+    rb"\x1f\x8b": "compressed with gzip; unpack it first",
+    rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd": "compressed; unpack it first",
+    rb"\x80[\x02-\x05]": "a pickle, which is never loaded",
+    rb"%PDF-|\{\\rtf|\s*+<(?i:\?xml|!doctype|html)": "PDF, RTF, XML or HTML; save plain text",
+}
 
-def read_contents(path: Path) -> str | dict[str, Any]:
-    """The decoded text of a text file, or the named arrays of a binary one."""
+
+def read_contents(path: Path) -> str | Variables:
+    """The decoded text of a text file, or the named arrays of a file that holds such."""
     data = read_bytes(path)
     suffix = path.suffix.lower()
+    for start, kind in _FOREIGN.items():
+        if re.match(start, data, re.DOTALL):
+            raise InputError(f"the file is {kind}")
     if data.startswith(numpy_format.NPY_START):
-        return {"array": numpy_format.read_npy(data)}
+        return numpy_format.read_npy(data)
     if data.startswith(numpy_format.ZIP_STARTS):
         return numpy_format.read_npz(data)
-    if matlab.is_mat(data) or suffix == ".mat":
-        variables = matlab.read_mat(data)
-        # Whether MATLAB's user meant A(:, :, i) or A(i, :, :) cannot be told.
-        return {name: value for name, value in variables.items() if value.ndim <= 2}
+    if data.startswith(hdf5.START):
+        return hdf5.read_hdf5(data)
+    if matlab.is_mat(data):
+        return matlab.read_mat(data)
     if suffix in (".npy", ".npz"):
         raise InputError(f"the file is truncated, or no {suffix} file (a pickle is never loaded)")
-    return decode(data)
+    # MATLAB's and Octave's text is often named .mat too.
+    if suffix == ".mat" and (b"\0" in data[:20] or b"MATLAB 5.0 MAT-file".startswith(data)):
+        raise InputError(f"the file is truncated, or a .mat file of version 4; {_AS_MAT}")
+    text = decode(data)
+    return octave.read_octave(text) if octave.is_octave(text) else text
 
 
 def is_json(path: Path, text: str) -> bool:
     """Whether the text of a file is meant as JSON."""
-    return path.suffix.lower() == ".json" or bool(re.match(r"\s*(\{|\[\s*[\[\]])", text))
+    return path.suffix.lower() == ".json" or bool(re.match(r"\s*+(\{|\[\s*+[\[\]])", text))

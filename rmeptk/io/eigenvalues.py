@@ -13,7 +13,6 @@ from rmeptk.base.entries import require_entries
 from rmeptk.base.files import PathLike, as_path, located
 from rmeptk.errors import InputError
 from rmeptk.io import json_format
-from rmeptk.io.arrays.layouts import check_version, list_variables
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.io.numerals import parse_double, parse_whole
 from rmeptk.io.text import Row, Table, read_table
@@ -72,7 +71,7 @@ def read_claims(path: PathLike, k: int | None = None) -> Claims:
     with located(file):
         contents = read_contents(file)
         if not isinstance(contents, str):
-            return Claims(_from_variables(contents, k))
+            return Claims(_from_variables(contents.arrays, k))
         if contents.strip() and is_json(file, contents):
             return Claims(_from_json(json_format.read_document(contents), k))
         return _from_table(read_table(contents), k)
@@ -240,7 +239,6 @@ def _repeated(values: Array, multiplicities: Any) -> Array:
 
 
 def _from_variables(variables: Mapping[str, Any], k: int | None) -> Array:
-    check_version(variables)
     array = _find_array(variables)
     if not array.size:
         return np.empty((0, k or (array.shape[1] if array.ndim == 2 else 0)), dtype=complex)
@@ -273,6 +271,6 @@ def _find_array(variables: Mapping[str, Any]) -> Array:
     if len(names) != 1 or names == ["exponents"]:
         raise InputError(
             "expected one array of numbers, or one named eigenvalues or lambda, but the file has "
-            f"{list_variables(variables)}"
+            f"{', '.join(variables)}"
         )
     return np.asarray(arrays[names[0]])

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from rmeptk.base.files import PathLike, as_path, check_target, located, write_atomically
+from rmeptk.base.files import PathLike, as_path, check_target, reading, write_atomically
 from rmeptk.errors import InputError
 from rmeptk.io import json_format, macaulaylab
 from rmeptk.io.arrays import matlab, numpy_format
-from rmeptk.io.arrays.layouts import from_variables, to_variables
+from rmeptk.io.arrays.terms import from_variables, to_variables
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.problem import RMEP, require_problem
 
@@ -32,10 +32,10 @@ def load(path: PathLike) -> RMEP:
         If it declares more than the limits allow.
     """
     file = as_path(path)
-    with located(file):
+    with reading(file) as notes:
         contents = read_contents(file)
         if not isinstance(contents, str):
-            return from_variables(contents)
+            return from_variables(contents, notes)
         if not contents.strip():
             raise InputError("the file is empty")
         if is_json(file, contents):

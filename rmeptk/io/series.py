@@ -50,7 +50,7 @@ def read_series(path: PathLike, column: str | None = None) -> Column:
     with located(file):
         contents = read_contents(file)
         if not isinstance(contents, str):
-            return _from_variables(contents, column)
+            return _from_variables(contents.arrays, column)
         table = _with_decimal_commas(read_table(contents), contents, column)
         return _from_table(table, contents.split("\n"), column)
 

@@ -21,15 +21,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a workbook; save a sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save a sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"\x80\x02": "a pickle, which is never loaded",
-    b"\x80\x03": "a pickle, which is never loaded",
-    b"\x80\x04": "a pickle, which is never loaded",
-    b"\x80\x05": "a pickle, which is never loaded",
-}
 # As Python objects, the cells of a table take about this many times the bytes of their text.
 _MEMORY_PER_BYTE = 30
 # This many lines show the separator.
@@ -88,9 +79,6 @@ class Table:
 
 def decode(data: bytes) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page, with \\n for line ends."""
-    for start, kind in _FOREIGN.items():
-        if data.startswith(start):
-            raise InputError(f"the file is {kind}")
     require_memory(_MEMORY_PER_BYTE * len(data), "reading this much text")
     encoding = _wide_encoding(data)
     try:

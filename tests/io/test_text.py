@@ -27,9 +27,6 @@ def test_encodings_and_line_ends(data):
     [
         (TEXT.encode("utf-16")[:-1], "truncated UTF-16"),
         (b"1,2\n3,\x004\n", "line 2 holds the byte 0x00"),
-        (b"\x1f\x8b\x08", "gzip"),
-        (b"\x80\x04\x95", "pickle"),
-        (b"\xd0\xcf\x11\xe0\xa1", "Excel"),
     ],
 )
 def test_what_is_not_text(data, cause):

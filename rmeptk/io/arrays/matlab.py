@@ -10,25 +10,19 @@ import struct
 import zlib
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import require_entries
-from rmeptk.base.files import CHUNK_BYTES, decoding, require_matrices, require_size
-from rmeptk.errors import InputError
-from rmeptk.io.arrays.storage import dense_array, sparse_matrix
+from rmeptk.base.files import CHUNK_BYTES, decoding, require_size
+from rmeptk.errors import TooLargeError
+from rmeptk.io.arrays.storage import dense_array, rows_of_text, sparse_matrix
+from rmeptk.io.arrays.variables import MAX_DEPTH, UNREAD, Allowance, Variables, cell_array
 
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
-_RESAVE = "save it again with save('-v7', ...)"
-_OTHER_KINDS = {
-    b"MATLAB 7.3": "a MATLAB v7.3 file, which is HDF5",
-    b"\x89HDF": "HDF5",
-    b"# Created by Octave": "in Octave's own text format",
-    b"Octave-1-": "in Octave's own binary format",
-}
+_SCIPY_START = b"MATLAB 5.0 MAT-file Platform"  # MATLAB and Octave put a comma in it
 
 # The format's codes for the types of data elements, and for the classes of arrays.
 _BYTES, _MATRIX, _COMPRESSED = 2, 14, 15
@@ -47,171 +41,156 @@ _DATA_TYPES = {
     17: "u2",
     18: "u4",  # UTF-8, UTF-16 and UTF-32
 }
-_CELL, _CHAR, _SPARSE, _NUMERIC = 1, 4, 5, range(6, 16)
+_CELL, _STRUCT, _CHAR, _SPARSE, _NUMERIC, _OPAQUE = 1, 2, 4, 5, range(6, 16), 17
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
-_MAX_DIMENSIONS = 32
+
+#: The type and the bytes of a data element.
+_Element: TypeAlias = tuple[int, memoryview]
 
 
 def is_mat(data: bytes) -> bool:
-    """Whether the data begin like a file of MATLAB or Octave, of any version."""
-    return data[124:_HEADER_BYTES] in _BYTE_ORDERS or data.startswith(
-        (b"MATLAB 5.0 MAT-file", *_OTHER_KINDS)
-    )
+    """Whether the data begin like a file of these versions."""
+    return data[124:_HEADER_BYTES] in _BYTE_ORDERS or data.startswith(b"MATLAB 5.0 MAT-file")
 
 
-def read_mat(data: bytes) -> dict[str, Any]:
-    """The matrices, texts and cell arrays of them in a .mat file, by name; the rest is left out."""
-    for start, kind in _OTHER_KINDS.items():
-        if data.startswith(start):
-            raise InputError(f"the file is {kind} and cannot be read; {_RESAVE}")
-    order = _BYTE_ORDERS.get(data[124:_HEADER_BYTES])
-    if order is None:
-        raise InputError(f"the file is truncated, or no .mat file of version 5 to 7; {_RESAVE}")
-    variables: dict[str, Any] = {}
+def read_mat(data: bytes) -> Variables:
+    """The variables in a .mat file."""
+    values: dict[str, Any] = {}
     with decoding(".mat"):
-        for body in list(_checked_variables(data, order)):
-            name, value = _read_array(body, order)
-            if name in variables:
-                raise ValueError(f"two variables are named {name}")
+        if data[124:_HEADER_BYTES] not in _BYTE_ORDERS:
+            raise ValueError("its header breaks off")
+        reader = _Reader(_BYTE_ORDERS[data[124:_HEADER_BYTES]])
+        for element in reader.unpacked(memoryview(data)[_HEADER_BYTES:]):
+            name, value = reader.array(element, 0)
+            if name in values:
+                raise ValueError(f"two variables are named {name!r}")
             if name and not name.startswith("__"):  # the others are MATLAB's own
-                variables[name] = value
-    return variables
+                values[name] = value
+    return Variables(values, "scipy" if data.startswith(_SCIPY_START) else "matlab")
 
 
 def write_mat(variables: Mapping[str, Any]) -> bytes:
-    """A compressed .mat file; a list of matrices becomes a cell array."""
+    """A compressed .mat file. A list of matrices becomes a cell array, and a mapping a struct."""
     from scipy.io import savemat
 
     buffer = io.BytesIO()
-    savemat(buffer, {name: _cell(value) for name, value in variables.items()}, do_compression=True)
+    savemat(buffer, _with_cells(variables), do_compression=True)
     return buffer.getvalue()
 
 
-def _cell(value: Any) -> Any:
-    if not isinstance(value, list):
-        return value
-    cell = np.empty(len(value), dtype=object)
-    for index, matrix in enumerate(value):
-        cell[index] = matrix
-    return cell
+def _with_cells(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _with_cells(each) for name, each in value.items()}
+    return np.fromiter(value, object) if isinstance(value, list) else value
 
 
-def _read_array(body: memoryview, order: str) -> tuple[str, Any]:
-    """The name and the value of an array that `_count_entries` has checked."""
-    if not body:
-        return "", np.empty((0, 0))
-    (_, flags), (_, dimensions), (_, name), *elements = _elements(body, order)
-    flag, _ = struct.unpack(f"{order}II", flags)
-    kind, shape = flag & 0xFF, _shape(dimensions, order)
-    value: Any
-    if kind == _CELL:
-        cells = (_read_array(part, order)[1] for _, part in elements)
-        value = np.fromiter(cells, object).reshape(shape, order="F")
-    elif kind == _CHAR:
-        value = _rows_of_text(_numbers(*elements[0], order), shape)
-    elif kind == _SPARSE:
-        rows, starts = (_numbers(*each, order) for each in elements[:2])
-        stored = elements[2:]
-        if flag & _LOGICAL_FLAG and len(stored[0][1]) == starts[shape[1]]:
-            stored = [(_BYTES, stored[0][1])]  # which MATLAB declares as doubles
-        parts = [_numbers(*each, order) for each in stored]
-        value = sparse_matrix(shape, rows, starts, parts)
-    else:
-        value = dense_array(shape, [_numbers(*each, order) for each in elements])
-    return bytes(name).decode("latin-1"), value
+class _Reader:
+    """Reads the arrays of one file, and checks each size before it is relied on."""
 
+    def __init__(self, order: str) -> None:
+        self._order = order
+        self._allowance = Allowance()
 
-def _shape(dimensions: memoryview, order: str) -> tuple[int, ...]:
-    if len(dimensions) > 4 * _MAX_DIMENSIONS:
-        raise ValueError(f"an array has more than {_MAX_DIMENSIONS} dimensions")
-    return tuple(np.frombuffer(dimensions, f"{order}u4").tolist())
+    def unpacked(self, data: memoryview) -> list[_Element]:
+        """The elements of the variables, uncompressed."""
+        size, elements = 0, []
+        for kind, body in self._elements(data):
+            if kind == _COMPRESSED:
+                whole = memoryview(self._unpack(body, size))
+                size += len(whole)
+                kind, body = struct.unpack_from(f"{self._order}I", whole)[0], whole[8:]
+            elements.append((kind, body))
+        return elements
 
-
-def _numbers(storage: int, data: memoryview, order: str) -> Array:
-    dtype = _DATA_TYPES[storage]
-    return np.frombuffer(data, order + dtype).astype(dtype, copy=False)
-
-
-def _rows_of_text(units: Array, shape: tuple[int, ...]) -> Array:
-    """A string for each row of an array of characters."""
-    if not (units.size and math.prod(shape)):
-        return np.empty(0, dtype=str)
-    size = units.dtype.itemsize
-    encoding = {1: "utf-8", 2: "utf-16-le"}.get(size, "utf-32-le")
-    text = units.astype(f"<u{size}").tobytes().decode(encoding, "replace")
-    if len(text) > math.prod(shape):  # it may be less: some writers count bytes
-        raise ValueError("a text is longer than it declares")
-    letters = np.array([text], dtype=f"U{math.prod(shape)}").view("U1").reshape(shape, order="F")
-    return np.ascontiguousarray(letters).view(f"U{shape[-1]}")[..., 0]
-
-
-def _checked_variables(data: bytes, order: str) -> Iterator[memoryview]:
-    """The uncompressed bodies of the variables that are of use, and safe to read."""
-    size = entries = 0
-    for kind, body in _elements(memoryview(data)[_HEADER_BYTES:], order):
-        if kind == _COMPRESSED:
-            unpacked = _unpack(body, size, order)
-            size += len(unpacked)
-            kind, body = struct.unpack_from(f"{order}I", unpacked)[0], memoryview(unpacked)[8:]
-        if kind != _MATRIX:
+    def array(self, element: _Element, depth: int) -> tuple[str, Any]:
+        """The name and the value of an array that lies in `depth` structs."""
+        if element[0] != _MATRIX:
             raise ValueError("a variable is no array")
-        declared = _count_entries(body, order, in_cell=False)
-        if declared is not None:
-            entries += declared
-            require_entries(entries, "the file")
-            yield body
+        if not element[1]:
+            return "", np.empty((0, 0))
+        parts = self._elements(element[1])
+        flags, _ = struct.unpack(f"{self._order}II", next(parts)[1])
+        kind = flags & 0xFF
+        if kind == _OPAQUE:  # which has no dimensions
+            return _text(next(parts)[1]), UNREAD
+        shape = tuple(np.frombuffer(next(parts)[1], f"{self._order}u4").tolist())
+        name = _text(next(parts)[1])
+        if kind in (_CHAR, _SPARSE, *_NUMERIC):
+            return name, self._matrix(flags, shape, parts)
+        if kind == _CELL and depth < MAX_DEPTH:
+            self._allowance.array(shape)
+            cells = self._members(parts, math.prod(shape))
+            return name, cell_array((self.array(each, MAX_DEPTH)[1] for each in cells), shape)
+        if kind == _STRUCT and depth < MAX_DEPTH and set(shape) == {1}:
+            return name, dict(self._fields(parts, depth + 1))
+        return name, UNREAD
+
+    def _members(self, parts: Iterator[_Element], count: int) -> list[_Element]:
+        self._allowance.members(count)
+        members = list(islice(parts, count + 1))
+        if len(members) != count:
+            raise ValueError("a cell array or a struct has not the size that it declares")
+        return members
+
+    def _fields(self, parts: Iterator[_Element], depth: int) -> Iterator[tuple[str, Any]]:
+        length, names = max(1, int(self._numbers(next(parts))[0])), next(parts)[1]
+        starts = range(0, len(names), length)
+        for start, member in zip(starts, self._members(parts, len(starts)), strict=True):
+            try:
+                value = self.array(member, depth)[1]
+            except TooLargeError:  # a workspace is not refused for what some struct holds
+                value = UNREAD
+            yield _text(names[start : start + length]), value
+
+    def _matrix(self, flags: int, shape: tuple[int, ...], rest: Iterator[_Element]) -> Any:
+        self._allowance.array(shape)
+        kind, parts = flags & 0xFF, list(islice(rest, 5))
+        if flags & _LOGICAL_FLAG and len(parts) == 3:  # Octave does not mark these as sparse
+            kind = _SPARSE
+        expected = (3 if kind == _SPARSE else 1) + bool(flags & _COMPLEX_FLAG and kind != _CHAR)
+        if len(shape) < 2 or len(parts) != expected:
+            raise ValueError("an array has not the parts that it declares")
+        if kind == _CHAR:
+            return rows_of_text(self._numbers(parts[0]), shape)
+        if kind != _SPARSE:
+            return dense_array(shape, list(map(self._numbers, parts)))
+        rows, starts = map(self._numbers, parts[:2])
+        if flags & _LOGICAL_FLAG and len(parts[2][1]) == starts[shape[1]]:
+            parts[2:] = [(_BYTES, parts[2][1])]  # which MATLAB declares as doubles
+        return sparse_matrix(shape, rows, starts, list(map(self._numbers, parts[2:])))
+
+    def _numbers(self, element: _Element) -> Array:
+        if element[0] not in _DATA_TYPES:
+            raise ValueError("an array has parts of the wrong type")
+        dtype = _DATA_TYPES[element[0]]
+        return np.frombuffer(element[1], self._order + dtype).astype(dtype, copy=False)
+
+    def _unpack(self, packed: memoryview, size_so_far: int) -> bytearray:
+        stream = zlib.decompressobj()
+        unpacked = bytearray(stream.decompress(packed, 8))
+        declared = 8 + struct.unpack_from(f"{self._order}II", unpacked)[1]
+        require_size(size_so_far + declared, "the unpacked file")
+        while not stream.eof:
+            chunk = stream.decompress(stream.unconsumed_tail, CHUNK_BYTES)
+            unpacked += chunk
+            if len(unpacked) > declared or not (chunk or stream.eof):
+                raise ValueError("a variable has not the size that it declares")
+        return unpacked
+
+    def _elements(self, data: memoryview) -> Iterator[_Element]:
+        start = 0
+        while start < len(data):
+            kind, size = struct.unpack_from(f"{self._order}II", data, start)
+            if kind >> 16:  # up to four bytes, packed into the tag
+                kind, size, body, end = kind & 0xFFFF, kind >> 16, start + 4, start + 8
+            else:
+                body = start + 8
+                end = body + size + (0 if kind == _COMPRESSED else -size % 8)
+            if body + size > min(end, len(data)):
+                raise ValueError("a variable breaks off")
+            yield kind, data[body : body + size]
+            start = end
 
 
-def _unpack(packed: memoryview, size_so_far: int, order: str) -> bytearray:
-    stream = zlib.decompressobj()
-    unpacked = bytearray(stream.decompress(packed, 8))
-    declared = 8 + struct.unpack_from(f"{order}II", unpacked)[1]
-    require_size(size_so_far + declared, "the unpacked file")
-    while not stream.eof:
-        chunk = stream.decompress(stream.unconsumed_tail, CHUNK_BYTES)
-        unpacked += chunk
-        if len(unpacked) > declared or not (chunk or stream.eof):
-            raise ValueError("a variable has not the size that it declares")
-    return unpacked
-
-
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    start = 0
-    while start < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, start)
-        if kind >> 16:  # up to four bytes, packed into the tag
-            kind, size, body, end = kind & 0xFFFF, kind >> 16, start + 4, start + 8
-        else:
-            body = start + 8
-            end = body + size + (0 if kind == _COMPRESSED else -size % 8)
-        if body + size > min(end, len(data)):
-            raise ValueError("a variable breaks off")
-        yield kind, data[body : body + size]
-        start = end
-
-
-def _count_entries(body: memoryview, order: str, in_cell: bool) -> int | None:
-    """The entries of an array when dense; None for a struct, an object or cells in cells."""
-    if not body:
-        return 0
-    elements = _elements(body, order)
-    _, flags = next(elements)
-    flag, _ = struct.unpack(f"{order}II", flags)
-    kind = flag & 0xFF
-    if kind not in (_CHAR, _SPARSE, *_NUMERIC) and (kind != _CELL or in_cell):
-        return None
-    (_, dimensions), _ = islice(elements, 2)
-    shape = _shape(dimensions, order)
-    require_entries(math.prod(max(1, length) for length in shape), "an array")
-    if kind == _CELL:
-        require_matrices(math.prod(shape))
-        parts = list(islice(elements, math.prod(shape) + 1))
-        if [part_kind for part_kind, _ in parts] != [_MATRIX] * math.prod(shape):
-            raise ValueError("a cell array has not the size that it declares")
-        counts = [_count_entries(part, order, in_cell=True) for _, part in parts]
-        return None if None in counts else sum(filter(None, counts))
-    expected = (3 if kind == _SPARSE else 1) + bool(flag & _COMPLEX_FLAG and kind != _CHAR)
-    parts = list(islice(elements, expected + 1))
-    if len(shape) < 2 or len(parts) != expected or {each for each, _ in parts} - {*_DATA_TYPES}:
-        raise ValueError("an array has parts of the wrong type")
-    return int(math.prod(shape))
+def _text(data: memoryview) -> str:
+    return bytes(data).partition(b"\0")[0].decode("latin-1")

@@ -13,18 +13,19 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.entries import require_entries
 from rmeptk.base.files import decoding, located, require_size
 from rmeptk.errors import InputError
+from rmeptk.io.arrays.variables import Variables, flattened
 
 NPY_START = b"\x93NUMPY"
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 
 
-def read_npy(data: bytes) -> Array:
-    """The array in a .npy file."""
+def read_npy(data: bytes) -> Variables:
+    """The array in a .npy file, under the name ``array``."""
     with decoding(".npy"):
-        return _read_array(io.BytesIO(data), len(data))
+        return Variables({"array": _read_array(io.BytesIO(data), len(data))}, "numpy")
 
 
-def read_npz(data: bytes) -> dict[str, Any]:
+def read_npz(data: bytes) -> Variables:
     """The arrays in a .npz file, by name."""
     with decoding(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
@@ -39,7 +40,7 @@ def read_npz(data: bytes) -> dict[str, Any]:
             name = member.filename.removesuffix(".npy")
             with located(f"the array {name!r}"), archive.open(member) as file:
                 arrays[name] = _read_array(file, member.file_size)
-        return arrays
+        return Variables(arrays, "numpy")
 
 
 def write_npy(array: Array) -> bytes:
@@ -50,9 +51,9 @@ def write_npy(array: Array) -> bytes:
 
 
 def write_npz(variables: Mapping[str, Any]) -> bytes:
-    """A compressed .npz file; a list of matrices becomes one array."""
+    """A compressed .npz file. A list of matrices becomes one array, and a mapping dotted names."""
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, **variables)
+    np.savez_compressed(buffer, **dict(flattened(variables)))
     return buffer.getvalue()
 
 

@@ -1,9 +1,10 @@
-"""The numbers of a .mat file, exactly as they are stored.
+"""The numbers and texts of MATLAB's and Octave's files, exactly as they are stored.
 
 The real and the imaginary part of an array each have a storage type of their own, whatever the
 array's class: MATLAB keeps doubles that are whole in the smallest integer type that holds them.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -74,6 +75,19 @@ def sparse_matrix(
         raise ValueError("an entry of a sparse matrix lies outside it")
     columns = np.repeat(np.arange(width), np.diff(starts))
     return StoredMatrix(shape, [part[:count] for part in parts], rows + height * columns)
+
+
+def rows_of_text(units: Array, shape: tuple[int, ...]) -> Array:
+    """A string for each row of an array of characters, whose code units run column by column."""
+    if not (units.size and math.prod(shape)):
+        return np.empty(0, dtype=str)
+    size = units.dtype.itemsize
+    encoding = {1: "utf-8", 2: "utf-16-le"}.get(size, "utf-32-le")
+    text = units.astype(f"<u{size}").tobytes().decode(encoding, "replace")
+    if len(text) > math.prod(shape):  # it may be less: some writers count bytes
+        raise ValueError("a text is longer than it declares")
+    letters = np.array([text], dtype=f"U{math.prod(shape)}").view("U1").reshape(shape, order="F")
+    return np.ascontiguousarray(letters).view(f"U{shape[-1]}")[..., 0]
 
 
 def _are_doubles(part: Array) -> bool:

@@ -12,8 +12,10 @@ import pytest
 from scipy import sparse
 from scipy.io import loadmat, savemat
 
-from rmeptk import RMEP, InputError, TooLargeError
+from rmeptk import RMEP, InputError, RMEPWarning, TooLargeError
 from rmeptk.io import load, load_eigenvalues, save
+from rmeptk.io.arrays.variables import UNREAD, dense
+from rmeptk.io.contents import read_contents
 from tests.io.samples import AWKWARD, DATA, write
 from tests.problems import LINEAR, QUADRATIC, A, B, C
 
@@ -53,7 +55,6 @@ MIXED = {
     ("name", "expected"),
     [
         ("linear", LINEAR),
-        ("workspace", LINEAR),
         ("quadratic", QUADRATIC),
         ("letters", QUADRATIC),
         ("mixed", RMEP(MIXED)),
@@ -63,6 +64,25 @@ def test_problems_that_octave_wrote(name, expected):
     assert load(DATA / f"octave_{name}.mat") == expected
 
 
+def test_the_rest_of_a_workspace_is_named():
+    with pytest.warns(RMEPWarning, match="left out: opts.method, note, n, span, lambda$") as caught:
+        assert load(DATA / "octave_workspace.mat") == LINEAR
+    assert caught[0].filename == __file__
+
+
+def test_octaves_text_holds_what_its_mat_file_holds():
+    text, binary = (read_contents(DATA / f"octave_kinds.{x}").arrays for x in ("txt", "mat"))
+    assert text.pop("add") is UNREAD
+    assert sorted(text) == sorted(binary)
+    assert {name for name in text if text[name] is UNREAD} == {"many", "nested"}
+    pairs = [(text[name], binary[name]) for name in text if name != "cells"]
+    for first, second in [*pairs, *zip(text["cells"].flat, binary["cells"].flat, strict=True)]:
+        assert np.atleast_1d(dense(first)).tolist() == np.atleast_1d(dense(second)).tolist()
+    assert dense(text["moved"]).tolist() == np.eye(3)[:, [1, 2, 0]].tolist()
+    assert text["s.b.c"] == "text"
+
+
+@pytest.mark.filterwarnings("ignore:.*left out")
 def test_eigenvalues_that_octave_wrote():
     assert load_eigenvalues(DATA / "octave_workspace.mat").tolist() == [
         [1.5 - 2j, 0.1],
@@ -76,13 +96,14 @@ def test_a_problem_survives_octave(tmp_path):
     save(AWKWARD, tmp_path / "ours.mat")
     script = (
         "load ours.mat; assert(A{1}(2, 2) == 2 - 3i); save -v7 theirs.mat A exponents rmeptk*;"
-        "save text.mat A; save -binary binary.mat A;"
+        "save text.mat A exponents rmeptk*; save -binary binary.mat A; save -v4 old.mat exponents"
     )
     subprocess.run(["octave", "-qf", "--no-gui", "--eval", script], cwd=tmp_path, check=True)
     assert load(tmp_path / "theirs.mat") == AWKWARD
-    for kind in ("text", "binary"):
-        with pytest.raises(InputError, match=f"Octave's own {kind} format.*-v7"):
-            load(tmp_path / f"{kind}.mat")
+    assert load(tmp_path / "text.mat") == AWKWARD
+    for name, kind in [("binary", "Octave's own binary format"), ("old", "version 4")]:
+        with pytest.raises(InputError, match=f"{kind}.*-v7"):
+            load(tmp_path / f"{name}.mat")
 
 
 @pytest.mark.parametrize(
@@ -91,9 +112,10 @@ def test_a_problem_survives_octave(tmp_path):
         ({"arr_0": A, "arr_1": B, "arr_2": C}, LINEAR),
         ({"A": A, "B1": B, "B2": C}, LINEAR),
         ({"A0": A, "A1": B, "A2": C}, LINEAR),
-        ({"stack": [A, B, C]}, LINEAR),
-        ({"coefficients": [A, B, C], "exponents": TABLE, "other": [[[1]]]}, WITH_TABLE),
-        ({"M": [A, B, C], "any_name": TABLE}, WITH_TABLE),
+        ({"A00": A, "A20": B, "A11": C}, WITH_TABLE),
+        ({"M_1_1": C, "M_0_0": A, "M_2_0": B}, WITH_TABLE),
+        ({"stack": QUADRATIC.stack}, QUADRATIC),
+        ({"coefficients": [A, B, C], "exponents": TABLE}, WITH_TABLE),
     ],
 )
 def test_layouts_of_npz(tmp_path, variables, expected):
@@ -101,15 +123,60 @@ def test_layouts_of_npz(tmp_path, variables, expected):
     assert load(tmp_path / "p.npz") == expected
 
 
-def test_a_workspace_may_hold_the_matrices_twice(tmp_path):
-    assert load(write(tmp_path, "p.mat", mat_bytes(M=cell(A, B, C), A=A, B=B, C=C))) == LINEAR
+def in_matlab(data):
+    """The file as if MATLAB had written it."""
+    return b"MATLAB 5.0 MAT-file, Platform: GLNXA64".ljust(116) + data[116:]
+
+
+@pytest.mark.parametrize(
+    ("variables", "expected", "note"),
+    [
+        ({"M": cell(A, B, C), "A": A, "B": B, "C": C}, LINEAR, "left out: A, B, C$"),
+        ({"A": A, "B": B, "C": C, "X": A, "T": np.ones((2, 2, 2))}, LINEAR, "left out: X, T$"),
+        ({"A": A, "B": B, "C": C, "lambda": [[1], [2], [3]]}, LINEAR, "left out: lambda$"),
+        ({"A": cell(A, B, C), "names": cell("x", "y"), "o": {"exp": 2}}, LINEAR, "names, o.exp$"),
+        ({"M": cell(A, B, C), "T": TABLE}, WITH_TABLE, "T is taken as the exponents of M"),
+        ({"P": cell(A, B, C), "m": {"supp": TABLE}}, WITH_TABLE, "m.supp is taken as the exp"),
+        ({"x": {"y": {"A": A, "B": B, "C": C}, "z": 1}}, LINEAR, r"left out: x\.z$"),
+        (
+            {"A": C, "B": B, "C": A, "m": {"mat": cell(A, B, C), "supp": TABLE}},
+            WITH_TABLE,
+            "left out: A, B, C$",
+        ),
+        ({"A": cell(A, B, C), "s": {"big": sparse.csc_array((10**9, 2))}}, LINEAR, r"s\.big$"),
+        ({"A": np.dstack([A, B, C])}, LINEAR, "not the usual one: the last is taken"),
+        ({"A": [A, B, C]}, LINEAR, "ambiguous: the first is taken"),
+    ],
+)
+def test_what_is_left_out_or_guessed_is_named(tmp_path, variables, expected, note):
+    with pytest.warns(RMEPWarning, match=note):
+        assert load(write(tmp_path, "p.mat", mat_bytes(**variables))) == expected
+
+
+def test_matlab_counts_the_terms_along_the_last_axis(tmp_path):
+    assert load(write(tmp_path, "p.mat", in_matlab(mat_bytes(A=np.dstack([A, B, C]))))) == LINEAR
+    first, second = np.arange(18).reshape(2, 3, 3)
+    path = write(tmp_path, "q.mat", in_matlab(mat_bytes(A=np.dstack([first, second]))))
+    with pytest.warns(RMEPWarning, match="ambiguous: the last is taken"):
+        assert load(path) == RMEP.linear(first, second)
+
+
+def test_a_cell_for_the_one_equation(tmp_path):
+    data = mat_bytes(mep={"coef": np.fromiter([np.array([A, B, C])], object), "supp": TABLE})
+    assert load(write(tmp_path, "p.mat", in_matlab(data))) == WITH_TABLE
 
 
 @pytest.mark.parametrize(
     ("variables", "cause"),
     [
         ({"x": A}, r"expected a cell array.*x \(3 × 2\)"),
-        ({"x": {"A": cell(A, B, C)}}, "structs and objects are not read"),
+        ({"x": {"A": cell(A, B, C)}, "y": {"A": cell(A, B, C)}}, "any of x.A, y.A"),
+        ({"A": np.fromiter([{"a": 1}], object)}, r"A \(of a kind that is not read\)"),
+        ({"A0": A, "A1": B, "A2": C, "A4": A}, "has A4 of the same shape"),
+        ({"A": A, "B": B, "C": C, "F": A}, "has F of the same shape"),
+        ({"A01": A, "A02": B, "A03": C}, "expected a cell array"),
+        ({"A11": A, "A12": B, "A21": C}, "expected a cell array"),
+        ({"A": cell(A, B, C), "basis": "hermite"}, "hermite"),
         ({"P": cell(A, B, C), "Q": cell(A, B, C)}, "any of P, Q"),
         ({"A": cell(A, B, C, A).reshape(2, 2)}, "is 2 × 2, but must be one row or column"),
         ({"A": cell(A, B, C, A)}, "takes 3 of them.*not 4.*'exponents'"),
@@ -137,10 +204,21 @@ def test_exact_entries_never_override_doubles_that_were_edited(tmp_path):
         load(write(tmp_path, "edited.mat", mat_bytes(**variables)))
 
 
-def test_version_7_3_is_named(tmp_path):
-    header = b"MATLAB 7.3 MAT-file, HDF5 schema 1.00 .".ljust(124) + b"\x00\x02IM"
-    with pytest.raises(InputError, match=r"v7\.3.*save\('-v7'"):
-        load(write(tmp_path, "new.mat", header.ljust(512, b"\0") + b"\x89HDF\r\n\x1a\n"))
+@pytest.mark.parametrize(
+    ("data", "kind"),
+    [
+        (b"%%MatrixMarket matrix array real general\n1 1\n2\n", "Matrix Market"),
+        (b"\x89HDF\r\n\x1a\n", "HDF5, but no MATLAB"),
+        (b"\x1f\x8b\x08", "gzip"),
+        (b"\xd0\xcf\x11\xe0\xa1", "Excel 97"),
+        (b"PAR1\x15", "Parquet"),
+        (b"<!DOCTYPE html>\n1\n2\n", "HTML"),
+    ],
+)
+@pytest.mark.parametrize("read", [load, load_eigenvalues])
+def test_a_format_that_is_not_read_is_named(tmp_path, read, data, kind):
+    with pytest.raises(InputError, match=kind):
+        read(write(tmp_path, "file.dat", data))
 
 
 class Trap:
@@ -199,8 +277,11 @@ def test_a_workbook_is_named(tmp_path):
         load(tmp_path / "book.xlsx")
 
 
+@pytest.mark.filterwarnings("ignore::rmeptk.RMEPWarning")
 def test_damage_to_a_mat_file_gives_an_input_error_or_a_problem(tmp_path):
-    data = mat_bytes(A=cell(sparse.csc_array(np.array(A) * 1j), B, C), exponents=TABLE, note="text")
+    data = mat_bytes(
+        A=cell(sparse.csc_array(np.array(A) * 1j), B, C), exponents=TABLE, s={"t": "u"}
+    )
     rng, refused = random.Random(0), 0
     for trial in range(300):
         damaged = bytearray(data)
