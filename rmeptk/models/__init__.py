@@ -1,8 +1,10 @@
-"""Globally optimal ARMA and LTI models. docs/arma.md and docs/lti.md describe them."""
+"""Globally optimal models of series and systems, and the RMEPs of applications."""
 
 from rmeptk.models.arma import fit_arma
 from rmeptk.models.fits import BoundaryPoint, Fit, Kind, StationaryPoint
 from rmeptk.models.formulations import arma_problem, linear_model_problem, lti_problem
+from rmeptk.models.h2.walsh import h2_problem
+from rmeptk.models.heine_stieltjes import heine_stieltjes_problem
 from rmeptk.models.lti import fit_lti
 
 __all__ = [
@@ -13,6 +15,8 @@ __all__ = [
     "arma_problem",
     "fit_arma",
     "fit_lti",
+    "h2_problem",
+    "heine_stieltjes_problem",
     "linear_model_problem",
     "lti_problem",
 ]

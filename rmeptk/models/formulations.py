@@ -16,17 +16,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rmeptk.base.arrays import frozen
-from rmeptk.base.entries import ExactMatrix, exact_matrix, require_entries
-from rmeptk.base.monomials import Exponent, monomials_up_to
+from rmeptk.base.entries import exact_matrix, require_entries
+from rmeptk.base.monomials import monomials_up_to
 from rmeptk.errors import InputError
+from rmeptk.models.assembly import Polynomial, as_problem
 from rmeptk.models.series import as_series, check_order
 from rmeptk.problem import RMEP
 
 #: A sparse matrix, by (row, column).
 Sparse: TypeAlias = Mapping[tuple[int, int], Fraction | int]
-#: A sparse matrix polynomial, by (exponent, row, column).
-Polynomial: TypeAlias = dict[tuple[Exponent, int, int], Fraction | int]
 
 
 def arma_problem(y: Any, p: int, q: int) -> RMEP:
@@ -156,7 +154,7 @@ def _optimality_problem(
         _place(matrix, gram, block, 1 + block)
         _place(matrix, _transposed(_derivative(r, i)), last, 1)
         _place(matrix, _transposed(r), last, 1 + block)
-    return _as_problem(matrix, ((k + 1) * m + k, (k + 1) * m + 1))
+    return as_problem(matrix, ((k + 1) * m + k, (k + 1) * m + 1))
 
 
 def _compact_problem(y: Sequence[Fraction], p: int) -> RMEP:
@@ -164,7 +162,7 @@ def _compact_problem(y: Sequence[Fraction], p: int) -> RMEP:
     band, short = _affine(_shifts(m, p)), _affine(_shifts(m - p, p))
     matrix = _product(band, _column(y, p))
     _place(matrix, _product(_product(band, _transposed(band)), _transposed(short)), 0, 1)
-    return _as_problem(matrix, (m, m - p + 1))
+    return as_problem(matrix, (m, m - p + 1))
 
 
 def _shifts(rows: int, order: int) -> list[Sparse]:
@@ -207,21 +205,6 @@ def _product(first: Polynomial, second: Polynomial) -> Polynomial:
 
 def _place(matrix: Polynomial, block: Polynomial, top: int, left: int) -> None:
     matrix.update({(term, top + i, left + j): value for (term, i, j), value in block.items()})
-
-
-def _as_problem(matrix: Polynomial, shape: tuple[int, int]) -> RMEP:
-    by_term: dict[Exponent, dict[tuple[int, int], Fraction | int]] = defaultdict(dict)
-    for (term, i, j), value in matrix.items():
-        by_term[term][i, j] = value
-    coefficients = {}
-    for term, entries in by_term.items():
-        positions = list(entries)
-        values = exact_matrix([list(entries.values())], "the model's entries")
-        rounded = np.zeros(shape)
-        rounded[tuple(np.transpose(positions))] = values.rounded[0]
-        inexact = {positions[j]: value for (_, j), value in values.inexact.items()}
-        coefficients[term] = ExactMatrix(frozen(rounded), inexact)
-    return RMEP(coefficients)
 
 
 def _require_size(m: int, k: int, terms: int) -> None:

@@ -1,0 +1,1 @@
+"""Globally optimal H2 model reduction."""

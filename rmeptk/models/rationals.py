@@ -1,0 +1,48 @@
+"""Real input as exact rational numbers."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from rmeptk.base.entries import exact_number
+from rmeptk.errors import InputError
+
+
+def exact_real(value: Any, name: str) -> Fraction:
+    """The exact value of a real number; `name` stands for it in messages."""
+    try:
+        real, imag = exact_number(value)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None
+    if imag:
+        raise InputError(f"{name} is complex, but must be real")
+    return real
+
+
+def exact_reals(values: Any, name: str) -> list[fmpq]:
+    """The exact values of a list or a vector of real numbers. A lone number is a list of one."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name} must have no masked entry")
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if isinstance(values, np.ndarray):
+        if values.size not in (1, *values.shape):
+            raise InputError(f"{name} must be a list of numbers, not of shape {values.shape}")
+        values = np.asarray(values).ravel()
+    elif isinstance(values, str | bytes) or not isinstance(values, Sequence):
+        values = [values]
+    named = ((value, f"entry {place} of {name}") for place, value in enumerate(values, 1))
+    return [to_fmpq(exact_real(*each)) for each in named]
+
+
+def to_fmpq(value: Fraction) -> fmpq:
+    """The same number in FLINT."""
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: fmpq) -> Fraction:
+    """The same number in Python."""
+    return Fraction(int(value.p), int(value.q))
