@@ -159,7 +159,7 @@ class Survey:
     def one_prime_proves(self) -> bool:
         """Whether the count modulo the first prime must be that over Q; see docs/exact.md."""
         image = next(self.images())
-        if image.dimension > 0 or image.quotient.fell:
+        if image.dimension > 0 or image.quotient.has_degree_fall:
             return False
         finite, distinct, _ = _numbers(image)
         return finite == 0 or (finite == distinct and not self.given.is_overdetermined)

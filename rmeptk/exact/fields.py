@@ -34,8 +34,8 @@ class Field(ABC):
         """``problem.stack`` in this field."""
 
     @abstractmethod
-    def product(self, left: Array, right: Array) -> Array:
-        """The matrix product, reduced."""
+    def product(self, left: Array, right: Array, plus: Array | None = None) -> Array:
+        """The matrix product, with `plus` added."""
 
     @abstractmethod
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
@@ -57,6 +57,14 @@ class Field(ABC):
         """Bring a sum of a few arrays to its standard form, in place."""
         return array
 
+    def difference(self, left: Array, right: Array) -> Array:
+        """That of two arrays of one shape."""
+        return self.reduce(left - right)
+
+    def negative(self, array: Array) -> Array:
+        """The array times −1."""
+        return -array
+
     def identity(self, size: int) -> Array:
         """The identity matrix."""
         matrix = self.zeros(size, size)
@@ -69,7 +77,7 @@ class Field(ABC):
         free = np.delete(np.arange(matrix.shape[1]), pivots)
         basis = self.zeros(matrix.shape[1], len(free))
         basis[free, np.arange(len(free))] = 1
-        basis[pivots] = -rows[:, free]
+        basis[pivots] = self.negative(rows[:, free])
         return basis, free
 
 
@@ -96,26 +104,26 @@ class PrimeField(Field):
         terms = problem.terms.values()
         return self.reduce(np.array([term.residues(self.prime) for term in terms], dtype=float))
 
-    def product(self, left: Array, right: Array) -> Array:
+    def product(self, left: Array, right: Array, plus: Array | None = None) -> Array:
+        check_time(_LABEL)
         if len(left) > 1 and len(left) * right.size > _CALL_WORK:
-            check_time(_LABEL)
-            return np.vstack([self.product(half, right) for half in np.array_split(left, 2)])
-        room = 2 * _EXACT / (self.prime * max(len(right), 1))
-        if 2 * room > self.prime:
-            return self.reduce(left @ right)
-        # The smaller factor is cut into digits that keep every sum exact.
-        base = 2.0 ** math.floor(math.log2(room))
-        digits = _split(left if left.size <= right.size else right, base, self.prime + 2)
-        total: Any = 0.0
-        for digit in reversed(digits):
-            part = digit @ right if left.size <= right.size else left @ digit
-            part += total * base
-            total = self.reduce(part)
-        result: Array = total
-        return result
+            total = np.vstack([self.product(half, right) for half in np.array_split(left, 2)])
+        else:
+            # The smaller factor is cut into digits that keep every sum exact.
+            base = 2.0 ** math.floor(math.log2(2 * _EXACT / (self.prime * max(len(right), 1))))
+            is_left = left.size <= right.size
+            digits = _split(left if is_left else right, base, self.prime + 2)
+            parts = (digit @ right if is_left else left @ digit for digit in reversed(digits))
+            total = next(parts)
+            for part in parts:
+                part += self.reduce(total) * base
+                total = part
+        if plus is not None:
+            total += plus
+        return self.reduce(total)
 
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
-        matrix = matrix[matrix.any(axis=1)]
+        matrix = matrix[(matrix != 0).any(axis=1)]
         if len(matrix) <= _FEW_ROWS:
             return self._pivot_by_pivot(matrix)
         check_time(_LABEL)
@@ -128,7 +136,8 @@ class PrimeField(Field):
         return sorted(pivots + more), rows[np.argsort(pivots + more)]
 
     def _cleared(self, matrix: Array, pivots: list[int], rows: Array) -> Array:
-        return self.reduce(matrix - self.product(matrix[:, pivots], rows))
+        factors = matrix[:, pivots]
+        return self.product(self.negative(factors), rows, matrix) if factors.any() else matrix
 
     def _pivot_by_pivot(self, matrix: Array) -> tuple[list[int], Array]:
         prime, rows = self.prime, matrix.astype(np.int64)
@@ -194,12 +203,13 @@ class Rationals(Field):
                 term[position] = flint.fmpq(real.numerator, real.denominator)
         return stack
 
-    def product(self, left: Array, right: Array) -> Array:
-        if not (left.size and right.size):
-            return self.zeros(len(left), right.shape[1])
+    def product(self, left: Array, right: Array, plus: Array | None = None) -> Array:
         check_time(_LABEL)
-        entries = (self.to_flint(left) * self.to_flint(right)).entries()
-        return self.from_flint(entries).reshape(len(left), -1)
+        total = self.zeros(len(left), right.shape[1])
+        if left.size and right.size:
+            entries = (self.to_flint(left) * self.to_flint(right)).entries()
+            total = self.from_flint(entries).reshape(total.shape)
+        return total if plus is None else total + plus
 
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
         check_time(_LABEL)

@@ -11,7 +11,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
@@ -139,7 +139,7 @@ class Image:
         multiply, plain = field.multiplier(action.forms[used]), sum(form) == 1
         # A functional's values on the basis, and then on the forms.
         values = np.empty(size + len(used), dtype=np.int64)
-        rows = np.empty((count, size), dtype=np.int64)
+        rows = np.empty((count, size))
         rows[0] = field.random(self._generator, size) % prime
         for index in range(1, count):
             if index % _STEPS_A_CHECK == 0:
@@ -147,7 +147,10 @@ class Image:
             values[:size] = row = rows[index - 1]
             values[size:] = multiply(row)
             rows[index] = values[places[0]] if plain else weights @ values[places] % prime
-        return field.reduce(rows.astype(float))
+        for batch in batches(count, size):
+            check_time(_LABEL)
+            field.reduce(rows[batch])
+        return rows
 
 
 def _has_one_value(moments: list[Any], value: Any, modulus: Any) -> bool:

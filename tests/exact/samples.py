@@ -41,6 +41,18 @@ def degenerate(seed, count):
     return problems
 
 
+def disguised(problem, seed):
+    """The same module, with polynomial multiples of rows added to others: degrees fall far."""
+    rng = np.random.default_rng(seed)
+    rows, symbols = problem.to_sympy()
+    rows = sympy.Matrix(rows)
+    for _ in range(3 if problem.rows > 1 else 0):
+        target, source = rng.choice(problem.rows, 2, replace=False).tolist()
+        factor = sympy.prod(rng.choice(symbols, 2)) + int(rng.integers(-2, 3))
+        rows[target, :] += factor * rows[source, :]
+    return RMEP.from_sympy(rows.expand(), symbols)
+
+
 def minors_vanish(problem, point, bits):
     """Whether the ball of every maximal minor of M at these balls holds zero."""
     with flint.ctx.workprec(2 * bits):

@@ -3,7 +3,7 @@ import pytest
 from rmeptk import NormalRankError
 from rmeptk.exact import count, locate
 from tests.exact import singular
-from tests.exact.samples import degenerate, minors_vanish
+from tests.exact.samples import degenerate, disguised, minors_vanish
 
 pytestmark = pytest.mark.skipif(not singular.INSTALLED, reason="Singular is not installed")
 BITS = 100
@@ -39,3 +39,14 @@ def test_degenerate_problems(seed, size):
         compare(problem, expected)
     assert {-1, 0, 1} <= {each.dimension for each in answers}
     assert any(max(each.multiplicities, default=0) > 1 for each in answers)
+
+
+@pytest.mark.parametrize(("seed", "size"), [(0, 30), pytest.param(1, 200, marks=pytest.mark.slow)])
+def test_problems_whose_degrees_fall(seed, size):
+    problems = degenerate(seed, size)
+    for problem, expected in zip(problems, singular.answers(problems), strict=True):
+        if expected.dimension < problem.k:
+            located = locate(disguised(problem, seed), prove=False, simple=False)
+            total = located.count
+            assert (total.dimension, total.finite) == (expected.dimension, expected.finite)
+            assert located.isolated == sum(expected.multiplicities)

@@ -84,6 +84,23 @@ def test_a_large_count_is_probable_unless_a_proof_is_asked_for():
     assert (*numbers(total := count(problem, prove=True)), total.evidence) == (80, 80, 0, "proved")
 
 
+def sparse_system(k, disguise):
+    """Rows that share their terms of high degree. Their differences make all λᵢ² equal.
+
+    That leaves 2ᵏ⁻¹ choices of signs, each with the 2k roots of a polynomial in λ₁.
+    """
+    symbols = sympy.symbols(f"x:{k}")
+    shared = sympy.prod(symbols) ** 2 + sympy.prod(symbols) + 3 * symbols[0] ** 2 + 5
+    others = [shared * disguise(each) + each**2 - symbols[0] ** 2 for each in symbols[1:]]
+    return system(shared, *others, symbols=symbols)
+
+
+@pytest.mark.parametrize(("k", "disguise"), [(6, lambda _: 1), (5, lambda symbol: symbol + 2)])
+def test_rows_whose_high_degrees_cancel_leave_a_small_table(k, disguise, monkeypatch):
+    monkeypatch.setenv(MEMORY_VARIABLE, "0.03")  # the multiples of all terms would take gigabytes
+    assert numbers(count(sparse_system(k, disguise))) == (k * 2**k, k * 2**k, 0)
+
+
 def test_entries_are_taken_exactly():
     rounded = RMEP({0: [[0.01]], 1: [[-0.2]], 2: [[1]]})
     decimal = RMEP({0: [["0.01"]], 1: [["-0.2"]], 2: [[1]]})

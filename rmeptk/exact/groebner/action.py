@@ -30,15 +30,17 @@ class Action(NamedTuple):
 
     def times(self, i: int, vectors: Array) -> Array:
         """λᵢ times vectors that hold only the first basis vectors."""
-        places = self.places[i]
-        inside, outside = np.flatnonzero(places >= 0), np.flatnonzero(places < 0)
+        return self.combine(self.places[i], vectors)
+
+    def combine(self, places: Array, weights: Array) -> Array:
+        """For each row of `weights`, that combination of the vectors at these distinct places."""
+        used = (weights[:, : len(places)] != 0).any(axis=0)
+        inside, outside = np.flatnonzero(used & (places >= 0)), np.flatnonzero(used & (places < 0))
+        result = self.field.zeros(len(weights), self.size)
+        result[:, places[inside]] = weights[:, inside]
         if not len(outside):
-            result = self.field.zeros(len(vectors), self.size)
-            result[:, places] = vectors[:, inside]
             return result
-        result = self.field.product(vectors[:, outside], self.forms[~places[outside]])
-        result[:, places[inside]] += vectors[:, inside]
-        return self.field.reduce(result)
+        return self.field.product(weights[:, outside], self.forms[~places[outside]], result)
 
     def vectors(self, places: Array) -> Array:
         """The vectors at these places."""

@@ -100,9 +100,10 @@ def _invariant_subspace(quotient: Quotient) -> tuple[Array, Action]:
             images = [field.product(kernel, matrix) for matrix in inside]
             inside = [image[:, free] for image in images]
             residues = [
-                image[:, rest] - field.product(image[:, free], kernel[:, rest]) for image in images
+                field.difference(image[:, rest], field.product(image[:, free], kernel[:, rest]))
+                for image in images
             ]
-            outside = field.reduce(np.hstack(residues))
+            outside = np.hstack(residues)
             advance(1)
     places = ~np.arange(k * len(basis)).reshape(k, len(basis))
     return basis, Action(field, places, np.vstack(inside))

@@ -3,11 +3,13 @@
 This finds a Gröbner basis, but keeps it as a table of normal forms: one for each border term, the
 product of a parameter and a standard term that is not standard itself. A product with λᵢ is then
 one dense matrix product, and no matrix is wider than N is at the current degree.
+
+A relation may have a lower degree than the step that finds it. Its multiples then make much of
+the table needless, so the table is cut back and grows again: Buchberger's normal strategy.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +19,19 @@ from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time, stage
 from rmeptk.exact.fields import Field
 from rmeptk.exact.groebner.action import Action
+from rmeptk.exact.groebner.plan import LABEL, Plan, plan_step
 from rmeptk.exact.groebner.terms import LeadingTerms, Order, choose_degrees
 from rmeptk.problem import RMEP
 
 #: Bytes to allow for an entry of a matrix, with the copies that a step makes.
 ENTRY_BYTES = 48
-_LABEL = "building a Gröbner basis"
+
+
+class _Relations(NamedTuple):
+    """Elements of the module, as rows of coefficients of these terms."""
+
+    terms: list[int]
+    rows: Array
 
 
 class Quotient:
@@ -35,8 +44,8 @@ class Quotient:
     ----------
     standard : list of int
         The standard terms, in increasing order.
-    fell : bool
-        Whether a relation had a lower degree than the step that found it.
+    has_degree_fall : bool
+        Whether leading forms cancelled, so that a combination of the rows lost degree.
     widest : int
         The most standard terms that there were after any step.
     """
@@ -45,28 +54,30 @@ class Quotient:
         self.field = field
         self.exponents = problem.exponents
         self.stack = field.coefficients(problem)
-        self._row_degrees, self._shifts = choose_degrees(problem)
+        row_degrees, self._shifts = choose_degrees(problem)
         self.order = Order(problem.k, self._shifts.tolist())
         self.degree = -1
-        self.fell = False
         self.widest = 0
         self.standard: list[int] = []
         self._border: list[int] = []
         self._forms = field.zeros(0, 0)
-        # The places (see `Action`) of λᵢ times each standard term below `degree`, and of each eⱼ
-        # up to it.
+        # The places (see `Action`) of λᵢ times each standard term below `degree`.
         self._multiples = np.zeros((problem.k, 0), dtype=np.intp)
-        self._generators = np.zeros(problem.n, dtype=np.intp)
+        # The relations that wait for their degree. With those whose leading terms are `_pivots`,
+        # they generate the module.
+        self._waiting: dict[int, list[_Relations]] = defaultdict(list)
+        self._pivots: set[int] = set()
+        degrees = self._take_rows()
+        self.has_degree_fall = sorted(degrees) != sorted(row_degrees[row_degrees >= 0].tolist())
 
     def complete(self) -> int:
         """Go on until the basis is complete. Returns the dimension of the eigenvalue set."""
-        last_input = max(self._row_degrees.max(), self._shifts.max())
         needed: int | None = None
-        with stage(_LABEL) as advance:
-            while self.degree < last_input or self._has_top():
+        with stage(LABEL) as advance:
+            while self._awaits_input() or self._has_top():
                 if self.step():
                     needed = None
-                elif self.degree >= last_input and self.below_top < len(self.standard):
+                elif not self._awaits_input() and self.below_top < len(self.standard):
                     if needed is None:
                         leading = self.leading_terms()
                         dimension = leading.dimension()
@@ -78,37 +89,25 @@ class Quotient:
 
     def step(self) -> bool:
         """Take in the next degree. Returns whether that gave a new leading term."""
+        field, start = self.field, len(self.standard)
         first = self.order.first_of_degree(self.degree)
         rows = [row for row, term in enumerate(self._border) if term >= first]
         self.degree += 1
-        entering = np.flatnonzero(self._shifts == self.degree)
-        recent = bisect_left(self.standard, self.order.first_of_degree(self.degree - 2))
-        plan = _plan(
-            self.order,
-            tuple(self.standard[recent:]),
-            tuple(self._border[row] for row in rows),
-            tuple(entering.tolist()),
-            self.degree,
-        )
-        inputs = np.flatnonzero(self._row_degrees == self.degree)
-        start = len(self.standard)
+        plan = self._plan(rows)
         width = start + len(plan.terms)
-        height = len(self._border) + len(plan.sources) + len(inputs) * len(self.stack)
-        require_memory(ENTRY_BYTES * width * height, f"a Gröbner basis of degree {self.degree}")
-
+        self._require_memory(width, len(plan.sources))
         self.standard += plan.terms
         self._multiples = np.hstack([self._multiples, plan.multiples + start])
-        self._generators[entering] = plan.generators + start
-        self._forms = np.hstack([self._forms, self.field.zeros(len(self._forms), width - start)])
+        self._forms = np.hstack([self._forms, field.zeros(len(self._forms), width - start)])
 
-        products = self.field.zeros(len(plan.sources), width)
+        products = field.zeros(len(plan.sources), width)
         sources = np.array(rows, dtype=np.intp)[plan.sources]
         for i in set(plan.parameters.tolist()):
             chosen = plan.parameters == i
             products[chosen] = self.times(i, self._forms[sources[chosen]])
-        relations = self.field.reduce(products[plan.pairs[:, 0]] - products[plan.pairs[:, 1]])
-        if len(inputs):
-            relations = np.vstack([relations, self._evaluate(inputs)])
+        relations = field.difference(products[plan.pairs[:, 0]], products[plan.pairs[:, 1]])
+        if due := self._waiting.pop(self.degree, None):
+            relations = np.vstack([relations, *self._evaluate(due)])
         if len(plan.reducible):
             reducible = plan.reducible + start
             forms = self._back_substitute(reducible, products[: len(reducible)])
@@ -131,51 +130,100 @@ class Quotient:
         """λᵢ times vectors whose degree is below `degree`."""
         return self.action.times(i, vectors)
 
-    def generators(self) -> Array:
-        """The vectors of e₁, …, eₙ; zero for those that are above `degree`."""
-        entered = self._shifts <= self.degree
-        vectors = self.field.zeros(len(entered), len(self.standard))
-        vectors[entered] = self.action.vectors(self._generators[entered])
-        return vectors
-
     def leading_terms(self) -> LeadingTerms:
         """Those of the reduced basis so far."""
         standard = set(self.standard)
         minimal = [term for term in self._border if standard.issuperset(self.order.divisors(term))]
         return LeadingTerms(self.order, minimal)
 
+    def _take_rows(self) -> list[int]:
+        """Let the rows of M wait, combined so that their degrees are least. Returns those."""
+        monomials, columns = np.nonzero((self.stack != 0).any(axis=1))
+        offsets = [self.order.offset(exponent) for exponent in self.exponents]
+        pairs = zip(monomials.tolist(), columns.tolist(), strict=True)
+        terms = [offsets[monomial] + self.order.generators[j] for monomial, j in pairs]
+        falling = sorted(range(len(terms)), key=terms.__getitem__, reverse=True)
+        terms = [terms[index] for index in falling]
+        pivots, rows = self.field.echelon(self.stack[monomials[falling], :, columns[falling]].T)
+        return self._postpone([terms[pivot] for pivot in pivots], _Relations(terms, rows))
+
+    def _postpone(self, leading: list[int], relations: _Relations) -> list[int]:
+        """Let relations with these leading terms wait for their degrees, which are returned."""
+        degrees = [self.order.degree(term) for term in leading]
+        for degree in set(degrees):
+            rows = relations.rows[np.equal(degrees, degree)]
+            used = np.flatnonzero((rows != 0).any(axis=0))
+            terms = [relations.terms[index] for index in used.tolist()]
+            self._waiting[degree].append(_Relations(terms, rows[:, used]))
+        return degrees
+
+    def _awaits_input(self) -> bool:
+        return bool(self._waiting or self.degree < self._shifts.max())
+
     def _has_top(self) -> bool:
         highest = max(self.standard[-1:] + self._border, default=-1)
         return self.order.degree(highest) == self.degree
 
-    def _evaluate(self, rows: Array) -> Array:
-        """The vectors of these rows of M, by Horner's rule in one parameter after another."""
-        stack = self.stack[:, rows]
-        used = (stack != 0).any(axis=(1, 2))
-        width = len(self.standard)
-        if not (width and used.any()):
-            return self.field.zeros(0, width)
-        values = self.field.product(stack[used].reshape(-1, self.order.n), self.generators())
-        values = values.reshape(-1, len(rows), width)
-        exponents = self.exponents[used].tolist()
-        for i in reversed(range(self.order.k)):
-            prefixes: dict[tuple[int, ...], int] = {}
-            groups = np.array([prefixes.setdefault(tuple(e[:i]), len(prefixes)) for e in exponents])
-            powers = np.array([exponent[i] for exponent in exponents])
-            sums = self.field.zeros(len(prefixes), len(rows), width)
-            begun = np.zeros(len(prefixes), dtype=bool)
-            for power in range(powers.max(), -1, -1):
-                chosen = powers == power
-                sums[groups[chosen]] += values[chosen]
-                begun[groups[chosen]] = True
-                self.field.reduce(sums)
-                if power:
-                    check_time(_LABEL)
-                    product = self.times(i, sums[begun].reshape(-1, width))
-                    sums[begun] = product.reshape(-1, len(rows), width)
-            values, exponents = sums, list(prefixes)
-        vectors: Array = values[0]
-        return vectors
+    def _count_below(self, degree: int) -> int:
+        return bisect_left(self.standard, self.order.first_of_degree(degree))
+
+    def _plan(self, top_border: list[int]) -> Plan:
+        k, top = self.order.k, len(self.standard) - self.below_top
+        multiples = k * (top + len(top_border))
+        require_memory(multiples * self.order.term_bytes, f"the terms of degree {self.degree}")
+        # A new term is the multiple of at most as many terms as it has factors.
+        self._require_memory(k * top // min(k, self.degree + 1), len(top_border))
+        return plan_step(
+            self.order,
+            tuple(self.standard[self._count_below(self.degree - 2) :]),
+            tuple(self._border[row] for row in top_border),
+            tuple(np.flatnonzero(self._shifts == self.degree).tolist()),
+            self.degree,
+        )
+
+    def _require_memory(self, width: int, more_rows: int) -> None:
+        size = ENTRY_BYTES * width * (len(self._border) + more_rows)
+        require_memory(size, f"a Gröbner basis of degree {self.degree}")
+
+    def _evaluate(self, due: list[_Relations]) -> list[Array]:
+        """The vectors of relations whose degree is at most `degree`."""
+        places = {term: ~row for row, term in enumerate(self._border)}
+        places |= {term: index for index, term in enumerate(self.standard)}
+        action = self.action
+        for level in self._products_to({term for each in due for term in each.terms}, places):
+            self._require_memory(action.size, len(action.forms) + sum(map(len, level.values())))
+            forms, count = [action.forms], len(action.forms)
+            for i, terms in level.items():
+                divisors = np.array([places[term - self.order.steps[i]] for term in terms])
+                forms.append(action.times(i, action.vectors(divisors)))
+                places |= {term: ~row for row, term in enumerate(terms, count)}
+                count += len(terms)
+            action = action._replace(forms=np.vstack(forms))
+        self._require_memory(action.size, sum(len(each.rows) for each in due))
+        return [
+            action.combine(np.array([places[term] for term in each.terms]), each.rows)
+            for each in due
+        ]
+
+    def _products_to(self, terms: set[int], known: dict[int, int]) -> list[dict[int, list[int]]]:
+        """A way from the known terms to these: in each degree, the products with each λᵢ."""
+        order = self.order
+        missing: dict[int, set[int]] = defaultdict(set)
+        for term in terms - known.keys():
+            missing[order.degree(term)].add(term)
+        levels = []
+        while missing:
+            degree, level = max(missing), defaultdict(list)
+            for term in sorted(missing.pop(degree)):
+                check_time(LABEL)
+                lower, choices = missing.get(degree - 1, set()), order.factors(term)[::-1]
+                near = (i for i in choices if (d := term - order.steps[i]) in known or d in lower)
+                i = next(near, choices[0])
+                level[i].append(term)
+                if term - order.steps[i] not in known:
+                    missing[degree - 1].add(term - order.steps[i])
+            levels.append(dict(level))
+        return levels[::-1]
 
     def _back_substitute(self, terms: Array, forms: Array) -> Array:
         """Clear `terms` from their own forms, each of which holds only smaller ones."""
@@ -185,29 +233,60 @@ class Quotient:
         while waiting.any():
             ready = waiting & ~needs[:, waiting].any(axis=1)
             used = needs[ready].any(axis=0)
-            update = self.field.product(factors[ready][:, used], forms[used])
-            forms[ready] = self.field.reduce(forms[ready] + update)
+            forms[ready] = self.field.product(factors[ready][:, used], forms[used], forms[ready])
             waiting &= ~ready
         return forms
 
     def _impose(self, relations: Array) -> bool:
-        """Set the vectors to zero, with all their multiples within `degree`."""
-        changed = fell = False
+        """Set the vectors to zero, with all their multiples within `degree`, which may drop."""
+        changed = is_lower = False
         while relations.size:
-            check_time(_LABEL)
+            check_time(LABEL)
             pivots, rows = self.field.echelon(relations[:, ::-1])
             if not pivots:
                 break
             changed = True
             terms, rows = len(self.standard) - 1 - np.array(pivots), rows[:, ::-1]
+            self._pivots.update(self.standard[index] for index in terms.tolist())
+            lowest = self.order.degree(self.standard[terms.min()])
+            # A fall by one degree leaves only the k multiples that are formed below.
+            if lowest + 1 < self.degree:
+                terms, rows = self._cut_back(lowest + 1, terms, rows)
+                is_lower = self.has_degree_fall = True
             relations = rows[terms < self.below_top]
             if len(relations):
-                fell = self.fell = True
+                is_lower = self.has_degree_fall = True
+                self._require_memory(len(self.standard), self.order.k * len(relations))
                 relations = np.vstack([self.times(i, relations) for i in range(self.order.k)])
-            relations = self._eliminate(terms, -rows, relations)
-        if fell:
+            relations = self._eliminate(terms, self.field.negative(rows), relations)
+        if is_lower:
             self._drop_unused_border()
         return changed
+
+    def _cut_back(self, degree: int, terms: Array, rows: Array) -> tuple[Array, Array]:
+        """Forget all that is above `degree`, but for the relations that generate the module.
+
+        `rows` are new relations with the leading `terms`. Those within the degree are returned.
+        """
+        first, size = self.order.first_of_degree(degree + 1), self._count_below(degree + 1)
+        high = terms >= size
+        leading = [self.standard[index] for index in terms[high].tolist()]
+        self._postpone(leading, _Relations(self.standard, rows[high]))
+        above = np.array([term >= first for term in self._border], dtype=bool)
+        old = [row for row in np.flatnonzero(above).tolist() if self._border[row] in self._pivots]
+        leading = [self._border[row] for row in old]
+        relations = np.hstack(
+            [self.field.negative(self._forms[old]), self.field.identity(len(old))]
+        )
+        self._postpone(leading, _Relations(self.standard + leading, relations))
+
+        self.degree = degree
+        self._pivots = {term for term in self._pivots if term < first}
+        self._multiples = self._multiples[:, : self._count_below(degree)]
+        self.standard = self.standard[:size]
+        self._forms = self._forms[:, :size]
+        self._keep_border(np.flatnonzero(~above))
+        return terms[~high], rows[~high, :size]
 
     def _eliminate(self, terms: Array, forms: Array, vectors: Array) -> Array:
         """Make standard terms border terms with these forms. Returns `vectors` without them."""
@@ -219,105 +298,28 @@ class Quotient:
             new, factors = old[:, kept], old[:, terms]
             touched = (factors != 0).any(axis=1)
             if touched.any():
-                update = self.field.product(factors[touched], forms)
-                new[touched] = self.field.reduce(new[touched] + update)
+                new[touched] = self.field.product(factors[touched], forms, new[touched])
             return new
 
         # A negative place counts from the end of this table, and stays as it is.
         places = np.concatenate([np.cumsum(kept) - 1, np.arange(-len(self._border), 0)])
         places[terms] = ~(len(self._border) + np.arange(len(terms)))
         self._multiples = places[self._multiples[:, kept[: self.below_top]]]
-        entered = self._shifts <= self.degree
-        self._generators[entered] = places[self._generators[entered]]
         self._forms = np.vstack([rewritten(self._forms), forms])
         self._border += [self.standard[index] for index in terms.tolist()]
         self.standard = [self.standard[index] for index in np.flatnonzero(kept).tolist()]
         return rewritten(vectors)
 
     def _drop_unused_border(self) -> None:
-        tables = self._multiples, self._generators
-        used = np.unique(np.concatenate([~table[table < 0] for table in tables]))
-        for table in tables:
-            table[table < 0] = ~np.searchsorted(used, ~table[table < 0])
-        self._forms = self._forms[used]
-        self._border = [self._border[row] for row in used.tolist()]
+        """Keep the forms of the eⱼ, and of the multiples of terms that are still standard."""
+        generators = set(self.order.generators)
+        used = np.array([term in generators for term in self._border], dtype=bool)
+        used[~self._multiples[self._multiples < 0]] = True
+        self._keep_border(np.flatnonzero(used))
+        self._pivots.intersection_update(self._border)
 
-
-class _Plan(NamedTuple):
-    """What a step does, as far as that depends on the terms alone."""
-
-    #: The terms of the new degree that may be standard, in increasing order.
-    terms: list[int]
-    #: Where among them the multiples of the last degree's terms are, and the eⱼ that enter.
-    multiples: Array
-    generators: Array
-    #: The products to form: a parameter times a border term of the last degree.
-    parameters: Array
-    sources: Array
-    #: The terms that the first products are equal to.
-    reducible: Array
-    #: Pairs of products that are the same term: the S-pairs.
-    pairs: Array
-
-
-@lru_cache(maxsize=512)
-def _plan(
-    order: Order,
-    recent: tuple[int, ...],
-    border: tuple[int, ...],
-    entering: tuple[int, ...],
-    degree: int,
-) -> _Plan:
-    """The step to `degree`, from the last two degrees' standard terms and the last one's border."""
-    top = recent[bisect_left(recent, order.first_of_degree(degree - 1)) :]
-    multiples = [term + step for step in order.steps for term in top]
-    generators = [order.generators[j] for j in entering]
-    terms = sorted({*multiples, *generators})
-    index = {term: place for place, term in enumerate(terms)}
-
-    ways: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for i in reversed(range(order.k)):
-        for row, term in enumerate(border):
-            ways[term + order.steps[i]].append((i, row))
-    reducible = [term for term in terms if term in ways]
-    products = {ways[term][0]: place for place, term in enumerate(reducible)}
-    standard, known = set(recent), {*top, *border}
-    pairs = []
-    for term, found in ways.items():
-        # A divisor deeper inside the leading terms links all the ways by the chain criterion.
-        if len(found) > 1 and known.issuperset(order.divisors(term)):
-            first, *others = _unlinked(order, term, found, standard)
-            for other in others:
-                pairs.append([products.setdefault(way, len(products)) for way in (first, other)])
-
-    def places(chosen: list[int]) -> Array:
-        return np.array([index[term] for term in chosen], dtype=np.intp)
-
-    parameters, sources = np.array(list(products), dtype=np.intp).reshape(-1, 2).T
-    return _Plan(
-        terms,
-        places(multiples).reshape(order.k, -1),
-        places(generators),
-        parameters,
-        sources,
-        places(reducible),
-        np.array(pairs, dtype=np.intp).reshape(-1, 2),
-    )
-
-
-def _unlinked(
-    order: Order, term: int, ways: list[tuple[int, int]], standard: set[int]
-) -> list[tuple[int, int]]:
-    """The first way, and one of each other class of ways that are known to agree.
-
-    The ways through λᵢ and λⱼ agree by the last degree's work if term/(λᵢλⱼ) is not standard.
-    """
-    chosen = []
-    while ways:
-        chosen.append(ways[0])
-        linked, ways = ways[:1], ways[1:]
-        for i, _ in linked:
-            divisor = term - order.steps[i]
-            linked += [way for way in ways if divisor - order.steps[way[0]] not in standard]
-            ways = [way for way in ways if way not in linked]
-    return chosen
+    def _keep_border(self, rows: Array) -> None:
+        outside = self._multiples < 0
+        self._multiples[outside] = ~np.searchsorted(rows, ~self._multiples[outside])
+        self._forms = self._forms[rows]
+        self._border = [self._border[row] for row in rows.tolist()]

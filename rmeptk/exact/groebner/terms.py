@@ -13,7 +13,6 @@ from rmeptk.problem import RMEP
 
 # Bits for one exponent: memory runs out long before a power gets this far.
 _DIGIT = 24
-_MASK = (1 << _DIGIT) - 1
 # The degree of a zero entry, far below any other even after a shift.
 _ABSENT = -(2**40)
 _LABEL = "examining leading terms"
@@ -45,6 +44,10 @@ class Order:
     def __init__(self, k: int, shifts: Sequence[int]) -> None:
         self.k, self.n = k, len(shifts)
         self._unit = self.n << (_DIGIT * k)
+        self._ones = sum(1 << (_DIGIT * i) for i in range(k))
+        self._all_digits = (1 << (_DIGIT * k)) - 1
+        #: Bytes to allow for a term, with its entries in the tables of a step.
+        self.term_bytes = 200 + _DIGIT * k // 7
         self.steps = [self._unit - (self.n << (_DIGIT * i)) for i in range(k)]
         self.generators = [(s + 1) * self._unit - self.n + j for j, s in enumerate(shifts)]
 
@@ -62,14 +65,40 @@ class Order:
         """A number above the terms of lower degree, and not above the others."""
         return degree * self._unit
 
+    def offset(self, exponent: Array) -> int:
+        """What a product with λ^ω adds to a term."""
+        return sum(int(exponent[i]) * self.steps[i] for i in np.flatnonzero(exponent).tolist())
+
     def exponent(self, term: int) -> Exponent:
         """ω."""
-        digits = ~(term // self.n)
-        return tuple((digits >> (_DIGIT * i)) & _MASK for i in range(self.k))
+        exponent = [0] * self.k
+        for i, power in self._powers(term):
+            exponent[i] = power
+        return tuple(exponent)
+
+    def factors(self, term: int) -> list[int]:
+        """Each i for which λᵢ divides the term."""
+        return [i for i, _ in self._powers(term)]
+
+    def count_factors(self, term: int) -> int:
+        """The number of parameters that divide the term."""
+        # Taking 1 from a digit whose highest bit is set keeps that bit unless the rest is 0.
+        highest = self._ones << (_DIGIT - 1)
+        return (((~(term // self.n) | highest) - self._ones) & highest).bit_count()
 
     def divisors(self, term: int) -> list[int]:
         """The quotients of the term by each parameter that divides it."""
-        return [term - s for s, e in zip(self.steps, self.exponent(term), strict=True) if e]
+        return [term - self.steps[i] for i, _ in self._powers(term)]
+
+    def _powers(self, term: int) -> list[tuple[int, int]]:
+        """The pairs (i, ωᵢ) with ωᵢ > 0, in a time that follows their number."""
+        digits, powers = ~(term // self.n) & self._all_digits, []
+        while digits:
+            i = (digits.bit_length() - 1) // _DIGIT
+            power = digits >> (_DIGIT * i)
+            digits -= power << (_DIGIT * i)
+            powers.append((i, power))
+        return powers[::-1]
 
 
 class LeadingTerms:
