@@ -115,6 +115,10 @@ class ExactMatrix:
             and self.inexact == other.inexact
         )
 
+    def __neg__(self) -> "ExactMatrix":
+        inexact = {place: ExactNumber(-z.real, -z.imag) for place, z in self.inexact.items()}
+        return ExactMatrix(frozen(0 - self.rounded), inexact)
+
     @classmethod
     def assembled(
         cls, shape: tuple[int, int], parts: Iterable[tuple["ExactMatrix", Array, Array]]

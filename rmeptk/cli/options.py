@@ -10,7 +10,8 @@ from typer.core import TyperCommand, TyperOption
 ProblemFile = Annotated[
     Path,
     typer.Argument(
-        metavar="PROBLEM", help="A problem: rmeptk's JSON, MacaulayLab's CSV, .npz or .mat."
+        metavar="PROBLEM",
+        help="A problem or a system: rmeptk's JSON, MacaulayLab's CSV, .npz or .mat.",
     ),
 ]
 Method = Annotated[str, typer.Option("--method", metavar="NAME", help="The solver's method")]

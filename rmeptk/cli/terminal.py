@@ -4,9 +4,9 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
-from pathlib import Path
 
-from rmeptk.problem import RMEP
+from rmeptk.base.files import printable
+from rmeptk.io.problems import ProblemFile
 
 # Prose is hard to read in longer lines.
 _PROSE_WIDTH = 100
@@ -44,6 +44,9 @@ def say_summary(lines: Iterable[str], style: str = "bold") -> None:
         say(f"  {line}")
 
 
-def say_problem(path: Path, problem: RMEP) -> None:
+def say_problem(source: ProblemFile) -> None:
     """Print how a problem file was understood."""
-    say(f"{path}: {repr(problem).removeprefix('RMEP(').removesuffix(')')}")
+    kind, _, facts = repr(source.problem).removesuffix(")").partition("(")
+    say(f"{printable(source.path)}: {'' if kind == 'RMEP' else 'a system, '}{facts}")
+    for equation in source.equations:
+        say(f"  {equation}")

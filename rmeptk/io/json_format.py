@@ -2,6 +2,7 @@
 
 import json
 import re
+from textwrap import indent
 from typing import Any
 
 from rmeptk.base.entries import ExactNumber
@@ -9,18 +10,19 @@ from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
-from rmeptk.problem import RMEP
+from rmeptk.problem import RMEP, PolynomialMatrix, Problem, System
 
 #: The version of every format of rmeptk's own that is written, and the newest that is read.
 VERSION = 1
 PROBLEM_FORMAT = "rmeptk-problem"
+SYSTEM_FORMAT = "rmeptk-system"
 
-_PROBLEM_KEYS = ("format", "version", "name", "description", "terms")
+_FREE_KEYS = ("name", "description")
 _TERM_KEYS = ("exponent", "matrix")
 # Each pattern matches strings too, so that what is inside them is left alone.
 _STRING = r'"(?:[^"\\\n]|\\.)*+"?'
 _COMMENT = re.compile(rf"({_STRING})|//[^\n]*|#[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_TRAILING_COMMA = re.compile(rf"({_STRING})|,(?=\s*[\]}}])")
+_TRAILING_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 
 
 def read_document(text: str) -> Any:
@@ -49,35 +51,63 @@ def require_version(version: object) -> None:
         raise InputError("there is no format version 0")
 
 
-def read_problem(text: str) -> RMEP:
-    """The problem in decoded text."""
+def read_problem(text: str) -> Problem:
+    """The problem or the system in decoded text."""
     document = read_document(text)
     if not isinstance(document, dict):
         raise InputError('a problem is a JSON object with "terms"; is this a list of eigenvalues?')
-    if document.get("format", PROBLEM_FORMAT) != PROBLEM_FORMAT:
-        raise InputError(f'the format is {document["format"]!r:.60}, not "{PROBLEM_FORMAT}"')
+    kind = document.get("format", SYSTEM_FORMAT if "equations" in document else PROBLEM_FORMAT)
+    if kind not in (PROBLEM_FORMAT, SYSTEM_FORMAT):
+        raise InputError(f'the format is {kind!r:.60}, not "{PROBLEM_FORMAT}" or "{SYSTEM_FORMAT}"')
     require_version(document.get("version", VERSION))
-    _require_keys(document, _PROBLEM_KEYS, ("terms",))
-    if not isinstance(document["terms"], list) or not document["terms"]:
+    body = "terms" if kind == PROBLEM_FORMAT else "equations"
+    _require_keys(document, ("format", "version", *_FREE_KEYS, body), (body,))
+    if kind == PROBLEM_FORMAT:
+        return RMEP(_read_terms(document["terms"]))
+    given = document["equations"]
+    if not isinstance(given, list) or not all(isinstance(each, dict) for each in given):
+        raise InputError('"equations" must be a list of objects with "terms"')
+    equations = []
+    for number, equation in enumerate(given, 1):
+        with located(f"equation {number}"):
+            _require_keys(equation, (*_FREE_KEYS, "terms"), ("terms",))
+            equations.append(_read_terms(equation["terms"]))
+    return System(equations)
+
+
+def write_problem(problem: Problem) -> bytes:
+    """The problem or the system, with one row of a matrix on each line."""
+    kind, body = PROBLEM_FORMAT, _terms_text(problem.equations[0])
+    if isinstance(problem, System):
+        equations = [f"{{{_terms_text(equation)}}}" for equation in problem.equations]
+        kind, body = SYSTEM_FORMAT, f'"equations": {_list_text(equations)}'
+    fields = f'"format": "{kind}",\n"version": {VERSION},\n{body}'
+    return f"{{\n{indent(fields, '  ')}\n}}\n".encode()
+
+
+def _terms_text(equation: PolynomialMatrix) -> str:
+    terms = []
+    for exponent, matrix in equation.exact_coefficients.items():
+        rows = _list_text([f"[{', '.join(map(_entry, row))}]" for row in matrix.tolist()])
+        terms.append(f'{{"exponent": {list(exponent)}, "matrix": {rows}}}')
+    return f'"terms": {_list_text(terms)}'
+
+
+def _list_text(items: list[str]) -> str:
+    return "[\n" + indent(",\n".join(items), "  ") + "\n]"
+
+
+def _read_terms(terms: Any) -> dict[Exponent, Any]:
+    if not isinstance(terms, list) or not terms:
         raise InputError('"terms" must be a list of objects with "exponent" and "matrix"')
     matrices: dict[Exponent, Any] = {}
-    for number, term in enumerate(document["terms"], 1):
+    for number, term in enumerate(terms, 1):
         with located(f"term {number}"):
             exponent, matrix = _read_term(term)
             if exponent in matrices:
                 raise InputError(f"the exponent {list(exponent)} is given twice")
         matrices[exponent] = matrix
-    return RMEP(matrices)
-
-
-def write_problem(problem: RMEP) -> bytes:
-    """The problem with one row of a matrix on each line."""
-    terms = []
-    for exponent, matrix in problem.exact_coefficients.items():
-        rows = ",\n".join(f"      [{', '.join(map(_entry, row))}]" for row in matrix.tolist())
-        terms.append(f'    {{"exponent": {list(exponent)}, "matrix": [\n{rows}\n    ]}}')
-    head = f'{{\n  "format": "{PROBLEM_FORMAT}",\n  "version": {VERSION},\n  "terms": [\n'
-    return (head + ",\n".join(terms) + "\n  ]\n}\n").encode()
+    return matrices
 
 
 def _entry(number: ExactNumber) -> str:

@@ -7,7 +7,7 @@ column-major order. The equations are stacked as rows.
 
 import numpy as np
 
-from rmeptk.base.arrays import frozen
+from rmeptk.base.arrays import Array
 from rmeptk.base.entries import (
     ExactMatrix,
     ExactNumber,
@@ -20,7 +20,7 @@ from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.io.text import Row, read_table
-from rmeptk.problem import RMEP
+from rmeptk.problem import RMEP, Problem, System
 
 _SIZES = ("equations", "parameters", "rows", "columns")
 
@@ -42,17 +42,23 @@ def read_problem(text: str) -> RMEP:
                 f"line {line.line} has {len(line.cells):,} coefficients, but the exponents below "
                 f"it ask for {len(terms):,} matrices of {rows} × {n}; is the file truncated?"
             )
-    blocks: dict[Exponent, dict[int, ExactMatrix]] = {}
+    blocks: dict[Exponent, list[tuple[ExactMatrix, Array, Array]]] = {}
     for equation, (line, terms) in enumerate(zip(lines[1::2], exponents, strict=True)):
+        place = (equation * rows + np.arange(rows), np.arange(n))
         with located(f"line {line.line}"):
             for exponent, block in _read_equation(line.cells, terms, rows).items():
-                blocks.setdefault(exponent, {})[equation * rows] = block
+                blocks.setdefault(exponent, []).append((block, *place))
     shape = (equations * rows, n)
-    return RMEP({exponent: _stacked(each, shape) for exponent, each in blocks.items()})
+    return RMEP({key: ExactMatrix.assembled(shape, parts) for key, parts in blocks.items()})
 
 
-def write_problem(problem: RMEP) -> bytes:
+def write_problem(problem: Problem) -> bytes:
     """The problem as one equation."""
+    if isinstance(problem, System):
+        raise InputError(
+            "MacaulayLab's CSV cannot hold a System, since its equations share one eigenvector; "
+            "save it as .json, .npz or .mat"
+        )
     terms = problem.exact_coefficients
     coefficients = (
         exact_text(matrix[i, j])
@@ -122,14 +128,3 @@ def _read_equation(
         key: exact_matrix([each[i::rows] for i in range(rows)], f"the matrix of exponent {key}")
         for key, each in sums.items()
     }
-
-
-def _stacked(blocks: dict[int, ExactMatrix], shape: tuple[int, int]) -> ExactMatrix:
-    """The matrix that has each block from its row on, and zeros elsewhere."""
-    is_complex = any(np.iscomplexobj(block.rounded) for block in blocks.values())
-    rounded = np.zeros(shape, dtype=complex if is_complex else float)
-    inexact: dict[tuple[int, int], ExactNumber] = {}
-    for top, block in blocks.items():
-        rounded[top : top + len(block.rounded)] = block.rounded
-        inexact |= {(top + i, j): number for (i, j), number in block.inexact.items()}
-    return ExactMatrix(frozen(rounded), inexact)

@@ -1,16 +1,19 @@
 """Loading and saving problems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 from rmeptk.base.files import PathLike, as_path, check_target, reading, write_atomically
 from rmeptk.errors import InputError
 from rmeptk.io import json_format, macaulaylab
 from rmeptk.io.arrays import matlab, numpy_format
-from rmeptk.io.arrays.terms import from_variables, to_variables
+from rmeptk.io.arrays.problems import from_variables, to_variables
+from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.contents import is_json, read_contents
-from rmeptk.problem import RMEP, require_problem
+from rmeptk.problem import Problem, require_problem
 
-_WRITERS: dict[str, Callable[[RMEP], bytes]] = {
+_WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".json": json_format.write_problem,
     ".csv": macaulaylab.write_problem,
     ".npz": lambda problem: numpy_format.write_npz(to_variables(problem)),
@@ -18,11 +21,30 @@ _WRITERS: dict[str, Callable[[RMEP], bytes]] = {
 }
 
 
-def load(path: PathLike) -> RMEP:
-    """Read a problem from rmeptk's JSON, MacaulayLab's CSV, a .npz file or a .mat file.
+class ProblemFile(NamedTuple):
+    """A problem as read. `equations` spells it out where the file leaves the signs unsaid."""
 
-    The format is told from the contents. Entries are kept exactly: decimal text is that
-    decimal number, and a stored double is that binary number.
+    path: Path
+    problem: Problem
+    equations: Sequence[str] = ()
+
+
+def load(path: PathLike) -> Problem:
+    """Read a problem or a system from a file.
+
+    Entries are kept exactly: decimal text is that decimal number, and a stored double is that
+    binary number. An `RMEPWarning` names whatever is left out.
+
+    Parameters
+    ----------
+    path : str or path
+        rmeptk's JSON, MacaulayLab's CSV, a .npz or .mat file, or Octave's text. The format is
+        told from the contents.
+
+    Returns
+    -------
+    RMEP or System
+        MultiParEig's A₁x = λB₁x + μC₁x gives the equation A₁ − λB₁ − μC₁.
 
     Raises
     ------
@@ -30,30 +52,61 @@ def load(path: PathLike) -> RMEP:
         If the file cannot be read, is damaged or ambiguous, or holds no valid problem.
     TooLargeError
         If it declares more than the limits allow.
+
+    See Also
+    --------
+    save, load_eigenvalues
+
+    Examples
+    --------
+    >>> load("examples/linear.json")
+    RMEP(3 × 2, 2 parameters, degree 1, real)
     """
     file = as_path(path)
     with reading(file) as notes:
-        contents = read_contents(file)
-        if not isinstance(contents, str):
-            return from_variables(contents, notes)
-        if not contents.strip():
-            raise InputError("the file is empty")
-        if is_json(file, contents):
-            return json_format.read_problem(contents)
-        return macaulaylab.read_problem(contents)
+        return read_problem(file, notes).problem
 
 
-def save(problem: RMEP, path: PathLike) -> None:
-    """Write a problem, atomically, so that `load` gives it back exactly.
+def read_problem(file: Path, notes: list[str]) -> ProblemFile:
+    """`load`, which adds to `notes` what it would warn of."""
+    contents = read_contents(file)
+    if isinstance(contents, Variables):
+        problem, equations = from_variables(contents, notes)
+        notes += contents.left_out()
+        return ProblemFile(file, problem, equations)
+    if not contents.strip():
+        raise InputError("the file is empty")
+    if is_json(file, contents):
+        return ProblemFile(file, json_format.read_problem(contents))
+    return ProblemFile(file, macaulaylab.read_problem(contents))
 
-    The suffix of `path` picks the format: .json, .csv (MacaulayLab's), .npz or .mat.
+
+def save(problem: Problem, path: PathLike) -> None:
+    """Write a problem or a system, atomically, so that `load` gives it back exactly.
+
+    Parameters
+    ----------
+    problem : RMEP or System
+    path : str or path
+        Its suffix picks the format: .json, .npz, .mat or, for an RMEP, .csv (MacaulayLab's).
 
     Raises
     ------
     InputError
         If the suffix is another, or the file cannot be written.
+
+    See Also
+    --------
+    load
+
+    Examples
+    --------
+    >>> problem = load("examples/linear.json")
+    >>> save(problem, "linear.mat")
+    >>> load("linear.mat") == problem
+    True
     """
-    require_problem(problem)
+    require_problem(problem, or_system=True)
     file = as_path(path)
     check_target(file, _WRITERS)
     write_atomically(file, _WRITERS[file.suffix.lower()](problem))

@@ -6,6 +6,7 @@ from typing import Annotated
 import rmeptk
 from rmeptk.cli import options, terminal
 from rmeptk.cli.activity import working
+from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output
 from rmeptk.results import Count
 
@@ -21,11 +22,12 @@ def run(
     """Count the eigenvalues of a problem, in exact arithmetic."""
     output: Output[Count] = Output([problem_file], as_json=as_json, file=file, writers={})
     with working("counting"):
-        problem = rmeptk.load(problem_file)
+        source = load_problem(problem_file, as_json=as_json)
+        problem = source.problem
         total = rmeptk.count(problem, prove=prove or None, seed=seed, time_budget=time_budget)
 
     def show() -> None:
-        terminal.say_problem(problem_file, problem)
+        terminal.say_problem(source)
         terminal.say_summary(total.summary_lines())
 
     output.deliver(total, show)

@@ -1,7 +1,7 @@
 """``rmeptk reference``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
@@ -9,6 +9,7 @@ import typer
 import rmeptk
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
+from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output
 from rmeptk.io.exports import TEXT_SUFFIXES, decimal_reference, reference_text
 from rmeptk.results import Reference
@@ -37,7 +38,8 @@ def run(
     """Find every eigenvalue to many digits, with its multiplicity."""
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("computing reference eigenvalues"):
-        problem = rmeptk.load(problem_file)
+        source = load_problem(problem_file, as_json=as_json)
+        problem: Any = source.problem
         with connected(scheduler, workers) as executor:
             result = rmeptk.reference(
                 problem,
@@ -50,7 +52,7 @@ def run(
             )
 
     def show() -> None:
-        terminal.say_problem(problem_file, problem)
+        terminal.say_problem(source)
         _show_reference(result, show_all)
 
     def draw(figure: "Figure") -> None:

@@ -1,12 +1,13 @@
 """``rmeptk solve``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import rmeptk
 from rmeptk.base.arrays import Array
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
+from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output, eigenvalue_writers
 from rmeptk.results import Spectrum
 
@@ -34,7 +35,8 @@ def run(
     """Find every eigenvalue of a problem, in floating point."""
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("solving"):
-        problem = rmeptk.load(problem_file)
+        source = load_problem(problem_file, as_json=as_json)
+        problem: Any = source.problem
         with connected(scheduler, workers) as executor:
             spectrum = rmeptk.solve(
                 problem,
@@ -47,7 +49,7 @@ def run(
             )
 
     def show() -> None:
-        terminal.say_problem(problem_file, problem)
+        terminal.say_problem(source)
         show_spectrum(spectrum, show_all)
 
     output.deliver(

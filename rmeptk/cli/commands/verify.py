@@ -12,6 +12,7 @@ from rmeptk.base import progress
 from rmeptk.base.arrays import Array
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
+from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output, eigenvalue_writers
 from rmeptk.cli.streams import ExitStatus, complain
 from rmeptk.errors import InputError
@@ -76,7 +77,8 @@ def run(
     inputs = [problem_file, claims_file]
     output = Output(inputs, as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("verifying"):
-        problem = rmeptk.load(problem_file)
+        source = load_problem(problem_file, as_json=as_json)
+        problem: Any = source.problem
         claims = read_claims(claims_file, problem.k) if claims_file else None
         with connected(scheduler, workers) as executor, progress.time_budget(time_budget):
             where: dict[str, Any] = {
@@ -93,7 +95,7 @@ def run(
     lines = claims.lines if claims else None
 
     def show() -> None:
-        terminal.say_problem(problem_file, problem)
+        terminal.say_problem(source)
         if not claims_file:
             _show_enclosed(report, show_all)
         _show_faults(report, claims_file, lines, show_all)

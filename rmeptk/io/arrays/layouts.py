@@ -1,18 +1,20 @@
 """Which variables of a file are the matrices of a problem, going by their names and shapes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import count, takewhile
+from string import ascii_uppercase
 from typing import Any, Literal, NamedTuple
 
 from rmeptk.base.files import listed
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
-from rmeptk.io.arrays.variables import Variables, is_numeric
+from rmeptk.io.arrays.variables import UNREAD, Variables, is_numeric
 
 TABLE_NAME = re.compile(r"exponents?|exps?|powers|monomials|supp(ort)?_?a?", re.I)
 
 _STACK_NAMES = ("A", "coefficients")
+_EQUATION = re.compile(r"equation([1-9][0-9]{0,8})\.A")
 _BY_EXPONENT = re.compile(r"([A-Za-z]++)_?([0-9]{2,9}|[0-9]{1,4}(?:_[0-9]{1,4})++)")
 #: The names that look as if they belonged to each kind of sequence, and its name for each term.
 _SEQUENCES = {
@@ -26,24 +28,33 @@ _SEQUENCES = {
 class Layout(NamedTuple):
     """The variables that hold the matrices, by their names within the struct `prefix`, if any.
 
-    A "stack" is a cell array or a 3-D array; there is more than one name only if that is in doubt.
-    A "sequence" has a variable for each term, and "exponents" has the exponent in each name.
+    A "stack" is a cell array or a 3-D array, a "sequence" has a variable for each term, and
+    "exponents" has the exponent in each name. A "system" is MultiParEig's: one cell array, or
+    the variables of one equation after another. `tables` are named as the table of exponents.
     """
 
-    kind: Literal["stack", "sequence", "exponents"]
+    kind: Literal["stack", "sequence", "exponents", "system"]
     prefix: str
-    names: list[str]
+    names: Sequence[str]
+    tables: Sequence[str] = ()
 
 
-def find_layout(variables: Variables) -> tuple[Layout, list[str]]:
-    """The matrices of the problem, and the variables that are named as its table of exponents."""
+def own_equations(variables: Variables) -> list[Layout]:
+    """The equations of a system that has a struct for each, as `save` writes it."""
+    numbers = sorted(int(match[1]) for match in map(_EQUATION.fullmatch, variables.arrays) if match)
+    if numbers != list(range(1, len(numbers) + 1)):
+        raise InputError("the structs equation1, equation2, ... skip a number")
+    prefixes = [f"equation{number}." for number in numbers]
+    scopes = variables.scopes()
+    return [Layout("stack", prefix, ["A"], _tables(prefix, scopes[prefix])) for prefix in prefixes]
+
+
+def find_layout(variables: Variables) -> Layout:
+    """The variables that hold the one problem of a file."""
     scopes = variables.scopes()
     found = (_layout(prefix, scope, variables.writer) for prefix, scope in scopes.items())
     layouts = {layout.prefix: layout for layout in found if layout}
-    tables = {
-        prefix: [prefix + name for name in filter(TABLE_NAME.fullmatch, scope)]
-        for prefix, scope in scopes.items()
-    }
+    tables = {prefix: _tables(prefix, scope) for prefix, scope in scopes.items()}
     if not layouts:
         raise InputError(
             "expected a cell array or a stack of matrices, or matrices named A, B, C, ..., but the "
@@ -51,16 +62,18 @@ def find_layout(variables: Variables) -> tuple[Layout, list[str]]:
         )
     # Matrices that come with their exponents say most about themselves.
     prefixes = [prefix for prefix in layouts if tables[prefix]] or list(layouts)
-    chosen = [layouts[prefix] for prefix in prefixes if not prefix or "" not in prefixes]
+    chosen = [layouts[prefix] for prefix in ([""] if "" in prefixes else prefixes)]
     layout = chosen[0]
     if len(chosen) > 1 or (layout.kind == "stack" and len(layout.names) > 1):
         names = [each.prefix + name for each in chosen for name in each.names]
         raise InputError(f"any of {listed(names)} could be the problem; name the right one A")
     if layout.kind == "sequence":
         _refuse_strays(layout, scopes[layout.prefix])
+    if layout.kind == "system":
+        _require_whole_system(layout, scopes[layout.prefix])
     unclaimed = [name for prefix in scopes if prefix not in layouts for name in tables[prefix]]
     unclaimed = [name for name in unclaimed if variables.arrays[name].shape not in ((), (1, 1))]
-    return layout, tables[layout.prefix] or unclaimed
+    return layout._replace(tables=tables[layout.prefix] or unclaimed)
 
 
 def exponent_in(name: str) -> Exponent:
@@ -69,26 +82,56 @@ def exponent_in(name: str) -> Exponent:
     return tuple(map(int, digits.split("_") if "_" in digits else digits))
 
 
+def _tables(prefix: str, scope: Mapping[str, Any]) -> list[str]:
+    return [prefix + name for name in filter(TABLE_NAME.fullmatch, scope)]
+
+
 def _layout(prefix: str, scope: Mapping[str, Any], writer: str) -> Layout | None:
-    cells = [name for name, value in scope.items() if value.dtype.hasobject]
-    cells = [name for name in cells if all(map(is_numeric, scope[name].flat))]
-    cells = [name for name in cells if not TABLE_NAME.fullmatch(name)]
-    solids = [
-        name for name, value in scope.items() if value.ndim == 3 and not value.dtype.hasobject
+    cells = [
+        name
+        for name, value in scope.items()
+        if value.dtype.hasobject
+        and all(map(is_numeric, value.flat))
+        and not TABLE_NAME.fullmatch(name)
     ]
+    solids = [name for name, value in scope.items() if value.ndim == 3 and is_numeric(value)]
     # In a MATLAB workspace a 3-D array is the last resort: it is more often something else.
     stacks = cells + solids if writer == "numpy" else cells
     if not stacks:
-        flat = {name: value for name, value in scope.items() if value.ndim <= 2}
-        if names := _sequence(
-            {name: each for name, each in flat.items() if each.dtype.kind != "V"}
-        ):
+        flat = {name: each for name, each in scope.items() if each.ndim <= 2 and each is not UNREAD}
+        if "A0" not in flat and (names := _system_names(flat)):
+            return Layout("system", prefix, names)
+        if names := _sequence(flat):
             return Layout("sequence", prefix, names)
-        if "A0" not in scope and (names := _named_by_exponent(flat)):
+        if "A0" not in flat and (names := _named_by_exponent(flat)):
             return Layout("exponents", prefix, names)
-    stacks = stacks or solids
-    names = [name for name in stacks if name in _STACK_NAMES] or stacks
+    names = [name for name in stacks or solids if name in _STACK_NAMES] or stacks or solids
+    if (
+        len(names) == 1
+        and len(shape := scope[names[0]].shape) == 2
+        and 1 < shape[0] == shape[1] - 1
+    ):
+        return Layout("system", prefix, names)
     return Layout("stack", prefix, names) if names else None
+
+
+def _system_names(scope: Mapping[str, Any]) -> list[str]:
+    """A1, B1, C1, A2, ... as far as the first equation and the first matrices suggest."""
+    equations = len(list(takewhile(scope.__contains__, (f"A{number}" for number in count(1)))))
+    if not (1 < equations < len(ascii_uppercase) and "B1" in scope):
+        return []
+    is_quadratic = equations == 2 and {"D1", "E1", "F1"} <= scope.keys()
+    letters = ascii_uppercase[: 6 if is_quadratic else equations + 1]
+    return [f"{letter}{number}" for number in range(1, equations + 1) for letter in letters]
+
+
+def _require_whole_system(layout: Layout, scope: Mapping[str, Any]) -> None:
+    if missing := [name for name in layout.names if name not in scope]:
+        raise InputError(
+            f"the variables look like MultiParEig's system, but lack {listed(missing)}"
+        )
+    if len(layout.names) > 1:
+        _refuse_strays(layout, scope)
 
 
 def _sequence(scope: Mapping[str, Any]) -> list[str]:
@@ -101,14 +144,16 @@ def _sequence(scope: Mapping[str, Any]) -> list[str]:
 
 def _refuse_strays(layout: Layout, scope: Mapping[str, Any]) -> None:
     """A matrix of the same shape and with a like name is a term whose exponent is not known."""
-    family = next(each for each in _SEQUENCES if re.fullmatch(each, layout.names[1]))
-    taken, shape = set(layout.names), scope[layout.names[0]].shape
+    family = r"[A-F][1-9]"
+    if layout.kind == "sequence":
+        family = next(each for each in _SEQUENCES if re.fullmatch(each, layout.names[1]))
+    taken, shapes = set(layout.names), {scope[name].shape for name in layout.names}
     alike = [name for name in scope if name not in taken and re.fullmatch(family, name)]
-    if strays := [name for name in alike if scope[name].shape == shape]:
+    if strays := [name for name in alike if scope[name].shape in shapes]:
         raise InputError(
             f"besides {listed(layout.names)} the file has {listed(strays)} of the same shape, with "
-            "no place in that sequence; name each matrix by its exponents (A00, A10, A01, A20, "
-            "...), or save the problem's matrices alone"
+            "no place in that sequence; save the problem's matrices alone, or name those of one "
+            "polynomial by their exponents (A00, A10, A01, A20, ...)"
         )
 
 

@@ -1,7 +1,7 @@
-"""The terms of a problem to and from named arrays, which is how .mat and .npz files hold them."""
+"""The terms of one matrix polynomial, to and from named arrays."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import comb
 from typing import Any
 
@@ -12,11 +12,9 @@ from rmeptk.base.files import listed, located, printable, require_matrices
 from rmeptk.base.limits import MAX_PARAMETERS
 from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import InputError, TooLargeError
-from rmeptk.io.arrays.layouts import TABLE_NAME, Layout, exponent_in, find_layout
-from rmeptk.io.arrays.variables import VERSION_NAME, Variables, dense, is_numeric, size_text
-from rmeptk.io.json_format import VERSION
+from rmeptk.io.arrays.layouts import TABLE_NAME, Layout, exponent_in
+from rmeptk.io.arrays.variables import VERSION_NAME, Variables, dense, size_text
 from rmeptk.io.numerals import exact_text
-from rmeptk.problem import RMEP
 
 _EXACT_NAME = "rmeptk_exact"
 _EXACT_ENTRY = re.compile(r"([0-9]{1,9}),([0-9]{1,9}),([0-9]{1,9})=(\S+)")
@@ -24,23 +22,7 @@ _RESULT_NAMES = ("eigenvalues", "lambda", "mu")
 _AXIS_NAMES = {0: "first", -1: "last"}
 
 
-def to_variables(problem: RMEP) -> dict[str, Any]:
-    """The variables that hold a problem."""
-    return {**_term_variables(problem.exact_coefficients), VERSION_NAME: VERSION}
-
-
-def from_variables(variables: Variables, notes: list[str]) -> RMEP:
-    """The problem in the variables of a file."""
-    layout, tables = find_layout(variables)
-    terms = _read_terms(variables, layout, tables, notes)
-    basis = _read_basis(variables, layout, tables)
-    if basis != "monomial":
-        raise InputError(f"the basis is {basis!r:.40}, and only the monomial basis is read")
-    notes += variables.left_out()
-    return RMEP(terms)
-
-
-def _term_variables(terms: Mapping[Exponent, ExactMatrix]) -> dict[str, Any]:
+def term_variables(terms: Mapping[Exponent, ExactMatrix]) -> dict[str, Any]:
     """The doubles, their exponents, and as text the entries that are no doubles."""
     require_matrices(len(terms))
     variables = {
@@ -55,9 +37,11 @@ def _term_variables(terms: Mapping[Exponent, ExactMatrix]) -> dict[str, Any]:
     return {**variables, _EXACT_NAME: " ".join(exact)} if exact else variables
 
 
-def _read_terms(
-    variables: Variables, layout: Layout, tables: list[str], notes: list[str]
+def read_terms(
+    variables: Variables, layout: Layout, notes: list[str]
 ) -> dict[Exponent, ExactMatrix]:
+    """The matrices of a layout, by exponent."""
+    tables = layout.tables
     if len(tables) > 1:
         raise InputError(f"there is more than one table of exponents: {listed(tables)}")
     names = [layout.prefix + name for name in layout.names]
@@ -65,7 +49,7 @@ def _read_terms(
         named = _unstack(variables, names[0], tables, notes)
     else:
         named = {name: variables.take(name) for name in names}
-    matrices = _exact_matrices(named)
+    matrices = exact_matrices(named)
     if layout.kind == "exponents":
         exponents = list(map(exponent_in, layout.names))
     elif tables := tables or _unnamed_table(variables, layout, matrices):
@@ -83,16 +67,8 @@ def _read_terms(
     return dict(zip(exponents, matrices, strict=True))
 
 
-def _read_basis(variables: Variables, layout: Layout, tables: list[str]) -> str:
-    """The text named basis, beside the matrices or their exponents."""
-    prefixes = [layout.prefix, *(name[: name.rfind(".") + 1] for name in tables), ""]
-    for name in (prefix + "basis" for prefix in prefixes):
-        if name in variables.arrays and not is_numeric(variables.arrays[name]):
-            return variables.take_text(name).strip().lower()
-    return "monomial"
-
-
-def _exact_matrices(named: Mapping[str, Any]) -> list[ExactMatrix]:
+def exact_matrices(named: Mapping[str, Any]) -> list[ExactMatrix]:
+    """Matrices of one shape, given by their names in messages."""
     matrices = [exact_matrix(matrix, printable(name)) for name, matrix in named.items()]
     first = next(iter(named))
     for name, matrix in named.items():
@@ -105,7 +81,7 @@ def _exact_matrices(named: Mapping[str, Any]) -> list[ExactMatrix]:
 
 
 def _unstack(
-    variables: Variables, name: str, tables: list[str], notes: list[str]
+    variables: Variables, name: str, tables: Sequence[str], notes: list[str]
 ) -> dict[str, Any]:
     """The matrices of a cell array or a 3-D array, by their names in messages."""
     stack, name = dense(variables.take(name)), printable(name)
@@ -117,7 +93,8 @@ def _unstack(
     if stack.ndim != 3:
         if stack.size != max(stack.shape):
             raise InputError(
-                f"the cell array {name} is {size_text(stack)}, but must be one row or column"
+                f"the cell array {name} is {size_text(stack)}, but must be one row or column, or "
+                "k × (k + 1) for a system"
             )
         return {f"{name}{{{number}}}": matrix for number, matrix in enumerate(stack.flat, 1)}
     table = variables.arrays[tables[0]] if tables else None

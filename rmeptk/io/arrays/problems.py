@@ -1,0 +1,85 @@
+"""Problems and systems to and from named arrays, which is how .mat and .npz files hold them."""
+
+from typing import Any
+
+import numpy as np
+
+from rmeptk.base.arrays import Array
+from rmeptk.base.files import located, printable
+from rmeptk.base.monomials import monomials_up_to
+from rmeptk.errors import InputError
+from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
+from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables
+from rmeptk.io.arrays.variables import VERSION_NAME, Variables, is_numeric
+from rmeptk.io.json_format import VERSION
+from rmeptk.problem import RMEP, Problem, System
+
+_QUADRATIC_MONOMIALS = ("", "λ ", "μ ", "λ² ", "λμ ", "μ² ")
+
+
+def to_variables(problem: Problem) -> dict[str, Any]:
+    """The variables that hold a problem; a system has a struct for each equation."""
+    equations = [term_variables(each.exact_coefficients) for each in problem.equations]
+    if isinstance(problem, System):
+        structs = {f"equation{number}": each for number, each in enumerate(equations, 1)}
+        return {**structs, VERSION_NAME: VERSION}
+    return {**equations[0], VERSION_NAME: VERSION}
+
+
+def from_variables(variables: Variables, notes: list[str]) -> tuple[Problem, list[str]]:
+    """The problem in a file's variables, and its equations where their signs are a convention."""
+    if layouts := own_equations(variables):
+        return System([read_terms(variables, layout, notes) for layout in layouts]), []
+    layout = find_layout(variables)
+    basis = _read_basis(variables, layout)
+    if basis != "monomial":
+        raise InputError(f"the basis is {basis!r:.40}, and only the monomial basis is read")
+    if layout.kind == "system":
+        return _multipareig_system(_coefficients(variables, layout))
+    return RMEP(read_terms(variables, layout, notes)), []
+
+
+def _read_basis(variables: Variables, layout: Layout) -> str:
+    """The text named basis, beside the matrices or their exponents."""
+    prefixes = [layout.prefix, *(name[: name.rfind(".") + 1] for name in layout.tables), ""]
+    for name in (prefix + "basis" for prefix in prefixes):
+        if name in variables.arrays and not is_numeric(variables.arrays[name]):
+            return variables.take_text(name).strip().lower()
+    return "monomial"
+
+
+def _coefficients(variables: Variables, layout: Layout) -> list[dict[str, Any]]:
+    """For each equation, its matrices by name."""
+    named = {layout.prefix + name: variables.take(layout.prefix + name) for name in layout.names}
+    equations: dict[Any, dict[str, Array]] = {}
+    for name, value in named.items():
+        if value.dtype.hasobject:
+            for (i, j), matrix in np.ndenumerate(value):
+                equations.setdefault(i, {})[f"{name}{{{i + 1},{j + 1}}}"] = matrix
+        else:
+            equations.setdefault(name.removeprefix(layout.prefix)[1:], {})[name] = value
+    return list(equations.values())
+
+
+def _multipareig_system(equations: list[dict[str, Any]]) -> tuple[System, list[str]]:
+    """A₁x = λB₁x + μC₁x, …; but a quadratic system has all its terms on one side."""
+    k = len(equations)
+    is_linear = len(equations[0]) == k + 1
+    parameters = "λμη" if k <= 3 else [f"λ{number}" for number in range(1, k + 1)]
+    terms, texts = [], []
+    for number, named in enumerate(equations, 1):
+        with located(f"equation {number}"):
+            first, *others = exact_matrices(named)
+            rows, n = first.rounded.shape
+            if rows != n:
+                raise InputError(f"its matrices are {rows} × {n}, but MultiParEig's are square")
+        names, x = list(map(printable, named)), f"x{number}"
+        if is_linear:
+            others = [-matrix for matrix in others]
+            pairs = zip(parameters, names[1:], strict=False)
+            texts.append(f"{names[0]} {x} = " + " + ".join(f"{a} {b} {x}" for a, b in pairs))
+        else:
+            texts.append(f"({' + '.join(map(str.__add__, _QUADRATIC_MONOMIALS, names))}) {x} = 0")
+        exponents = monomials_up_to(k, 1 if is_linear else 2)
+        terms.append(dict(zip(exponents, [first, *others], strict=True)))
+    return System(terms), texts
