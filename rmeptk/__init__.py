@@ -3,7 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rmeptk import counts
 from rmeptk.errors import (
     InconclusiveError,
     InputError,
@@ -13,16 +12,26 @@ from rmeptk.errors import (
     RMEPWarning,
     TooLargeError,
 )
-from rmeptk.problem import RMEP, System
-from rmeptk.results import Count, Enclosure, Evidence, Reference, Report, Spectrum, Status, Verdict
 
 if TYPE_CHECKING:
+    from rmeptk import counts
     from rmeptk.drivers.near import solve_near
     from rmeptk.drivers.solve import solve
     from rmeptk.drivers.verify import reference, verify
     from rmeptk.exact import count, eliminants
     from rmeptk.io import load, load_eigenvalues, save
     from rmeptk.models import fit_arma, fit_lti
+    from rmeptk.problem import RMEP, System
+    from rmeptk.results import (
+        Count,
+        Enclosure,
+        Evidence,
+        Reference,
+        Report,
+        Spectrum,
+        Status,
+        Verdict,
+    )
 
 __version__ = "0.1.0"
 
@@ -58,8 +67,11 @@ __all__ = [
     "verify",
 ]
 
-# These load on first use, so that `import rmeptk` needs NumPy alone.
+# These load on first use, so that a command can answer Ctrl-C before anything slow is imported.
 _HOME = {
+    **dict.fromkeys(("RMEP", "System"), "problem"),
+    **dict.fromkeys(("Count", "Enclosure", "Evidence", "Reference"), "results"),
+    **dict.fromkeys(("Report", "Spectrum", "Status", "Verdict"), "results"),
     "count": "exact",
     "eliminants": "exact",
     "fit_arma": "models",
@@ -72,11 +84,11 @@ _HOME = {
     "solve_near": "drivers.near",
     "verify": "drivers.verify",
 }
-_PACKAGES = ("models", "square", "symbolic", "testing")
+_MODULES = ("counts", "models", "problem", "results", "square", "symbolic", "testing")
 
 
 def __getattr__(name: str) -> Any:
-    if name in _PACKAGES:
+    if name in _MODULES:
         return import_module(f"rmeptk.{name}")
     if name in _HOME:
         return getattr(import_module(f"rmeptk.{_HOME[name]}"), name)
@@ -84,4 +96,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *_PACKAGES})
+    return sorted({*__all__, *_MODULES})

@@ -109,7 +109,7 @@ def test_scales_follow_the_parameters_and_ignore_rows_and_columns():
 
 
 def test_import_loads_numpy_and_scipy_at_most():
-    code = "import sys, rmeptk; print(*{name.split('.')[0] for name in sys.modules})"
+    code = "import sys, rmeptk; rmeptk.RMEP; print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )

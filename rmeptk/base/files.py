@@ -1,9 +1,8 @@
 """Reading a file whole, saying what was left out of it, and writing one atomically."""
 
 import os
-import re
 import shutil
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import TypeAlias
 
 from rmeptk.base.arguments import warn_of
 from rmeptk.base.limits import format_bytes, require_memory
+from rmeptk.base.names import printable
 from rmeptk.errors import InputError, TooLargeError
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -21,25 +21,6 @@ MAX_FILE_BYTES = 10**9
 MAX_MATRICES = 100_000
 #: Bytes that are read or unpacked at a time.
 CHUNK_BYTES = 1 << 24
-
-# A message names this many things, and counts the rest.
-_MOST_NAMED = 20
-# Control characters, what reorders or breaks a line, and what XML or UTF-8 cannot hold.
-_UNPRINTABLE = re.compile(
-    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
-
-
-def printable(name: object) -> str:
-    """The text of `name`, with escapes such as ``\\x1b`` for what a terminal would act on."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(name))
-
-
-def listed(names: Sequence[str]) -> str:
-    """The names for a message, and the number of those for which it has no room."""
-    shown = ", ".join(printable(name[:200]) for name in names[:_MOST_NAMED])
-    rest = len(names) - _MOST_NAMED
-    return f"{shown} and {rest:,} more" if rest > 0 else shown
 
 
 @contextmanager

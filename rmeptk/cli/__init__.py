@@ -6,21 +6,22 @@ A command is a module with a function `run`, listed in `app`. It takes its optio
 """
 
 import os
+import signal
 import sys
+import threading
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from rmeptk.cli.streams import ExitStatus, complain, guarded_streams
+from rmeptk.cli.streams import DEBUG_VARIABLE, ExitStatus, complain, guarded_streams, plain_warnings
 from rmeptk.errors import InconclusiveError, RMEPError
 
 __all__ = ["main"]
 
-_DEBUG_VARIABLE = "RMEPTK_DEBUG"
-
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, by default that of the process, and return its exit status."""
-    with guarded_streams() as stdout:
+    with guarded_streams() as stdout, plain_warnings():
         status = _run(arguments)
         stdout.flush()
         if stdout.failure is not None:
@@ -31,8 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
-        from rmeptk.cli.app import app
-
+        with _deferred_interrupt():
+            from rmeptk.cli.app import app
         app(arguments, prog_name="rmeptk")
     except SystemExit as stop:
         return int(stop.code or 0)
@@ -48,11 +49,30 @@ def _run(arguments: Sequence[str] | None) -> int:
         complain("error", error)
         return ExitStatus.BAD_INPUT
     except Exception as error:
-        if os.environ.get(_DEBUG_VARIABLE):
+        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            return ExitStatus.INTERRUPTED  # an interrupted import can fail in its own words
+        if os.environ.get(DEBUG_VARIABLE):
             traceback.print_exc(file=sys.stderr)
         complain(
             "internal error",
-            f"{type(error).__name__}: {error} (a fault in rmeptk; {_DEBUG_VARIABLE}=1 shows where)",
+            f"{type(error).__name__}: {error} (a fault in rmeptk; {DEBUG_VARIABLE}=1 shows where)",
         )
         return ExitStatus.INTERNAL_ERROR
     return ExitStatus.SUCCESS
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[None]:
+    """Hold Ctrl-C back until the end: inside an import it can be lost, or print a traceback."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    received = []
+    signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if received:
+        raise KeyboardInterrupt

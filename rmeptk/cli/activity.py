@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rmeptk.base.progress import Advance, showing
-from rmeptk.cli.streams import ExitStatus, complain
+from rmeptk.cli.streams import ExitStatus, raw
 from rmeptk.errors import InputError, RMEPWarning
 
 # Work that ends sooner shows no progress, which would only flicker.
@@ -24,6 +24,7 @@ _RESTORE_TERMINAL = "\x1b[?25h\n"  # Rich hides the cursor while it shows progre
 @contextmanager
 def working(label: str) -> Iterator[None]:
     """Run the enclosed work, called `label`; its warnings follow it on standard error."""
+    show = warnings.showwarning
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RMEPWarning)
         try:
@@ -33,8 +34,8 @@ def working(label: str) -> Iterator[None]:
                     stack.enter_context(_progress(label))
                 yield
         finally:
-            for text in dict.fromkeys(str(warning.message) for warning in caught):
-                complain("warning", text)
+            for each in {str(warning.message): warning for warning in caught}.values():
+                show(each.message, each.category, each.filename, each.lineno)
 
 
 @contextmanager
@@ -61,7 +62,7 @@ def _progress(label: str) -> Iterator[None]:
         BarColumn(bar_width=20),
         TaskProgressColumn(),
         TimeElapsedColumn(),
-        console=Console(stderr=True),
+        console=Console(file=raw(sys.stderr)),
         transient=True,
         redirect_stdout=False,
         refresh_per_second=4,
@@ -99,7 +100,7 @@ def _prompt_interrupt() -> Iterator[None]:
     def watch() -> None:
         while (received := signals.recv(1)) and not finished.is_set():
             if received[0] == signal.SIGINT and not finished.wait(_GRACE_SECONDS):
-                sys.stderr.write(_RESTORE_TERMINAL * sys.stderr.isatty())
+                raw(sys.stderr).write(_RESTORE_TERMINAL if sys.stderr.isatty() else "")
                 sys.stderr.flush()
                 os._exit(ExitStatus.INTERRUPTED)
 

@@ -7,6 +7,7 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.names import printable
 from rmeptk.io.series import Column
 from rmeptk.models.fits import Fit, Kind
 from rmeptk.models.landscape import cost_grid
@@ -41,7 +42,7 @@ def draw_fit(figure: "Figure", fit: Fit, series: Column, name: str) -> None:
     _draw_cost(figure, left, fit)
     _draw_data(right, fit, series)
     count = plural(len(fit.points), "stationary point")
-    figure.suptitle(_safe(f"{name}: {fit.name}, {count} ({fit.evidence})"), parse_math=False)
+    figure.suptitle(printable(f"{name}: {fit.name}, {count} ({fit.evidence})"), parse_math=False)
     figure.legend(loc="outside lower center", ncols=8, frameon=False)
 
 
@@ -161,10 +162,6 @@ def _draw_data(axes: "Axes", fit: Fit, series: Column) -> None:
         title = "data and one-step predictions" if fit.model == "ARMA" else "data and fit"
     axes.set_title(title + f" (the last {_MOST_VALUES:,})" * (count > _MOST_VALUES))
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    axes.set_xlabel(_safe((series.time_name if series.times else "") or "k"), parse_math=False)
-    axes.set_ylabel(_safe(series.name), parse_math=False)
+    axes.set_xlabel(printable((series.time_name if series.times else "") or "k"), parse_math=False)
+    axes.set_ylabel(printable(series.name), parse_math=False)
     axes.grid(color="0.92")
-
-
-def _safe(text: str) -> str:
-    return text.encode(errors="replace").decode()

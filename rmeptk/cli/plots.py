@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.names import printable
 from rmeptk.results import Report, Status, plural
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def _draw(figure: "Figure", layers: list[_Layer], title: str) -> None:
         axes.set_ylabel(rf"Im $\lambda_{{{index + 1}}}$")
         axes.grid(color="0.92")
     cut = f" (the first {panels} of {k} components)" * (panels < k)
-    figure.suptitle((title + cut).encode(errors="replace").decode(), parse_math=False)
+    figure.suptitle(printable(title + cut), parse_math=False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if handles:
         across = min(len(handles), 2 * columns + 1)

@@ -1,14 +1,21 @@
-"""Exit statuses, and standard streams that no closed pipe or narrow encoding can break."""
+"""Exit statuses, and standard streams that no closed pipe, narrow encoding or name can break."""
 
 import codecs
 import errno
+import logging
 import os
 import sys
 import unicodedata
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from enum import IntEnum
 from typing import Any, TextIO, cast
+
+from rmeptk.base.names import printable
+from rmeptk.errors import RMEPWarning
+
+DEBUG_VARIABLE = "RMEPTK_DEBUG"
 
 
 class ExitStatus(IntEnum):
@@ -59,7 +66,8 @@ codecs.register_error(_SPELL_OUT, _spell_out)
 class GuardedStream:
     """A text stream that spells out what it cannot encode, and goes quiet when it breaks.
 
-    A reader that leaves early, as ``head`` does, must not change the exit status.
+    A reader that leaves early, as ``head`` does, must not change the exit status. Control
+    characters but for line ends are escaped, since they can only come from a name or a file.
     """
 
     def __init__(self, stream: TextIO) -> None:
@@ -71,9 +79,13 @@ class GuardedStream:
     def write(self, text: str) -> int:
         if not isinstance(text, str):
             raise TypeError("a text stream takes str")  # how Typer tells it from a binary one
+        self.write_raw("\n".join(map(printable, text.split("\n"))))
+        return len(text)
+
+    def write_raw(self, text: str) -> None:
+        """`write`, with control characters as they are."""
         with self._guard():
             self._stream.write(text.encode(self.encoding, _SPELL_OUT).decode(self.encoding))
-        return len(text)
 
     def flush(self) -> None:
         with self._guard():
@@ -96,6 +108,19 @@ class GuardedStream:
                 os.dup2(sink.fileno(), self._stream.fileno())
 
 
+class _RawStream:
+    def __init__(self, stream: GuardedStream) -> None:
+        self._stream, self.write = stream, stream.write_raw
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+def raw(stream: TextIO) -> TextIO:
+    """The same stream, but one that lets styles and cursor movements through."""
+    return cast(TextIO, _RawStream(stream)) if isinstance(stream, GuardedStream) else stream
+
+
 @contextmanager
 def guarded_streams() -> Iterator[GuardedStream]:
     """Guard standard output and standard error, and yield the first."""
@@ -109,3 +134,22 @@ def complain(kind: str, message: object) -> None:
     """Print ``kind: message`` on standard error."""
     sys.stdout.flush()
     print(f"{kind}: {message}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print rmeptk's warnings without their place in the source, and no library's."""
+
+    def show(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        if issubclass(category, RMEPWarning) or os.environ.get(DEBUG_VARIABLE):
+            complain("warning", message)
+
+    # Without a handler, what Matplotlib logs about its fonts and its cache would be printed.
+    logger, silence = logging.getLogger("matplotlib"), logging.NullHandler()
+    logger.addHandler(silence)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show
+            yield
+    finally:
+        logger.removeHandler(silence)

@@ -5,7 +5,8 @@ import sys
 import textwrap
 from collections.abc import Iterable
 
-from rmeptk.base.files import printable
+from rmeptk.base.names import printable
+from rmeptk.cli.streams import raw
 from rmeptk.io.problems import ProblemFile
 
 # Prose is hard to read in longer lines.
@@ -22,7 +23,7 @@ def say(line: str = "", style: str = "") -> None:
     if style and sys.stdout.isatty():
         from rich.console import Console
 
-        Console().out(line, style=style, highlight=False)
+        Console(file=raw(sys.stdout)).out(printable(line), style=style, highlight=False)
     else:
         print(line)
 

@@ -6,8 +6,8 @@ from itertools import count, takewhile
 from string import ascii_uppercase
 from typing import Any, Literal, NamedTuple
 
-from rmeptk.base.files import listed
 from rmeptk.base.monomials import Exponent
+from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.variables import UNREAD, Variables, is_numeric
 

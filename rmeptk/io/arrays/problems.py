@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.files import located, printable
+from rmeptk.base.files import located
 from rmeptk.base.monomials import monomials_up_to
+from rmeptk.base.names import printable
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
 from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables

@@ -8,7 +8,8 @@ import numpy as np
 
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.entries import require_entries
-from rmeptk.base.files import listed, require_matrices
+from rmeptk.base.files import require_matrices
+from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.json_format import require_version
 
