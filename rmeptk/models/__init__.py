@@ -1,11 +1,11 @@
 """Globally optimal models of series and systems, and the RMEPs of applications."""
 
-from rmeptk.models.arma import fit_arma
+from rmeptk.models.arma.fit import fit_arma
 from rmeptk.models.fits import BoundaryPoint, Fit, Kind, StationaryPoint
 from rmeptk.models.formulations import arma_problem, linear_model_problem, lti_problem
 from rmeptk.models.h2.walsh import h2_problem
 from rmeptk.models.heine_stieltjes import heine_stieltjes_problem
-from rmeptk.models.lti import fit_lti
+from rmeptk.models.lti.fit import fit_lti
 
 __all__ = [
     "BoundaryPoint",

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from rmeptk.base.arrays import EPS, Array
-from rmeptk.models.arma_cost import lagged, triangle
+from rmeptk.models.arma.cost import lagged, triangle
 from rmeptk.models.fits import Fit
 
 

@@ -10,7 +10,7 @@ from rmeptk import fit_arma, fit_lti
 from rmeptk.cli.fit_plots import draw_fit
 from rmeptk.io.series import Column
 from rmeptk.models.landscape import cost_grid
-from tests.models.arma_samples import band, dense_cost, simulated
+from tests.models.arma.samples import band, dense_cost, simulated
 
 Y = np.array(ARMA11_SERIES, dtype=float)
 

@@ -15,7 +15,7 @@ from math import comb, lcm
 import numpy as np
 
 from rmeptk.base.arrays import EPS, Array
-from rmeptk.models.lti_digits import BITS, digits_of, doubles, product
+from rmeptk.models.isolation.fixed_point import BITS, digits_of, doubles, product
 
 #: Where an edge is cut. Off center, so that no simple rational number ever lies on a cut.
 CUT = Fraction(31, 64)

@@ -5,8 +5,8 @@ from flint import fmpq, fmpz_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rmeptk.models.arma_exact import schur_cohn
-from rmeptk.models.arma_roots import roots_inside, roots_outside
+from rmeptk.models.arma.elimination import schur_cohn
+from rmeptk.models.isolation.univariate import roots_inside, roots_outside
 
 ROOTS = st.fractions(-2, 2, max_denominator=16).map(lambda x: fmpq(x.numerator, x.denominator))
 

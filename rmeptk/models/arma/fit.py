@@ -9,11 +9,11 @@ from rmeptk.base import progress
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.limits import require_memory
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
-from rmeptk.models.arma_cost import Profile, errors, lagged, margin, zeros
-from rmeptk.models.arma_edge import lowest_on_ar_edge
-from rmeptk.models.arma_exact import Regression
-from rmeptk.models.arma_search import count_starts, scan, search
-from rmeptk.models.arma_triangle import points_in_triangle
+from rmeptk.models.arma.ar_boundary import lowest_on_ar_edge
+from rmeptk.models.arma.cost import Profile, errors, lagged, margin, zeros
+from rmeptk.models.arma.elimination import Regression
+from rmeptk.models.arma.search import count_starts, scan, search
+from rmeptk.models.arma.triangle import points_in_triangle
 from rmeptk.models.fits import BoundaryPoint, Fit, Found, Kind, StationaryPoint, by_cost
 from rmeptk.models.series import Series, as_series, check_order
 from rmeptk.results import Evidence

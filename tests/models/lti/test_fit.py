@@ -10,14 +10,16 @@ import sympy
 from proofs.models.matrices import LTI2_SERIES
 from rmeptk import InputError, OutOfTimeError, TooLargeError, fit_lti
 from rmeptk.exact import locate
-from rmeptk.models import lti, lti_problem, lti_search
-from rmeptk.models.lti_cost import Cost
+from rmeptk.models import lti_problem
+from rmeptk.models.lti import fit as lti
+from rmeptk.models.lti import search
+from rmeptk.models.lti.cost import Cost
 
 
 @pytest.fixture(autouse=True)
 def fewer_starts(monkeypatch):
     """Which makes the searches quicker, and no easier."""
-    monkeypatch.setattr(lti_search, "_MOST_STARTS", 80)
+    monkeypatch.setattr(search, "_MOST_STARTS", 80)
 
 
 def slow(*values):

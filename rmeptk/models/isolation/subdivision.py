@@ -1,7 +1,7 @@
 """Every real zero of k polynomials in [−1, 1]ᵏ, by subdivision in Bernstein form.
 
 A box is dropped when it is proved to hold no zero, kept when it is proved to hold exactly one,
-and split otherwise. The heuristics here only propose; rmeptk.models.bernstein proves.
+and split otherwise. The heuristics here only propose; rmeptk.models.isolation.bernstein proves.
 """
 
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array, solve_each
 from rmeptk.base.progress import Advance
-from rmeptk.models.bernstein import Boxes, Converter, edge, sole_zero
+from rmeptk.models.isolation.bernstein import Boxes, Converter, edge, sole_zero
 
 # The heuristics look at this many control points along each axis.
 _SAMPLES = 7

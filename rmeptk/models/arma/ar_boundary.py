@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.progress import stage
-from rmeptk.models.arma_cost import from_reflections, lagged, margin, to_reflections, triangle
+from rmeptk.models.arma.cost import from_reflections, lagged, margin, to_reflections, triangle
 from rmeptk.models.fits import BoundaryPoint
 
 # Angles at which a pair of zeros on the circle is tried, for each order of the AR part.

@@ -16,7 +16,7 @@ from scipy.signal import argrelmin
 
 from rmeptk.base.arrays import EPS, Array, frozen
 from rmeptk.base.progress import stage
-from rmeptk.models.arma_cost import Evaluation, Profile, from_reflections, margin
+from rmeptk.models.arma.cost import Evaluation, Profile, from_reflections, margin
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
 
 # The poles of the profile lie on the unit circle, at least π/N from ±1. On a panel as long as its

@@ -10,16 +10,16 @@ from flint import arb, arb_mat, fmpq, fmpz_poly
 from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, stage
-from rmeptk.models.arma_roots import roots_inside, roots_outside, value_at
-from rmeptk.models.bernstein import edge
 from rmeptk.models.fits import Kind
-from rmeptk.models.lti_polynomials import (
+from rmeptk.models.isolation.bernstein import edge
+from rmeptk.models.isolation.subdivision import point_in, real_zeros
+from rmeptk.models.isolation.univariate import roots_inside, roots_outside, value_at
+from rmeptk.models.lti.polynomials import (
     chart_cubes,
     cost_polynomials,
     gradient_numerators,
     in_basis,
 )
-from rmeptk.models.subdivision import point_in, real_zeros
 
 #: Each point is found to this many bits at least.
 BITS = 128

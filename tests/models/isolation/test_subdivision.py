@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from flint import fmpz_mpoly_ctx
 
-from rmeptk.models.bernstein import edge
-from rmeptk.models.subdivision import real_zeros
+from rmeptk.models.isolation.bernstein import edge
+from rmeptk.models.isolation.subdivision import real_zeros
 
 x, y = fmpz_mpoly_ctx.get(("x", 2), "lex").gens()
 

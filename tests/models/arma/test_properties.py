@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from rmeptk import fit_arma
-from tests.models.arma_samples import (
+from tests.models.arma.samples import (
     dense_cost,
     kinds,
     lowest_by_descent,

@@ -9,7 +9,7 @@ import rmeptk
 from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES
 from rmeptk import InconclusiveError, InputError, OutOfTimeError, TooLargeError, fit_arma
 from rmeptk.models import arma_problem
-from tests.models.arma_samples import (
+from tests.models.arma.samples import (
     SUNSPOTS,
     dense_cost,
     dense_errors,

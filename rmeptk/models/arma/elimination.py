@@ -20,8 +20,8 @@ from flint import arb, fmpq, fmpz_mat, fmpz_poly
 from rmeptk.base.arrays import frozen
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, stage
-from rmeptk.models.arma_roots import RealRoot, roots_inside, roots_outside, value_at
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
+from rmeptk.models.isolation.univariate import RealRoot, roots_inside, roots_outside, value_at
 from rmeptk.models.series import Series
 
 # γ is found to this many bits, so that α and the cost are right as doubles.

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.models.fits import Kind
-from rmeptk.models.lti_cost import Cost
+from rmeptk.models.lti.cost import Cost
 
 #: Errors below this share of the values are what rounding the data to doubles leaves.
 ROUNDING = 1e-13

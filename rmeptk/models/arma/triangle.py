@@ -16,11 +16,11 @@ from flint import arb, arb_mat, fmpq, fmpz_mpoly_ctx, fmpz_poly
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, stage
-from rmeptk.models.arma_exact import Regression, Solution, schur_cohn
-from rmeptk.models.arma_roots import roots_inside
-from rmeptk.models.bernstein import edge
+from rmeptk.models.arma.elimination import Regression, Solution, schur_cohn
 from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
-from rmeptk.models.subdivision import real_zeros
+from rmeptk.models.isolation.bernstein import edge
+from rmeptk.models.isolation.subdivision import real_zeros
+from rmeptk.models.isolation.univariate import roots_inside
 
 _LABEL = "isolating the stationary points"
 _RING = fmpz_mpoly_ctx.get(("g", 2), "lex")

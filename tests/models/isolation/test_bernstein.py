@@ -4,8 +4,8 @@ from math import comb
 import numpy as np
 import pytest
 
-from rmeptk.models import lti_digits
-from rmeptk.models.bernstein import Boxes, Converter, edge
+from rmeptk.models.isolation import fixed_point
+from rmeptk.models.isolation.bernstein import Boxes, Converter, edge
 
 exactly = np.vectorize(Fraction, otypes=[object])
 
@@ -84,9 +84,9 @@ def test_digit_products_keep_their_bound_and_small_numbers_their_accuracy():
 
     def digits(matrix):
         ratios = [each.as_integer_ratio() for each in matrix.flat]
-        return lti_digits.digits_of(ratios, length).reshape(length, n, -1)
+        return fixed_point.digits_of(ratios, length).reshape(length, n, -1)
 
-    found = lti_digits.product(digits(left), digits(right))
+    found = fixed_point.product(digits(left), digits(right))
     total = sum(exactly(each) / 2 ** (16 * place) for place, each in enumerate(found))
     assert np.abs(total - left.T @ right).max() < Fraction(2 * n * length, 2 ** (16 * length - 32))
-    assert np.abs(exactly(lti_digits.doubles(found)) / (left.T @ right) - 1).max() < 4.5e-16
+    assert np.abs(exactly(fixed_point.doubles(found)) / (left.T @ right) - 1).max() < 4.5e-16

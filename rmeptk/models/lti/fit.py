@@ -13,13 +13,13 @@ from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.limits import require_memory
 from rmeptk.base.precision import precision
 from rmeptk.errors import InconclusiveError, TooLargeError
-from rmeptk.models import lti_exact, lti_search
-from rmeptk.models.arma_cost import lagged
-from rmeptk.models.arma_exact import Regression
+from rmeptk.models.arma.cost import lagged
+from rmeptk.models.arma.elimination import Regression
 from rmeptk.models.fits import Fit, Kind, StationaryPoint, best_of, by_cost
-from rmeptk.models.lti_cost import Cost
-from rmeptk.models.lti_polynomials import NARROWEST, chart_basis
-from rmeptk.models.lti_search import ROUNDING, Estimate
+from rmeptk.models.lti import exact, search
+from rmeptk.models.lti.cost import Cost
+from rmeptk.models.lti.polynomials import NARROWEST, chart_basis
+from rmeptk.models.lti.search import ROUNDING, Estimate
 from rmeptk.models.series import Series, as_series, check_order
 from rmeptk.results import Evidence
 
@@ -141,9 +141,9 @@ def _route(series: Series, p: int, prove: bool | None, rng: np.random.Generator)
     if is_within and prove is None:
         outcome.notes.append("No proof was tried, as a lower order fits nearly as well.")
     cost = Cost(series.values)
-    _add_estimates(outcome, cost, p, lti_search.minima(cost, p, rng))
+    _add_estimates(outcome, cost, p, search.minima(cost, p, rng))
     outcome.notes.append(
-        f"Only local minima are listed. A search from {lti_search.count_starts(len(series), p)} "
+        f"Only local minima are listed. A search from {search.count_starts(len(series), p)} "
         "starts found them, and may have missed others."
     )
     return outcome
@@ -161,26 +161,26 @@ def _exact_fit(point: StationaryPoint) -> _Outcome:
 def _prove(series: Series, p: int, patience: int, rng: np.random.Generator) -> _Outcome:
     y, unit = series.whole
     if p == 1:
-        outcome, proof = _Outcome(Evidence.PROVED, "root isolation"), lti_exact.first_order(y)
+        outcome, proof = _Outcome(Evidence.PROVED, "root isolation"), exact.first_order(y)
     else:
         usual = 2500 + 2 ** (p + 1) * (len(y) - p) ** p
         outcome = _Outcome(Evidence.PROVED, "subdivision")
-        proof = lti_exact.higher_order(y, chart_basis(series.values, p), patience * usual)
+        proof = exact.higher_order(y, chart_basis(series.values, p), patience * usual)
     for point in proof.points:
-        with precision(lti_exact.BITS):
+        with precision(exact.BITS):
             value = float(point.cost * unit.numerator**2 / unit.denominator**2)
         value = 0.0 if point.cost.contains(0) else value
         if point.model[0].is_zero():
             outcome.beyond = min(outcome.beyond, value)
         else:
-            alpha = lti_exact.parameters(point.model)
+            alpha = exact.parameters(point.model)
             outcome.precise[outcome.add(alpha, value, point.kind)] = point.model
     if proof.undecided:
         cost = Cost(series.values)
-        minima = [each for each in lti_search.minima(cost, p, rng) if len(each.model) > p]
-        found = lti_search.stationary(cost, np.array(proof.undecided), minima, rng)
+        minima = [each for each in search.minima(cost, p, rng) if len(each.model) > p]
+        found = search.stationary(cost, np.array(proof.undecided), minima, rng)
         known = [np.array(point.model, dtype=float) for point in proof.points]
-        found = [x for x in found if not any(lti_search.is_same(x.model, a) for a in known)]
+        found = [x for x in found if not any(search.is_same(x.model, a) for a in known)]
         outcome.evidence = Evidence.NUMERICAL
         outcome.notes.append(
             "The proof did not finish, as happens at degenerate points and in narrow valleys. "
@@ -205,7 +205,7 @@ def _add_estimates(outcome: _Outcome, cost: Cost, p: int, estimates: list[Estima
         if abs(model[0]) > _INFINITE ** (0.5 if kind is Kind.DEGENERATE else 1):
             outcome.add(model[1:] / model[0], value, kind)
         else:
-            is_zero = lti_search.is_rounding(misfit, len(cost.values))
+            is_zero = search.is_rounding(misfit, len(cost.values))
             outcome.beyond = min(outcome.beyond, 0.0 if is_zero else value)
     outcome.is_blurred = bool(estimates) and estimates[0].noise > _BLURRED * estimates[0].misfit
 
@@ -215,7 +215,7 @@ def _fits_to_rounding(values: Array, point: StationaryPoint) -> bool:
     p, misfit = len(model) - 1, math.sqrt(point.cost) / float(np.linalg.norm(values))
     sizes = np.maximum.accumulate(np.abs(values))[p:] * np.abs(model).sum()
     is_obeyed = np.all(np.abs(model @ lagged(values, p)) <= ROUNDING * sizes)
-    return bool(is_obeyed) and lti_search.is_rounding(misfit, len(values))
+    return bool(is_obeyed) and search.is_rounding(misfit, len(values))
 
 
 def _report(series: Series, p: int, outcome: _Outcome) -> Fit:
@@ -258,6 +258,6 @@ def _residuals(series: Series, point: StationaryPoint, precise: list[arb] | None
     if not point.cost:
         return np.zeros(len(series))
     if precise:
-        return lti_exact.residuals(*series.whole, precise)
+        return exact.residuals(*series.whole, precise)
     cost = Cost(series.values)
     return cost.norm * cost.residuals(np.r_[1.0, point.parameters])

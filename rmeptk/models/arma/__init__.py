@@ -1,0 +1,1 @@
+"""Globally optimal ARMA models."""

@@ -1,0 +1,1 @@
+"""The real zeros of polynomials with integer coefficients, each in a box of its own."""
