@@ -1,6 +1,5 @@
 """The number of eigenvalues, by a proof where one is cheap, and otherwise modulo primes."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -16,6 +15,7 @@ from rmeptk.base.arguments import optional_flag
 from rmeptk.base.limits import format_count
 from rmeptk.counts import count_bound
 from rmeptk.errors import OutOfTimeError
+from rmeptk.exact.costs import entry_bits
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
@@ -35,7 +35,7 @@ _EXACT_ENTRIES = (
 )
 
 _Result = TypeVar("_Result")
-_memory: dict[tuple[Any, ...], Any] = {}
+_memory: dict[tuple[Any, ...], tuple[Any, float]] = {}
 
 
 def count(
@@ -109,13 +109,23 @@ class Survey:
         except OutOfTimeError as error:
             raise OutOfTimeError(f"{error}; {self._known()}") from None
 
-    def remembered(self, name: str, compute: Callable[[], _Result]) -> _Result:
-        """The result of `compute`, which is kept for the last few problems."""
+    def remembered(self, name: str, compute: Callable[[], _Result], fresh: bool = False) -> _Result:
+        """The result of `compute`, which is kept for the last few problems.
+
+        Its work is counted each time, so that what a share allows does not depend on history.
+        With `fresh`, it is computed even if it is known.
+        """
         key = (name, self._key, self.prove, self.given.shapes)
-        result: _Result | None = _memory.pop(key, None)
-        if result is None:
-            result = compute()
-        _memory[key] = result
+        result: _Result
+        if not fresh and (kept := _memory.get(key)):
+            result, work = kept
+            progress.spend(work)
+        else:
+            with progress.work_share(None) as meter:
+                result = compute()
+            work = meter.spent
+        _memory.pop(key, None)
+        _memory[key] = result, work
         for old in list(_memory)[:-_REMEMBERED]:
             with suppress(KeyError):  # another thread was first
                 del _memory[old]
@@ -139,7 +149,7 @@ class Survey:
         width = next(self.images()).quotient.widest * (1 if self.problem.is_real else 2)
         if _EXTRA_BITS * width**2 > SMALL_WORK:
             return False
-        return (_entry_bits(self.problem) + _EXTRA_BITS) * width**2 <= SMALL_WORK
+        return (entry_bits(self.problem) + _EXTRA_BITS) * width**2 <= SMALL_WORK
 
     def count(self) -> Count:
         """The count, by the route that `prove` asks for."""
@@ -189,16 +199,3 @@ def _numbers(image: Image) -> tuple[int | None, int | None, int]:
         return None, None, image.dimension
     distinct = sum(piece.degree for piece in image.separated[1])
     return image.part.action.size, distinct, image.dimension
-
-
-def _entry_bits(problem: RMEP) -> int:
-    """About the most bits of an entry, when each row has been scaled to integers."""
-    tops, denominators = [0] * problem.rows, [{1} for _ in range(problem.rows)]
-    for matrix in problem.exact_coefficients.values():
-        for (row, _), number in matrix.nonzero().items():
-            tops[row] = max(tops[row], *(abs(int(part)) for part in number))
-            denominators[row].update(part.denominator for part in number)
-    return max(
-        top.bit_length() + math.lcm(*each).bit_length()
-        for top, each in zip(tops, denominators, strict=True)
-    )

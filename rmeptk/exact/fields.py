@@ -10,7 +10,8 @@ import flint
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.progress import check_time
+from rmeptk.base.progress import check_time, spend
+from rmeptk.exact import costs
 from rmeptk.problem import PolynomialMatrix
 
 # Doubles hold every integer up to 2⁵³; sums stay below half of that, which leaves room to reduce.
@@ -113,6 +114,7 @@ class PrimeField(Field):
             base = 2.0 ** math.floor(math.log2(2 * _EXACT / (self.prime * max(len(right), 1))))
             is_left = left.size <= right.size
             digits = _split(left if is_left else right, base, self.prime + 2)
+            spend(len(digits) * costs.product(len(left), *right.shape))
             parts = (digit @ right if is_left else left @ digit for digit in reversed(digits))
             total = next(parts)
             for part in parts:
@@ -141,6 +143,7 @@ class PrimeField(Field):
 
     def _pivot_by_pivot(self, matrix: Array) -> tuple[list[int], Array]:
         prime, rows = self.prime, matrix.astype(np.int64)
+        spend(len(rows) * costs.arrays(6, rows.size))
         owners = {}
         for index, row in enumerate(rows):
             if len(nonzero := row.nonzero()[0]):
@@ -209,6 +212,7 @@ class Rationals(Field):
         if left.size and right.size:
             entries = (self.to_flint(left) * self.to_flint(right)).entries()
             total = self.from_flint(entries).reshape(total.shape)
+            spend(costs.rational_product(len(left), len(right), right.shape[1], _bits(total)))
         return total if plus is None else total + plus
 
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
@@ -218,6 +222,7 @@ class Rationals(Field):
         reduced, rank = self.to_flint(matrix).rref()
         width = matrix.shape[1]
         rows = self.from_flint(reduced.entries()[: rank * width]).reshape(rank, width)
+        spend(3 * costs.rational_product(len(matrix), rank, width, _bits(rows)))
         return (rows != 0).argmax(axis=1).tolist(), rows
 
     def to_flint(self, matrix: Array) -> Any:
@@ -228,6 +233,12 @@ class Rationals(Field):
 
     def polynomial(self, coefficients: Array) -> Any:
         return flint.fmpq_poly(coefficients.tolist())
+
+
+def _bits(matrix: Array) -> int:
+    """The length of the longest among a sample of the fractions."""
+    sample = matrix.ravel()[:: 1 + matrix.size // 61].tolist()
+    return max((int(each.height_bits()) for each in sample), default=0)
 
 
 def _split(matrix: Array, base: float, span: float) -> list[Array]:

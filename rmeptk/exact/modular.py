@@ -13,8 +13,9 @@ import numpy as np
 
 from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import require_memory
-from rmeptk.base.progress import check_time
+from rmeptk.base.progress import check_time, spend
 from rmeptk.errors import InconclusiveError
+from rmeptk.exact import costs
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.groebner.finite import FinitePart
 from rmeptk.exact.groebner.quotient import ENTRY_BYTES, Quotient
@@ -137,6 +138,7 @@ class Image:
         used, positions = np.unique(~places[places < 0], return_inverse=True)
         places[places < 0] = size + positions
         multiply, plain = field.multiplier(action.forms[used]), sum(form) == 1
+        spend(count * (costs.arrays(5, size) + costs.arrays(1, len(used) * size)))
         # A functional's values on the basis, and then on the forms.
         values = np.empty(size + len(used), dtype=np.int64)
         rows = np.empty((count, size))

@@ -35,6 +35,11 @@ class Piece(NamedTuple):
         """The number of points."""
         return int(self.polynomial.degree())
 
+    @property
+    def bits(self) -> int:
+        """The length of f's coefficients, over Q."""
+        return int(self.polynomial.numer().height_bits())
+
     def restricted(self, factor: Any, multiplicity: int) -> "Piece":
         """The points at the roots of a factor of f."""
         numerators = tuple(each % factor for each in self.numerators)

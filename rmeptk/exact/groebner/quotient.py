@@ -16,7 +16,8 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import require_memory
-from rmeptk.base.progress import check_time, stage
+from rmeptk.base.progress import check_time, spend, stage
+from rmeptk.exact import costs
 from rmeptk.exact.fields import Field
 from rmeptk.exact.groebner.action import Action
 from rmeptk.exact.groebner.plan import LABEL, Plan, plan_step
@@ -171,6 +172,7 @@ class Quotient:
         k, top = self.order.k, len(self.standard) - self.below_top
         multiples = k * (top + len(top_border))
         require_memory(multiples * self.order.term_bytes, f"the terms of degree {self.degree}")
+        spend(costs.terms(multiples, k))
         # A new term is the multiple of at most as many terms as it has factors.
         self._require_memory(k * top // min(k, self.degree + 1), len(top_border))
         return plan_step(
@@ -290,6 +292,7 @@ class Quotient:
 
     def _eliminate(self, terms: Array, forms: Array, vectors: Array) -> Array:
         """Make standard terms border terms with these forms. Returns `vectors` without them."""
+        spend(costs.arrays(30, 0) + costs.arrays(4, self._forms.size + forms.size + vectors.size))
         kept = np.ones(len(self.standard), dtype=bool)
         kept[terms] = False
         forms = forms[:, kept]

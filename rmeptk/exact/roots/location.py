@@ -8,8 +8,9 @@ import flint
 
 from rmeptk.base.arguments import flag
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import check_time
+from rmeptk.base.progress import check_time, spend
 from rmeptk.errors import InconclusiveError
+from rmeptk.exact import costs
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.pieces import Piece, total
@@ -67,6 +68,7 @@ class Located:
     def roots(self, bits: int) -> list[Root]:
         """The distinct isolated eigenvalues in disjoint balls of at least `bits` relative bits."""
         bits = max(bits, _LEAST_BITS)
+        spend(sum(costs.roots(each.degree, each.bits, bits) for each in self._pieces))
         while True:
             roots = [root for orbit in self._orbits for root in self._roots_of(orbit, bits)]
             if are_disjoint([root.point for root in roots]):
@@ -111,8 +113,7 @@ def _locate(survey: Survey, least: int) -> Located:
     problem = survey.problem
     copies = 1 if problem.is_real else 2
     # A remembered count would leave the primes at another place, and the result up to history.
-    count = survey.count()
-    survey.remembered("count", lambda: count)
+    count = survey.remembered("count", survey.count, fresh=True)
     proved = count.evidence is Evidence.PROVED
 
     def located(isolated: int, pieces: list[Piece], enclosed: bool) -> Located:

@@ -1,0 +1,96 @@
+"""What exact algebra costs, in nominal seconds; see `rmeptk.base.progress`.
+
+`count` and `solution` predict a whole route, for the driver to choose by. The other functions model
+one operation, for `spend`. Nothing is timed at run time, so a seed fixes every choice.
+"""
+
+import math
+
+import numpy as np
+
+from rmeptk.base.arrays import Array
+from rmeptk.base.degrees import entry_degrees
+from rmeptk.counts import count_bound, generic_count
+from rmeptk.problem import Problem
+
+# No estimate is worth making for more eigenvalues, and its float would overflow.
+_HOPELESS = 10**9
+
+
+def count(problem: Problem, eigenvalues: int | None = None) -> float:
+    """The predicted time of `exact.count`, for this many eigenvalues with multiplicity.
+
+    The default is the bound, which may be far too high for a sparse problem.
+    """
+    size = _size(problem, eigenvalues)
+    return 0.01 + 3e-7 * size**2 + 4e-11 * problem.k**2 * size**3
+
+
+def solution(problem: Problem, eigenvalues: int | None = None) -> float:
+    """The predicted time of `exact.locate` and its `roots`, with the count that they begin with."""
+    size = _size(problem, eigenvalues)
+    height = size * entry_bits(problem) * problem.k
+    return (3 + height / 25) * count(problem, eigenvalues) + roots(size, height, 112)
+
+
+def entry_bits(problem: Problem) -> int:
+    """About the most bits of an entry, when each row has been scaled to integers."""
+    return int(_row_bits(problem).max())
+
+
+def _row_bits(problem: Problem) -> Array:
+    """For each row, the bits of its largest entry when it has been scaled to integers."""
+    stack = problem.stack
+    parts = np.concatenate([stack.real, stack.imag]) if np.iscomplexobj(stack) else stack.copy()
+    tops = np.frexp(np.abs(parts).max(axis=(0, 2)))[1]
+    denominators = [1] * problem.rows
+    for index, term in enumerate(problem.terms.values()):
+        for row, column in np.argwhere(term.differs()).tolist():
+            parts[index :: len(stack), row, column] = 0
+            own = (part.denominator for part in term[row, column])
+            denominators[row] = math.lcm(denominators[row], *own)
+    fractions, exponents = np.frexp(parts)
+    mantissas = np.ldexp(fractions, 53).astype(np.int64)
+    lowest = exponents - 54 + np.frexp(mantissas & -mantissas)[1]
+    binary = -lowest.min(axis=(0, 2), where=parts != 0, initial=0)
+    twos = np.array([(each & -each).bit_length() - 1 for each in denominators])
+    odd = np.array([each.bit_length() - 1 for each in denominators]) - twos
+    bits: Array = tops + odd + np.maximum(binary, twos)
+    return bits
+
+
+def arrays(calls: int, entries: int) -> float:
+    """So many passes of NumPy over an array."""
+    return calls * (2e-6 + 7e-10 * entries)
+
+
+def product(rows: int, inner: int, columns: int) -> float:
+    """One product of matrices of doubles, and its reduction modulo a prime."""
+    operands = arrays(3, inner * (rows + columns))
+    return 5e-11 * rows * inner * columns + operands + arrays(6, rows * columns)
+
+
+def rational_product(rows: int, inner: int, columns: int, bits: int) -> float:
+    """One product of matrices of fractions, whose result has entries of these bits."""
+    words = 1 + bits / 64
+    conversions = 1e-6 * (inner * (rows + columns) + rows * columns)
+    return float(conversions + rows * columns * words**1.5 * (1e-7 + 2e-9 * inner))
+
+
+def terms(multiples: int, k: int) -> float:
+    """Sorting out so many multiples of terms in k parameters."""
+    return arrays(50, 0) + multiples * (2e-6 + 1e-8 * k)
+
+
+def roots(degree: int, height: float, bits: int) -> float:
+    """The points of a piece to `bits`, if its coefficients have `height` bits."""
+    return 1e-5 * degree**2 * (1 + (height + bits) / 2000)
+
+
+def _size(problem: Problem, eigenvalues: int | None) -> int:
+    if eigenvalues is None:
+        eigenvalues = count_bound(problem)
+    if eigenvalues is None:
+        degree = int(entry_degrees(problem.exponents, problem.stack).max())
+        eigenvalues = generic_count(problem.n, problem.k, max(degree, 1))
+    return min(eigenvalues, _HOPELESS)
