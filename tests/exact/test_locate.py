@@ -146,7 +146,7 @@ def test_the_precision_of_the_caller_stays():
 def test_a_spent_budget_gives_the_count_so_far():
     stop = stopping_at("lifting the eigenvalues from primes to Q")
     with stop, pytest.raises(OutOfTimeError, match="with multiplicity is 21"):
-        locate(random_problem(6, 2))
+        locate(random_problem(6, 2), prove=False)
 
 
 def stopping_at(stage):
