@@ -1,10 +1,8 @@
 """The results of `fit_arma` and `fit_lti`."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
 
 from rmeptk.base.arrays import Array
 from rmeptk.results import Evidence, Summarized, plural
@@ -55,14 +53,6 @@ class BoundaryPoint:
 
     parameters: Array
     cost: float
-
-
-class Found(NamedTuple):
-    """What a route finds. `minima` are those of the points that are local minima."""
-
-    points: list[StationaryPoint]
-    minima: list[StationaryPoint]
-    boundary: BoundaryPoint | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,14 +137,3 @@ class Fit(Summarized):
     def _describe(self, point: StationaryPoint | BoundaryPoint) -> str:
         pairs = zip(self.parameter_names, point.parameters, strict=True)
         return f"cost {point.cost:.7g} at " + ", ".join(f"{name} = {x:.6g}" for name, x in pairs)
-
-
-def by_cost(points: Iterable[StationaryPoint]) -> tuple[StationaryPoint, ...]:
-    """The points in the order of `Fit.points`."""
-    return tuple(sorted(points, key=lambda point: (point.cost, point.parameters.tolist())))
-
-
-def best_of(points: Iterable[StationaryPoint]) -> StationaryPoint | None:
-    """The best admissible local minimum. A point of cost 0 is one, even if it is degenerate."""
-    minima = (point for point in by_cost(points) if point.kind is Kind.MINIMUM or point.cost == 0)
-    return next((point for point in minima if point.admissible), None)

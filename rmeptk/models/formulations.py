@@ -16,11 +16,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from rmeptk.base.arguments import flag, whole_number
 from rmeptk.base.entries import exact_matrix, require_entries
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.errors import InputError
 from rmeptk.models.assembly import Polynomial, as_problem
-from rmeptk.models.series import as_series, check_order
+from rmeptk.models.series import as_series
 from rmeptk.problem import RMEP
 
 #: A sparse matrix, by (row, column).
@@ -47,7 +48,7 @@ def arma_problem(y: Any, p: int, q: int) -> RMEP:
     >>> arma_problem([3, 1, -4, 1, 5], 1, 1)
     RMEP(14 × 13, 2 parameters, degree 2, real)
     """
-    p, q = check_order(p, "p"), check_order(q, "q")
+    p, q = whole_number(p, "p"), whole_number(q, "q")
     if not p + q:
         raise InputError("ARMA(0,0) has no parameters: p or q must be at least 1")
     series = as_series(y, p + 1, f"ARMA({p},{q})")
@@ -85,7 +86,7 @@ def lti_problem(y: Any, order: int, *, compact: bool = False) -> RMEP:
     >>> lti_problem([3, 1, -4, 1, 5, 9], 2, compact=True)
     RMEP(4 × 3, 2 parameters, degree 3, real)
     """
-    p = check_order(order, "the order", 1)
+    p, compact = whole_number(order, "the order", 1), flag(compact, "compact")
     series = as_series(y, 2 * p + 1 if compact else p + 1, f"LTI({p})")
     m = len(series) - p
     if compact:

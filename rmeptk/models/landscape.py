@@ -6,8 +6,9 @@ import numpy as np
 import scipy.linalg
 
 from rmeptk.base.arrays import EPS, Array
-from rmeptk.models.arma.cost import lagged, triangle
+from rmeptk.models.arma.cost import triangle
 from rmeptk.models.fits import Fit
+from rmeptk.models.series import lagged
 
 
 def cost_grid(fit: Fit, base: Array, axes: dict[int, Array]) -> Array:

@@ -1,7 +1,6 @@
 """A time series, checked and taken exactly."""
 
 import math
-import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,13 +8,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import arb, arb_poly
+from numpy.lib.stride_tricks import sliding_window_view
 
+from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array, frozen
-from rmeptk.base.entries import exact_number
+from rmeptk.base.precision import precision
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.models.rationals import exact_real, to_fmpq
 
 #: Most values in a series.
 MAX_LENGTH = 10_000_000
+#: Errors below this share of the values are what rounding the data to doubles leaves.
+ROUNDING = 1e-13
 # Between these sizes a cost, which is a sum of squares, neither overflows nor underflows.
 _SMALLEST, _LARGEST = 1e-140, 1e140
 _GAP = "a series must have no gap: fill it, or fit the part before or after it"
@@ -60,17 +65,66 @@ class Series:
         integers, unit = self.whole
         return [each * unit for each in integers]
 
+    @cached_property
+    def bits(self) -> int:
+        """How many bits the data span, from the largest value to the last digit of any."""
+        return max(map(abs, self.whole[0])).bit_length()
 
-def check_order(value: Any, name: str, least: int = 0) -> int:
-    """`value` as the order of a model; `name` stands for it in messages."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r:.40}")
-    return int(value)
+    @property
+    def accuracy(self) -> int:
+        """The bits to which a proof finds a model. Its residuals may cancel all but 64 of them."""
+        return 64 + 2 * self.bits
+
+    @property
+    def seems_rounded(self) -> bool:
+        """Whether the input has doubles that are not whole, and use their last bits."""
+        given = self._input
+        if not isinstance(given, np.ndarray):
+            return False
+        return bool(np.any((given % 1 != 0) & (np.frexp(given)[0] * 2.0**50 % 1 != 0)))
+
+    def less_mean(self) -> "Series":
+        """The same input less its mean, which is subtracted before any rounding."""
+        given = self._input
+        if isinstance(given, np.ndarray):
+            mean = math.fsum(given) / len(given)
+            values = given - mean
+            values -= math.fsum(values) / len(given)  # what rounding the mean left over
+        else:
+            exact = sum(given, Fraction(0)) / len(given)
+            mean, values = float(exact), np.array([float(each - exact) for each in given])
+        return Series(frozen(values), mean, given, True)
+
+    def scaled(self, cost: arb) -> arb:
+        """The cost for the data, from that for the integers of `whole`."""
+        with precision(self.accuracy + 8):
+            return cost * to_fmpq(self.whole[1]) ** 2
+
+    def filtered(self, alpha: Sequence[Any]) -> Array:
+        """y_k + α₁y_{k−1} + ... for k > p. If α are balls, only the sum is rounded."""
+        p = len(alpha)
+        if not (p and isinstance(alpha[0], arb)):
+            return np.asarray(np.r_[1.0, alpha] @ lagged(self.values, p))
+        integers, unit = self.whole
+        with precision(self.accuracy):
+            # The last 1 keeps zeros at the end from being dropped.
+            product = arb_poly([*integers, 1]) * arb_poly([1, *alpha]) * arb(to_fmpq(unit))
+        return np.array(product.coeffs()[p : len(self)], dtype=float)
+
+    def obeys_to_rounding(self, alpha: Array) -> bool:
+        """Whether rounding errors in the values so far explain what `filtered` leaves."""
+        sizes = np.maximum.accumulate(np.abs(self.values))[len(alpha) :] * (1 + np.abs(alpha).sum())
+        return bool(np.all(np.abs(self.filtered(alpha.tolist())) <= ROUNDING * sizes))
+
+
+def lagged(values: Array, p: int) -> Array:
+    """The (p + 1, N − p) array whose row i holds y_{k−i}, for k = p + 1, ..., N."""
+    return sliding_window_view(values, len(values) - p)[::-1]
 
 
 def as_series(y: Any, least: int, model: str, remove_mean: bool = False) -> Series:
     """Check an array, list or pandas Series that `model` needs at least `least` values of."""
-    given = _numbers(y)
+    remove_mean, given = flag(remove_mean, "remove_mean"), _numbers(y)
     if len(given) < least:
         raise InputError(
             f"the series is too short: {model} needs at least {least:,} values, "
@@ -81,17 +135,11 @@ def as_series(y: Any, least: int, model: str, remove_mean: bool = False) -> Seri
         raise InputError(f"the series is {what} throughout, so it does not determine a model")
     size = np.abs(given).max() if isinstance(given, np.ndarray) else max(map(abs, given))
     _require_size(size)
-    if not remove_mean:
-        return Series(frozen(np.array(given, dtype=float)), 0.0, given, False)
-    if isinstance(given, np.ndarray):
-        mean = math.fsum(given) / len(given)
-        values = given - mean
-        values -= math.fsum(values) / len(given)  # what rounding the mean left over
-    else:
-        exact_mean = sum(given, Fraction(0)) / len(given)
-        mean, values = float(exact_mean), np.array([float(each - exact_mean) for each in given])
-    _require_size(np.abs(values).max())
-    return Series(frozen(values), mean, given, True)
+    series = Series(frozen(np.array(given, dtype=float)), 0.0, given, False)
+    if remove_mean:
+        series = series.less_mean()
+        _require_size(np.abs(series.values).max())
+    return series
 
 
 def _require_size(size: float | Fraction) -> None:
@@ -135,10 +183,4 @@ def _exact(value: Any, position: int) -> Fraction:
     is_nan = isinstance(value, float | np.floating) and math.isnan(value)
     if is_nan or value is None or type(value).__name__ == "NAType":
         raise InputError(f"value {position} is missing ({'NaN' if is_nan else value}); {_GAP}")
-    try:
-        real, imag = exact_number(value)
-    except InputError as error:
-        raise type(error)(f"value {position}: {error}") from None
-    if imag:
-        raise InputError(f"value {position} is complex, but a series must be real")
-    return real
+    return exact_real(value, f"value {position}")

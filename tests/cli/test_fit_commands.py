@@ -69,7 +69,7 @@ def test_a_proof_can_be_declined(saved, command):
         ([5] * 6, [], "constant"),
         ([0] * 6, [], "zero"),
         ([1, 3, 2], ["-p", 2], "too short"),
-        (ARMA11_SERIES, ["-p", -1], "must be a whole number"),
+        (ARMA11_SERIES, ["-p", -1], "integer, not -1"),
         (ARMA11_SERIES, ["--column", "level"], "there is no column 'level'"),
         (ARMA11_SERIES, ["--plot", "fit.bmp"], ".png"),
     ],

@@ -74,9 +74,9 @@ def test_entries_are_exact():
     ("build", "message"),
     [
         (lambda: arma_problem(Y, 0, 0), "no parameters"),
-        (lambda: arma_problem(Y, -1, 1), "whole number"),
+        (lambda: arma_problem(Y, -1, 1), "non-negative integer"),
         (lambda: arma_problem([1, 2], 2, 1), "too short"),
-        (lambda: lti_problem(Y, 0), "at least 1"),
+        (lambda: lti_problem(Y, 0), "positive integer"),
         (lambda: lti_problem(Y[:4], 2, compact=True), "too short"),
         (lambda: lti_problem([1, np.nan, 2], 1), "missing"),
         (lambda: linear_model_problem(Y, [], [np.eye(3)]), "list of matrices"),

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from rmeptk import InputError, TooLargeError
-from rmeptk.models.series import MAX_LENGTH, as_series, check_order
+from rmeptk.models.series import MAX_LENGTH, as_series
 
 WHOLE = [3, 1, -4, 1, 5]
 
@@ -88,10 +88,3 @@ def test_a_bad_series_is_refused(y, message):
 def test_too_long_a_series_is_refused_at_once():
     with pytest.raises(TooLargeError, match="at most 10,000,000 values"):
         checked(range(MAX_LENGTH + 1))
-
-
-@pytest.mark.parametrize("order", [-1, 1.0, True, "1", None])
-def test_an_order_is_a_whole_number(order):
-    assert check_order(np.int64(2), "p") == 2
-    with pytest.raises(InputError, match="p must be a whole number"):
-        check_order(order, "p")

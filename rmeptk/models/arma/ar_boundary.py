@@ -10,19 +10,20 @@ import numpy as np
 from scipy.linalg import convolution_matrix
 from scipy.optimize import minimize
 
-from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import stage
-from rmeptk.models.arma.cost import from_reflections, lagged, margin, to_reflections, triangle
-from rmeptk.models.fits import BoundaryPoint
+from rmeptk.models.arma.cost import from_reflections, margin, to_reflections, triangle
+from rmeptk.models.findings import Candidate
+from rmeptk.models.series import Series, lagged
 
 # Angles at which a pair of zeros on the circle is tried, for each order of the AR part.
 _ANGLES_PER_ORDER = 16
 
 
-def lowest_on_ar_edge(values: Array, p: int, starts: Sequence[Array]) -> BoundaryPoint:
-    """Descend along the edge from each start, an array of parameters whose γ is invertible."""
-    scale = np.abs(values).max()
-    rows = lagged(values / scale, p)
+def lowest_on_ar_boundary(series: Series, p: int, starts: Sequence[Array]) -> Candidate:
+    """Descend along the boundary from each start, an array of parameters whose γ is invertible."""
+    # A zero at 1 annuls the mean, which could only drown the rest in rounding errors.
+    rows, centered = lagged(series.values, p), lagged(series.less_mean().values, p)
     found = []
     with stage("searching the boundary", len(starts)) as advance:
         for start in starts:
@@ -30,9 +31,10 @@ def lowest_on_ar_edge(values: Array, p: int, starts: Sequence[Array]) -> Boundar
             # Just inside, so that its reflection coefficients are finite.
             shrink = min(1.0, (1 - 1e-6) / max(1 - margin(gamma), 1e-6))
             reflections = to_reflections(gamma * shrink ** np.arange(1, len(gamma) + 1))
-            found += [_descend(rows, reflections, angle, False) for angle in (0, np.pi)]
+            found.append(_descend(centered, reflections, 0, False))
+            found.append(_descend(rows, reflections, np.pi, False))
             if p > 1:
-                factor = triangle(rows, gamma)
+                factor = triangle(rows / np.abs(rows).max(), gamma)
                 angles = np.r_[
                     np.linspace(0, np.pi, _ANGLES_PER_ORDER * p),
                     np.abs(np.angle(np.roots(np.r_[1.0, start[:p]]))),
@@ -40,8 +42,7 @@ def lowest_on_ar_edge(values: Array, p: int, starts: Sequence[Array]) -> Boundar
                 best = min(angles, key=lambda angle: _constrained(factor, angle, True)[1])
                 found.append(_descend(rows, reflections, best, True))
             advance(1)
-    parameters, cost = min(found, key=lambda each: each[1])
-    return BoundaryPoint(frozen(parameters), cost * float(scale) ** 2)
+    return min(found, key=lambda each: each.cost)
 
 
 def _constrained(factor: Array, angle: float, pair: bool) -> tuple[Array, float]:
@@ -53,18 +54,22 @@ def _constrained(factor: Array, angle: float, pair: bool) -> tuple[Array, float]
     return (multiples @ rest)[1:], float(np.sum((system @ rest) ** 2))
 
 
-def _descend(rows: Array, reflections: Array, angle: float, pair: bool) -> tuple[Array, float]:
-    q = len(reflections)
+def _descend(rows: Array, reflections: Array, angle: float, pair: bool) -> Candidate:
+    q, scale = len(reflections), float(np.abs(rows).max()) or 1.0
+    rows = rows / scale
 
     def model(x: Array) -> tuple[Array, float]:
         gamma = from_reflections(np.cos(x[:q]))[0]
         alpha, cost = _constrained(triangle(rows, gamma), x[q] if pair else angle, pair)
         return np.r_[alpha, gamma], cost
 
-    x = np.r_[np.arccos(np.clip(reflections, -1, 1)), [angle] * pair]
+    x = np.r_[np.arccos(np.clip(reflections, -1, 1)), [angle] if pair else []]
     if len(x):
         first = model(x)[1] or 1.0
         simplex = np.vstack([x, x + 0.05 * np.eye(len(x))])
         options = {"xatol": 1e-7, "fatol": 1e-12, "initial_simplex": simplex}
         x = minimize(lambda x: model(x)[1] / first, x, method="Nelder-Mead", options=options).x
-    return model(x)
+    parameters, cost = model(x)
+    # No cost is claimed that rounding the values alone could explain.
+    noise = rows.shape[1] * (EPS * (1 + float(np.abs(parameters).sum()))) ** 2
+    return Candidate(parameters.tolist(), max(cost, noise) * scale**2)

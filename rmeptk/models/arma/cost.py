@@ -9,19 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import check_time
+from rmeptk.models.series import lagged
 
 # Added to the free responses, which would otherwise decay into slow subnormal numbers.
 _FLOOR = 1e-100
-
-
-def lagged(values: Array, p: int) -> Array:
-    """The (p + 1, N − p) array whose row i holds y_{k−i}, for k = p + 1, ..., N."""
-    return sliding_window_view(values, len(values) - p)[::-1]
 
 
 def triangle(rows: Array, gamma: Array) -> Array:
@@ -30,9 +25,8 @@ def triangle(rows: Array, gamma: Array) -> Array:
     return _factor(_responses(rows, gamma))[q:, q:]
 
 
-def errors(values: Array, alpha: Array, gamma: Array) -> Array:
-    """The N − p + q errors of least norm."""
-    right = np.r_[1.0, alpha] @ lagged(values, len(alpha))
+def errors(right: Array, gamma: Array) -> Array:
+    """The N − p + q errors of least norm for the right-hand side r."""
     return _least(_responses(right[None], gamma))[1]
 
 

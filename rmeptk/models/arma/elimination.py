@@ -9,62 +9,48 @@ in α, and its Schur complement is (P/Q)″, so the kind follows from that root 
 
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from itertools import combinations_with_replacement
 from operator import mul
 from typing import Any, NamedTuple
 
-import numpy as np
 from flint import arb, fmpq, fmpz_mat, fmpz_poly
 
-from rmeptk.base.arrays import frozen
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, stage
-from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
-from rmeptk.models.isolation.univariate import RealRoot, roots_inside, roots_outside, value_at
+from rmeptk.models.findings import Candidate, Findings
+from rmeptk.models.fits import Kind
+from rmeptk.models.isolation.univariate import RealRoot, critical_points
 from rmeptk.models.series import Series
+from rmeptk.results import Evidence
 
-# γ is found to this many bits, so that α and the cost are right as doubles.
-_ROOT_BITS = 80
 # Ball arithmetic gets these tries at admissibility before exact arithmetic, which is far dearer.
-_STABILITY_BITS = (_ROOT_BITS, 320)
+_STABILITY_BITS = (80, 320)
+# Up to this length, the points with |γ| > 1 are listed too.
+_SHORT = 100
 
 
 class Solution(NamedTuple):
-    """The best α is `numerators` / `denominator`, and its cost `unit`² · `cost` / `denominator`."""
+    """The best α is `numerators` / `denominator`, and its cost `cost` / `denominator`.
+
+    They are polynomials in one variable, for the integers of `series`.
+    """
 
     numerators: list[fmpz_poly]
     denominator: fmpz_poly
     cost: fmpz_poly
-    unit: Fraction
+    series: Series
 
-    @property
-    def slope(self) -> fmpz_poly:
-        """The numerator of the cost's derivative."""
-        cost, below = self.cost, self.denominator
-        return cost.derivative() * below - cost * below.derivative()
+    def at(self, root: RealRoot, gamma: Sequence[fmpz_poly]) -> tuple[list[arb], arb]:
+        """The parameters and the cost, where the variable is `root`; γ are polynomials in it."""
+        bits = self.series.accuracy
+        cost, *alpha = root.quotients([self.cost, *self.numerators], self.denominator, bits)
+        return [*alpha, *(root.value_of(each, bits) for each in gamma)], self.series.scaled(cost)
 
-    def at(self, gamma: fmpq) -> tuple[list[float], float]:
-        """The best α and its cost."""
-        below = value_at(self.denominator, gamma)
-        with precision(_ROOT_BITS):
-            alpha = [float(value_at(each, gamma) / below) for each in self.numerators]
-            unit = arb(fmpq(self.unit.numerator, self.unit.denominator))
-            cost = value_at(self.cost, gamma) / below * unit**2
-        return alpha, float(cost)
-
-    def point(self, root: RealRoot, q: int, kind: Kind) -> StationaryPoint:
-        """The point whose γ₁, if it has one, is `root`."""
-        root.narrow(_ROOT_BITS)
-        alpha, cost = self.at(root.middle)
-        gamma = [float(Fraction(int(root.middle.p), int(root.middle.q))), *[0.0] * q][:q]
-        admissible = abs(root.middle) < 1 and self._is_stable(root)
-        return StationaryPoint(frozen(np.array(alpha + gamma)), cost, kind, admissible)
-
-    def _is_stable(self, root: RealRoot) -> bool:
+    def is_stable(self, root: RealRoot) -> bool:
+        """Whether the zeros of the AR polynomial lie in the open unit disk."""
         polynomials = [self.denominator, *self.numerators]
         for bits in _STABILITY_BITS:
-            balls = [root.enclose(each, bits) for each in polynomials]
+            balls = [root.value_of(each, bits) for each in polynomials]
             with precision(bits + 64):
                 answer = schur_cohn(balls)
             if answer is not None:
@@ -84,8 +70,7 @@ class Regression:
     """
 
     def __init__(self, series: Series, p: int) -> None:
-        self.integers, self.unit = series.whole
-        self.p = p
+        self.series, self.integers, self.p = series, series.whole[0], p
         #: Exceeds the degree in γ₁ of every polynomial of a `Solution`.
         self.stride = 2 * len(self.integers) + 1
         gram = _gram(self.integers, p)
@@ -103,7 +88,13 @@ class Regression:
         self._gram = mixing * fmpz_mat(gram) * mixing.transpose()
         self.fits_exactly = self._gram.rank() == self.rank
 
-    def autoregression(self, q: int) -> StationaryPoint:
+    def kind(self, profile: Kind) -> Kind:
+        """The kind of a point in (α, γ), from its kind in γ when α is the best."""
+        if self.rank < self.p:
+            return Kind.DEGENERATE
+        return Kind.SADDLE if profile is Kind.MAXIMUM and self.p else profile
+
+    def autoregression(self, q: int) -> Candidate:
         """The best model with γ = 0: stationary if q is 0 or the series fits exactly."""
         *rows, last = self._gram.tolist()
         weights, below = [], 1
@@ -114,30 +105,26 @@ class Regression:
         cost = last[-1] * below - sum(map(mul, weights, last))
         constants = [fmpz_poly([each]) for each in (below, cost, *weights)]
         solution = self._solution(constants[2:], constants[0], constants[1])
-        kind = Kind.MINIMUM if self.rank == self.p and not q else Kind.DEGENERATE
-        return solution.point(RealRoot(fmpz_poly([0, 1]), fmpq(0), fmpq(0)), q, kind)
+        zero, kind = RealRoot.at(fmpq(0)), self.kind(Kind.DEGENERATE if q else Kind.MINIMUM)
+        model = solution.at(zero, [fmpz_poly()] * q)
+        return Candidate(*model, kind, solution.is_stable(zero), is_minimum=True)
 
-    def stationary_points(self, outside: bool) -> Found:
-        """For q = 1, unless it fits exactly: the points with |γ| < 1, and the others if asked."""
-        solution = self.eliminate(1)
-        points, minima = [], []
+    def stationary_points(self) -> Findings:
+        """For q = 1, unless the series fits exactly."""
+        solution, gamma = self.eliminate(1), [fmpz_poly([0, 1])]
+        ends = [Candidate(*solution.at(RealRoot.at(fmpq(end)), gamma)) for end in (1, -1)]
+        boundary = ends[0] if ends[0].cost < ends[1].cost else ends[1]
+        found = Findings(Evidence.PROVED, "elimination", [], boundary)
+        outside = len(self.series) <= _SHORT
+        if not outside:
+            found.notes.append("Only the points with |γ| < 1 are listed.")
         with stage("isolating the stationary points"):
-            # This has no root at ±1, where cost(1/γ) = γ²·cost(γ) gives the slope ∓cost.
-            slope = solution.slope
-            for factor, multiplicity in slope.factor_squarefree()[1]:
-                leading = slope
-                for _ in range(multiplicity):
-                    leading = leading.derivative()
-                for root in roots_inside(factor) + (roots_outside(factor) if outside else []):
-                    is_minimum = multiplicity % 2 == 1 and root.sign_of(leading) > 0
-                    kind = Kind.MINIMUM if is_minimum else Kind.SADDLE if self.p else Kind.MAXIMUM
-                    if multiplicity > 1 or self.rank < self.p:
-                        kind = Kind.DEGENERATE
-                    points.append(solution.point(root, 1, kind))
-                    minima += points[-1:] * is_minimum
-        ends = [(*solution.at(fmpq(end)), end) for end in (-1, 1)]
-        alpha, least, end = min(ends, key=lambda each: each[1])
-        return Found(points, minima, BoundaryPoint(frozen(np.array([*alpha, end], float)), least))
+            # None lies at ±1, where cost(1/γ) = γ²·cost(γ) gives the slope ∓cost.
+            for point in critical_points(solution.cost, solution.denominator, outside):
+                admissible = abs(point.root.middle) < 1 and solution.is_stable(point.root)
+                model, kind = solution.at(point.root, gamma), self.kind(point.kind)
+                found.points.append(Candidate(*model, kind, admissible, point.is_minimum))
+        return found
 
     def _solution(
         self, weights: Sequence[fmpz_poly], denominator: fmpz_poly, cost: fmpz_poly
@@ -146,7 +133,7 @@ class Regression:
             -sum((row[i] * w for row, w in zip(self.basis, weights, strict=True)), fmpz_poly())
             for i in range(self.p)
         ]
-        return Solution(numerators, denominator, cost, self.unit)
+        return Solution(numerators, denominator, cost, self.series)
 
     def eliminate(self, q: int) -> Solution:
         """The best α and its cost for q = 1, or for q = 2 with γ₂ written as γ₁^`self.stride`."""

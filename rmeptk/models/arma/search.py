@@ -14,10 +14,12 @@ from numpy.polynomial import Chebyshev
 from scipy.optimize import brentq, minimize, root
 from scipy.signal import argrelmin
 
-from rmeptk.base.arrays import EPS, Array, frozen
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import stage
 from rmeptk.models.arma.cost import Evaluation, Profile, from_reflections, margin
-from rmeptk.models.fits import BoundaryPoint, Found, Kind, StationaryPoint
+from rmeptk.models.findings import Candidate, Findings
+from rmeptk.models.fits import Kind
+from rmeptk.results import Evidence
 
 # The poles of the profile lie on the unit circle, at least π/N from ±1. On a panel as long as its
 # distance from them, each degree of an interpolant gains a factor 5.8, so this one gives 1e-11.
@@ -39,8 +41,8 @@ _STARTS, _OVERHEAD_LENGTH = 48, 2000
 _LEAST_STARTS, _SAMPLES_PER_START, _ANGLES_PER_START = 8, 12, 32
 
 
-def scan(profile: Profile, p: int) -> tuple[Found, bool]:
-    """For q = 1: what is found, and whether the interpolants resolved the slope."""
+def scan(profile: Profile, p: int) -> Findings:
+    """For q = 1: the sign changes of the slope, on a grid that its interpolants refine."""
 
     @cache
     def at(gamma: float) -> Evaluation:
@@ -65,7 +67,7 @@ def scan(profile: Profile, p: int) -> tuple[Found, bool]:
             advance(1)
     grid = sorted(samples)
     signed = [i for i, x in enumerate(grid) if abs(slope(x)) > _LEVEL * at(x).cost]
-    points, minima = [], []
+    points = []
     for i, j in pairwise(signed):
         low, *level, high = grid[i : j + 1]
         is_rising = slope(high) > 0
@@ -79,21 +81,19 @@ def scan(profile: Profile, p: int) -> tuple[Found, bool]:
             gamma, singular = (level[0] + level[-1]) / 2, True
         else:
             continue
-        points.append(_point(profile, p, np.array([gamma]), int(not is_rising), singular))
-        minima += points[-1:] * (crosses and is_rising)
+        falling, is_minimum = int(not is_rising), crosses and is_rising
+        points.append(_point(profile, p, np.array([gamma]), falling, singular, is_minimum))
     edges = [_on_boundary(profile, np.array([end])) for end in (-1.0, 1.0)]
-    return Found(points, minima, min(edges, key=lambda edge: edge.cost)), resolved
+    notes = ["Only the points with |γ| < 1 are listed; a scan in floating point found them."]
+    if not resolved:
+        notes.append("Rounding errors blur the cost, so points may be missing or false.")
+    return Findings(Evidence.NUMERICAL, "scan", points, min(edges, key=lambda x: x.cost), notes)
 
 
-def count_starts(length: int, q: int) -> int:
-    """How many starting points `search` takes."""
-    return max(_LEAST_STARTS, round(_STARTS * q / 2 / (1 + length / _OVERHEAD_LENGTH)))
-
-
-def search(profile: Profile, p: int, q: int, seed: int) -> Found:
+def search(profile: Profile, p: int, q: int, seed: int) -> Findings:
     """For q ≥ 2: descents, which find minima, and root finding, which finds saddles too."""
     rng = np.random.default_rng(seed)
-    count = count_starts(profile.length, q)
+    count = max(_LEAST_STARTS, round(_STARTS * q / 2 / (1 + profile.length / _OVERHEAD_LENGTH)))
     # Stationary points crowd towards the boundary, as the cosines of uniform angles do.
     samples = np.cos(np.pi * rng.random((_SAMPLES_PER_START * count, q)))
     starts = [np.zeros(q), *_cheapest(profile, samples, count // 3), *_notches(profile, q, count)]
@@ -103,7 +103,8 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Found:
         edges = list(_face_minima(profile, q, count, rng))
         for start, roaming in zip(starts, rng.permutation(samples), strict=False):
             end = _descend(profile, start)
-            edges += [end] * bool(np.abs(end).max() == 1)
+            if np.abs(end).max() == 1:
+                edges.append(end)
             for guess in (end, _solve_gradient(profile, roaming), _solve_gradient(profile, start)):
                 gamma = from_reflections(guess)[0]
                 if not _is_among(gamma, found):
@@ -111,30 +112,34 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Found:
                     if polished is not None and not _is_among(polished, found):
                         found.append(polished)
             advance(1)
-    points, minima = [], []
+    points = []
     for gamma in found:
         sizes = np.linalg.eigvalsh(_hessian(profile, gamma))
-        singular = np.abs(sizes).min() <= _SINGULAR * profile(gamma).cost
-        points.append(_point(profile, p, gamma, int(np.sum(sizes < 0)), bool(singular)))
-        minima += points[-1:] * bool(sizes.min() > 0)
-    lowest = _cheapest(profile, np.array(edges), 1)[0]
-    return Found(points, minima, _on_boundary(profile, from_reflections(lowest)[0]))
+        singular = bool(np.abs(sizes).min() <= _SINGULAR * profile(gamma).cost)
+        falling, is_minimum = int(np.sum(sizes < 0)), bool(sizes.min() > 0)
+        points.append(_point(profile, p, gamma, falling, singular, is_minimum))
+    lowest = from_reflections(_cheapest(profile, np.array(edges), 1)[0])[0]
+    note = (
+        f"A search from {count} starts found these points with an invertible MA part, and the "
+        "boundary's value. It may have missed others, above all near the boundary."
+    )
+    return Findings(Evidence.NUMERICAL, "search", points, _on_boundary(profile, lowest), [note])
 
 
-def _point(profile: Profile, p: int, gamma: Array, falling: int, singular: bool) -> StationaryPoint:
+def _point(
+    profile: Profile, p: int, gamma: Array, falling: int, singular: bool, is_minimum: bool
+) -> Candidate:
     """The point at γ, where the profile curves down in `falling` directions."""
     alpha, cost, _ = profile(gamma)
     kind = {0: Kind.MINIMUM, p + len(gamma): Kind.MAXIMUM}.get(falling, Kind.SADDLE)
     if singular or profile.rank < p:
         kind = Kind.DEGENERATE
-    return StationaryPoint(
-        frozen(np.r_[alpha, gamma]), cost * profile.unit, kind, margin(alpha) > 0
-    )
+    return Candidate([*alpha, *gamma], cost * profile.unit, kind, margin(alpha) > 0, is_minimum)
 
 
-def _on_boundary(profile: Profile, gamma: Array) -> BoundaryPoint:
+def _on_boundary(profile: Profile, gamma: Array) -> Candidate:
     alpha, cost, _ = profile(gamma)
-    return BoundaryPoint(frozen(np.r_[alpha, gamma]), cost * profile.unit)
+    return Candidate([*alpha, *gamma], cost * profile.unit)
 
 
 def _cheapest(profile: Profile, reflections: Array, count: int) -> Array:

@@ -6,7 +6,7 @@ on pieces that shrink towards ±1, by a few dozen terms of its Taylor series in 
 a bound on the rest. A piece is done when that shows it to be free of roots, or monotone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from flint import arb, arb_poly, fmpq, fmpz_poly
 
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
+from rmeptk.models.fits import Kind
 
 _LABEL = "isolating the stationary points"
 _START_BITS = 128
@@ -25,8 +26,8 @@ _EXACT_AFTER_BITS = 2048
 
 def value_at(polynomial: fmpz_poly, point: fmpq, bits: int = 64) -> arb:
     """A ball around the value with that relative accuracy; it is exactly 0 if the value is."""
-    working = bits + 64
-    while working <= bits + _EXACT_AFTER_BITS:
+    working = least = bits + 64 + point.q.bit_length()
+    while working <= least + _EXACT_AFTER_BITS:
         with precision(working):
             ball = polynomial(arb(point))
         if ball.is_zero() or ball.rel_accuracy_bits() >= bits:
@@ -50,42 +51,87 @@ class RealRoot:
     low: fmpq
     high: fmpq
 
+    @classmethod
+    def at(cls, number: fmpq) -> "RealRoot":
+        """A rational number."""
+        return cls(fmpz_poly([-number.p, number.q]), number, number)
+
     @property
     def middle(self) -> fmpq:
         """The centre of the interval."""
         return (self.low + self.high) / 2
 
     def narrow(self, bits: int) -> None:
-        """Bisect until the interval has that relative accuracy."""
-        left = sign_at(self.polynomial, self.low)
+        """Shrink the interval to that relative accuracy, by Abbott's quadratic refinement."""
+        gain = 2  # the bits that the next secant is expected to gain
         while (self.high - self.low) * 2**bits > abs(self.middle):
             check_time(_LABEL)
-            middle = self.middle
-            sign = sign_at(self.polynomial, middle)
-            if sign != -left:
-                self.low = middle
-            if sign != left:
-                self.high = middle
+            left, right = (value_at(self.polynomial, x, gain + 8) for x in (self.low, self.high))
+            with precision(gain + 16):
+                steps = (left / (left - right) * 2**gain + 0.5).mid().floor().unique_fmpz()
+            step = (self.high - self.low) / 2**gain
+            guess = self.low + steps * step
+            for point in (guess - step, guess + step):
+                self._cut(point, 1 if left > 0 else -1)
+            gain = (
+                min(2 * gain, bits + 2) if self.high - self.low <= 2 * step else max(2, gain // 2)
+            )
 
-    def enclose(self, other: fmpz_poly, bits: int) -> arb:
-        """A ball around the value of `other` at the root, once that is known to `bits`."""
-        self.narrow(bits)
-        with precision(bits + 64):
-            return other(arb(self.low).union(arb(self.high)))
+    def _cut(self, point: fmpq, sign_below: int) -> None:
+        if self.low < point < self.high:
+            sign = sign_at(self.polynomial, point)
+            if sign != -sign_below:
+                self.low = point
+            if sign != sign_below:
+                self.high = point
+
+    def value_of(self, other: fmpz_poly, bits: int) -> arb:
+        """A ball with that relative accuracy around `other` at the root; exactly 0 if that is."""
+        working = first = bits + 64
+        while self.low != self.high:
+            self.narrow(working)
+            with precision(working + 64):
+                ball = other(arb(self.low).union(arb(self.high)))
+            if ball.rel_accuracy_bits() >= bits:
+                return ball
+            if working == 2 * first:
+                shared = other.gcd(self.polynomial)
+                if sign_at(shared, self.low) != sign_at(shared, self.high):
+                    return arb(0)
+            working *= 2
+        return value_at(other, self.low, bits)
+
+    def quotients(self, above: Sequence[fmpz_poly], below: fmpz_poly, bits: int) -> list[arb]:
+        """`value_of` for each of these polynomials over one that is not 0 at the root."""
+        divisor, *values = (self.value_of(each, bits + 4) for each in (below, *above))
+        with precision(bits + 8):
+            return [each / divisor for each in values]
 
     def sign_of(self, other: fmpz_poly) -> int:
         """The exact sign of `other` at the root."""
-        bits = 64
-        while self.low != self.high:
-            ball = self.enclose(other, bits)
-            if ball > 0 or ball < 0:
-                return 1 if ball > 0 else -1
-            if bits == _START_BITS:
-                shared = other.gcd(self.polynomial)
-                if sign_at(shared, self.low) != sign_at(shared, self.high):
-                    return 0
-            bits *= 2
-        return sign_at(other, self.low)
+        ball = self.value_of(other, 8)
+        return int(ball > 0) - int(ball < 0)
+
+
+class CriticalPoint(NamedTuple):
+    """A zero of a function's derivative. A degenerate one may be a local minimum too."""
+
+    root: RealRoot
+    kind: Kind
+    is_minimum: bool
+
+
+def critical_points(above: fmpz_poly, below: fmpz_poly, outside: bool) -> Iterator[CriticalPoint]:
+    """Those of above/below in [−1, 1], and if asked the others; `below` has no real root."""
+    slope = above.derivative() * below - above * below.derivative()
+    for factor, multiplicity in slope.factor_squarefree()[1]:
+        leading = slope
+        for _ in range(multiplicity):
+            leading = leading.derivative()
+        for root in roots_inside(factor) + (roots_outside(factor) if outside else []):
+            is_minimum = multiplicity % 2 == 1 and root.sign_of(leading) > 0
+            kind = Kind.MINIMUM if is_minimum else Kind.MAXIMUM
+            yield CriticalPoint(root, kind if multiplicity == 1 else Kind.DEGENERATE, is_minimum)
 
 
 def roots_inside(polynomial: fmpz_poly) -> list[RealRoot]:

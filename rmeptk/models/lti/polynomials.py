@@ -16,7 +16,7 @@ from flint import fmpz_mpoly_ctx
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import check_time
-from rmeptk.models.arma.cost import lagged
+from rmeptk.models.series import lagged
 
 _LABEL = "expanding the cost"
 #: No box could follow a valley of the cost that is narrower than this.

@@ -8,9 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.models.fits import Kind
 from rmeptk.models.lti.cost import Cost
+from rmeptk.models.series import ROUNDING
 
-#: Errors below this share of the values are what rounding the data to doubles leaves.
-ROUNDING = 1e-13
 # The starts times the values times the order; that many take a second or two.
 _WORK, _FEWEST_STARTS, _MOST_STARTS = 150_000, 8, 300
 _STEPS = 120

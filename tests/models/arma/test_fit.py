@@ -182,7 +182,7 @@ def test_series_of_real_length(length, evidence):
     ("arguments", "options", "error", "message"),
     [
         ((DIGITS, 0, 0), {}, InputError, "no parameter"),
-        ((DIGITS, -1, 1), {}, InputError, "p must be a whole number"),
+        ((DIGITS, -1, 1), {}, InputError, "p must be a non-negative integer"),
         ((DIGITS[:4], 2, 1), {}, InputError, r"ARMA\(2,1\) needs at least 5 values"),
         (([2] * 9, 1, 1), {}, InputError, "constant"),
         (([1, np.nan, 2, 3], 1, 1), {}, InputError, "value 2 is missing"),
