@@ -26,6 +26,7 @@ from rmeptk.models.formulations import arma_problem
 from rmeptk.testing import Kind, check_solver, rmeps
 from rmeptk.testing.expectation import Expectation, expect
 from rmeptk.testing.faults import find_faults
+from rmeptk.testing.strategies import DEFAULT_KINDS
 
 # (d, k, n), small enough that no method takes minutes in a step that cannot be interrupted.
 SIZES = ((1, 2, 6), (1, 2, 20), (1, 4, 4), (2, 2, 6), (2, 3, 1), (3, 2, 2))
@@ -81,7 +82,7 @@ def timing(problem: RMEP, method: str) -> tuple[float, int, str]:
 
 def compare_reliability() -> None:
     rows = []
-    for kind in Kind:
+    for kind in DEFAULT_KINDS:
         cases = [(problem, expect(problem)) for problem in problems_of(kind)]
         tallies = [Counter(outcome(*case, method) for case in cases) for method in METHODS]
         rows.append([f"`{kind}`", len(cases), *map(described, tallies)])

@@ -2,6 +2,7 @@
 
 from rmeptk.testing.checks import Checked, assert_spectrum, check_solver
 from rmeptk.testing.strategies import Kind, Planted, planted_rmeps, rmeps
+from rmeptk.testing.tampering import tamperings
 
 __all__ = [
     "Checked",
@@ -11,4 +12,5 @@ __all__ = [
     "check_solver",
     "planted_rmeps",
     "rmeps",
+    "tamperings",
 ]

@@ -19,6 +19,8 @@ from rmeptk.errors import InputError, NormalRankError
 from rmeptk.exact import count
 from rmeptk.problem import RMEP
 from rmeptk.testing.anchors import anchor, from_rows, is_generic
+from rmeptk.testing.factored.ill_conditioned import ill_conditioned
+from rmeptk.testing.factored.wide import WideDraft
 from rmeptk.testing.planting import Contact, Row, Vector, plant
 from rmeptk.testing.sizes import Range, Size, list_sizes
 
@@ -42,11 +44,21 @@ class Kind(StrEnum):
     SPARSE = "sparse"
     #: Generic, with rows, columns and parameters multiplied by up to 1e±8.
     SCALED = "scaled"
+    #: Eigenvalues from 1e-150 to 1e150, on the diagonal of a triangular matrix.
+    WIDE_TRIANGULAR = "wide-triangular"
+    #: The same range, with one parameter on the diagonal and another below it.
+    WIDE_BIDIAGONAL = "wide-bidiagonal"
+    #: The same range, with a product of linear factors in each row.
+    WIDE_PRODUCTS = "wide-products"
+    #: Simple, well separated eigenvalues with condition numbers of about 1e10 to 1e20.
+    ILL_CONDITIONED = "ill-conditioned"
 
 
 @dataclass(frozen=True)
 class Planted:
     """A problem, and eigenvalues that it has by construction. It may have others.
+
+    One of a wide or ill-conditioned kind has no others, and exactly the multiplicities listed.
 
     Attributes
     ----------
@@ -67,11 +79,22 @@ class Planted:
 
 
 _PLANTED_KINDS = (Kind.PLANTED, Kind.SHARED, Kind.MULTIPLE, Kind.CLUSTERED)
+_PATTERNS = {
+    Kind.WIDE_TRIANGULAR: WideDraft.triangular,
+    Kind.WIDE_BIDIAGONAL: WideDraft.bidiagonal,
+    Kind.WIDE_PRODUCTS: WideDraft.products,
+}
+WIDE_KINDS = tuple(_PATTERNS)
+_ON_REQUEST = (*WIDE_KINDS, Kind.ILL_CONDITIONED)
+#: The kinds of `rmeps()`. They stay as they are, so that a suite which uses it stays green.
+DEFAULT_KINDS = tuple(kind for kind in Kind if kind not in _ON_REQUEST)
 _NEEDS = {
     Kind.SHARED: "k ≥ 2, and n ≥ 2 or degree ≥ 2",
     Kind.MULTIPLE: "n ≥ 2 or degree ≥ 2",
     Kind.CLUSTERED: "n ≥ 2 or degree ≥ 2",
     Kind.INFINITE: "n ≥ 2 or k ≥ 2",
+    Kind.WIDE_BIDIAGONAL: "k ≥ 2",
+    Kind.ILL_CONDITIONED: "n ≥ 2, k ≥ 2 or degree ≥ 3",
 }
 _MOST_PLANTED = 4
 _ZERO, _ONE = ExactNumber(Fraction(0)), ExactNumber(Fraction(1))
@@ -101,7 +124,7 @@ def rmeps(
     Parameters
     ----------
     kind : Kind or str, or a list of them, optional
-        By default, every `Kind` that these sizes allow.
+        By default, every `Kind` that these sizes allow, but for the wide and ill-conditioned ones.
     n, k, degree : int or (int, int)
         One value, or the least and the greatest.
     real : bool, optional
@@ -117,7 +140,7 @@ def rmeps(
     TooLargeError
         If a problem would have more than 1,000 entries.
     """
-    choices = _choices(kind, tuple(Kind), list_sizes(n, k, degree, max_eigenvalues), real)
+    choices = _choices(kind, DEFAULT_KINDS, list_sizes(n, k, degree, max_eigenvalues), real)
     return _problems(choices, real).map(lambda planted: planted.problem)
 
 
@@ -132,18 +155,20 @@ def planted_rmeps(
 ) -> st.SearchStrategy[Planted]:
     """As `rmeps`, with the eigenvalues that were planted: answers that need no oracle.
 
-    The kinds are planted, shared, multiple and clustered.
+    The kinds are planted, shared, multiple and clustered; and, when asked for, the wide and
+    ill-conditioned ones.
     """
     sizes = list_sizes(n, k, degree, max_eigenvalues)
     return _problems(_choices(kind, _PLANTED_KINDS, sizes, real), real)
 
 
 def _choices(
-    asked: str | Iterable[str] | None, known: Sequence[Kind], sizes: list[Size], real: bool | None
+    asked: str | Iterable[str] | None, usual: Sequence[Kind], sizes: list[Size], real: bool | None
 ) -> dict[Kind, list[Size]]:
     """The sizes of each kind."""
     if real is not None and not isinstance(real, bool | np.bool_):
         raise InputError(f"real must be True, False or None, not {real!r:.60}")
+    known = usual if asked is None else (*usual, *_ON_REQUEST)
     fitting = {kind: [size for size in sizes if _allows(size, kind)] for kind in known}
     if asked is None:
         return {kind: each for kind, each in fitting.items() if each}
@@ -160,6 +185,10 @@ def _choices(
 def _allows(size: Size, kind: Kind) -> bool:
     if kind == Kind.INFINITE:
         return size.rows >= 2  # the degree of one polynomial in one variable would just drop
+    if kind == Kind.WIDE_BIDIAGONAL:
+        return size.k >= 2
+    if kind == Kind.ILL_CONDITIONED:
+        return size.rows >= 2 or size.degree >= 3  # a quadratic keeps half its digits
     if kind == Kind.SHARED and size.k < 2:
         return False
     return kind not in _NEEDS or size.room >= 2
@@ -173,7 +202,12 @@ def _problems(draw: st.DrawFn, choices: dict[Kind, list[Size]], real: bool | Non
         value = draw(st.sampled_from(sorted({size[place] for size in sizes})))
         sizes = [size for size in sizes if size[place] == value]
     (size,) = sizes
-    draft = _Draft(draw, size, not draw(st.booleans()) if real is None else bool(real))
+    real = not draw(st.booleans()) if real is None else bool(real)
+    if kind in _PATTERNS:
+        return Planted(*_PATTERNS[kind](WideDraft(draw, size, real)))
+    if kind == Kind.ILL_CONDITIONED:
+        return Planted(*ill_conditioned(draw, size, real))
+    draft = _Draft(draw, size, real)
     try:
         planted = draft.build(kind)
         problem = planted.problem

@@ -6,9 +6,10 @@ import pytest
 
 from rmeptk import InconclusiveError, RMEPWarning, solve
 from rmeptk.drivers.solve import METHODS
-from rmeptk.testing import Kind, check_solver, rmeps
+from rmeptk.testing import check_solver, rmeps
+from rmeptk.testing.strategies import DEFAULT_KINDS
 
-HARD = [kind for kind in Kind if kind != "generic"]
+HARD = [kind for kind in DEFAULT_KINDS if kind != "generic"]
 ADMISSIONS = (RMEPWarning, InconclusiveError)
 # Method "auto" has the property tests to itself.
 CHOSEN = [method for method in METHODS if method != "auto"]
@@ -36,7 +37,7 @@ def test_hard_problems_are_solved_or_warned_of(method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", DEFAULT_KINDS)
 @pytest.mark.parametrize("method", METHODS)
 def test_many_problems_of_each_kind(method, kind):
     excuses = () if kind == "generic" else ADMISSIONS

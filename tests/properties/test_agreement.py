@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from rmeptk import RMEP, NormalRankError, count, reference, solve
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import count_bound, generic_count
-from rmeptk.testing import Kind, assert_spectrum, planted_rmeps, rmeps
+from rmeptk.testing import assert_spectrum, planted_rmeps, rmeps
+from rmeptk.testing.strategies import DEFAULT_KINDS
 from tests.properties.changes import invertible, substituted, transformed
 from tests.properties.effort import check, efforts, for_all
 from tests.properties.groebner import eliminants, groebner_counts, minors_basis
@@ -36,7 +37,7 @@ def expanded(roots):
     return coefficients
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", DEFAULT_KINDS)
 @efforts(3)
 def test_count_reference_solve_and_groebner_agree(kind, examples):
     check(all_agree, examples, rmeps(kind, max_eigenvalues=6))

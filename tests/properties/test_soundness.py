@@ -13,9 +13,10 @@ import pytest
 from hypothesis import assume, given, seed, settings
 
 from rmeptk import RMEPWarning, Status, Verdict, count, solve, verify
-from rmeptk.testing import Kind, Planted, planted_rmeps, rmeps
+from rmeptk.testing import Planted, planted_rmeps, rmeps
 from rmeptk.testing.expectation import expect
 from rmeptk.testing.faults import find_faults, snippet
+from rmeptk.testing.strategies import DEFAULT_KINDS
 from tests.properties.arrangements import arrangements
 from tests.properties.effort import for_all
 
@@ -95,7 +96,7 @@ def examine(planted, rng, tally):
 
 def examine_many(each_kind, number):
     tally, seen = Counter(), set()
-    for kind in Kind:
+    for kind in DEFAULT_KINDS:
 
         @seed(f"{kind} {number}")
         @settings(max_examples=each_kind)
@@ -109,7 +110,7 @@ def examine_many(each_kind, number):
 
         examine_one()
     # A verifier that never decides, or a solver that always warns, would be sound too.
-    total = each_kind * len(Kind)
+    total = each_kind * len(DEFAULT_KINDS)
     assert tally["problems"] == total
     assert tally["solve right"] >= 0.98 * total, tally
     assert tally["right list verified"] + tally["wrong list refuted"] >= 0.98 * total, tally
@@ -140,4 +141,4 @@ def test_a_few_problems_of_each_kind():
 @pytest.mark.slow
 @pytest.mark.parametrize("chunk", range(CHUNKS))
 def test_ten_thousand_problems(chunk):
-    print(dict(sorted(examine_many(CHUNK // len(Kind), chunk).items())))
+    print(dict(sorted(examine_many(CHUNK // len(DEFAULT_KINDS), chunk).items())))

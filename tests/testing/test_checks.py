@@ -80,6 +80,12 @@ def test_solve_passes(examples):
     assert check_solver(solve, max_examples=examples) == Checked(problems=examples, excused=0)
 
 
+@efforts(10)
+def test_solve_passes_on_ill_conditioned_problems(examples):
+    problems = rmeps("ill-conditioned", degree=(1, 4), max_eigenvalues=12)
+    assert check_solver(solve, problems, max_examples=examples) == Checked(examples, excused=0)
+
+
 @pytest.mark.parametrize(
     ("solver", "problems", "fault", "most_entries"),
     [

@@ -1,17 +1,20 @@
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
 import pytest
 import sympy
-from hypothesis import Phase, find, given, settings
+from hypothesis import Phase, find, given, seed, settings
 from hypothesis import strategies as st
 
-from rmeptk import InputError, TooLargeError, count
+from rmeptk import RMEP, InputError, TooLargeError, count, reference
+from rmeptk.base.entries import ExactNumber
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
-from rmeptk.testing import Kind, planted_rmeps, rmeps
+from rmeptk.testing import Kind, planted_rmeps, rmeps, tamperings
 from rmeptk.testing.sizes import list_sizes
+from rmeptk.testing.strategies import WIDE_KINDS
 from tests.properties.effort import for_all
 from tests.properties.groebner import groebner_counts
 
@@ -20,6 +23,19 @@ def exact_rank(problem, point):
     matrix, symbols = problem.to_sympy()
     values = [sympy.Rational(z.real) + sympy.I * sympy.Rational(z.imag) for z in point]
     return matrix.xreplace(dict(zip(symbols, values, strict=True))).expand().to_DM().rank()
+
+
+def spread(values):
+    return np.ptp(np.log10(abs(values[values != 0]))) if values.any() else 0
+
+
+def with_rounding_errors(problem, rng):
+    def moved(z):
+        factor = 1 + Fraction(int(rng.integers(-999, 1000)), 999 * 2**53)
+        return ExactNumber(z.real * factor, z.imag * factor)
+
+    terms = problem.exact_coefficients.items()
+    return RMEP({key: [list(map(moved, row)) for row in each.tolist()] for key, each in terms})
 
 
 def bound(problem):
@@ -70,11 +86,81 @@ def test_monomials_are_missing(problem):
     assert len(problem.exponents) < len(monomials_up_to(problem.k, problem.degree))
 
 
+@for_all(planted_rmeps(WIDE_KINDS, degree=(1, 3), max_eigenvalues=8), quick=25)
+def test_wide_problems_list_all_their_eigenvalues(planted):
+    problem, points = planted.problem, planted.exact
+    assert problem.rows == problem.n + problem.k - 1
+    assert all(exact_rank(problem, point) < problem.n for point in set(points))
+    total = count(problem)
+    assert (total.finite, total.distinct) == (len(points), len(set(points)))
+
+
+@pytest.mark.parametrize(
+    "sizes", [{"max_eigenvalues": 6}, {"n": 1, "k": 1, "degree": (3, 12)}], ids=["matrix", "scalar"]
+)
+def test_doubles_lose_most_digits_of_an_ill_conditioned_problem(sizes):
+    rng, shifts = np.random.default_rng(0), []
+
+    @settings(max_examples=15)
+    @given(planted_rmeps("ill-conditioned", **sizes))
+    def look(planted):
+        problem, points = planted.problem, planted.exact
+        assert len(set(points)) == len(points) == count(problem).finite == bound(problem)
+        assert all(exact_rank(problem, point) < problem.n for point in points)
+        moved = reference(with_rounding_errors(problem, rng), digits=20).eigenvalues
+        errors = abs(np.array(moved, dtype=complex) / planted.eigenvalues[:, None] - 1)
+        shifts.append(errors.max(axis=2).min(axis=1).max())
+
+    look()
+    assert np.median(shifts) > 1e-6
+    assert min(shifts) > 1e-9
+
+
+def test_other_kinds_are_drawn_only_when_asked_for():
+    eight = "generic planted shared multiple clustered infinite sparse scaled"
+
+    def drawn(strategy):
+        problems = []
+        seed(0)(settings(max_examples=8)(given(strategy)(lambda each: problems.append(each))))()
+        return problems
+
+    assert drawn(rmeps(max_eigenvalues=3)) == drawn(rmeps(eight.split(), max_eigenvalues=3))
+    assert drawn(planted_rmeps()) == drawn(planted_rmeps(eight.split()[1:5]))
+
+
+def test_tamperings_change_one_component_in_every_way():
+    values, seen = np.array([[1e100, 0], [3, 1e-100j]]), set()
+
+    @settings(max_examples=200)
+    @given(tamperings(values, 1e-6))
+    def look(changed):
+        (old,), (new,) = values[changed != values], changed[changed != values]
+        assert abs(new - old) >= 0.99e-5 * abs(old)
+        seen.add((old, new))
+
+    look()
+    assert {(3, -3), (3, 0), (3, 1e100), (0, 1e-100j)} <= seen
+    assert any(abs(new - old) < 1e-3 * abs(old) for old, new in seen)
+
+
+@pytest.mark.parametrize(
+    "arguments", [([],), ([1, 2],), ([[np.nan]],), ([["x"]],), ([[1]], 0), ([[1]], "1e-8")]
+)
+def test_bad_lists_and_tolerances_are_not_tampered_with(arguments):
+    with pytest.raises(InputError, match="must be"):
+        tamperings(*arguments)
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [None, ["wide-triangular", "wide-products", "ill-conditioned"]],
+    ids=["default", "others"],
+)
 @pytest.mark.parametrize("real", [True, False])
 @settings(max_examples=10)
 @given(st.data())
-def test_the_ranges_hold(real, data):
-    problem = data.draw(rmeps(n=(1, 2), k=1, degree=(3, 4), real=real))
+def test_the_ranges_hold(kinds, real, data):
+    problem = data.draw(rmeps(kinds, n=(1, 2), k=1, degree=(3, 4), real=real))
     assert (problem.k, problem.rows, problem.is_real) == (1, problem.n, real)
     assert problem.n in (1, 2)
     assert problem.degree in (3, 4)
@@ -102,11 +188,25 @@ def test_problems_shrink_to_small_ones():
             planted_rmeps("multiple", n=3, degree=1),
             lambda p: exact_rank(p.problem, p.exact[0]) == 1,
         ),
+        (planted_rmeps(WIDE_KINDS), lambda p: spread(p.eigenvalues[:, 0]) > 200),
+        (planted_rmeps(WIDE_KINDS), lambda p: spread(p.eigenvalues[0]) > 150),
+        (planted_rmeps(WIDE_KINDS), lambda p: len(set(p.exact)) < len(p.exact)),
+        (planted_rmeps(WIDE_KINDS, real=True), lambda p: p.eigenvalues.imag.any()),
     ],
-    ids=["far scales", "complex and multiple in a real problem", "two eigenvectors"],
+    ids=[
+        "far scales",
+        "complex and multiple in a real problem",
+        "two eigenvectors",
+        "far eigenvalues",
+        "far components",
+        "wide and multiple",
+        "wide and complex in a real problem",
+    ],
 )
 def test_hard_cases_are_drawn(strategy, wanted):
-    assert wanted(find(strategy, wanted, settings=settings(phases=[Phase.generate])))
+    assert wanted(
+        find(strategy, wanted, settings=settings(phases=[Phase.generate], max_examples=1000))
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,6 +217,8 @@ def test_hard_cases_are_drawn(strategy, wanted):
         ({"kind": 3}, "the kinds are"),
         ({"kind": "shared", "k": 1}, "shared needs k ≥ 2"),
         ({"kind": "multiple", "n": 1, "degree": 1}, "multiple needs n ≥ 2 or degree ≥ 2"),
+        ({"kind": "wide-bidiagonal", "k": 1}, "wide-bidiagonal needs k ≥ 2"),
+        ({"kind": "ill-conditioned", "n": 1, "k": 1}, "needs n ≥ 2, k ≥ 2 or degree ≥ 3"),
         ({"n": 0}, "n must be a positive integer"),
         ({"k": (3, 2)}, "k must be"),
         ({"degree": 1.5}, "degree must be"),

@@ -15,6 +15,7 @@ from rmeptk.numeric.homotopy.ends import End
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.parallel import using
 from rmeptk.testing import Kind, check_solver, rmeps
+from rmeptk.testing.strategies import DEFAULT_KINDS
 from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance, random_problem
 
 solve = partial(rmeptk.solve, method="homotopy")
@@ -217,7 +218,7 @@ def test_auto_tracks_paths_where_the_matrices_would_not_fit(monkeypatch):
     "examples", [4, pytest.param(300, marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_check_solver(examples):
-    check_solver(solve, rmeps(set(Kind) - {Kind.CLUSTERED}), max_examples=examples)
+    check_solver(solve, rmeps(set(DEFAULT_KINDS) - {Kind.CLUSTERED}), max_examples=examples)
 
 
 @pytest.mark.slow

@@ -1,0 +1,209 @@
+"""No wrong verdict where eigenvalues and components differ by up to 1e±150.
+
+``pytest -m slow -n auto tests/properties/test_wide_verdicts.py`` judges 100,000 verdicts, and
+prints the share of each outcome.
+"""
+
+import warnings
+import zlib
+from collections import Counter
+from itertools import chain, compress
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, Phase, assume, given, seed, settings
+from hypothesis import strategies as st
+
+from rmeptk import RMEP, InconclusiveError, RMEPWarning, Status, Verdict, solve, verify
+from rmeptk.base.entries import exact_number
+from rmeptk.scaling import balance
+from rmeptk.testing import planted_rmeps, tamperings
+from rmeptk.testing.faults import snippet
+from rmeptk.testing.sizes import list_sizes
+from rmeptk.testing.strategies import WIDE_KINDS
+from tests.properties.rule import Rule, most_matched
+
+CHUNKS, CHUNK = 50, 2_000
+TAMPERINGS, REPEATS = 24, 3
+MOST_INCONCLUSIVE = 0.02
+
+
+def problems(most_eigenvalues):
+    return st.one_of(
+        planted_rmeps(kind, n=n, k=k, degree=degree)
+        for n, k, degree in list_sizes((1, 5), (1, 3), (1, 4), most_eigenvalues)
+        for kind in WIDE_KINDS
+        if k > 1 or (kind != "wide-bidiagonal" and n * degree > 1)
+    )
+
+
+@st.composite
+def cases(draw, strategy):
+    """A problem, a tolerance, and lists in which one component is changed."""
+    planted = draw(strategy)
+    sizes = np.abs(planted.eigenvalues)
+    # Hypothesis favours simple values, and mild problems have a run of their own.
+    assume(np.any((sizes > 1e6) | ((sizes > 0) & (sizes < 1e-6))))
+    tol = draw(st.sampled_from([1e-8, 1e-8, 1e-4, 1e-12]))
+    lists = st.lists(tamperings(planted.eigenvalues, tol), min_size=TAMPERINGS, max_size=TAMPERINGS)
+    return planted, tol, draw(lists)
+
+
+def other_lists(values, tol, rng):
+    """Honest lists, and ones with a fault that `tamperings` does not make."""
+    row, other, column = *rng.integers(len(values), size=2), rng.integers(values.shape[1])
+    yield values
+    for error in (1e-15, 0.1 * tol, 0.5 * tol, 0.99 * tol):
+        yield values * (1 + error * np.exp(2j * np.pi * rng.random(values.shape)))
+    yield values * (1 + 0.9 * tol * rng.uniform(-1, 1, values.shape))
+    barely, replaced = values.copy(), values.copy()
+    barely[row, column] *= 1 + 1.1 * tol
+    replaced[row] = values[other]
+    yield from (barely, replaced, np.delete(values, row, axis=0), np.vstack([values, values[row]]))
+
+
+def judge(rule, report):
+    """Whether the list is right, wrong or doubtful; and what is false in the report."""
+    strict, lenient = rule.partners(report.claimed.tolist())
+    total, statuses = len(rule.points), report.statuses
+    if len(strict) == total == most_matched(strict):
+        truth = "right"
+    else:
+        truth = "doubtful" if len(lenient) == total == most_matched(lenient) else "wrong"
+    faults = []
+    if (truth, report.verdict) in (("right", Verdict.REFUTED), ("wrong", Verdict.VERIFIED)):
+        faults.append(f"a {truth} list is {report.verdict}")
+    for number, status in enumerate(statuses):
+        if status in (Status.CORRECT, Status.DUPLICATE) and not lenient[number]:
+            faults.append(f"claim {number} is {status}, but near no eigenvalue")
+        if status in (Status.INACCURATE, Status.SPURIOUS) and strict[number]:
+            faults.append(f"claim {number} is {status}, but within tol of an eigenvalue")
+    correct = list(compress(lenient, (status == Status.CORRECT for status in statuses)))
+    if most_matched(correct) < len(correct):
+        faults.append("the correct claims cannot be matched one to one")
+    if len(correct) + statuses.count(Status.UNDECIDED) < most_matched(strict):
+        faults.append("more claims are correct than it says")
+    if report.complete and report.multiplicities.sum() != total:
+        faults.append(f"there are {total} eigenvalues")
+    return truth, faults
+
+
+def reports(planted, tol, tampered):
+    """The source of each list, and the report on it. No list is verified twice."""
+    problem = planted.problem
+    yield "own", verify(problem, tol=tol)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", RMEPWarning)
+            spectrum = solve(problem)
+    except (RMEPWarning, InconclusiveError):
+        pass
+    else:
+        yield "solved", verify(problem, spectrum, tol)
+    rng = np.random.default_rng(zlib.crc32(problem.stack.tobytes()))
+    others = (other_lists(planted.eigenvalues, tol, rng) for _ in range(REPEATS))
+    lists = chain(*others, tampered)
+    for claims in {each.tobytes(): each for each in lists}.values():
+        yield "given", verify(problem, rng.permutation(claims), tol)
+
+
+def examine(planted, tol, tampered, tally):
+    """The story of each false report."""
+    problem = planted.problem
+    rule = Rule(problem, planted.exact, balance(problem).scales, tol)
+    for source, report in reports(planted, tol, tampered):
+        truth, faults = judge(rule, report)
+        if source == "own" and set(report.statuses) - {Status.CORRECT, Status.UNDECIDED}:
+            faults.append("rmeptk's own list has a faulty claim")
+        tally[truth, str(report.verdict)] += 1
+        if faults:
+            claims = f"claims, tol = {report.claimed.tolist()}, {tol}"
+            exact = f"eigenvalues = {planted.eigenvalues.tolist()}"
+            yield "\n".join([*faults, snippet(problem), claims, exact, str(report)])
+
+
+def for_cases(strategy, verdicts, number, look):
+    """Call `look`, which returns how many verdicts there are so far, until there are enough."""
+    seen, done = set(), 0
+
+    @settings(
+        max_examples=verdicts // TAMPERINGS,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(cases(strategy))
+    def look_at(case):
+        nonlocal done
+        # Hypothesis often varies only the lists; other problems are worth more.
+        if done < verdicts and case[0].problem not in seen:
+            seen.add(case[0].problem)
+            done = look(*case)
+
+    while done < verdicts:
+        seed(f"{number} {len(seen)}")(look_at)()
+    return len(seen)
+
+
+def examine_many(most_eigenvalues, verdicts, number, record):
+    tally, stories = Counter(), []
+
+    def look(*case):
+        stories.extend(examine(*case, tally))
+        return tally.total()
+
+    drawn = for_cases(problems(most_eigenvalues), verdicts, number, look)
+    outcomes = Counter({Verdict.INCONCLUSIVE.value: 0})
+    for (truth, verdict), many in tally.items():
+        outcomes[verdict if verdict == Verdict.INCONCLUSIVE else f"{verdict}, and {truth}"] += many
+    record("Verdicts on wide-range problems", dict(outcomes))
+
+    def share(*words):
+        return sum(many for key, many in tally.items() if set(words) <= set(key)) / tally.total()
+
+    assert not stories, (
+        f"{len(stories)} false reports on {drawn} problems:\n{min(stories, key=len)}"
+    )
+    # A verifier that never decides would be sound too, and so would a judge that always doubts.
+    assert share("inconclusive") <= MOST_INCONCLUSIVE
+    assert share("right", "verified") >= max(0.2, (1 - 2 * MOST_INCONCLUSIVE) * share("right"))
+    assert share("wrong", "refuted") >= 0.4
+
+
+@pytest.mark.parametrize(
+    ("terms", "points", "claims", "strictly", "leniently"),
+    [
+        # One large component does not hide the other.
+        ("far", [["1e10", 5]], [[1e10 + 50, 5]], 1, 1),
+        ("far", [["1e10", 5]], [[1e10, -5]], 0, 0),
+        ("far", [["1e10", 5]], [[1e10, 5 + 1e-6]], 0, 0),
+        ("far", [["1e10", 5]], [[1e10, 5], [1e10, 5]], 1, 1),
+        # λ + μ = 1 and μ = 1: λ is a difference of numbers of size 1.
+        ("difference", [[0, 1]], [[1e-17, 1]], 0, 1),
+        ("difference", [[0, 1]], [[1e-6, 1]], 0, 0),
+        # A zero is not confused with the small eigenvalue beside it.
+        ("small", [[0], ["1e-100"]], [[1e-110], [1e-100]], 1, 2),
+        ("small", [[0], ["1e-100"]], [[1e-100], [1e-100]], 1, 1),
+    ],
+)
+def test_the_two_readings(terms, points, claims, strictly, leniently):
+    problem = RMEP(
+        {
+            "far": {(0, 0): [["-1e10"], [-5]], (1, 0): [[1], [0]], (0, 1): [[0], [1]]},
+            "difference": {(0, 0): [[-1], [-1]], (1, 0): [[1], [0]], (0, 1): [[1], [1]]},
+            "small": {(1,): [["-1e-100"]], (2,): [[1]]},
+        }[terms]
+    )
+    exact = [tuple(map(exact_number, point)) for point in points]
+    readings = Rule(problem, exact, [1] * problem.k, 1e-8).partners(claims)
+    assert list(map(most_matched, readings)) == [strictly, leniently]
+
+
+def test_a_few_hundred_verdicts():
+    examine_many(4, 300, CHUNKS, lambda *_: None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chunk", range(CHUNKS))
+def test_a_hundred_thousand_verdicts(chunk, record_tally):
+    # The time is that of `verify`, and grows with the number of eigenvalues.
+    examine_many(9 if chunk % 10 == 9 else 3, CHUNK, chunk, record_tally)
