@@ -2,12 +2,17 @@
 
 import re
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from rmeptk.base.files import read_bytes
 from rmeptk.errors import InputError
 from rmeptk.io.arrays import hdf5, matlab, numpy_format, octave
 from rmeptk.io.arrays.variables import Variables
-from rmeptk.io.text import decode
+from rmeptk.io.json_format import read_document
+from rmeptk.io.text import workbook
+from rmeptk.io.text.displays import read_display
+from rmeptk.io.text.encoding import decode
+from rmeptk.io.text.table import Table, read_table
 
 _AS_MAT = "save it again with save('-v7', ...)"
 _AS_SHEET = "save it as .xlsx or CSV"
@@ -31,8 +36,30 @@ _FOREIGN = {
 }
 
 
-def read_contents(path: Path) -> str | Variables:
-    """The decoded text of a text file, or the named arrays of a file that holds such."""
+class Document(NamedTuple):
+    """JSON, with each number as its text."""
+
+    value: Any
+
+
+def read_data(path: Path, notes: list[str]) -> Table | Document | Variables:
+    """What the file of a list or of a series holds."""
+    text = read_contents(path, notes)
+    if not isinstance(text, str):
+        return text
+    is_meant = bool(text.strip()) and is_json(path, text)
+    if is_meant or text.lstrip().startswith("["):
+        try:
+            return Document(read_document(text))
+        except InputError:
+            # NumPy and Mathematica begin with brackets too.
+            if is_meant and ('"' in text or not read_display(text)):
+                raise
+    return read_display(text) or read_table(text)
+
+
+def read_contents(path: Path, notes: list[str]) -> str | Table | Variables:
+    """The decoded text of a text file, the table of a workbook, or a file's named arrays."""
     data = read_bytes(path)
     suffix = path.suffix.lower()
     for start, kind in _FOREIGN.items():
@@ -41,6 +68,8 @@ def read_contents(path: Path) -> str | Variables:
     if data.startswith(numpy_format.NPY_START):
         return numpy_format.read_npy(data)
     if data.startswith(numpy_format.ZIP_STARTS):
+        if workbook.is_workbook(data):
+            return workbook.read_workbook(data, notes)
         return numpy_format.read_npz(data)
     if data.startswith(hdf5.START):
         return hdf5.read_hdf5(data)

@@ -1,51 +1,84 @@
 """Lists of eigenvalues in files."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, takewhile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import require_entries
-from rmeptk.base.files import PathLike, as_path, located
-from rmeptk.errors import InputError
+from rmeptk.base.entries import ExactMatrix, exact_number, require_entries
+from rmeptk.base.files import PathLike, as_path, located, reading
+from rmeptk.base.limits import plural
+from rmeptk.base.names import listed
+from rmeptk.errors import InputError, TooLargeError
 from rmeptk.io import json_format
-from rmeptk.io.contents import is_json, read_contents
-from rmeptk.io.numerals import parse_double, parse_whole
-from rmeptk.io.text import Row, Table, read_table
-from rmeptk.results import plural
+from rmeptk.io.arrays.variables import Variables, dense, is_numeric
+from rmeptk.io.components import component_cells, is_parameter_name
+from rmeptk.io.contents import Document, read_data
+from rmeptk.io.numerals import is_not_finite, parse_double, parse_whole
+from rmeptk.io.text.cells import Row
+from rmeptk.io.text.documents import tabulate
+from rmeptk.io.text.table import Table
 
-_VARIABLE_NAMES = ("eigenvalues", "lambda")
-_PARAMETER_HEADING = re.compile(r"((re|im)\w*\W*)?(lambda|mu|λ|μ|x|l)[\W\d_]*", re.I)
-_COMPONENT_HEADING = re.compile(r"(?:lambda|λ)[ _(\[{]*([0-9]{1,4})[)\]}]?", re.I)
-_COUNTER_HEADING = re.compile(r"(|n|no|nr|id|index|row|number)\.?", re.I)
-_REMARK_HEADING = re.compile(
-    r"(remark|note|comment|status|residual|(backward)?[ _]?error|condition([ _]number)?)s?", re.I
-)
-_PART_HEADINGS = [
-    re.compile(rf"(?<![a-z])({names})(?![a-z])", re.I) for names in ("re|real", "im|imag|imaginary")
-]
-_GARBLED_NUMBER = re.compile(r"[\-−–—?]{1,2}|[+\-−]?[a-z]\.\d\S*", re.I)
-_SIGNED_IMAGINARY = re.compile(r"[+\-−][\d.]*(e[+-]?\d+)?(im|i|j)", re.I)
+#: Most claims that multiplicities may add to a list that is to be verified.
+MAX_COPIES = 100_000
+
+_VECTOR_NAMES = ("lambda", "mu", "eta")  # the results of MultiParEig's solvers
+_SIGNED_IMAGINARY = re.compile(r"[+\-−][\d.]*+(e[+-]?\d++)?(im|i|j)", re.I)
 
 
 @dataclass(frozen=True)
 class Claims:
-    """The (N, k) eigenvalues in a file, and the line of each if the file is a table."""
+    """The eigenvalues in a file.
+
+    Attributes
+    ----------
+    values : (N, k) complex ndarray
+        The nearest doubles.
+    given : (N, k) ndarray
+        The numbers or the texts that the file holds.
+    places : (N,) ndarray
+        The line or the row of each in the file, from 1.
+    unit : str
+        "line" or "row".
+    """
 
     values: Array
-    lines: Sequence[int] | None = None
+    given: Array
+    places: Array
+    unit: str = "row"
+
+    @property
+    def lines(self) -> list[int] | None:
+        """The line of each claim, if the file has lines."""
+        return self.places.tolist() if self.unit == "line" else None
+
+    def exact(self) -> ExactMatrix:
+        """The claims with all their digits: decimal text is that decimal number."""
+        doubles = ExactMatrix(self.values, {})
+        if self.given.dtype.kind in "fc" and np.can_cast(self.given.dtype, complex):
+            return doubles
+        numbers = ((place, exact_number(each)) for place, each in np.ndenumerate(self.given))
+        return ExactMatrix(self.values, {(i, j): z for (i, j), z in numbers if z != doubles[i, j]})
+
+    def chosen(self, rows: Array) -> "Claims":
+        """The claims with these indices."""
+        return Claims(self.values[rows], self.given[rows], self.places[rows], self.unit)
 
 
 def load_eigenvalues(path: PathLike, *, k: int | None = None) -> Array:
-    """Read eigenvalues from a text table (such as a .sol file), JSON, a .npy or a .mat file.
+    """Read a list of eigenvalues from a file.
+
+    An `RMEPWarning` names whatever is left out.
 
     Parameters
     ----------
     path : str or path
+        A text table such as a .sol file, pasted output, JSON, or a .npy, .npz, .mat or .xlsx file.
     k : int, optional
         The number of components that each eigenvalue must have.
 
@@ -59,218 +92,191 @@ def load_eigenvalues(path: PathLike, *, k: int | None = None) -> Array:
     InputError
         If the file cannot be read, is damaged or ambiguous, holds NaN or infinity, or has an
         eigenvalue with the wrong number of components.
+
+    See Also
+    --------
+    load, rmeptk.verify
+
+    Examples
+    --------
+    >>> load_eigenvalues("examples/linear.sol", k=2).shape
+    (3, 2)
     """
-    return read_claims(path, k).values
-
-
-def read_claims(path: PathLike, k: int | None = None) -> Claims:
-    """`load_eigenvalues`, with the place of each eigenvalue in the file."""
     if k is not None and not (isinstance(k, int | np.integer) and k > 0):
         raise InputError(f"k must be a positive integer, not {k!r:.60}")
     file = as_path(path)
-    with located(file):
-        contents = read_contents(file)
-        if not isinstance(contents, str):
-            return Claims(_from_variables(contents.arrays, k))
-        if contents.strip() and is_json(file, contents):
-            return Claims(_from_json(json_format.read_document(contents), k))
-        return _from_table(read_table(contents), k)
+    with reading(file) as notes:
+        claims, counts = _read(file, k, (), notes)
+        for row in np.flatnonzero(~np.isfinite(claims.values).all(axis=1))[:1]:
+            place = f"{claims.unit} {claims.places[row]}"
+            raise InputError(f"{place} is not finite: NaN and infinity are not allowed")
+        require_entries(sum(counts) * claims.values.shape[1], "the list with its multiplicities")
+        return np.repeat(claims.values, np.array(counts, dtype=int), axis=0)
 
 
-def _to_array(rows: list[list[complex]], k: int | None) -> Array:
-    return np.array(rows, dtype=complex) if rows else np.empty((0, k or 0), dtype=complex)
+def read_claims(path: PathLike, k: int | None = None, parameters: Sequence[str] = ()) -> Claims:
+    """`load_eigenvalues` for a list to be verified: rows that are not finite are left out.
+
+    `parameters` are the problem's own names for the components, which a header may use.
+    """
+    file = as_path(path)
+    with reading(file) as notes:
+        claims, counts = _read(file, k, parameters, notes)
+        if sum(counts) - len(counts) > MAX_COPIES:
+            raise TooLargeError(
+                f"the multiplicities make {sum(counts):,} claims of {len(counts):,}, and may add "
+                f"{MAX_COPIES:,} at most"
+            )
+        is_finite = np.isfinite(claims.values).all(axis=1)
+        if places := [f"{claims.unit} {place}" for place in claims.places[~is_finite]]:
+            notes.append(f"left out as infinite or NaN: {listed(places)}")
+        times = np.where(is_finite, np.array(counts, dtype=int), 0)
+        return claims.chosen(np.repeat(np.arange(len(counts)), times))
 
 
-def _require_width(width: int, k: int | None, first: int, advice: str = "") -> None:
-    if k is not None and width != k:
-        raise InputError(
-            f"the eigenvalue has {plural(width, 'component')}, but the problem has "
-            f"{plural(k, 'parameter')}{advice}"
-        )
-    if width != first or not width:
-        raise InputError(
-            f"the eigenvalue has {plural(width, 'component')}, but the first has {first}{advice}"
-        )
+def _read(
+    file: Path, k: int | None, parameters: Sequence[str], notes: list[str]
+) -> tuple[Claims, list[int]]:
+    """Every row of a file, and its multiplicity."""
+    data, stated = read_data(file, notes), None
+    if isinstance(data, Document):
+        data, stated = _from_document(data.value, notes)
+    if isinstance(data, Variables):
+        claims = _from_array(_find_array(data), k)
+        if "multiplicities" in data.arrays:
+            stated = dense(data.take("multiplicities")).ravel().tolist()
+        notes += data.left_out()
+    else:
+        claims = _from_table(data, k, parameters, notes)
+    if stated is None:
+        return claims, [1] * len(claims.values)
+    if not isinstance(stated, list) or len(stated) != len(claims.values):
+        raise InputError('"multiplicities" must be a list with one number for each eigenvalue')
+    return claims, [parse_whole(str(each), "a multiplicity") for each in stated]
 
 
-def _from_table(table: Table, k: int | None) -> Claims:
-    header = table.headings[-1].cells if table.headings else []
+def _from_document(document: Any, notes: list[str]) -> tuple[Table, Any]:
+    if not isinstance(document, dict) or ("lambda" in document and "eigenvalues" not in document):
+        return tabulate(document, notes), None
+    is_result = str(document.get("format")).startswith("rmeptk-")
+    if is_result:
+        json_format.require_version(document.get("version", json_format.VERSION))
+    if "eigenvalues" not in document:
+        is_problem = "terms" in document or "equations" in document
+        advice = "; is this a problem file?" if is_problem else ""
+        raise InputError(f'the key "eigenvalues" is missing{advice}')
+    others = [key for key in document if key not in ("eigenvalues", "multiplicities")]
+    if others and not is_result:
+        notes.append(f"keys left out: {listed(others)}")
+    return tabulate(document["eigenvalues"], notes), document.get("multiplicities")
+
+
+def _from_table(table: Table, k: int | None, parameters: Sequence[str], notes: list[str]) -> Claims:
+    if not table.rows and (table.asides or not all(map(is_parameter_name, table.names))):
+        first = min(row for row in [*table.asides, table.header] if row)
+        raise InputError(f"the file holds no numbers that can be read: see {table.quote(first)}")
+    if not all(cell.isdigit() for row in table.rows for cell in row.cells):
+        notes += table.doubts()
+    for line, cells in table.rows:
+        if table.separator == " " and len(cells) != k:
+            _refuse_split_numbers(line, cells)
+    table = _unfolded(component_cells(table, parameters, notes), k)
+    notes += table.left_out()
+    width = k or (len(table.rows[0].cells) if table.rows else 0)
+    values = []
+    for line, cells in table.rows:
+        with located(f"{table.unit} {line}"):
+            values.append(list(map(_cell_value, cells)))
+            if len(cells) != width or not cells:
+                raise _wrong_width(len(cells), k, width, _advice(len(cells), width, table))
+    shape = (len(values), width)
+    given = np.array([row.cells for row in table.rows], dtype=object).reshape(shape)
+    places = np.array([row.line for row in table.rows], dtype=int)
+    return Claims(np.array(values, dtype=complex).reshape(shape), given, places, table.unit)
+
+
+def _unfolded(table: Table, k: int | None) -> Table:
+    """A flat list holds eigenvalues of one component, or else the k components of one."""
     rows = table.rows
-    for line, cells in table.headings:
-        # A damaged first eigenvalue must not pass for a header, and leave a list that verifies.
-        if all(map(_GARBLED_NUMBER.fullmatch, cells)):
-            raise InputError(f"line {line}: {cells[0]!r:.40} is neither a number nor a heading")
-    if not rows and not all(map(_PARAMETER_HEADING.fullmatch, header)):
-        line, cells = table.headings[0]
-        raise InputError(f"the file holds no numbers: line {line} begins with {cells[0]!r:.40}")
-    if rows and not rows[0].cells[0] and rows[0].cells[1:] == _counting(0, len(rows[0].cells) - 1):
-        header, rows = rows[0].cells, rows[1:]  # pandas numbers the columns that have no name
-    if _has_counter(header, rows):
-        header, rows = header[1:], [Row(line, cells[1:]) for line, cells in rows]
-    if columns := _named_columns(header):
-        rows = [_pick(row, columns, len(header)) for row in rows]
-        header = [header[column] for column in columns]
-    in_parts = _has_parts(header)
-    values: list[list[complex]] = []
-    for line, cells in rows:
-        with located(f"line {line}"):
-            if table.separator == " " and len(cells) != k:
-                _refuse_split_numbers(cells)
-            row = [_cell_value(cell) for cell in cells]
-            row = _join_parts(row, len(header)) if in_parts else row
-            width = len(values[0] if values else row)
-            if len(row) != (k or width):
-                _require_width(len(row), k, width, _advice(len(row), k or width, table.separator))
-            values.append(row)
-    return Claims(_to_array(values, k), [row.line for row in rows])
+    is_line = len(rows) == 1 and (table.is_flat or (k == 1 and table.separator in ("", " ")))
+    if (k == 1 and table.is_flat) or (k in (None, 1) and is_line and table.width > 1):
+        return table.as_column()
+    if table.is_flat and table.width == 1 and len(rows) == k:
+        return replace(table, rows=[Row(rows[0].line, [row.cells[0] for row in rows])])
+    return table
 
 
 def _cell_value(cell: str) -> complex:
     if not cell:
         raise InputError("a component is empty")
-    return parse_double(cell)
+    try:
+        return parse_double(cell)
+    except InputError:
+        if is_not_finite(cell):
+            return complex("nan")
+        raise
 
 
-def _counting(start: int, count: int) -> list[str]:
-    return [str(number) for number in range(start, start + count)]
-
-
-def _has_counter(header: list[str], rows: list[Row]) -> bool:
-    """Whether the first column is headed as a counter, and counts the rows."""
-    if len(header) < 2 or not _COUNTER_HEADING.fullmatch(header[0]):
-        return False
-    return [row.cells[0] for row in rows] in (_counting(0, len(rows)), _counting(1, len(rows)))
-
-
-def _named_columns(header: list[str]) -> list[int]:
-    """The columns of the components in their order, if the header tells; otherwise none."""
-    kept = [column for column, name in enumerate(header) if not _REMARK_HEADING.fullmatch(name)]
-    if [header[column].lower() for column in kept] in (["mu", "lambda"], ["μ", "λ"]):
-        return kept[::-1]
-    matches = enumerate(map(_COMPONENT_HEADING.fullmatch, header))
-    named = sorted((int(match[1]), column) for column, match in matches if match)
-    numbers = [str(number) for number, _ in named]
-    if named and numbers in (_counting(0, len(named)), _counting(1, len(named))):
-        return [column for _, column in named]
-    return kept if len(kept) < len(header) else []
-
-
-def _pick(row: Row, columns: list[int], headed: int) -> Row:
-    if not max(columns) < len(row.cells) <= headed:
-        raise InputError(
-            f"line {row.line} has {plural(len(row.cells), 'value')}, but the header has {headed}"
-        )
-    return Row(row.line, [row.cells[column] for column in columns])
-
-
-def _has_parts(header: list[str]) -> bool:
-    """Whether the header names a real and an imaginary part in turn."""
-    marked = (_PART_HEADINGS[column % 2].search(name) for column, name in enumerate(header))
-    return bool(header) and len(header) % 2 == 0 and all(marked)
-
-
-def _join_parts(parts: list[complex], columns: int) -> list[complex]:
-    if len(parts) != columns or any(part.imag for part in parts):
-        raise InputError(f"the header asks for {columns} real numbers on each line")
-    return [complex(a.real, b.real) for a, b in zip(parts[::2], parts[1::2], strict=True)]
-
-
-def _refuse_split_numbers(cells: list[str]) -> None:
+def _refuse_split_numbers(line: int, cells: list[str]) -> None:
     for before, cell in pairwise(cells):
         if before[-1:] in set("0123456789.") and _SIGNED_IMAGINARY.fullmatch(cell):
             raise InputError(
-                f"'{before} {cell}' may be one number or two; remove the blank, or separate the "
-                "components with commas"
+                f"line {line}: '{before:.40} {cell:.40}' may be one number or two; remove the "
+                "blank, or separate the components with commas"
             )
 
 
-def _advice(width: int, expected: int, separator: str) -> str:
+def _wrong_width(width: int, k: int | None, first: int, advice: str) -> InputError:
+    expected = f"the problem has {plural(k, 'parameter')}" if k else f"the first has {first}"
+    return InputError(f"the eigenvalue has {plural(width, 'component')}, but {expected}{advice}")
+
+
+def _advice(width: int, expected: int, table: Table) -> str:
+    if width > expected == len(table.rows) > 1 and width == len(table.rows[-1].cells):
+        return "; is the list transposed? Each line must hold one eigenvalue"
     if width < expected:
         return "; is a column missing, or the line truncated?"
     if width > 2 * expected:
         return "; each line must hold one eigenvalue"
-    commas = ", and decimal commas need semicolons between components" * (separator == ",")
-    return f"; a complex component is written like 1.5-2i{commas}"
+    commas = ", and decimal commas need semicolons between components"
+    return f"; a complex component is written like 1.5-2i{commas if table.separator == ',' else ''}"
 
 
-def _from_json(document: Any, k: int | None) -> Array:
-    multiplicities = None
-    if isinstance(document, dict):
-        if str(document.get("format")).startswith("rmeptk-"):
-            json_format.require_version(document.get("version", json_format.VERSION))
-        if "eigenvalues" not in document:
-            is_problem = "; is this a problem file?" * ("terms" in document)
-            raise InputError(f'the key "eigenvalues" is missing{is_problem}')
-        document, multiplicities = document["eigenvalues"], document.get("multiplicities")
-    if not isinstance(document, list):
-        raise InputError("expected a list of eigenvalues, each a list of its components")
-    if len(document) == k and not any(isinstance(row, list) for row in document):
-        document = [document]
-    rows: list[list[complex]] = []
-    for number, row in enumerate(document, 1):
-        with located(f"row {number}"):
-            rows.append([_json_value(each) for each in (row if isinstance(row, list) else [row])])
-            _require_width(len(rows[-1]), k, len(rows[0]))
-    values = _to_array(rows, k)
-    return values if multiplicities is None else _repeated(values, multiplicities)
-
-
-def _json_value(value: Any) -> complex:
-    if isinstance(value, dict) and set(value) in ({"re", "im"}, {"real", "imag"}):
-        value = [value[key] for key in sorted(value, reverse=True)]
-    if isinstance(value, str):
-        return parse_double(value)
-    if isinstance(value, list) and len(value) == 2 and not any(isinstance(x, list) for x in value):
-        real, imag = map(_json_value, value)
-        if not (real.imag or imag.imag):
-            return complex(real.real, imag.real)
-    raise InputError(
-        'a component must be a finite number, text like "2-3i" or a pair [real, imaginary], '
-        f"not {json_format.describe_value(value)}"
-    )
-
-
-def _repeated(values: Array, multiplicities: Any) -> Array:
-    if not isinstance(multiplicities, list) or len(multiplicities) != len(values):
-        raise InputError('"multiplicities" must be a list with one number for each eigenvalue')
-    counts = [parse_whole(str(each), "a multiplicity") for each in multiplicities]
-    require_entries(sum(counts) * values.shape[1], "the list with its multiplicities")
-    return np.repeat(values, counts, axis=0)
-
-
-def _from_variables(variables: Mapping[str, Any], k: int | None) -> Array:
-    array = _find_array(variables)
+def _from_array(array: Array, k: int | None) -> Claims:
     if not array.size:
-        return np.empty((0, k or (array.shape[1] if array.ndim == 2 else 0)), dtype=complex)
-    if array.ndim < 2:
+        array = np.empty((0, k or (array.shape[1] if array.ndim == 2 else 0)))
+    elif array.ndim < 2 or (k == 1 and array.shape == (1, array.size)):
         array = array.reshape((1, -1) if array.size == k else (-1, 1))
     if array.ndim != 2:
         raise InputError(f"the eigenvalues must be an N × k array, not one of shape {array.shape}")
     rows, width = array.shape
-    _require_width(width, k, width, "; is the array transposed?" * (rows == k))
+    if k and width != k:
+        raise _wrong_width(width, k, k, "; is the array transposed?" if rows == k else "")
     with np.errstate(over="ignore", invalid="ignore"):
-        values = np.array(array, dtype=complex, order="C")
-    if not np.isfinite(values).all():
-        row = np.argwhere(~np.isfinite(values))[0, 0] + 1
-        raise InputError(f"row {row} is not finite: NaN and infinity are not allowed")
-    return values
+        return Claims(np.array(array, dtype=complex, order="C"), array, np.arange(1, rows + 1))
 
 
-def _find_array(variables: Mapping[str, Any]) -> Array:
-    arrays = {
-        name: value.toarray() if hasattr(value, "toarray") else value
-        for name, value in variables.items()
-        if value.dtype.kind in "iufc" and not name.startswith("rmeptk_")
+def _find_array(variables: Variables) -> Array:
+    """The array with a name for eigenvalues, or else the only one."""
+    scopes = {
+        prefix: [name for name, value in scope.items() if is_numeric(value)]
+        for prefix, scope in variables.scopes.items()
     }
-    if "eigenvalues" not in arrays and {"lambda", "mu"} <= set(arrays):
-        first, second = arrays["lambda"], arrays["mu"]  # the results of a two-parameter solver
-        if first.shape != second.shape or sum(length > 1 for length in first.shape) > 1:
-            raise InputError("lambda and mu must be vectors of one length")
-        return np.column_stack([first.ravel(), second.ravel()])
-    names = [name for name in _VARIABLE_NAMES if name in arrays][:1] or list(arrays)
-    if len(names) != 1 or names == ["exponents"]:
+    for prefix, names in scopes.items():
+        found = ["eigenvalues"] if "eigenvalues" in names else []
+        if found := found or list(takewhile(names.__contains__, _VECTOR_NAMES)):
+            arrays = [dense(variables.take(prefix + name)) for name in found]
+            if len(arrays) == 1:
+                return arrays[0]
+            if any(each.shape != arrays[0].shape or each.squeeze().ndim > 1 for each in arrays):
+                raise InputError(f"{listed(found)} must be vectors of one length")
+            return np.column_stack([each.ravel() for each in arrays])
+    names = [prefix + name for prefix, names in scopes.items() for name in names]
+    names = [name for name in names if not name.startswith(("rmeptk_", "multiplicities"))]
+    plain = [name for name in names if "." not in name and variables.arrays[name].ndim <= 2]
+    if len(names := plain or names) != 1 or names == ["exponents"]:
         raise InputError(
             "expected one array of numbers, or one named eigenvalues or lambda, but the file has "
-            f"{', '.join(variables)}"
+            f"{variables}"
         )
-    return np.asarray(arrays[names[0]])
+    return dense(variables.take(names[0]))

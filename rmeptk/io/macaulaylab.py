@@ -19,15 +19,18 @@ from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
-from rmeptk.io.text import Row, read_table
+from rmeptk.io.text.cells import Row
+from rmeptk.io.text.table import Table
 from rmeptk.problem import RMEP, Problem, System
 
 _SIZES = ("equations", "parameters", "rows", "columns")
 
 
-def read_problem(text: str) -> RMEP:
-    """The problem in decoded text. Terms of one equation with the same exponent are added."""
-    lines = read_table(text).rows
+def read_problem(table: Table, notes: list[str]) -> RMEP:
+    """The problem in a table. Terms of one equation with the same exponent are added."""
+    lines = table.rows
+    known = (row for row in [table.header, *table.asides] if row and tuple(row.cells) == _SIZES)
+    notes += table.headed_by(next(known, None)).left_out()
     if not lines:
         raise InputError("the file holds no numbers, so it is no problem in JSON or CSV")
     equations, k, rows, n = _read_sizes(lines[0])

@@ -9,8 +9,9 @@ from fractions import Fraction
 from rmeptk.base.entries import ExactNumber, parse_number
 from rmeptk.errors import InputError
 
-_DOUBLE = r"[0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?"
+_DOUBLE = r"[0-9]++(?:\.[0-9]*+)?(?:[eE][+-]?[0-9]++)?"
 _PLAIN = re.compile(rf"[+-]?{_DOUBLE}(?:[+-]{_DOUBLE}[ij])?")
+_NOT_FINITE = re.compile(r"infinity|inf|nan|∞|^NA$", re.I)
 
 
 def parse_double(text: str) -> complex:
@@ -22,6 +23,22 @@ def parse_double(text: str) -> complex:
     except OverflowError:
         pass
     raise InputError(f"{text!r:.60} is outside the range of doubles")
+
+
+def is_not_finite(text: str) -> bool:
+    """Whether `text` is a number with a part that is infinite or NaN, such as ``Inf - 2i``."""
+    finite, parts = _NOT_FINITE.subn("1", text)
+    try:
+        parse_number(finite)
+    except InputError:
+        return False
+    return parts > 0
+
+
+def complex_text(real: str, imag: str) -> str:
+    """The text of a number with these parts. It is no number unless both are real numbers."""
+    real, imag = real.strip() or "?", imag.strip() or "?"
+    return f"{real}{'' if imag[0] in '+-−' else '+'}{imag}i"
 
 
 def parse_whole(text: str, what: str) -> int:
@@ -62,4 +79,4 @@ def _signed_parts(number: ExactNumber) -> Iterator[str]:
     if number.real or not number.imag:
         yield rational_text(number.real)
     if number.imag:
-        yield f"{'+' * (number.imag > 0)}{rational_text(number.imag)}i"
+        yield f"{'+' if number.imag > 0 else ''}{rational_text(number.imag)}i"

@@ -11,6 +11,7 @@ from rmeptk.io.arrays import matlab, numpy_format
 from rmeptk.io.arrays.problems import from_variables, to_variables
 from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.contents import is_json, read_contents
+from rmeptk.io.text.table import Table, read_table
 from rmeptk.problem import Problem, require_problem
 
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
@@ -69,16 +70,18 @@ def load(path: PathLike) -> Problem:
 
 def read_problem(file: Path, notes: list[str]) -> ProblemFile:
     """`load`, which adds to `notes` what it would warn of."""
-    contents = read_contents(file)
+    contents = read_contents(file, notes)
     if isinstance(contents, Variables):
         problem, equations = from_variables(contents, notes)
         notes += contents.left_out()
         return ProblemFile(file, problem, equations)
+    if isinstance(contents, Table):
+        return ProblemFile(file, macaulaylab.read_problem(contents, notes))
     if not contents.strip():
         raise InputError("the file is empty")
     if is_json(file, contents):
         return ProblemFile(file, json_format.read_problem(contents))
-    return ProblemFile(file, macaulaylab.read_problem(contents))
+    return ProblemFile(file, macaulaylab.read_problem(read_table(contents), notes))
 
 
 def save(problem: Problem, path: PathLike) -> None:

@@ -50,3 +50,89 @@ def test_a_basis_is_not_ignored():
 
 def test_a_cubic_stack_is_ambiguous():
     assert "the axis of the terms in A (3 × 3 × 3) is ambiguous" in solved("cubic-stack.npz")[1]
+
+
+def fitted(name):
+    outcome = run("arma", "-q", 1, "--no-prove", FILES / name, "--json")
+    assert outcome.status == 0, outcome.err
+    return outcome.json["series"], outcome.err
+
+
+@pytest.mark.parametrize(
+    ("name", "note"),
+    [
+        ("series.csv", ""),
+        ("newest-first-us-dates.csv", "reversed"),
+        ("newest-first-month-names.csv", "reversed"),
+        ("newest-first-second-column.csv", "reversed"),
+        ("title-with-year.csv", "line 1 ('2020 sales report')"),
+        ("series.json", ""),
+        ("percent.csv", "the sign %"),
+        ("workbook.xlsx", ""),
+    ],
+)
+def test_the_series(name, note):
+    values, err = fitted(name)
+    assert values == [5.2, 11.4, 16.25, 23.1, 36.7, 58.3, 29.9, 20.4, 10.6, 8.8, 3.1, 1.5]
+    assert note in err if note else name not in err
+
+
+def test_a_heading_that_is_a_number_is_named():
+    assert "line 1 ('0') is taken as data, but may be a header" in fitted("header-zero.csv")[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("skipped-day.csv", "line 7: the time goes from 1/29/20 to 1/31/20, which leaves a gap"),
+        ("total-row.csv", "line 14 has no time"),
+        ("first-value-missing.csv", "line 2: the value of 'value' is missing"),
+    ],
+)
+def test_a_faulty_series(name, cause):
+    outcome = run("arma", "-q", 1, FILES / name)
+    assert outcome.status == 2
+    assert cause in outcome.err
+
+
+def test_a_control_character_in_a_name():
+    status, out, _ = run("arma", "-q", 0, FILES / "escape-in-name.npz")
+    assert (status, "\x1b" in out, r"\x1b[31m[/x]" in out) == (0, False, True)
+
+
+def verified(name):
+    return run("verify", "--time-budget", 60, FILES / "linear.json", FILES / name, "--json")
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "note"),
+    [
+        ("named-components.txt", 0, ""),
+        ("commented-header.csv", 0, "in the order lambda, mu"),
+        ("numbered-header.csv", 1, "line 1 ('0,1') is taken as data, but may be a header"),
+        ("numpy-print.txt", 0, ""),
+        ("julia-display.txt", 0, ""),
+        ("infinite-row.txt", 0, "left out as infinite or NaN: line 4"),
+        ("transposed.txt", 2, "transposed?"),
+        ("huge-multiplicity.json", 2, "20,000,000 claims"),
+    ],
+)
+def test_lists_of_the_linear_problem(name, status, note):
+    outcome = verified(name)
+    assert outcome.status == status
+    assert note in outcome.err if note else not outcome.err
+
+
+OTHER = [[1.5 + 2.25j, -0.5 - 1.125j], [1.5 - 2.25j, -0.5 + 1.125j], [3.25, 0.75]]
+
+
+@pytest.mark.parametrize(
+    ("name", "claims"),
+    [
+        ("common-factor.txt", [[2639.3, 3043.5], [-1357.7, 436.5], [455.3, -1800.7]]),
+        ("column-blocks.txt", OTHER),
+        ("mathematica-rules.txt", OTHER),
+    ],
+)
+def test_lists_of_other_problems(name, claims):
+    assert [[complex(*z) for z in row] for row in verified(name).json["claimed"]] == claims

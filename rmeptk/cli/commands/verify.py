@@ -86,9 +86,9 @@ def run(
                 "executor": executor,
                 "checkpoint": checkpoint,
             }
-            if method != "auto":
-                claims = Claims(rmeptk.solve(problem, method, seed, **where).eigenvalues)
             claimed = claims.values if claims else None
+            if method != "auto":
+                claimed = rmeptk.solve(problem, method, seed, **where).eigenvalues
             report = rmeptk.verify(
                 problem, claimed, tol, atol=atol, seed=seed, prove=prove, **where
             )
@@ -98,7 +98,7 @@ def run(
         terminal.say_problem(source)
         if not claims_file:
             _show_enclosed(report, show_all)
-        _show_faults(report, claims_file, lines, show_all)
+        _show_faults(report, claims_file, claims, show_all)
         terminal.say_summary(report.summary_lines(), _OUTCOMES[report.verdict][1])
 
     name = (claims_file or problem_file).name
@@ -121,14 +121,14 @@ def _show_enclosed(report: Report, show_all: bool) -> None:
 
 
 def _show_faults(
-    report: Report, source: Path | None, lines: Sequence[int] | None, show_all: bool
+    report: Report, source: Path | None, claims: Claims | None, show_all: bool
 ) -> None:
     from rmeptk.base.neighbours import distinct_rows  # loads SciPy, which --help does not need
 
     faulty = [index for index, status in enumerate(report.statuses) if status != Status.CORRECT]
     # In a shortened table, a claim that refutes the list must not hide behind undecided ones.
     faulty.sort(key=lambda index: report.statuses[index] == Status.UNDECIDED)
-    places = [f"line {lines[index]}" if lines else f"row {index + 1}" for index in faulty]
+    places = [f"{claims.unit} {claims.places[i]}" if claims else f"row {i + 1}" for i in faulty]
     kind = "Faulty or undecided" if Status.UNDECIDED in report.statuses else "Faulty"
     tables.say_points(
         report.claimed[faulty],

@@ -45,13 +45,13 @@ def own_equations(variables: Variables) -> list[Layout]:
     if numbers != list(range(1, len(numbers) + 1)):
         raise InputError("the structs equation1, equation2, ... skip a number")
     prefixes = [f"equation{number}." for number in numbers]
-    scopes = variables.scopes()
+    scopes = variables.scopes
     return [Layout("stack", prefix, ["A"], _tables(prefix, scopes[prefix])) for prefix in prefixes]
 
 
 def find_layout(variables: Variables) -> Layout:
     """The variables that hold the one problem of a file."""
-    scopes = variables.scopes()
+    scopes = variables.scopes
     found = (_layout(prefix, scope, variables.writer) for prefix, scope in scopes.items())
     layouts = {layout.prefix: layout for layout in found if layout}
     tables = {prefix: _tables(prefix, scope) for prefix, scope in scopes.items()}

@@ -30,17 +30,25 @@ def read_npz(data: bytes) -> Variables:
     with decoding(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if not all(member.filename.endswith(".npy") for member in members):
-            raise InputError("the file is a zip archive or a workbook, and no .npz file")
-        # zipfile unpacks no more than a member declares, but only with deflate in bounded steps.
-        if {each.compress_type for each in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
-            raise InputError("the archive is not compressed as NumPy does it")
-        require_size(sum(member.file_size for member in members), "the unpacked file")
+            raise InputError("the file is a zip archive, but no .npz file or .xlsx workbook")
+        unpacked_size(archive)
         arrays = {}
         for member in members:
             name = member.filename.removesuffix(".npy")
             with located(f"the array {name!r}"), archive.open(member) as file:
                 arrays[name] = _read_array(file, member.file_size)
         return Variables(arrays, "numpy")
+
+
+def unpacked_size(archive: zipfile.ZipFile) -> int:
+    """The bytes that a zip archive unpacks to at most; `TooLargeError` if they are too many."""
+    members = archive.infolist()
+    # zipfile unpacks no more than a member declares, but only with deflate in bounded steps.
+    if {each.compress_type for each in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+        raise InputError("the archive is not compressed as NumPy and Excel do it")
+    size = sum(member.file_size for member in members)
+    require_size(size, "the unpacked file")
+    return size
 
 
 def write_npy(array: Array) -> bytes:

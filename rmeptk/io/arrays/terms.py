@@ -153,7 +153,7 @@ def _unnamed_table(variables: Variables, layout: Layout, matrices: list[ExactMat
     taken = set(layout.names)
     others = {
         layout.prefix + name: value
-        for name, value in variables.scopes()[layout.prefix].items()
+        for name, value in variables.scopes[layout.prefix].items()
         if name not in taken and not name.startswith("rmeptk_") and value.dtype.kind != "V"
     }
     tables = {

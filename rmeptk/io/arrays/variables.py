@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -56,6 +57,7 @@ class Variables:
         item = value.item()
         return item.decode("latin-1") if isinstance(item, bytes) else str(item)
 
+    @cached_property
     def scopes(self) -> dict[str, dict[str, Any]]:
         """The variables by their own names, under the prefix of their struct or under none."""
         found: dict[str, dict[str, Any]] = {"": {}}

@@ -71,7 +71,7 @@ def test_the_rest_of_a_workspace_is_named():
 
 
 def test_octaves_text_holds_what_its_mat_file_holds():
-    text, binary = (read_contents(DATA / f"octave_kinds.{x}").arrays for x in ("txt", "mat"))
+    text, binary = (read_contents(DATA / f"octave_kinds.{x}", []).arrays for x in ("txt", "mat"))
     assert text.pop("add") is UNREAD
     assert sorted(text) == sorted(binary)
     assert {name for name in text if text[name] is UNREAD} == {"many", "nested"}

@@ -11,7 +11,7 @@ from fractions import Fraction
 import pytest
 
 import rmeptk
-from rmeptk import RMEP, InputError
+from rmeptk import RMEP, InputError, RMEPWarning
 from rmeptk.io.series import read_series
 
 #: The code of each storage type, its letter in `struct`, and numbers at the ends of its range.
@@ -126,8 +126,10 @@ def test_a_sparse_matrix_beside_a_series_is_read_only_by_name(mat):
     path = mat.file(
         mat.matrix("S", SPARSE, (4, 1), "uint8"), mat.matrix("y", DOUBLE, (4, 1), "int8")
     )
-    assert read_series(path).values.tolist() == [-128, 127, 0, 3]
-    assert read_series(path, "S").values.tolist() == [255, 128, 0, 3]
+    with pytest.warns(RMEPWarning, match="left out: S"):
+        assert read_series(path).values.tolist() == [-128, 127, 0, 3]
+    with pytest.warns(RMEPWarning, match="left out: y"):
+        assert read_series(path, "S").values.tolist() == [255, 128, 0, 3]
 
 
 def test_a_fit_sees_the_last_digits_of_a_series(mat):
@@ -148,7 +150,8 @@ def test_logicals(mat, form):
     path = mat.file(logical("A"), mat.identity("B"))
     assert constant_term(path) == [(1, 0), (1, 0), (0, 0), (1, 0)]
     assert rmeptk.load_eigenvalues(mat.file(logical("lambda"))).tolist() == [[1, 0], [1, 1]]
-    assert read_series(mat.file(logical("y")), "y:2").values.tolist() == [0, 1]
+    with pytest.warns(RMEPWarning, match="left out: y:1"):
+        assert read_series(mat.file(logical("y")), "y:2").values.tolist() == [0, 1]
 
 
 def test_the_true_root_is_verified_where_the_real_part_is_stored_as_int32(mat):

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
@@ -58,9 +59,57 @@ SPREADSHEETS = {
 }
 
 
+SPREADSHEETS |= {
+    "commented header": table(["# day level"], range(6), TEXTS, separator=" "),
+    "markdown": "|year|level|\n|---|---|\n"
+    + table([], [""] * 6, YEARS, TEXTS, [""] * 6, separator="|"),
+    "json": f"[{', '.join(TEXTS)}]",
+    "json records": pd.DataFrame({"date": DAYS, "y": TEXTS}).to_json(orient="records"),
+    "json columns": pd.DataFrame({"date": DAYS, "y": TEXTS}).to_json(),
+    "json by time": pd.Series(map(float, TEXTS), DAYS).to_json(),
+    "numpy": "[ 1.5  -2.25  0.1  40.\n  3.75 -0.5 ]",
+    "matlab": "y =\n Columns 1 through 4\n 1.5 -2.25 0.1 40\n Columns 5 and 6\n 3.75 -0.5\n",
+    "title with a year": table(["2020 sales report", "level"], TEXTS),
+    "a year for a heading": table(["day,2020"], DAYS, TEXTS),
+    "a number in the heading": table(["~7"], TEXTS),
+    "commented out": table(["level", "# 7.5"], TEXTS),
+    "percent": table(["year;level"], YEARS, [f"{x}%" for x in COMMAS], separator=";"),
+    "dollars": table(["level"], [f"${x}" for x in TEXTS]),
+    "metadata": table(["rate = 50", "range = [0, 1]", "year,level"], YEARS, TEXTS),
+}
+NOTES = {
+    "title": r"left out: line 1 \('Gauge 7'\)",
+    "units": "left out: line 2",
+    "footnote": "left out: line 9",
+    "semicolons": "left out: line 1",
+    "a column of text": "columns left out: 1 'site'",
+    "title with a year": "left out: line 1",
+    "a year for a heading": "line 1 .* is taken as the header",
+    "a number in the heading": "line 1 .* is taken as the header",
+    "commented out": "left out: line 2",
+    "percent": "the sign % is left out",
+    "dollars": r"the sign \$ is left out",
+    "metadata": "left out: line 1 .*, line 2",
+}
+
+
 @pytest.mark.parametrize("name", SPREADSHEETS)
-def test_the_values_are_read_exactly(read, name):
-    assert read(SPREADSHEETS[name]).values == VALUES
+def test_the_values_are_read_exactly_and_the_rest_is_named(read, name):
+    with pytest.warns(RMEPWarning, match=NOTES[name]) if name in NOTES else nullcontext():
+        assert read(SPREADSHEETS[name]).values == VALUES
+
+
+@pytest.mark.parametrize(
+    ("lines", "note"),
+    [
+        (["0", 5, 7, 2], "line 1 .* may be a header"),
+        (["2020", 5.5, 7.5, 2.5], "line 1 .* may be a header"),
+        ([5.1, 7.2, 2.3, 14.6], "line 4 is the sum of the others"),
+    ],
+)
+def test_a_doubtful_value_is_kept_and_named(read, lines, note):
+    with pytest.warns(RMEPWarning, match=note):
+        assert len(read(table([], lines)).values) == 4
 
 
 def test_the_example_file():
@@ -77,9 +126,11 @@ def test_the_example_holds_the_published_data(shared):
 @pytest.mark.parametrize("column", ["Water level", "water  LEVEL", "3"])
 def test_a_column_is_chosen_by_heading_or_number(read, column):
     text = table(["year,flow,Water level"], YEARS, [7, 2, 9, 4, 4, 1], TEXTS)
-    assert read(text, column)[:2] == (VALUES, "Water level")
+    with pytest.warns(RMEPWarning, match="columns left out: 2 'flow'$"):
+        assert read(text, column)[:2] == (VALUES, "Water level")
 
 
+@pytest.mark.filterwarnings("ignore:.*left out")
 @pytest.mark.parametrize("units", [",$,-", "AD,m3/s,metres"])
 def test_a_row_of_units_does_not_hide_the_headings(read, units):
     text = table(["year,flow,level", units], YEARS, [7, 2, 9, 4, 4, 1], TEXTS)
@@ -128,7 +179,14 @@ def holding(cell):
         ],
         (table(["year,y"], [1, 2, 3, 3, 4, 5], TEXTS), None, "line 5: .* a row is repeated"),
         ("1.5\n2.5\n\n4.5\n0.5\n", None, "line 3 is empty"),
-        (table(["year,level"], YEARS, TEXTS) + "Total,42.6\n", None, "line 8 is a summary"),
+        (table(["year,level"], YEARS, TEXTS) + "Total,42.6\n", None, "line 8 .* is a summary"),
+        (table(["date,level"], DAYS, TEXTS) + ",42.6\n", None, "line 8 has no time"),
+        (table(["level,date"], TEXTS, DAYS) + "42.6,Sum\n", None, "line 8 .* is a summary"),
+        *[(table([first], TEXTS), None, "line 1: the value .* is missing") for first in "-?."],
+        (table(["site,level", "north,"], ["south"] * 6, TEXTS), None, "line 2: .* is missing"),
+        ("1.5\n---\n2.5\n3.5\n", None, "line 2: .* is missing"),
+        ("1.5%\n0.025\n3.5%\n", None, "line 2: '0.025' is not in the unit of '1.5%'"),
+        ("[1.5, null, 2]", None, "row 2: .* is missing"),
         (table(["year,level"], YEARS, [""] * 6), None, "the series is missing"),
         (table(["year"], YEARS), None, "the series is missing"),
         (table(["a,b"], TEXTS, TEXTS), None, "choose one with --column: 1 'a', 2 'b'"),
@@ -144,6 +202,7 @@ def test_a_fault_is_named(read, contents, column, message):
         read(contents, column)
 
 
+@pytest.mark.filterwarnings("ignore:.*left out")
 def test_binary_files(tmp_path):
     y = np.array(VALUES, dtype=float)
     np.save(tmp_path / "y.npy", y)
@@ -151,3 +210,15 @@ def test_binary_files(tmp_path):
     scipy.io.savemat(tmp_path / "y.mat", {"y": y, "rate": 50})
     for name, column in [("y.npy", None), ("y.npz", "y"), ("y.npz", "table:2"), ("y.mat", None)]:
         assert np.array_equal(read_series(tmp_path / name, column).values, y)
+
+
+def test_a_binary_file_has_its_times_used_and_its_other_variables_named(tmp_path):
+    days, y = np.array(DAYS, dtype="datetime64[D]"), np.array(VALUES, dtype=float)
+    np.savez(tmp_path / "y.npz", when=days[::-1], table=np.c_[y, 2 * y][::-1], rate=50)
+    with pytest.warns(RMEPWarning) as caught:
+        assert np.array_equal(read_series(tmp_path / "y.npz", "table:1").values, y)
+    assert [str(each.message).split(": ", 1)[1] for each in caught] == [
+        "variables left out: rate",
+        "columns left out: table:2",
+        "the newest row is first, so the rows were reversed",
+    ]

@@ -3,7 +3,8 @@ import codecs
 import pytest
 
 from rmeptk import InputError
-from rmeptk.io.text import decode, read_table
+from rmeptk.io.text.encoding import decode
+from rmeptk.io.text.table import read_table
 
 TEXT = "Größe,x\n1.5,2\n"
 
@@ -64,7 +65,7 @@ def test_every_dialect_gives_the_same_cells(text):
 
 def test_rows_keep_their_line_numbers_and_headings_are_kept_apart():
     table = read_table("Sunspots\n\ndate;count\n# note\n31.01.2020;1,5\n29.02.2020;2\n")
-    assert table.headings == [(1, ["Sunspots"]), (3, ["date", "count"])]
+    assert (table.asides, table.header) == ([(1, ["Sunspots"])], (3, ["date", "count"]))
     assert table.rows == [(5, ["31.01.2020", "1.5"]), (6, ["29.02.2020", "2"])]
 
 

@@ -1,0 +1,84 @@
+import random
+from datetime import datetime
+
+import pandas as pd
+import pytest
+
+from rmeptk import InputError, RMEPWarning
+from rmeptk.io.series import read_series
+from tests.io.samples import write
+
+DAYS = pd.date_range("1999-12-20", periods=30)
+MONTHS = pd.date_range("1998-07-01", periods=30, freq="MS")
+HOURS = pd.date_range("2020-02-28 20:00", periods=30, freq="h")
+DAY_LAYOUTS = ["%Y-%m-%d", "%Y%m%d", "%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", "%d/%m/%y", "%m/%d/%y"]
+DAY_LAYOUTS += ["%m-%d-%Y", "%y/%m/%d", "%d-%b-%y", "%B %d, %Y", "%a %d %b %Y"]
+MONTH_LAYOUTS = ["%Y-%m", "%Y%m", "%m/%Y", "%b-%y", "%B %Y", "%YM%m", "%d/%m/%Y", "%m/%d/%Y"]
+TIMES = {
+    **{layout: list(DAYS.strftime(layout)) for layout in DAY_LAYOUTS},
+    **{f"monthly {layout}": list(MONTHS.strftime(layout)) for layout in MONTH_LAYOUTS},
+    "quarters": [f"Q{i % 4 + 1} {2000 + i // 4}" for i in range(30)],
+    "weeks": list(pd.date_range("2020-11-02", periods=30, freq="7D").strftime("%G-W%V")),
+    "serial numbers": [str((each - datetime(1899, 12, 30)).days) for each in MONTHS],
+    "Unix times": [str(int(each.timestamp())) for each in MONTHS],
+    "month names": list(MONTHS.strftime("%b")),
+    "short years, many": [f"1/1/{year % 100:02}" for year in range(1930, 2020, 3)],
+}
+VALUES = [i * i % 17 + 0.5 for i in range(30)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(columns, rows):
+        text = pd.DataFrame({"y": VALUES, **columns}).iloc[rows].to_csv(index=False)
+        return read_series(write(tmp_path, "y.csv", text)).values
+
+    return read
+
+
+@pytest.mark.parametrize("name", TIMES)
+def test_dates_order_a_series_and_show_its_gaps(read, name):
+    columns = {"date" if TIMES[name][0].isdigit() else "when": TIMES[name]}
+    assert read(columns, range(30)) == VALUES
+    with pytest.warns(RMEPWarning, match="newest row is first"):
+        assert read(columns, range(30)[::-1]) == VALUES
+    with pytest.raises(InputError, match=r"line 22: the time goes from .* leaves a gap"):
+        read(columns, [*range(20), *range(21, 30)])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"when": HOURS.strftime("%m/%d/%Y %I:%M %p")},
+        {"when": HOURS.strftime("%d %b %Y %H:%M:%S CET")},
+        {"when": HOURS.strftime("%Y-%m-%dT%H:%MZ")},
+        {"Date": HOURS.strftime("%d.%m.%Y"), "Time": HOURS.strftime("%H:%M")},
+        {"Year": MONTHS.year, "Month": MONTHS.strftime("%b")},
+        {"day": DAYS.day, "month": DAYS.month, "year": DAYS.year},
+        {"exported": ["2024-01-01"] * 30, "observed": DAYS},
+        {"year": range(1990, 2020)},
+    ],
+    ids=" ".join,
+)
+@pytest.mark.filterwarnings("ignore:.*columns left out. 2 'exported'$")
+def test_shuffled_rows_are_sorted(read, columns):
+    with pytest.warns(RMEPWarning, match="out of order"):
+        assert read(columns, random.Random(0).sample(range(30), 30)) == VALUES
+
+
+def test_months_that_begin_again_are_not_sorted(read):
+    with pytest.warns(RMEPWarning, match="from 12 to 1, an unusual step"):
+        assert read({"month": MONTHS.month}, range(12)) == VALUES[:12]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [f"{day}. Mai 2020" for day in range(1, 31)],
+        [*DAYS.strftime("%Y-%m-%d")[:29], "2000-02-31"],
+        [*DAYS.strftime("%d/%m/%Y")[:5], *DAYS.strftime("%m/%d/%Y")[5:]],
+    ],
+)
+def test_dates_that_cannot_be_read_are_named(read, cells):
+    with pytest.warns(RMEPWarning, match="'when' seems to hold times.* could not all be read"):
+        assert read({"when": cells}, range(30)) == VALUES

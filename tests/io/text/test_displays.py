@@ -1,0 +1,108 @@
+"""Pasted output. Python's is printed here; the rest is typed as those programs print it."""
+
+import numpy as np
+import pytest
+
+from rmeptk import InputError, RMEPWarning, load_eigenvalues
+from rmeptk.io.eigenvalues import read_claims
+from tests.io.samples import write
+
+EXPECTED = [[1.5 - 2j, 0.25], [3j, -4], [500, 1e-3]]
+DISPLAYS = {
+    "MATLAB": """lambda =
+
+   1.0e+02 *
+
+   0.01500 - 0.02000i   0.00250 + 0.00000i
+   0.00000 + 0.03000i  -0.04000 + 0.00000i
+   5.00000 + 0.00000i   0.00001 + 0.00000i
+""",
+    "blocks": "e =\n 1.0e-01 *\n Column 1\n 15 - 20i\n 0 + 30i\n 5000\n Column 2\n2.5\n-40\n.01",
+    "two results": "lambda =\n 1.5 - 2i\n 0 + 3i\n 500 + 0i\nmu =\n 1.0e+01 *\n.025\n-.4\n1e-4",
+    "MATLAB, rows": "lambda =\n 1.5 - 2i  0 + 3i  500 + 0i\nmu =\n 0.25  -4  0.001",
+    "MATLAB, typed": "E = [1.5-2i 0.25; 3i -4; 500 1e-3];",
+    "MATLAB, typed on lines": "[1.5-2i, 0.25\n 3i, -4\n 500, 1e-3]",
+    "MATLAB, single": "a =\n 3×2 single matrix\n 1.5 - 2i 0.25\n 0 + 3i -4\n 500 1e-3",
+    "Julia": "3×2 Matrix{ComplexF64}:\n 1.5-2.0im  0.25+0.0im\n 0.0+3.0im  -4.0+0.0im\n 500.0  "
+    "1//1000",
+    "Julia, vectors": "3-element Vector{Vector{ComplexF64}}:\n [1.5 - 2.0im, 0.25 + 0.0im]\n"
+    " [0.0 + 3.0im, -4.0 - 0.0im]\n [500.0 + 0.0im, 0.001 + 0.0im]",
+    "Julia, tuples": "3-element Vector{Tuple{Any, Any}}:\n"
+    " (1.5 - 2.0im, 0.25)\n (3im, -4)\n (500, 1e-3)",
+    "Julia, printed": "ComplexF64[1.5 - 2.0im 0.25 + 0.0im; 0.0 + 3.0im -4.0 + 0.0im; 500 0.001]",
+    "Mathematica": "Out[3]= {{1.5 - 2. I, 1/4}, {0. + 3. I, -4}, {5.*^2,\n  1.`20.*^-3}}",
+    "Mathematica, rules": r"{{\[Lambda] -> 1.5 - 2.*I, \[Mu] -> 0.25}, {\[Mu] -> -4, \[Lambda] ->"
+    "\n 3 I}, {\\[Lambda] -> 500, \\[Mu] -> 1.*10^-3}}",
+    "SymPy": "[{x: 1.5 - 2*I, y: 1/4}, {x: 3*I, y: -4}, {x: 500, y: 1/1000}]",
+    "a name a line": "x = 1.5-2i\ny = 0.25\n\nx = 3i\ny = -4\n\nx = 500\ny = 1e-3",
+    "numbered lines": "1: a=1.5-2i b=0.25\n2: a=3i b=-4\n3: a=500 b=1e-3",
+    "numbered names": "e(1) = (1.5-2i, 0.25)\ne(2) = (3i, -4)\ne(3) = (500, 1e-3)",
+    "Python": repr([tuple(map(complex, row)) for row in EXPECTED]),
+    "NumPy's scalars": repr([list(row) for row in np.array(EXPECTED)]),
+    "NumPy's columns": "lam = {}\nmu = {}".format(*np.array(EXPECTED).T),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda text, k=None: load_eigenvalues(write(tmp_path, "out.txt", text), k=k).tolist()
+
+
+@pytest.mark.parametrize("name", DISPLAYS)
+def test_displays(read, name):
+    assert read(DISPLAYS[name]) == read(DISPLAYS[name], 2) == EXPECTED
+
+
+@pytest.mark.parametrize("show", [str, repr])
+@pytest.mark.parametrize("shape", [(1,), (40,), (36,), (1, 2), (2, 2), (5, 1), (3, 17)])
+@pytest.mark.parametrize("dtype", [float, complex, np.complex64, int])
+@pytest.mark.parametrize("scale", [1, 2**20])
+def test_whatever_numpy_prints(read, show, shape, dtype, scale):
+    real, imag = np.random.default_rng(0).integers(-99, 99, (2, *shape)) / 8 * scale
+    array = (real + 1j * imag if np.issubdtype(dtype, np.complexfloating) else real).astype(dtype)
+    rows = array.reshape(len(array), -1)
+    np.testing.assert_allclose(read(show(array), rows.shape[1]), rows, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        str(np.array([np.inf, 2, complex(np.nan, np.nan), 3j])),
+        "x =\n Inf -  Infi\n 2 +  0i\n NaN +  NaNi\n 0 +  3i",
+        "x =\n 1.0e+01 *\n Inf + 0.0i\n 0.2 + 0.0i\n NaN + NaNi\n 0.0 + 0.3i",
+        "{ComplexInfinity, 2, Indeterminate, 3 I}",
+    ],
+)
+def test_values_that_are_not_finite(tmp_path, text):
+    with pytest.warns(RMEPWarning, match="infinite or NaN"):
+        assert read_claims(write(tmp_path, "a.txt", text), 1).values.tolist() == [[2], [3j]]
+
+
+def test_commands_and_other_results_are_named(read):
+    text = ">> [lambda, X] = solve(A, 3)\nlambda =\n 1 2\n 3 4\n 5 6\nX =\n 1 0 1\n 0 1 1\nn = 2"
+    with pytest.warns(RMEPWarning, match=r"left out: line 1 .*line 7 \('X'\), line 9 \('n'\)$"):
+        assert read(text, 2) == [[1, 2], [3, 4], [5, 6]]
+
+
+@pytest.mark.parametrize("text", ["x = [](0x2)", "x =\n  0×2 empty double matrix", "[]"])
+def test_empty_displays(read, text):
+    assert read(text, 2) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (str(np.ones((2000, 2))), "line 4: the display leaves values out"),
+        ("9×2 Matrix{Float64}:\n 1.0 2.0\n ⋮\n 3.0 4.0", "line 3: the display leaves values out"),
+        ("[[1. 2.]\n [3. 4", "not closed"),
+        ("x =\n Column 1\n1\n2\n Column 2\n3", "from line 6 have 1 rows, but .* line 3 have 2"),
+        ("ans =\n1\n2\nans =\n3\n4", "'ans' is shown more than once"),
+        ("(1.5,-2) (0.25,0)\n(0,3) (-4,0)", "line 2: the brackets may hold rows, complex"),
+        ("x = 1, y = 2\nx = 3, y = oops\nx = 5, y = 6", "'y' has 2 values"),
+        ("x = 1, y = 2\nx = 3\nx = 5, y = 6", "'y' has 2 values, but 'x' has 3"),
+        ("{{x -> Sqrt[2], y -> 1}}", "formulas"),
+    ],
+)
+def test_faulty_displays(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text, 2)
