@@ -19,6 +19,7 @@ from rmeptk.counts import generic_count
 from rmeptk.numeric.costs import compression_seconds, homotopy_seconds, prefers_homotopy
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.paths import fewest_paths
+from rmeptk.numeric.homotopy.routes import Route
 from rmeptk.numeric.homotopy.system import build_system
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 
@@ -42,8 +43,8 @@ def compare_routes() -> None:
         system = build_system(polynomial, fewest_paths(polynomial), np.random.default_rng(0))
         numbers = np.linspace(0, system.paths.count - 1, SAMPLE).astype(int)
         with threadpool_limits(1):
-            plain = best_time(partial(follow, system, Batch(numbers, 0, False)), 1)[0]
-            fast = best_time(partial(follow, system, Batch(numbers, 0, True)), 2)[0]
+            plain = best_time(partial(follow, system, Batch(numbers, 0, Route.NUMPY)), 1)[0]
+            fast = best_time(partial(follow, system, Batch(numbers, 0, Route.SINGLE)), 2)[0]
         times = (f"{1000 * each / SAMPLE:.1f} ms" for each in (plain, fast))
         rows.append([f"{d}, {k}, {n}", *times, f"{plain / fast:.1f}"])
     print_table("Time of one path", ["d, k, n", "NumPy", "Numba", "ratio"], rows)

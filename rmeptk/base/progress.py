@@ -119,6 +119,11 @@ def overtime() -> Iterator[None]:
         _meters.reset(meters)
 
 
+def seconds_left() -> float:
+    """What is left of the time budget; infinite without one."""
+    return _deadline.get() - time.monotonic()
+
+
 def check_time(label: str) -> None:
     """Raise `OutOfTimeError` if the time budget has run out while doing `label`."""
     if time.monotonic() > _deadline.get():

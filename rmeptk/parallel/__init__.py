@@ -16,7 +16,7 @@ from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from functools import partial
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from rmeptk.base.progress import stage
 from rmeptk.errors import InputError
@@ -24,7 +24,7 @@ from rmeptk.parallel.executors import Remote, as_executor, connect, on_executor
 from rmeptk.parallel.jobs import Job, one_blas_thread
 from rmeptk.parallel.local import Helper, helper_count, on_this_machine
 
-__all__ = ["connect", "map_batches", "using"]
+__all__ = ["connect", "map_batches", "run_batches", "using"]
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -80,6 +80,25 @@ def map_batches(
     finished : callable, optional
         Called in this thread with the index and result of each task, soon after it ends.
     """
+    results: dict[int, R] = {}
+
+    def keep(index: int, result: R) -> None:
+        results[index] = result
+        if finished is not None:
+            finished(index, result)
+
+    run_batches(function, shared, tasks, label, keep)
+    return [results[index] for index in range(len(results))]
+
+
+def run_batches(
+    function: Callable[[S, T], R],
+    shared: S,
+    tasks: Iterable[T],
+    label: str,
+    finished: Callable[[int, R], None],
+) -> None:
+    """As `map_batches`, but no result is kept after `finished` has had it."""
     jobs: list[Job] = [partial(_run, function, shared, task) for task in tasks]
     place = _place.get() if len(jobs) > 1 else None
     if isinstance(place, Remote):
@@ -87,15 +106,11 @@ def map_batches(
         arrivals = on_this_machine([], jobs, label) if local else on_executor(place, jobs, label)
     else:
         arrivals = on_this_machine(place or [], jobs, label)
-    results: list[Any] = [None] * len(jobs)
     # Threads of an executor in this process share its BLAS, and may not be allowed to limit it.
     with stage(label, len(jobs)) as advance, one_blas_thread, closing(arrivals):
         for index, result in arrivals:
-            results[index] = result
-            if finished is not None:
-                finished(index, result)
+            finished(index, result)
             advance(1)
-    return results
 
 
 def _run(function: Callable[[S, T], R], shared: S, task: T) -> R:

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import format_count, require_memory
 from rmeptk.base.neighbours import groups, overlapping, sizes
 from rmeptk.errors import OutOfTimeError
-from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.homotopy.batch import Batch, follow
-from rmeptk.numeric.homotopy.checkpoint import Checkpoint
-from rmeptk.numeric.homotopy.effort import Effort, effort
-from rmeptk.numeric.homotopy.ends import MARGIN, End, blank_records
+from rmeptk.numeric.homotopy.checkpoint import Checkpoint, first_batch_size
+from rmeptk.numeric.homotopy.effort import effort
+from rmeptk.numeric.homotopy.ends import MARGIN, End, record_type
 from rmeptk.numeric.homotopy.jumps import meetings
+from rmeptk.numeric.homotopy.outcome import Outcome
 from rmeptk.numeric.homotopy.paths import fewest_paths
-from rmeptk.numeric.homotopy.system import System, build_system
-from rmeptk.numeric.homotopy.tracker import TRACKING
+from rmeptk.numeric.homotopy.routes import Route, usable
+from rmeptk.numeric.homotopy.system import TRACKING, System, build_system
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced
-from rmeptk.parallel import map_batches
+from rmeptk.parallel import run_batches
 from rmeptk.results import plural
 
 # Past this level of care, shorter steps no longer help: rounding errors are the obstacle.
@@ -35,14 +35,16 @@ _SHORTFALLS = {
 
 def homotopy(
     balanced: Balanced, rng: np.random.Generator, checkpoint: str | os.PathLike[str] | None = None
-) -> Candidates:
-    """Candidates from the ends of the paths of a random linear-product homotopy.
+) -> Outcome:
+    """Candidates from the ends of the paths of a random homotopy, and what became of each path.
 
     The details count the `paths`, and those that end at a `simple` eigenvalue, at a `singular`
     point (mostly a multiple eigenvalue) or `at_infinity`, were `lost`, or were `unfinished` when
     the time ran out: these five add up. `retracked` paths were followed more than once, and
-    `resumed` ones were read from the folder `checkpoint`. `compiled` says whether Numba's kernel
-    was chosen.
+    `resumed` ones were read from the folder `checkpoint`. `compiled` says whether this process
+    could use Numba's kernel, and chose to.
+
+    Raises `OutOfTimeError` only if no path has reached a finite end by then.
     """
     polynomial = balanced.polynomial
     paths = fewest_paths(polynomial)
@@ -50,19 +52,16 @@ def homotopy(
     require_memory(homotopy_bytes(polynomial, paths.count), what, "solve_near finds a few.")
     system = build_system(polynomial, paths, rng)
     saved = None if checkpoint is None else Checkpoint(checkpoint, balanced.problem, system)
-    plan = effort(polynomial, paths.count)
-    run = _Run(system, plan, saved)
+    run = _Run(system, polynomial, saved)
     try:
         run.track_all()
     except OutOfTimeError:
-        if not np.any(run.records["end"] == End.SIMPLE):
+        if not len(run.finite):
             raise
-    ends = run.records["end"]
-    # Of paths that still meet, one is right.
-    firsts = np.unique(meetings(system, run.records), return_index=True)[1]
-    ends[np.setdiff1d(np.arange(len(ends)), firsts)] = End.LOST
+        run.label_meetings()
+    run.lose_duplicates()
 
-    tally = np.bincount(ends, minlength=len(End)).tolist()
+    tally = np.bincount(run.ends, minlength=len(End)).tolist()
     details = {
         "paths": paths.count,
         "simple": tally[End.SIMPLE],
@@ -72,15 +71,28 @@ def homotopy(
         "unfinished": tally[End.UNFINISHED],
         "retracked": int(np.count_nonzero(run.care)),
         "resumed": run.resumed,
-        "compiled": plan.compiled,
+        "compiled": run.route is not Route.NUMPY,
     }
-    warnings = tuple(
+    warnings = [
         f"{tally[end]:,} of {plural(paths.count, 'path')} {text}"
         for end, text in _SHORTFALLS.items()
         if tally[end]
+    ]
+    if saved is not None:
+        warnings += saved.notes
+    origins = run.finite
+    points, vectors = _eigenpairs(system, run.records, origins)
+    return Outcome(
+        points,
+        details,
+        vectors,
+        tuple(warnings),
+        system=system,
+        origins=origins,
+        ends=run.ends,
+        records=run.records,
+        route=run.route,
     )
-    points, vectors = _eigenpairs(system, run.records[np.isin(ends, (End.SIMPLE, End.SINGULAR))])
-    return Candidates(points, details, vectors, warnings)
 
 
 def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:
@@ -89,63 +101,108 @@ def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:
 
 
 class _Run:
-    """The latest record of each path, and the level of care with which it was followed."""
+    """The latest record of each path, and the level of care with which it was followed.
 
-    def __init__(self, system: System, plan: Effort, saved: Checkpoint | None) -> None:
-        self._system, self._plan, self._saved = system, plan, saved
-        self.records = blank_records(system, system.paths.count)
-        self.records["end"] = End.UNFINISHED
-        self.care = np.zeros(len(self.records), dtype=int)
+    The records of unfinished paths are never touched, so they take neither memory nor time.
+    """
+
+    def __init__(self, system: System, polynomial: MatrixPolynomial, saved: Checkpoint | None):
+        count = system.paths.count
+        plan = effort(polynomial, count)
+        self._system, self._saved, self._batch = system, saved, plan.batch
+        self._first_batch = first_batch_size(polynomial)
+        self.route = usable(plan.route)
+        self.records = np.zeros(count, dtype=record_type(system))
+        self.ends = np.full(count, End.UNFINISHED, dtype=np.int8)
+        self.care = np.zeros(count, dtype=np.int8)
         self.resumed = 0
+        self._followed = self._labels = np.arange(0)
+
+    @property
+    def finite(self) -> Array:
+        """The paths that have a finite end."""
+        return np.flatnonzero((self.ends == End.SIMPLE) | (self.ends == End.SINGULAR))
 
     def track_all(self) -> None:
         """Follow every path, and then those that were lost or met another, until none is left."""
-        again, label = np.ones(len(self.records), dtype=bool), TRACKING
+        again, label = np.ones(len(self.ends), dtype=bool), TRACKING
         while again.any():
             self._track(again, label)
-            labels = meetings(self._system, self.records)
+            labels = self.label_meetings()
             # Of paths that meet, those followed with the least care are suspected.
-            least = np.full(len(labels), _MOST_CARE)
+            least = np.full(len(labels), _MOST_CARE, dtype=self.care.dtype)
             np.minimum.at(least, labels, self.care)
             met = (np.bincount(labels)[labels] > 1) & (self.care == least[labels])
-            again = (met | (self.records["end"] == End.LOST)) & (self.care < _MOST_CARE)
+            again = (met | (self.ends == End.LOST)) & (self.care < _MOST_CARE)
             self.care[again] += 1
             label = f"{TRACKING} again"
 
+    def label_meetings(self) -> Array:
+        """Labels of the paths that have been followed, equal for those that met."""
+        self._followed = np.flatnonzero(self.ends != End.UNFINISHED)
+        self._labels = meetings(self._system, self.records, self._followed)
+        return self._labels
+
+    def lose_duplicates(self) -> None:
+        """Of paths that still meet, one is right."""
+        firsts = np.unique(self._labels, return_index=True)[1]
+        self.ends[np.delete(self._followed, firsts)] = End.LOST
+
     def _track(self, chosen: Array, label: str) -> None:
-        waiting = []
-        for batch in self._batches(chosen):
-            known = None if self._saved is None else self._saved.load(batch.numbers, batch.care)
-            if known is None:
-                waiting.append(batch)
-            else:
-                self.records[batch.numbers] = known
-                self.resumed += 0 if batch.care else len(known)
+        if self._saved is not None:
+            chosen = self._resume(self._saved, chosen, self._first_batch)
+        waiting = [
+            batch
+            for batch in self._batches(chosen, self._batch)
+            if self._saved is None or not self._load(self._saved, batch)
+        ]
 
         def keep(index: int, records: Array) -> None:
-            batch = waiting[index]
-            self.records[batch.numbers] = records
-            if self._saved is not None:
+            batch, finished = waiting[index], records["end"] != End.UNFINISHED
+            self._store(batch.numbers[finished], records[finished])
+            if self._saved is not None and finished.all():
                 self._saved.save(batch.numbers, batch.care, records)
 
         if waiting:
-            map_batches(follow, self._system, waiting, label, keep)
+            run_batches(follow, self._system, waiting, label, keep)
 
-    def _batches(self, chosen: Array) -> Iterator[Batch]:
-        for care in np.unique(self.care[chosen]).tolist():
+    def _resume(self, saved: Checkpoint, chosen: Array, size: int) -> Array:
+        """Read what the checkpoint has in batches of that size; which chosen paths are left."""
+        left = chosen.copy()
+        for batch in self._batches(chosen, size):
+            left[batch.numbers] = not self._load(saved, batch)
+        return left
+
+    def _load(self, saved: Checkpoint, batch: Batch) -> bool:
+        records = saved.load(batch.numbers, batch.care)
+        if records is not None:
+            self._store(batch.numbers, records)
+            if not batch.care:
+                self.resumed += len(records)
+        return records is not None
+
+    def _store(self, numbers: Array, records: Array) -> None:
+        self.records[numbers], self.ends[numbers] = records, records["end"]
+
+    def _batches(self, chosen: Array, size: int) -> Iterator[Batch]:
+        for care in range(_MOST_CARE + 1):
             numbers = np.flatnonzero(chosen & (self.care == care))
-            size = max(1, self._plan.batch >> care)  # care about doubles the work
-            for part in np.array_split(numbers, -(-len(numbers) // size)):
-                yield Batch(part, care, self._plan.compiled)
+            if len(numbers):
+                most = max(1, size >> care)  # care about doubles the work
+                for part in np.array_split(numbers, -(-len(numbers) // most)):
+                    yield Batch(part, care, self.route)
 
 
-def _eigenpairs(system: System, records: Array) -> tuple[Array, Array]:
+def _eigenpairs(system: System, records: Array, numbers: Array) -> tuple[Array, Array]:
     """λ and x of finite ends. Singular ends that agree get the λ of the most accurate one."""
-    vectors, heights, z = np.split(records["point"], [system.n, system.n + 1], axis=1)
-    points = z / heights
-    singular = np.flatnonzero(records["end"] == End.SINGULAR)
-    singular = singular[np.argsort(records["error"][singular], kind="stable")]
-    errors = records["error"][singular] / np.abs(heights[singular, 0]) * sizes(points[singular])
+    points = np.empty((len(numbers), system.target.k - 1), dtype=complex)
+    vectors = np.empty((len(numbers), system.n), dtype=complex)
+    for part in batches(len(numbers), system.n + system.target.k):
+        points[part], vectors[part] = system.eigenpairs(records["point"][numbers[part]])
+    singular = np.flatnonzero(records["end"][numbers] == End.SINGULAR)
+    singular = singular[np.argsort(records["error"][numbers[singular]], kind="stable")]
+    ends = records[numbers[singular]]
+    errors = ends["error"] / np.abs(ends["point"][:, system.n]) * sizes(points[singular])
     labels = groups(len(singular), *overlapping(points[singular], MARGIN * errors))
     points[singular] = points[singular[np.unique(labels, return_index=True)[1][labels]]]
     return points, vectors

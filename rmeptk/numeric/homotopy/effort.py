@@ -9,22 +9,24 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from rmeptk.numeric.homotopy.routes import Route
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
 # Importing Numba and loading the compiled kernel.
 _LOADING_SECONDS = 1.5
 # Less work than this would not win back the kernel's first compilation.
 _WORTH_COMPILING = 5.0
+_WORTH_SINGLE = 5000
 # A batch is long enough to hide the cost of a call, and short enough to share out evenly.
-_BATCH_SECONDS = 0.6
-_FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH = 32, 512
+_BATCH_SECONDS = 4
+_FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH = 32, 2048
 
 
 @dataclass(frozen=True)
 class Effort:
     """Whether to use the compiled kernel, the paths in a batch, and the time of them all."""
 
-    compiled: bool
+    route: Route
     batch: int
     seconds: float
 
@@ -39,4 +41,10 @@ def effort(polynomial: MatrixPolynomial, paths: int) -> Effort:
     compiled = fast < plain and paths * plain > _WORTH_COMPILING and find_spec("numba") is not None
     # The batches are the same with and without Numba, so either can resume the other's run.
     batch = int(np.clip(_BATCH_SECONDS / fast, _FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH))
-    return Effort(compiled, batch, _LOADING_SECONDS + paths * fast if compiled else paths * plain)
+    if not compiled:
+        return Effort(Route.NUMPY, batch, paths * plain)
+    return Effort(
+        Route.SINGLE if paths > _WORTH_SINGLE else Route.COMPILED,
+        batch,
+        _LOADING_SECONDS + paths * fast,
+    )

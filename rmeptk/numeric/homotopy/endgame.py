@@ -6,12 +6,12 @@ is a power series in s^(1/c), and its end is the mean over c turns about s = 0 (
 game of Morgan, Sommese and Wampler), which is accurate although the end point is singular.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from rmeptk.base.arrays import EPS, Array, batches
-from rmeptk.numeric.homotopy.ends import MARGIN, MOST_NOISE, End, blank_records, simple_ends
+from rmeptk.numeric.homotopy.ends import MARGIN, MOST_NOISE, End, lost_records, simple_ends
 from rmeptk.numeric.homotopy.system import System, lengths
 from rmeptk.numeric.homotopy.tracker import Tracker
 from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL
@@ -34,56 +34,83 @@ _GOOD, _USELESS = 1e-12, 1e-5
 _RESIDUAL_WEIGHT = 1e4
 
 
-@dataclass(frozen=True, eq=False)
 class _Descent:
     """Each path's (levels, N, n + k + 1) points and their rounding noise; NaN past its last."""
 
-    points: Array
-    noise: Array
+    def __init__(self, points: Array, noise: Array) -> None:
+        self.points, self.noise = points, noise
+
+    @classmethod
+    def empty(cls, points: Array) -> "_Descent":
+        shape = (_LEVELS, *points.shape)
+        return cls(np.full(shape, np.nan, dtype=complex), np.full(shape, np.nan))
+
+    def __getitem__(self, rows: Array) -> "_Descent":
+        return _Descent(self.points[:, rows], self.noise[:, rows])
+
+    def deepest(self, most_noise: float) -> tuple[Array, Array]:
+        """The last point of each path before its noise grew that large, and its s, or inf."""
+        quiet = np.linalg.norm(self.noise, axis=2) < most_noise
+        depths = np.logical_and.accumulate(quiet, axis=0).sum(axis=0)
+        points = self.points[depths - 1, np.arange(len(depths))]
+        return points, np.where(depths > 0, _RADII[depths - 1], np.inf)
 
 
-def end_game(tracker: Tracker, points: Array) -> Array:
-    """The records of the paths through `points` at s = `BEGINNING`."""
+def end_game(tracker: Tracker, points: Array) -> Iterator[tuple[Array, Array]]:
+    """Rows of `points`, which are at s = `BEGINNING`, and their records, as they are found."""
+    system, descent = tracker.system, _Descent.empty(points)
+    unsettled = np.ones(len(points), dtype=bool)
+    for rows, records in _descend(tracker, points, descent):
+        unsettled[rows] = False
+        yield rows, records
+    rows = np.flatnonzero(unsettled)
+    descent = descent[rows]
+    records = lost_records(system, *descent.deepest(MOST_NOISE))
+    diverges = _diverges(system, descent)
+    records["end"][diverges] = End.SINGULAR_AT_INFINITY
+    yield rows[diverges], records[diverges]
+
+    rows, records = rows[~diverges], records[~diverges]
+    ends, errors = _singular_ends(tracker, descent[~diverges])
+    infinite, found = np.abs(ends[:, system.n]) < MARGIN * errors, errors < _USELESS
+    records["end"][found] = np.where(infinite, End.SINGULAR_AT_INFINITY, End.SINGULAR)[found]
+    records["point"][found], records["error"][found] = ends[found], errors[found]
+    yield rows, records
+
+
+def deepest_points(tracker: Tracker, points: Array, noise: float) -> tuple[Array, Array]:
+    """From s = `BEGINNING`, each path's last point with less noise, and its s; inf if none."""
+    descent = _Descent.empty(points)
+    for _ in _descend(tracker, points, descent, noise):
+        pass
+    return descent.deepest(noise)
+
+
+def _descend(
+    tracker: Tracker, points: Array, descent: _Descent, most_noise: float = MOST_NOISE
+) -> Iterator[tuple[Array, Array]]:
+    """Fill `descent` level by level, and yield the rows and records of the simple ends."""
     system = tracker.system
-    records, descent = _descend(tracker, points)
-    records["end"][(records["end"] == End.LOST) & _diverges(system, descent)] = (
-        End.SINGULAR_AT_INFINITY
-    )
-    rows = np.flatnonzero(records["end"] == End.LOST)
-    ends, errors = _singular_ends(
-        tracker, _Descent(descent.points[:, rows], descent.noise[:, rows])
-    )
-    infinite = np.abs(ends[:, system.n]) < MARGIN * errors
-    found = errors < _USELESS
-    records["end"][rows[found]] = np.where(infinite, End.SINGULAR_AT_INFINITY, End.SINGULAR)[found]
-    records["point"][rows[found]], records["error"][rows[found]] = ends[found], errors[found]
-    return records
-
-
-def _descend(tracker: Tracker, points: Array) -> tuple[Array, _Descent]:
-    """Follow the paths level by level; the records are of those that end at a simple zero."""
-    system = tracker.system
-    records = blank_records(system, len(points))
-    shape = (_LEVELS, *points.shape)
-    descent = _Descent(np.full(shape, np.nan, dtype=complex), np.full(shape, np.nan))
     active, moved = np.arange(len(points)), np.full(len(points), np.inf)
     for level, s in enumerate(_RADII):
         points, correction = tracker.polish(points, s, 2)
         noise = np.abs(system.sensitivities(points, s)[0]).max(axis=2) + np.abs(correction)
         error = lengths(noise) + EPS
-        going = error < MOST_NOISE
+        going = error < most_noise
         descent.points[level, active[going]] = points[going]
         descent.noise[level, active[going]] = noise[going]
         if level:
             before, moved = moved, system.distances(points, descent.points[level - 1, active])
             # Near a simple end a path is linear in s, and soon moves by no more than noise.
-            ready = going & (moved < before * MARGIN / _RATIO + MARGIN * error)
-            records[active[ready]] = simple_ends(tracker, points[ready], moved[ready])
-            going &= (records["end"][active] == End.LOST) & (np.abs(points[:, system.n]) > EPS)
-            going &= moved > MARGIN * EPS
+            ready = np.flatnonzero(going & (moved < before * MARGIN / _RATIO + MARGIN * error))
+            records = simple_ends(tracker, points[ready], moved[ready])
+            simple = records["end"] != End.LOST
+            yield active[ready[simple]], records[simple]
+            going[ready[simple]] = False
+            going &= (np.abs(points[:, system.n]) > EPS) & (moved > MARGIN * EPS)
         if not going.any() or level == _LEVELS - 1:
             break
-        points, arrived = tracker.track(
+        points, left = tracker.track(
             points[going],
             np.log(s),
             np.log(s / _RATIO),
@@ -92,8 +119,8 @@ def _descend(tracker: Tracker, points: Array) -> tuple[Array, _Descent]:
             shortest=0.02,
             noise=_NOISE_GROWTH * error[going],
         )
+        arrived = left == 0
         points, active, moved = points[arrived], active[going][arrived], moved[going][arrived]
-    return records, descent
 
 
 def _diverges(system: System, descent: _Descent) -> Array:
@@ -116,7 +143,8 @@ def _singular_ends(tracker: Tracker, descent: _Descent) -> tuple[Array, Array]:
     each = np.arange(len(depths))
     best, before = (descent.points[np.maximum(depths - back, 0), each] for back in (1, 2))
     # The last point itself is the answer to beat.
-    errors = system.distances(np.hstack([best[:, : system.n], before[:, system.n :]]), best)
+    z, earlier = best[:, system.n :], before[:, system.n :]
+    errors = lengths(earlier - np.vecdot(z, earlier)[:, None] * z)
     errors = np.where(depths > 1, errors + _noise_of_z(system, descent, depths - 1, each), np.inf)
     faults = errors + _RESIDUAL_WEIGHT * _residuals(system, best)
     for level in range(1, _LEVELS):
@@ -152,7 +180,7 @@ def _circle_means(
         z = points[:, n:]
         sums[sample % 2, active] += z / np.sum(starts[active, n:].conj() * z, axis=1)[:, None]
         place = np.log(radius) + angle * (sample % _SAMPLES)
-        points, going = tracker.track(
+        points, left = tracker.track(
             points,
             place,
             place + angle,
@@ -160,7 +188,7 @@ def _circle_means(
             shortest=0.1,
             noise=_NOISE_GROWTH * noise[active],
         )
-        points = tracker.polish(points, np.exp(place + angle), 2)[0]
+        points, going = tracker.polish(points, np.exp(place + angle), 2)[0], left == 0
         if (sample + 1) % _SAMPLES == 0:
             gaps = system.distances(points, starts[active])
             closed[active] = going & (gaps < _NOISE_GROWTH * noise[active])

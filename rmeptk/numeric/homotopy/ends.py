@@ -1,6 +1,7 @@
 """What is recorded of a path, and the test for an end point that is a simple zero."""
 
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,6 @@ from rmeptk.numeric.homotopy.tracker import Tracker
 MARGIN = 5.0
 #: With more rounding noise than this, a point has lost its path.
 MOST_NOISE = 1e-3
-# From the accuracy of a step, this many corrections reach rounding level.
-_CORRECTIONS = 3
 # Up to this condition number no other zero, and no singular point, lies within rounding errors.
 _WELL_CONDITIONED = 1e5
 # Otherwise the inverse Jacobian may change by at most half over this many times the error.
@@ -32,23 +31,36 @@ class End(IntEnum):
     UNFINISHED = 5
 
 
-def blank_records(system: System, count: int) -> Array:
-    """A structured array of lost paths.
+def record_type(system: System) -> np.dtype[Any]:
+    """What is kept of a path, as a structured type.
 
-    Its fields are the `End`, the end point with an estimate of its error, and the
-    `jumps.marks` of the point at which the end game would begin, with their error.
+    Its fields are the `End`; the end point with an estimate of its error, or for a lost path its
+    last point and the s of that; and, for a path that needed the end game, the `jumps.marks` of
+    the point at which that began, with their error. What is unknown has an infinite error.
     """
     size = system.n + system.target.k
     fields = [("point", "<c16", size), ("error", "<f8"), ("mark", "<c16", 2), ("blur", "<f8")]
-    records = np.zeros(count, dtype=[("end", "<i8"), *fields])
+    return np.dtype([("end", "<i8"), *fields])
+
+
+def blank_records(system: System, count: int) -> Array:
+    """The records of lost paths of which nothing is known."""
+    records = np.zeros(count, dtype=record_type(system))
     records["error"] = records["blur"] = np.inf
+    return records
+
+
+def lost_records(system: System, points: Array, s: Array) -> Array:
+    """The records of paths that were last seen at these points."""
+    records = blank_records(system, len(points))
+    records["point"], records["error"] = system.normalized(points), s
     return records
 
 
 def simple_ends(tracker: Tracker, points: Array, reach: Array | float) -> Array:
     """Records for the points that have a simple zero of F within `reach`; the others are lost."""
     system = tracker.system
-    zeros, correction = tracker.polish(points, 0, _CORRECTIONS)
+    zeros, correction = tracker.polish(points, 0)
     roundings, responses = system.sensitivities(zeros, 0)
     errors = np.abs(roundings).max(axis=2) + np.abs(correction)
     error, conditions = lengths(errors) + EPS, lengths(responses)

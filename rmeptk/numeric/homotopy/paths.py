@@ -1,23 +1,31 @@
 """Which linear factors the start system has, and the paths that they give.
 
-Row i of the start system is ℓᵢ₁(λ)·ℓᵢ₂(λ)·…·bᵢᵀx, where each affine form ℓ holds some of the
-parameters: its support. If every monomial of row i of M occurs in that product, every isolated
-eigenvalue ends as many paths as its multiplicity (the linear-product bound of Verschelde and
-Cools). A path is a choice of k factors, from different rows, that vanish at one finite point.
+Entry (i, j) of the start system is a constant times ℓ₁(λ)·ℓ₂(λ)·…, with aᵢ + bⱼ affine forms for
+the weights of `rmeptk.base.degrees`. Columns of the same weight are a *group*, and share the forms
+of each row. A path reads the rows in turn. In k of them it chooses a form that vanishes, of the
+current column; in each of the others it moves on to the next column. So there are as many paths
+as the weights' number.
+
+With one group, a form may hold only some of the parameters: its support. If every monomial of a
+row of M occurs in the product of that row's forms, every isolated eigenvalue still ends as many
+paths as its multiplicity (the linear-product bound of Verschelde and Cools).
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.degrees import Weights, bound_weights, entry_degrees
+from rmeptk.base.progress import check_time
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
 #: For each row, the supports of its factors, as bit masks of the parameters.
 Supports: TypeAlias = list[list[int]]
 
+_COUNTING = "counting paths"
 # Supports that combine in more ways than this are too slow to count; full ones are used.
 _MAX_STATES = 20_000
 
@@ -26,60 +34,97 @@ _MAX_STATES = 20_000
 class Paths:
     """A numbering of the paths, with no list of them.
 
-    The rows are read in turn. A state is the multiset of the supports chosen so far.
-
     Attributes
     ----------
-    supports
+    weights : Weights
+    supports : list of list of int, or None if all are full
     moves : list of (states, 1 + factors) integer ndarray
         For each row, the state after choosing nothing or each factor; −1 if that is not allowed.
-    ways : list of ndarray of Python integers
-        Before each row and after the last, the number of paths that go on from each state, and a
-        last entry 0.
+        A state stands for the supports that have been chosen so far.
     """
 
-    supports: Supports
+    weights: Weights
+    supports: Supports | None
     moves: list[Array]
-    ways: list[Array]
 
     @property
     def count(self) -> int:
-        return int(self.ways[0][0])
+        return int(self._ways[0][0])
+
+    @cached_property
+    def groups(self) -> Array:
+        """The group of each column, from 0 for the least weight."""
+        groups: Array = np.unique(self.weights.columns, return_inverse=True)[1]
+        return groups
+
+    @cached_property
+    def degrees(self) -> Array:
+        """The (rows, groups) sums of the weights."""
+        return np.add.outer(self.weights.rows, np.unique(self.weights.columns))
 
     def choices(self, numbers: Array) -> Array:
-        """For each path and row, the factor that vanishes, or −1 where bᵢᵀx does."""
+        """For each path and row, the factor that vanishes, or −1 where the path moves on."""
         rest, states = numbers.astype(np.int64), np.zeros(len(numbers), dtype=int)
         chosen = np.empty((len(numbers), len(self.moves)), dtype=int)
         each = np.arange(len(numbers))
         for row, moves in enumerate(self.moves):
-            sizes = self.ways[row + 1].astype(np.int64)[moves[states]]
+            sizes = self._ways[row + 1].astype(np.int64)[moves[states]]
             ends = np.cumsum(sizes, axis=1)
             option = np.sum(ends <= rest[:, None], axis=1)
             rest -= (ends - sizes)[each, option]
             states, chosen[:, row] = moves[states, option], option - 1
         return chosen
 
+    @cached_property
+    def _ways(self) -> list[Array]:
+        """Before each row and after the last, the paths that go on from each state, and a 0."""
+        ways = [np.array([1] * (self.moves[-1].max(initial=0) + 1) + [0], dtype=object)]
+        for table in reversed(self.moves):
+            ways.append(np.append(ways[-1][table].sum(axis=1), np.zeros(1, dtype=object)))
+        return ways[::-1]
+
 
 def fewest_paths(polynomial: MatrixPolynomial) -> Paths:
-    """The best of three ways to cover each row's monomials by linear factors."""
-    k = polynomial.k
-    present = np.count_nonzero(polynomial.stack, axis=2) > 0
-    rows = [polynomial.exponents[terms] for terms in present.T]
-    full = [[2**k - 1] * int(terms.sum(axis=1).max(initial=0)) for terms in rows]
-    best = _numbered(full, k)
-    assert best is not None  # one support gives at most k + 1 states
-    nested = [_nested(terms) for terms in rows]
+    """The best of four ways to cover the monomials by linear factors; of equals, the first."""
+    degrees = entry_degrees(polynomial.exponents, polynomial.stack).max(axis=1)
+    by_rows = Weights(tuple(degrees.tolist()), (0,) * polynomial.n)
+    candidates = [_with_full_supports(by_rows)]
+    for supports in _partial_supports(polynomial):
+        if (moves := _moves(supports, polynomial.k)) is not None:
+            candidates.append(Paths(by_rows, supports, moves))
+    if (weights := bound_weights(polynomial.exponents, polynomial.stack)) != by_rows:
+        candidates.append(_with_full_supports(weights))
+    return min(candidates, key=lambda paths: paths.count)
+
+
+def _with_full_supports(weights: Weights) -> Paths:
+    """Here a state is the current column, among those that a path can have reached."""
+    columns, moves = np.sort(weights.columns), []
+    n, k = len(columns), len(weights.rows) - len(columns) + 1
+    for row, weight in enumerate(weights.rows):
+        current = np.arange(max(0, row - k), min(row, n - 1) + 1)[:, None]
+        following = current - max(0, row + 1 - k)
+        exists = np.arange(weight + columns[-1]) < weight + columns[current]
+        onward = np.where(current < n - 1, following + 1, -1)
+        moves.append(np.hstack([onward, np.where(exists, following, -1)]))
+    return Paths(weights, None, moves)
+
+
+def _partial_supports(polynomial: MatrixPolynomial) -> list[Supports]:
+    """Ways to leave parameters out of the factors of each row."""
+    present = np.asarray(polynomial.stack.any(axis=2)).T
+    patterns = {terms.tobytes(): terms for terms in present}
+    covers = {key: _covers(polynomial.exponents[terms]) for key, terms in patterns.items()}
+    nested, mixed = ([covers[terms.tobytes()][way] for terms in present] for way in (0, 1))
+    full = [[2**polynomial.k - 1] * len(factors) for factors in nested]
+    return [each for each in (nested, *([mixed] if mixed != nested else [])) if each != full]
+
+
+def _covers(terms: Array) -> tuple[list[int], list[int]]:
+    check_time(_COUNTING)
+    nested, separate = _nested(terms), _separate(terms)
     # Separate factors pay only where they do not raise the degree, as for 1, λ, μ, λμ.
-    separate = [_separate(terms) for terms in rows]
-    mixed = [a if len(a) == len(b) else b for a, b in zip(separate, nested, strict=True)]
-    tried = [full]
-    for supports in (nested, mixed):
-        if supports not in tried:
-            tried.append(supports)
-            paths = _numbered(supports, k)
-            if paths is not None and paths.count < best.count:
-                best = paths
-    return best
+    return nested, separate if len(separate) == len(nested) else nested
 
 
 def _nested(terms: Array) -> list[int]:
@@ -94,7 +139,8 @@ def _separate(terms: Array) -> list[int]:
     return [1 << j for j, degree in enumerate(terms.max(axis=0, initial=0)) for _ in range(degree)]
 
 
-def _numbered(supports: Supports, k: int) -> Paths | None:
+def _moves(supports: Supports, k: int) -> list[Array] | None:
+    """`Paths.moves`, where a state is a multiset of supports; None if there are too many."""
     independent = cache(_independent)
     states: dict[tuple[int, ...], int] = {(): 0}
     moves, total = [], 0
@@ -103,6 +149,7 @@ def _numbered(supports: Supports, k: int) -> Paths | None:
         least = k - (len(supports) - row - 1)
         table = np.full((len(states), 1 + len(factors)), -1)
         for state, place in states.items():
+            check_time(_COUNTING)
             options = [state, *(tuple(sorted((*state, support))) for support in factors)]
             for option, chosen in enumerate(options):
                 if least <= len(chosen) <= k and independent(chosen):
@@ -110,12 +157,9 @@ def _numbered(supports: Supports, k: int) -> Paths | None:
         moves.append(table)
         states = following
         total += len(states)
-        if total > _MAX_STATES and any(set(each) - {2**k - 1} for each in supports):
+        if total > _MAX_STATES:
             return None
-    ways = [np.array([1] * len(states) + [0], dtype=object)]
-    for table in reversed(moves):
-        ways.append(np.append(ways[-1][table].sum(axis=1), np.zeros(1, dtype=object)))
-    return Paths(supports, moves, ways[::-1])
+    return moves
 
 
 def _independent(supports: tuple[int, ...]) -> bool:

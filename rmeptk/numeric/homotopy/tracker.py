@@ -1,18 +1,19 @@
-"""Following many paths at once, each with its own steps: Runge–Kutta, then Newton twice."""
+"""Following many paths at once, each with its own steps.
 
-from collections.abc import Callable
+There are two kinds of step. Those of `Tracker.sweep` solve one linear system each, and suit a
+first attempt, whose few jumps are found afterwards. Those of `Tracker.track` solve five and test
+that Newton's method contracts, which keeps apart paths that run close together.
+"""
+
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Protocol
 
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import check_time
-from rmeptk.numeric.homotopy.system import System, lengths
+from rmeptk.numeric.homotopy.system import TRACKING, System, lengths
 
-Directions: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
-
-TRACKING = "tracking paths"
 # The largest first correction, and ratio of the second to it, that a step may have. They are
 # bold, since a jump is found afterwards and costs only two paths.
 _CORRECTION = 0.1
@@ -25,6 +26,24 @@ _NOISE = 1e-8
 _ORDER = 5
 _SAFETY = 0.7
 _SHRINK, _GROW = 0.2, 2.5
+# In a sweep, a correction may be this part of the move before it. Of random problems' paths, about
+# one in a hundred then jumps; with less, the steps cost more than tracking those again.
+_DEVIATION = 0.45
+# A move of less than this part of the last correction is not to blame, and is never taken back.
+_STANDING = 0.2
+# The noise of a sweep, which may run in single precision.
+_ROUGH_NOISE = 1e-5
+# From the accuracy of a sweep, Newton's method reaches rounding level in fewer steps than this.
+_MOST_CORRECTIONS = 8
+_SETTLED = 50 * EPS
+
+
+class Directions(Protocol):
+    """`System.directions`, by any route."""
+
+    def __call__(
+        self, points: Array, s: Array, powers: Array | None = None
+    ) -> tuple[Array, Array]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +54,73 @@ class Tracker:
     directions: Directions
     care: int = 0
 
+    def travel(
+        self, points: Array, start: float, end: float, powers: Array | None = None
+    ) -> tuple[Array, Array]:
+        """Follow paths over a long way: by `sweep` at first, and by `track` with more care."""
+        if self.care:
+            return self.track(points, start, end, powers, first=0.02, shortest=1e-8, attempts=300)
+        return self.sweep(points, start, end, powers, shortest=1e-8, attempts=600)
+
+    def sweep(
+        self,
+        points: Array,
+        start: float,
+        end: float,
+        powers: Array | None = None,
+        *,
+        shortest: float,
+        attempts: int,
+    ) -> tuple[Array, Array]:
+        """As `track`, by Euler's method with one Newton correction, from the same factorization.
+
+        The points that arrive are only near their paths, and want `polish`.
+        """
+        span, count = end - start, len(points)
+        last = points.copy()
+        remaining: Array = np.ones(count)
+        corrections, tangents = self.directions(points, np.full(count, start + 0j), powers)
+        points, before = points + corrections, lengths(corrections)
+        speeds, left = abs(span) * lengths(tangents), remaining.copy()
+        active: Array = np.arange(count)
+        steps = np.fmin(_CORRECTION / speeds, 1)
+        for _ in range(attempts):
+            if not len(active):
+                break
+            check_time(TRACKING)
+            steps = np.minimum(steps, left)
+            trial = self.system.normalized(points + tangents * (span * steps)[:, None])
+            s = end - span * (left - steps) + 0j
+            corrections, slopes = self.directions(trial, s, _some(powers, active))
+            trial += corrections
+            sizes, rates = lengths(corrections), abs(span) * lengths(slopes)
+            moves = steps * speeds
+            allowed = np.minimum(_DEVIATION * (moves + before) + _ROUGH_NOISE, _CORRECTION)
+            good = (sizes <= allowed) | (moves < _STANDING * before) & np.isfinite(sizes)
+            factors = _SAFETY * np.sqrt(allowed / sizes)
+            # A path that speeds up is nearing another, and its next step must be shorter still.
+            factors = np.where(good, factors * speeds / (rates + EPS), np.fmin(factors, 0.5))
+            bad = np.flatnonzero(~good)
+            trial[bad], slopes[bad] = points[bad], tangents[bad]
+            sizes[bad], rates[bad], left[good] = before[bad], speeds[bad], (left - steps)[good]
+            points, tangents, before, speeds = trial, slopes, sizes, rates
+            steps = steps * np.fmin(np.fmax(factors, _SHRINK), _GROW)
+            over = (left == 0) | (steps < shortest)
+            if over.any():
+                last[active[over]], remaining[active[over]] = points[over], left[over]
+                going = np.flatnonzero(~over)
+                active, points, tangents, before, speeds, left, steps = (
+                    each[going] for each in (active, points, tangents, before, speeds, left, steps)
+                )
+        last[active], remaining[active] = points, left
+        return last, remaining
+
     def track(
         self,
         points: Array,
         start: Array | complex,
         end: Array | complex,
+        powers: Array | None = None,
         *,
         logarithmic: bool = False,
         first: float = 1.0,
@@ -54,6 +135,8 @@ class Tracker:
         points : (N, n + k + 1) ndarray
         start, end : complex or (N,) ndarray
             Values of s, or of log s.
+        powers : ndarray, optional
+            For `System.directions`.
         first, shortest : float
             Step lengths, as parts of the whole line. A path that needs shorter ones is given up.
         attempts : int
@@ -63,20 +146,21 @@ class Tracker:
 
         Returns
         -------
-        The last point of each path, and which paths arrived.
+        The last point of each path, and the part of the line that is left: 0 if it arrived.
         """
-        last, arrived = points.copy(), np.zeros(len(points), dtype=bool)
+        last, remaining = points.copy(), np.ones(len(points))
         active = np.arange(len(points))
         ends = np.full(len(points), end, dtype=complex)
         spans = ends - start
         left, steps = np.ones(len(points)), np.full(len(points), first)
         strictness, floors = _CARE**self.care, np.full(len(points), noise)
 
-        def field(at: Array, remaining: Array) -> tuple[Array, Array, Array]:
+        def field(at: Array, ahead: Array) -> tuple[Array, Array, Array]:
             """The correction, dy/ds, and the speed of s, with that much of the line to go."""
-            place = ends[active] - remaining * spans[active]
+            place = ends[active] - ahead * spans[active]
             s = np.exp(place) if logarithmic else place
-            return *self.directions(at, s), spans[active] * (s if logarithmic else 1)
+            speeds = spans[active] * s if logarithmic else spans[active]
+            return *self.directions(at, s, _some(powers, active)), speeds
 
         _, tangents, speeds = field(points, left)
         for _ in range(attempts << self.care):
@@ -106,16 +190,29 @@ class Tracker:
             steps = steps * np.fmin(np.fmax(_SAFETY * excess ** (-1 / _ORDER), _SHRINK), _GROW)
             over = (left == 0) | (steps < shortest / strictness)
             if over.any():
-                last[active[over]], arrived[active[over]] = points[over], left[over] == 0
+                last[active[over]], remaining[active[over]] = points[over], left[over]
                 active, points, tangents, speeds, left, steps = (
                     each[~over] for each in (active, points, tangents, speeds, left, steps)
                 )
-        last[active] = points
-        return last, arrived
+        last[active], remaining[active] = points, left
+        return last, remaining
 
-    def polish(self, points: Array, s: Array | complex, steps: int = 1) -> tuple[Array, Array]:
-        """Newton's method at a fixed s. Returns the points and their last corrections."""
-        for _ in range(steps):
-            correction = self.directions(points, np.full(len(points), s, dtype=complex))[0]
-            points = self.system.normalized(points + correction)
-        return points, correction
+    def polish(
+        self, points: Array, s: complex, most: int = _MOST_CORRECTIONS
+    ) -> tuple[Array, Array]:
+        """Newton's method at a fixed s, while it gains. The points, and their last corrections."""
+        points, last = points.copy(), np.empty_like(points)
+        active, before = np.arange(len(points)), np.full(len(points), np.inf)
+        for _ in range(most):
+            if not len(active):
+                break
+            corrections = self.directions(points[active], np.full(len(active), s, dtype=complex))[0]
+            points[active] = self.system.normalized(points[active] + corrections)
+            last[active], sizes = corrections, lengths(corrections)
+            going = (sizes > _SETTLED) & (sizes < before / 2)
+            active, before = active[going], sizes[going]
+        return points, last
+
+
+def _some(powers: Array | None, rows: Array) -> Array | None:
+    return None if powers is None else powers[rows]

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import rmeptk
-from rmeptk import RMEP, InputError
+from rmeptk import RMEP, InputError, RMEPWarning
+from rmeptk.base.degrees import Weights
+from rmeptk.numeric.homotopy import paths
 from rmeptk.parallel import connect
 from tests.problems import LINEAR, QUADRATIC, QUADRATIC_PRINTED, distance
 
@@ -65,6 +67,19 @@ def test_another_problem_or_format_is_refused(tmp_path):
     file.rename(file.with_name(file.name.replace("paths-1-", "paths-7-")))
     with pytest.raises(InputError, match="has format 7"):
         solve(checkpoint=tmp_path)
+
+
+def test_paths_of_another_start_system_are_tracked_again(tmp_path, monkeypatch):
+    problem = rmeptk.models.h2_problem([2, 1, 4], [1, 6, 11, 6], 2)
+    with monkeypatch.context() as released:  # which knew only the degrees of the rows
+        released.setattr(paths, "bound_weights", lambda *_: Weights((2,) * 5, (0,) * 4))
+        assert rmeptk.solve(problem, "homotopy", checkpoint=tmp_path).details["paths"] > 7
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    with pytest.warns(RMEPWarning, match="another start system"):
+        first = rmeptk.solve(problem, "homotopy", checkpoint=tmp_path)
+    second = rmeptk.solve(problem, "homotopy", checkpoint=tmp_path)
+    assert (len(first), first.details["resumed"], second.details["resumed"]) == (7, 0, 7)
+    assert before == {file: file.read_bytes() for file in before}
 
 
 def test_what_is_no_folder_is_refused(tmp_path):

@@ -1,6 +1,5 @@
 """The start system, and the two routes by which a step is computed."""
 
-import sys
 from math import comb, factorial
 
 import numpy as np
@@ -8,24 +7,36 @@ import pytest
 
 from rmeptk import RMEP
 from rmeptk.base.monomials import monomials_up_to
+from rmeptk.models import h2_problem
+from rmeptk.numeric.homotopy import routes
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.ends import End
 from rmeptk.numeric.homotopy.paths import fewest_paths
+from rmeptk.numeric.homotopy.routes import Route
+from rmeptk.numeric.homotopy.start import start_points
 from rmeptk.numeric.homotopy.system import build_system
+from rmeptk.numeric.homotopy.tracker import Tracker
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from tests.problems import random_problem
 
 
-def with_terms(terms, n, row_degrees=None):
+def with_terms(terms, n, row_degrees=None, column_degrees=0):
     rng = np.random.default_rng(1)
     rows = n + len(terms[0]) - 1
-    degrees = np.array(row_degrees or [99] * rows)[:, None]
+    degrees = np.array(row_degrees or [99] * rows)[:, None] + column_degrees
     return RMEP({term: rng.standard_normal((rows, n)) * (sum(term) <= degrees) for term in terms})
 
 
 def system_of(problem):
     polynomial = Balanced(problem).polynomial
     return build_system(polynomial, fewest_paths(polynomial), np.random.default_rng(0))
+
+
+def starts_of(system, count):
+    with np.errstate(divide="ignore"):
+        points, found = start_points(Tracker(system, system.directions, 1), np.arange(count))
+    assert found.all()
+    return points
 
 
 # Each count is the coefficient of a multihomogeneous Bézout product, worked out by hand.
@@ -38,6 +49,12 @@ COUNTED = {
     "a constant row": (with_terms(monomials_up_to(2, 2), 2, [0, 2, 2]), 4),
     "bilinear": (with_terms([(0, 0), (1, 0), (0, 1), (1, 1)], 3), factorial(2) * comb(4, 2)),
     "linear in one": (with_terms([(0, 0), (1, 0), (0, 1), (0, 2)], 3), 3 * comb(4, 2)),
+    # The sum of all products of two of the columns' degrees.
+    "column degrees": (with_terms(monomials_up_to(2, 3), 2, [0] * 3, [3, 1]), 9 + 3 + 1),
+    # The coefficient of t² in (1 + t)²(1 + 2t) / (1 − t).
+    "both degrees": (with_terms(monomials_up_to(2, 3), 2, [1, 1, 2], [0, 1]), 5 + 4 + 1),
+    # Σ 2ʲ·C(n − r − 1 + j, j) up to j = r, for the orders n = 4 and r = 2.
+    "H2": (h2_problem([2, 1, 4, 3], [1, 10, 35, 50, 24], 2), 1 + 2 * 2 + 4 * 3),
 }
 
 
@@ -46,7 +63,7 @@ def test_paths_begin_at_distinct_simple_zeros(name):
     problem, count = COUNTED[name]
     system = system_of(problem)
     assert system.paths.count == count
-    starts = system.start_points(np.arange(count))
+    starts = starts_of(system, count)
     corrections, tangents = system.directions(starts, np.ones(count, dtype=complex))
     assert np.abs(corrections).max() < 1e-12
     assert np.isfinite(tangents).all()
@@ -64,7 +81,7 @@ def test_paths_are_numbered_without_a_list():
 
 def test_the_tangent_keeps_a_point_on_its_path():
     system = system_of(COUNTED["row degrees"][0])
-    starts = system.start_points(np.arange(11))
+    starts = starts_of(system, 11)
     tangents = system.directions(starts, np.ones(11, dtype=complex))[1]
     long, short = (
         np.abs(system.directions(starts - h * tangents, np.full(11, 1 - h + 0j))[0]).max()
@@ -89,11 +106,14 @@ def test_the_kernel_agrees_with_numpy(kernel, name, count):
     numbers = rng.standard_normal((count, 2 * (system.n + system.target.k + 1))).view(complex)
     points, s = system.normalized(numbers[:, 1:]), numbers[:, 0]
     np.testing.assert_allclose(kernel(system)(points, s), system.directions(points, s), atol=1e-10)
+    powers = rng.integers(3, size=(count, *system.paths.degrees.shape))
+    expected = system.directions(points, s, powers)
+    np.testing.assert_allclose(kernel(system)(points, s, powers), expected, atol=1e-8)
 
 
 def test_a_bad_point_spoils_no_other_in_the_kernel(kernel):
     system = system_of(COUNTED["linear"][0])
-    points, s = system.start_points(np.arange(8)), np.full(8, 0.5 + 0j)
+    points, s = starts_of(system, 8), np.full(8, 0.5 + 0j)
     expected = np.array(kernel(system)(points, s))
     points[2], points[5] = np.nan, 0
     found = np.array(kernel(system)(points, s))
@@ -104,9 +124,9 @@ def test_a_bad_point_spoils_no_other_in_the_kernel(kernel):
 def test_both_routes_reach_the_same_ends(kernel, monkeypatch):
     system = system_of(COUNTED["linear in one"][0])
     numbers = np.arange(system.paths.count)
-    fast = follow(system, Batch(numbers, 1, True))
-    monkeypatch.setitem(sys.modules, kernel.__module__, None)  # as on a worker without Numba
-    plain = follow(system, Batch(numbers, 1, True))
+    fast = follow(system, Batch(numbers, 1, Route.COMPILED))
+    monkeypatch.setitem(routes._ready, Route.COMPILED, False)  # as on a worker without Numba
+    plain = follow(system, Batch(numbers, 1, Route.COMPILED))
     assert np.array_equal(fast["end"], plain["end"])
     simple = plain["end"] == End.SIMPLE
     assert simple.sum() == 2 * comb(4, 2)

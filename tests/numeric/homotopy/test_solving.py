@@ -47,6 +47,14 @@ def test_generic_problems_agree_with_compression(n, k, d):
     assert distance(solve(problem).eigenvalues, expected) < 1e-10
 
 
+@pytest.mark.parametrize(("order", "count"), [(1, 9), (2, 31), (3, 49), (4, 31)])
+def test_an_h2_problem_has_one_path_for_each_eigenvalue(order, count):
+    problem = rmeptk.models.h2_problem([2, -1, 4, 3, 1], [1, 5, 12, 17, 13, 6], order)
+    spectrum = solve(problem)
+    assert outcomes(spectrum) == {"simple": count}
+    assert distance(spectrum.eigenvalues, rmeptk.solve(problem, "exact").eigenvalues) < 1e-7
+
+
 KNOWN = {
     "fourfold root": (
         equations({(4,): 1, (3,): -8, (2,): 24, (1,): -32, (0,): 16}),
