@@ -13,6 +13,7 @@ from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
 from rmeptk.base.limits import MAX_DEGREE, MAX_PARAMETERS, plural
 from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
+from rmeptk.base.names import default_names, listed, own_names, read_names
 from rmeptk.errors import InputError, NormalRankError, TooLargeError
 
 _EQUATION = "a list of matrices [V0, V1, ..., Vk] or a mapping from exponents to matrices"
@@ -21,10 +22,19 @@ _EQUATION = "a list of matrices [V0, V1, ..., Vk] or a mapping from exponents to
 class PolynomialMatrix:
     """M(λ) = Σ λ^ω A_ω of any shape, with exact entries: what `RMEP` and `System` share."""
 
-    def __init__(self, coefficients: Mapping[Any, Any]) -> None:
+    def __init__(
+        self, coefficients: Mapping[Any, Any], *, parameters: str | Sequence[str] | None = None
+    ) -> None:
         self._terms = _read_terms(coefficients)
         exponent, matrix = next(iter(self._terms.items()))
         self.k: int = len(exponent)
+        self.parameters = default_names(self.k) if parameters is None else read_names(parameters)
+        if len(self.parameters) != self.k:
+            raise InputError(
+                f"the problem has {plural(self.k, 'parameter')}, but {len(self.parameters)} "
+                f"named: {listed(self.parameters)}"
+            )
+        self._symbol_names = self.parameters
         self.rows: int = matrix.rounded.shape[0]
         self.n: int = matrix.rounded.shape[1]
         self._require_rows()
@@ -42,7 +52,7 @@ class PolynomialMatrix:
         """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`."""
         from rmeptk.base.conversion import terms_to_sympy
 
-        return terms_to_sympy(self._nonzero, symbols)
+        return terms_to_sympy(self._nonzero, symbols, self._symbol_names)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -131,9 +141,13 @@ class RMEP(PolynomialMatrix):
     coefficients : mapping
         From exponents ω, tuples of k non-negative integers, to matrices A_ω: arrays, nested
         lists, SciPy sparse matrices or SymPy matrices.
+    parameters : str or sequence of str, optional
+        Their names, for tables, plots and files. They play no part in ``==``.
 
     Attributes
     ----------
+    parameters : tuple of str
+        By default lambda1, lambda2, and so on.
     k, n, rows : int
         The numbers of parameters, columns and rows.
     degree : int
@@ -162,8 +176,15 @@ class RMEP(PolynomialMatrix):
                 f". A square matrix puts one condition on the parameters: give {self.k} of them "
                 "together, as rmeptk.System([first, second, ...])"
             )
+            names = f" ({listed(self.parameters)})" if own_names(self.parameters) else ""
+            if self.n == 1 and names:
+                raise InputError(
+                    f"too few rows: {self.k} unknowns{names} need at least {self.k} equations, "
+                    f"not {self.rows}"
+                )
             raise InputError(
-                f"too few rows: with {self.n} columns and {self.k} parameters the matrices need "
+                f"too few rows: with {self.n} columns and {self.k} parameters{names} the "
+                "matrices need "
                 f"at least n + k − 1 = {self.n + self.k - 1} rows, but have {self.rows}"
                 + (advice if self.rows == self.n else "")
             )
@@ -176,11 +197,87 @@ class RMEP(PolynomialMatrix):
         return cls(dict(zip(monomials_up_to(len(B), 1), (A, *B), strict=True)))
 
     @classmethod
-    def from_sympy(cls, matrix: Any, symbols: Sequence[Any]) -> "RMEP":
-        """The problem of a SymPy matrix whose entries are polynomials in `symbols`."""
-        from rmeptk.base.conversion import terms_from_sympy
+    def parse(cls, text: str, parameters: str | Sequence[str] | None = None) -> "RMEP":
+        """The problem of a typed matrix, or of equations one to a line; see docs/typing.md.
 
-        return cls(terms_from_sympy(matrix, symbols))
+        Parameters
+        ----------
+        text : str
+            Such as ``[1 + x, 2*y; 2, x*y; 3, x - y]``. ``I``, ``E`` and ``pi`` are constants.
+        parameters : str or sequence of str, optional
+            The unknowns in their order, such as ``"y, x"``. By default it is alphabetical.
+
+        Returns
+        -------
+        RMEP
+            Equations are the rows of a matrix with one column.
+
+        Raises
+        ------
+        InputError
+            If the text is no problem. The message shows the place.
+        TooLargeError
+            If its nesting or its expansion is past a limit.
+
+        See Also
+        --------
+        from_sympy, System.parse, rmeptk.load
+
+        Examples
+        --------
+        >>> problem = RMEP.parse("[1 + x, 2*y; 2, x*y; 3, x - y]")
+        >>> problem, problem.parameters
+        (RMEP(3 × 2, 2 parameters, degree 2, real), ('x', 'y'))
+        >>> RMEP.parse("(x + 2)*(y - 3) = 1; y^2 = x", "y, x").parameters
+        ('y', 'x')
+        """
+        from rmeptk.base.parser.problems import parse_problem
+
+        names, (terms, *more) = parse_problem(text, parameters)
+        if more:
+            raise InputError(f"the text has {len(more) + 1} matrices: read it with System.parse")
+        return cls(terms, parameters=names)
+
+    @classmethod
+    def from_sympy(cls, matrix: Any, symbols: Sequence[Any] | None = None) -> "RMEP":
+        """The problem of a SymPy matrix of polynomials, or of a list of equations.
+
+        Parameters
+        ----------
+        matrix : sympy.Matrix or list
+            A list holds rows, or else `Eq` and expressions that must vanish.
+        symbols : sequence of sympy.Symbol, optional
+            The parameters. By default they are all the symbols, in alphabetical order.
+
+        Returns
+        -------
+        RMEP
+
+        Raises
+        ------
+        InputError
+            If an entry is no polynomial in the parameters.
+        TooLargeError
+            If its expansion is past the limit.
+
+        See Also
+        --------
+        parse, to_sympy
+
+        Examples
+        --------
+        >>> import sympy
+        >>> x, y = sympy.symbols("x y")
+        >>> RMEP.from_sympy([sympy.Eq(y**2, x), x * y - 1]).parameters
+        ('x', 'y')
+        """
+        from rmeptk.base.parser.trees import read_sympy
+
+        names, (terms,) = read_sympy(matrix, symbols)
+        problem = cls(terms, parameters=names)
+        if symbols is not None:  # callers rely on lambda1, lambda2, ... from `to_sympy` then
+            problem._symbol_names = default_names(problem.k)
+        return problem
 
 
 class System(PolynomialMatrix):
@@ -195,9 +292,12 @@ class System(PolynomialMatrix):
     equations : sequence
         Each is a list ``[V0, V1, ..., Vk]`` for W(λ) = V₀ + λ₁V₁ + … + λₖVₖ, a mapping from
         exponents to matrices as for `RMEP`, or an `RMEP`.
+    parameters : str or sequence of str, optional
+        Their names. By default they are those of the equations.
 
     Attributes
     ----------
+    parameters : tuple of str
     equations : tuple
         The Wᵢ, each with the attributes of an `RMEP`.
     shapes : tuple of (int, int)
@@ -221,11 +321,50 @@ class System(PolynomialMatrix):
     System(1 × 1 and 2 × 2, 2 parameters, degree 1, real)
     """
 
-    def __init__(self, equations: Sequence[Any]) -> None:
+    def __init__(
+        self, equations: Sequence[Any], *, parameters: str | Sequence[str] | None = None
+    ) -> None:
         self._equations = _read_equations(equations)
         ends = np.cumsum([equation.n for equation in self._equations])
         columns = np.split(np.arange(ends[-1]), ends[:-1])
-        super().__init__(assembled_terms(list(zip(self.equations, columns, strict=True)), ends[-1]))
+        terms = assembled_terms(list(zip(self.equations, columns, strict=True)), ends[-1])
+        given = (equations,) if isinstance(equations, System) else self._equations
+        super().__init__(
+            terms, parameters=_shared_names(given) if parameters is None else parameters
+        )
+
+    @classmethod
+    def parse(cls, text: str, parameters: str | Sequence[str] | None = None) -> "System":
+        """The system of typed matrices, one after another; see docs/typing.md.
+
+        Parameters
+        ----------
+        text : str
+        parameters : str or sequence of str, optional
+            The unknowns in their order. By default it is alphabetical.
+
+        Returns
+        -------
+        System
+
+        Raises
+        ------
+        InputError
+            If the text is no system. The message shows the place.
+
+        See Also
+        --------
+        RMEP.parse, rmeptk.load
+
+        Examples
+        --------
+        >>> System.parse("[x + y - 3], [x - 1, y; 0, x - 2]")
+        System(1 × 1 and 2 × 2, 2 parameters, degree 1, real)
+        """
+        from rmeptk.base.parser.problems import parse_problem
+
+        names, equations = parse_problem(text, parameters)
+        return cls(equations, parameters=names)
 
     @property
     def equations(self) -> tuple[PolynomialMatrix, ...]:
@@ -266,6 +405,16 @@ def assembled_terms(
         )
         for exponent in exponents
     }
+
+
+def _shared_names(equations: Sequence[PolynomialMatrix]) -> tuple[str, ...] | None:
+    first, *others = sorted({own_names(each.parameters) for each in equations} - {()}) or [()]
+    if others:
+        raise InputError(
+            f"one equation has the parameters {listed(first)}, and another {listed(others[0])}; "
+            "give them the same names in the same order"
+        )
+    return first or None
 
 
 def _read_equations(equations: Any) -> tuple[PolynomialMatrix, ...]:

@@ -20,7 +20,7 @@ def terms_from_sympy(matrix: Any, symbols: Sequence[Any]) -> dict[Exponent, list
     """The coefficient matrices of a SymPy matrix of polynomials, by exponent."""
     if not isinstance(matrix, sympy.MatrixBase):
         raise InputError(f"expected a SymPy matrix, not {type(matrix).__name__}")
-    variables = _read_symbols(symbols)
+    variables = read_symbols(symbols)
     terms: dict[Exponent, list[list[Any]]] = {}
     for i in range(matrix.rows):
         for j in range(matrix.cols):
@@ -32,12 +32,12 @@ def terms_from_sympy(matrix: Any, symbols: Sequence[Any]) -> dict[Exponent, list
 
 
 def terms_to_sympy(
-    terms: Mapping[Exponent, ExactMatrix], symbols: Sequence[Any] | None
+    terms: Mapping[Exponent, ExactMatrix], symbols: Sequence[Any] | None, names: Sequence[str]
 ) -> tuple[Any, tuple[Any, ...]]:
-    """Σ λ^ω A_ω and its symbols, which are lambda1, lambda2, ... unless given."""
+    """Σ λ^ω A_ω and its symbols, which have these names unless they are given."""
     first, matrix = next(iter(terms.items()))
     k = len(first)
-    variables = sympy.symbols(f"lambda1:{k + 1}") if symbols is None else _read_symbols(symbols)
+    variables = tuple(map(sympy.Symbol, names)) if symbols is None else read_symbols(symbols)
     if len(variables) != k:
         raise InputError(f"the problem has {k} parameters, but {len(variables)} symbols are given")
     result = sympy.zeros(*matrix.rounded.shape)
@@ -48,7 +48,8 @@ def terms_to_sympy(
     return result, tuple(variables)
 
 
-def _read_symbols(symbols: Any) -> tuple[Any, ...]:
+def read_symbols(symbols: Any) -> tuple[Any, ...]:
+    """One SymPy symbol, or a list of distinct ones."""
     variables = tuple(symbols) if isinstance(symbols, list | tuple) else (symbols,)
     if not variables or not all(isinstance(each, sympy.Symbol) for each in variables):
         raise InputError(f"the parameters must be a list of SymPy symbols, not {symbols!r:.60}")

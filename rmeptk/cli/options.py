@@ -8,10 +8,11 @@ import typer
 from typer.core import TyperCommand, TyperOption
 
 ProblemFile = Annotated[
-    Path,
+    str,
     typer.Argument(
         metavar="PROBLEM",
-        help="A problem or a system: rmeptk's JSON, MacaulayLab's CSV, .npz or .mat.",
+        help="A problem or a system, typed in quotes like 'x^2 + y^2 = 1; x = 2y', or a file: "
+        "typed text, rmeptk's JSON, MacaulayLab's CSV, .npz or .mat.",
     ),
 ]
 Method = Annotated[str, typer.Option("--method", metavar="NAME", help="The solver's method")]

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.files import as_path, check_target, write_atomically
+from rmeptk.base.files import PathLike, as_path, check_target, write_atomically
 from rmeptk.errors import InputError
 from rmeptk.io.exports import EIGENVALUE_WRITERS, result_json
+from rmeptk.io.typed import is_typed_argument
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +36,7 @@ class Output(Generic[Result]):
 
     def __init__(
         self,
-        inputs: Iterable[Path | None],
+        inputs: Iterable[PathLike | None],
         *,
         as_json: bool,
         file: Path | None,
@@ -44,7 +45,7 @@ class Output(Generic[Result]):
     ) -> None:
         self._as_json, self._writers = as_json, writers
         self._file, self._plot = (each and as_path(each) for each in (file, plot))
-        protected = [as_path(each) for each in inputs if each]
+        protected = [as_path(each) for each in inputs if each and not is_typed_argument(each)]
         if self._file:
             check_target(self._file, [".json", *writers], protected)
         if self._plot:

@@ -5,7 +5,7 @@ import sys
 import textwrap
 from collections.abc import Iterable
 
-from rmeptk.base.names import printable
+from rmeptk.base.names import listed, own_names, printable
 from rmeptk.cli.streams import raw
 from rmeptk.io.problems import ProblemFile
 
@@ -48,6 +48,8 @@ def say_summary(lines: Iterable[str], style: str = "bold") -> None:
 def say_problem(source: ProblemFile) -> None:
     """Print how a problem file was understood."""
     kind, _, facts = repr(source.problem).removesuffix(")").partition("(")
-    say(f"{printable(source.path)}: {'' if kind == 'RMEP' else 'a system, '}{facts}")
+    say(f"{printable(source.path or source.name)}: {'' if kind == 'RMEP' else 'a system, '}{facts}")
+    if names := own_names(source.problem.parameters):
+        say(f"  parameters: {listed(names)}")
     for equation in source.equations:
         say(f"  {equation}")

@@ -8,6 +8,7 @@ from typing import Any
 from rmeptk.base.entries import ExactNumber
 from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
+from rmeptk.base.names import own_names
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.problem import RMEP, PolynomialMatrix, Problem, System
@@ -61,9 +62,10 @@ def read_problem(text: str) -> Problem:
         raise InputError(f'the format is {kind!r:.60}, not "{PROBLEM_FORMAT}" or "{SYSTEM_FORMAT}"')
     require_version(document.get("version", VERSION))
     body = "terms" if kind == PROBLEM_FORMAT else "equations"
-    _require_keys(document, ("format", "version", *_FREE_KEYS, body), (body,))
+    _require_keys(document, ("format", "version", *_FREE_KEYS, "parameters", body), (body,))
+    names = document.get("parameters")
     if kind == PROBLEM_FORMAT:
-        return RMEP(_read_terms(document["terms"]))
+        return RMEP(_read_terms(document["terms"]), parameters=names)
     given = document["equations"]
     if not isinstance(given, list) or not all(isinstance(each, dict) for each in given):
         raise InputError('"equations" must be a list of objects with "terms"')
@@ -72,7 +74,7 @@ def read_problem(text: str) -> Problem:
         with located(f"equation {number}"):
             _require_keys(equation, (*_FREE_KEYS, "terms"), ("terms",))
             equations.append(_read_terms(equation["terms"]))
-    return System(equations)
+    return System(equations, parameters=names)
 
 
 def write_problem(problem: Problem) -> bytes:
@@ -81,6 +83,8 @@ def write_problem(problem: Problem) -> bytes:
     if isinstance(problem, System):
         equations = [f"{{{_terms_text(equation)}}}" for equation in problem.equations]
         kind, body = SYSTEM_FORMAT, f'"equations": {_list_text(equations)}'
+    if names := own_names(problem.parameters):
+        body = f'"parameters": {json.dumps(names)},\n{body}'
     fields = f'"format": "{kind}",\n"version": {VERSION},\n{body}'
     return f"{{\n{indent(fields, '  ')}\n}}\n".encode()
 

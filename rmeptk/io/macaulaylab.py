@@ -2,8 +2,11 @@
 
 The first line is ``equations,parameters,rows,columns``. Each equation then has a line of
 coefficients, (terms, rows, columns), and one of exponents, (terms, parameters), both in
-column-major order. The equations are stacked as rows.
+column-major order. The equations are stacked as rows. A last line of comment may name the
+parameters.
 """
+
+import re
 
 import numpy as np
 
@@ -17,13 +20,22 @@ from rmeptk.base.entries import (
 )
 from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
+from rmeptk.base.names import own_names
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.io.text.cells import Row
-from rmeptk.io.text.table import Table
+from rmeptk.io.text.table import Table, read_table
 from rmeptk.problem import RMEP, Problem, System
 
 _SIZES = ("equations", "parameters", "rows", "columns")
+_NAMES = re.compile(r"^# parameters: (.*+)\s*+\Z", re.MULTILINE)
+
+
+def read_text(text: str, notes: list[str]) -> RMEP:
+    """The problem in decoded text."""
+    named = _NAMES.search(text)
+    problem = read_problem(read_table(text[: named.start()] if named else text), notes)
+    return RMEP(problem.exact_coefficients, parameters=named[1]) if named else problem
 
 
 def read_problem(table: Table, notes: list[str]) -> RMEP:
@@ -71,7 +83,9 @@ def write_problem(problem: Problem) -> bytes:
     )
     powers = (str(exponent[parameter]) for parameter in range(problem.k) for exponent in terms)
     sizes = f"1,{problem.k},{problem.rows},{problem.n}"
-    return f"{sizes}\n{','.join(coefficients)}\n{','.join(powers)}\n".encode()
+    names = " ".join(own_names(problem.parameters))
+    comment = f"# parameters: {names}\n" if names else ""
+    return f"{sizes}\n{','.join(coefficients)}\n{','.join(powers)}\n{comment}".encode()
 
 
 def _read_sizes(row: Row) -> list[int]:

@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 from rmeptk.base.files import PathLike, as_path, check_target, reading, write_atomically
 from rmeptk.errors import InputError
-from rmeptk.io import json_format, macaulaylab
+from rmeptk.io import json_format, macaulaylab, typed
 from rmeptk.io.arrays import matlab, numpy_format
 from rmeptk.io.arrays.problems import from_variables, to_variables
 from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.contents import is_json, read_contents
-from rmeptk.io.text.table import Table, read_table
+from rmeptk.io.text.table import Table
 from rmeptk.problem import Problem, require_problem
 
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".json": json_format.write_problem,
     ".csv": macaulaylab.write_problem,
+    ".txt": typed.write_problem,
     ".npz": lambda problem: numpy_format.write_npz(to_variables(problem)),
     ".mat": lambda problem: matlab.write_mat(to_variables(problem)),
 }
@@ -25,13 +26,19 @@ _WRITERS: dict[str, Callable[[Problem], bytes]] = {
 class ProblemFile(NamedTuple):
     """A problem as read. `equations` spells it out where the file leaves the signs unsaid."""
 
-    path: Path
+    #: None if the argument was the problem itself.
+    path: Path | None
     problem: Problem
     equations: Sequence[str] = ()
 
+    @property
+    def name(self) -> str:
+        """For a title."""
+        return self.path.name if self.path else "typed problem"
+
 
 def load(path: PathLike) -> Problem:
-    """Read a problem or a system from a file.
+    """Read a problem or a system from a file, or from typed text.
 
     Entries are kept exactly: decimal text is that decimal number, and a stored double is that
     binary number. An `RMEPWarning` names whatever is left out.
@@ -39,8 +46,9 @@ def load(path: PathLike) -> Problem:
     Parameters
     ----------
     path : str or path
-        rmeptk's JSON, MacaulayLab's CSV, a .npz or .mat file, or Octave's text. The format is
-        told from the contents.
+        rmeptk's JSON, MacaulayLab's CSV, a .npz or .mat file, Octave's text, or a typed
+        problem. The format is told from the contents. A string that names no file may be the
+        typed problem itself.
 
     Returns
     -------
@@ -62,10 +70,23 @@ def load(path: PathLike) -> Problem:
     --------
     >>> load("examples/linear.json")
     RMEP(3 × 2, 2 parameters, degree 1, real)
+    >>> load("x^2 + y^2 = 1; x = 2y")
+    RMEP(2 × 1, 2 parameters, degree 2, real)
     """
+    if typed.is_typed_argument(path):
+        return read_source(path).problem
     file = as_path(path)
     with reading(file) as notes:
         return read_problem(file, notes).problem
+
+
+def read_source(source: PathLike) -> ProblemFile:
+    """`load`, with how the problem was read."""
+    if typed.is_typed_argument(source):
+        return ProblemFile(None, typed.read_problem(str(source)))
+    file = as_path(source)
+    with reading(file) as notes:
+        return read_problem(file, notes)
 
 
 def read_problem(file: Path, notes: list[str]) -> ProblemFile:
@@ -79,9 +100,11 @@ def read_problem(file: Path, notes: list[str]) -> ProblemFile:
         return ProblemFile(file, macaulaylab.read_problem(contents, notes))
     if not contents.strip():
         raise InputError("the file is empty")
+    if file.suffix.lower() != ".json" and typed.is_typed(contents):
+        return ProblemFile(file, typed.read_problem(contents))
     if is_json(file, contents):
         return ProblemFile(file, json_format.read_problem(contents))
-    return ProblemFile(file, macaulaylab.read_problem(read_table(contents), notes))
+    return ProblemFile(file, macaulaylab.read_text(contents, notes))
 
 
 def save(problem: Problem, path: PathLike) -> None:
@@ -91,7 +114,8 @@ def save(problem: Problem, path: PathLike) -> None:
     ----------
     problem : RMEP or System
     path : str or path
-        Its suffix picks the format: .json, .npz, .mat or, for an RMEP, .csv (MacaulayLab's).
+        Its suffix picks the format: .json, .npz, .mat, .txt (typed) or, for an RMEP, .csv
+        (MacaulayLab's).
 
     Raises
     ------

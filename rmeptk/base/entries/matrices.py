@@ -1,7 +1,7 @@
 """Matrices of exact numbers, and reading them from arrays and lists."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array, frozen, times_power_of_two
-from rmeptk.base.entries.rationals import ExactNumber, exact_number
+from rmeptk.base.entries.rationals import OUT_OF_RANGE, ExactNumber, exact_number
 from rmeptk.base.limits import MAX_ENTRIES
 from rmeptk.errors import InputError, TooLargeError
 
@@ -50,6 +50,18 @@ class ExactMatrix:
             rounded[np.ix_(rows, columns)] = part.rounded
             inexact |= {(int(rows[i]), int(columns[j])): z for (i, j), z in part.inexact.items()}
         return cls(frozen(rounded), inexact)
+
+    @classmethod
+    def sparse(
+        cls, shape: tuple[int, int], entries: Mapping[tuple[int, int], ExactNumber]
+    ) -> "ExactMatrix":
+        """The matrix that is zero but for these entries, by (row, column)."""
+        rounded, inexact = np.zeros(shape, dtype=complex), {}
+        for place, entry in entries.items():
+            rounded[place] = double = rounded_entry(entry)
+            if not _is_double(entry, double):
+                inexact[place] = entry
+        return cls(_narrowed(rounded), inexact)
 
     def columns(self, kept: Array) -> "ExactMatrix":
         """The columns that a mask keeps."""
@@ -136,6 +148,11 @@ def exact_matrix(data: Any, name: str) -> ExactMatrix:
     return _from_rows(_rows(data, name), name)
 
 
+def rounded_entry(entry: ExactNumber) -> complex:
+    """The nearest complex double. A part of it is zero only if that of the entry is."""
+    return complex(_nearest(entry.real), _nearest(entry.imag))
+
+
 def declared_entries(data: Any) -> int:
     """How many entries `data` has when dense, if it says so; otherwise 0."""
     shape: Any = getattr(data, "shape", ())
@@ -207,12 +224,16 @@ def _from_rows(rows: list[Any], name: str) -> ExactMatrix:
         for j, entry in enumerate(row):
             try:
                 number = exact_number(entry)
-                rounded[i, j] = double = complex(_nearest(number.real), _nearest(number.imag))
+                rounded[i, j] = double = rounded_entry(number)
             except InputError as error:
                 raise type(error)(f"{name}, row {i + 1}, column {j + 1}: {error}") from None
-            if not (_equals(number.real, double.real) and _equals(number.imag, double.imag)):
+            if not _is_double(number, double):
                 inexact[i, j] = number
     return ExactMatrix(_narrowed(rounded), inexact)
+
+
+def _is_double(entry: ExactNumber, double: complex) -> bool:
+    return _equals(entry.real, double.real) and _equals(entry.imag, double.imag)
 
 
 def _equals(value: Fraction, double: float) -> bool:
@@ -227,4 +248,4 @@ def _nearest(value: Fraction) -> float:
             return double
     except OverflowError:
         pass
-    raise InputError("its size is outside the range of doubles (1e-307 to 1e308); rescale")
+    raise InputError(OUT_OF_RANGE)

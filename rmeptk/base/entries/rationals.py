@@ -10,6 +10,8 @@ import numpy as np
 
 from rmeptk.errors import InputError, TooLargeError
 
+OUT_OF_RANGE = "its size is outside the range of doubles (1e-307 to 1e308); rescale"
+
 # Far outside the range of doubles; a larger exponent would only build a huge integer.
 _MAX_DECIMAL_EXPONENT = 10_000
 _MAX_TEXT_LENGTH = 100_000

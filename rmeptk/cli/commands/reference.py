@@ -58,7 +58,7 @@ def run(
     def draw(figure: "Figure") -> None:
         points = np.array(result.eigenvalues, dtype=complex).reshape(-1, problem.k)
         repeated = np.repeat(points, np.array(result.multiplicities, dtype=int), axis=0)
-        plots.draw_eigenvalues(figure, repeated, problem_file.name)
+        plots.draw_eigenvalues(figure, repeated, source.name)
 
     output.deliver(result, show, draw)
 

@@ -55,7 +55,7 @@ def run(
     output.deliver(
         spectrum,
         show,
-        lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, problem_file.name),
+        lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, source.name),
     )
 
 

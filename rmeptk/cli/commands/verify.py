@@ -74,7 +74,7 @@ def run(
     """Prove a list of eigenvalues right and complete, or refute it."""
     if claims_file and method != "auto":
         raise InputError("--method checks that method's answer, so it takes no EIGENVALUES file")
-    inputs = [problem_file, claims_file]
+    inputs = (problem_file, claims_file)
     output = Output(inputs, as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("verifying"):
         source = load_problem(problem_file, as_json=as_json)
@@ -101,7 +101,7 @@ def run(
         _show_faults(report, claims_file, claims, show_all)
         terminal.say_summary(report.summary_lines(), _OUTCOMES[report.verdict][1])
 
-    name = (claims_file or problem_file).name
+    name = (claims_file or source).name
     output.deliver(
         report, show, lambda figure: plots.draw_report(figure, report, name), lines=lines
     )

@@ -7,7 +7,7 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import located
 from rmeptk.base.monomials import monomials_up_to
-from rmeptk.base.names import printable
+from rmeptk.base.names import own_names, printable
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
 from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables
@@ -15,29 +15,35 @@ from rmeptk.io.arrays.variables import VERSION_NAME, Variables, is_numeric
 from rmeptk.io.json_format import VERSION
 from rmeptk.problem import RMEP, Problem, System
 
+_NAMES = "rmeptk_parameters"
 _QUADRATIC_MONOMIALS = ("", "λ ", "μ ", "λ² ", "λμ ", "μ² ")
 
 
 def to_variables(problem: Problem) -> dict[str, Any]:
     """The variables that hold a problem; a system has a struct for each equation."""
     equations = [term_variables(each.exact_coefficients) for each in problem.equations]
+    common: dict[str, Any] = {VERSION_NAME: VERSION}
+    if names := own_names(problem.parameters):
+        common[_NAMES] = " ".join(names)
     if isinstance(problem, System):
         structs = {f"equation{number}": each for number, each in enumerate(equations, 1)}
-        return {**structs, VERSION_NAME: VERSION}
-    return {**equations[0], VERSION_NAME: VERSION}
+        return structs | common
+    return equations[0] | common
 
 
 def from_variables(variables: Variables, notes: list[str]) -> tuple[Problem, list[str]]:
     """The problem in a file's variables, and its equations where their signs are a convention."""
+    names = variables.take_text(_NAMES) if _NAMES in variables.arrays else None
     if layouts := own_equations(variables):
-        return System([read_terms(variables, layout, notes) for layout in layouts]), []
+        equations = [read_terms(variables, layout, notes) for layout in layouts]
+        return System(equations, parameters=names), []
     layout = find_layout(variables)
     basis = _read_basis(variables, layout)
     if basis != "monomial":
         raise InputError(f"the basis is {basis!r:.40}, and only the monomial basis is read")
     if layout.kind == "system":
         return _multipareig_system(_coefficients(variables, layout))
-    return RMEP(read_terms(variables, layout, notes)), []
+    return RMEP(read_terms(variables, layout, notes), parameters=names), []
 
 
 def _read_basis(variables: Variables, layout: Layout) -> str:

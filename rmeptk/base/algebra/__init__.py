@@ -1,0 +1,1 @@
+"""Exact arithmetic on typed expressions: polynomials in unknowns and in real constants."""

@@ -1,0 +1,224 @@
+"""How the expressions of a typed problem are laid out: as matrices, or as equations."""
+
+import re
+from typing import NamedTuple
+
+from rmeptk.base.algebra.budget import limited
+from rmeptk.base.algebra.polynomials import Polynomial
+from rmeptk.base.entries.expansion import Expanded, expanded
+from rmeptk.base.names import alphabetical, read_names
+from rmeptk.base.parser.expressions import Expressions, Space
+from rmeptk.base.parser.tokens import CLOSING, Token, Tokens
+from rmeptk.errors import InputError
+
+_OPENING = ("[", "{")
+# What SymPy and NumPy print around a matrix.
+_WRAPPERS = ("Matrix", "array")
+_ROW_ENDS = (";", "newline")
+
+
+class _Cell(NamedTuple):
+    """An entry, or an equation with all its terms on the left."""
+
+    start: Token
+    value: Polynomial
+    is_equation: bool
+
+
+_Row = list[_Cell]
+
+
+def parse_problem(text: object, parameters: object = None) -> Expanded:
+    """The matrices that `text` spells. Equations are one matrix, of one column."""
+    if not isinstance(text, str):
+        raise InputError(f"expected a problem as text, not {type(text).__name__}")
+    with limited(len(text)):
+        tokens = Tokens(text)
+        declared = _declared(tokens)
+        if parameters is not None:
+            declared = read_names(parameters)
+        reader = Expressions(tokens, declared)
+        matrices = [[[cell.value for cell in row] for row in each] for each in _matrices(reader)]
+        if not reader.unknowns:
+            raise InputError("the problem has no unknown, such as x; I, E and pi are constants")
+        names = declared or alphabetical(reader.unknowns)
+        return expanded(matrices, {name: reader.unknowns[name] for name in names})
+
+
+def _declared(tokens: Tokens) -> tuple[str, ...] | None:
+    """The names in a first line ``parameters: y, x``, or in a label ``M(y, x) =``."""
+    tokens.skip("newline")
+    first, length = tokens.peek(), _label_length(tokens)
+    if length:
+        names = [tokens.peek(ahead).text for ahead in range(2, length - 2, 2)]
+    elif first.text == "parameters" and tokens.peek(1).kind == ":":
+        tokens.place += 2
+        names = []
+        while tokens.peek().kind == "name":
+            names.append(tokens.take().text)
+            tokens.skip(",")
+        if not (names and tokens.skip(*_ROW_ENDS)):
+            raise tokens.unexpected("the names of the parameters, and then a new line")
+    else:
+        return None
+    with tokens.blaming(first):
+        return read_names(names) if names else None
+
+
+def _label_length(tokens: Tokens) -> int:
+    """The number of tokens in ``M =`` or ``M(x, y) =``, if one comes next and a matrix after it."""
+    ahead = 1
+    if tokens.peek(1).kind == "(":
+        while tokens.peek(ahead + 1).kind == "name" and tokens.peek(ahead + 2).kind == ",":
+            ahead += 2
+        if (tokens.peek(ahead + 1).kind, tokens.peek(ahead + 2).kind) != ("name", ")"):
+            return 0
+        ahead += 3
+    if (tokens.peek().kind, tokens.peek(ahead).kind) != ("name", "="):
+        return 0
+    following = ahead + 1
+    while tokens.peek(following).kind == "newline":
+        following += 1
+    return ahead + 1 if _starts_matrix(tokens, following) else 0
+
+
+def _starts_matrix(tokens: Tokens, ahead: int = 0) -> bool:
+    if tokens.peek(ahead).text in _WRAPPERS and tokens.peek(ahead + 1).kind == "(":
+        ahead += 2
+    return tokens.peek(ahead).kind in _OPENING
+
+
+def _matrices(reader: Expressions) -> list[list[_Row]]:
+    tokens = reader.tokens
+    if tokens.peek().kind == "end":
+        raise InputError("the text is empty: it has no matrix and no equation")
+    if not (_label_length(tokens) or _starts_matrix(tokens)):
+        return [_equations(reader)]
+    matrices = []
+    while tokens.peek().kind != "end":
+        tokens.place += _label_length(tokens)
+        tokens.skip("newline")
+        matrices.append(_matrix(reader))
+        tokens.skip(",", *_ROW_ENDS)
+    if all(len(each) == 1 for each in matrices):  # MATLAB prints each row in its own brackets
+        matrices = [[row for (row,) in matrices]]
+    return [_checked(tokens, each) for each in matrices]
+
+
+def _equations(reader: Expressions) -> list[_Row]:
+    tokens = reader.tokens
+    rows = _rows(reader, "end", Space.MULTIPLIES)
+    if not rows:
+        raise tokens.unexpected("an equation")
+    cells = [cell for row in rows for cell in row]
+    if len(rows) not in (1, len(cells)) and not all(cell.is_equation for cell in cells):
+        message = "put a matrix in square brackets, or each equation on a line of its own"
+        raise tokens.error(next(row[1].start for row in rows if len(row) > 1), message)
+    for token in (cell.start for cell in cells[1:]):
+        if re.fullmatch("[0-9],[0-9]", tokens.text[token.start - 2 : token.start + 1]):
+            message = "write a decimal with a point, or put a space after a comma between equations"
+            raise tokens.error(token, message)
+        if token.kind == "+":
+            raise tokens.error(token, "to go on with an equation, end the line before with the +")
+    for cell in cells:
+        if cell.value.is_constant and not cell.is_equation:
+            raise tokens.error(cell.start, "this has no unknown and no =, so it is no equation")
+    return [[cell] for cell in cells]
+
+
+def _matrix(reader: Expressions) -> list[_Row]:
+    """[a, b; c, d], or [[a, b], [c, d]]."""
+    tokens = reader.tokens
+    if not _starts_matrix(tokens):
+        raise tokens.unexpected("another matrix, or the end of the text")
+    is_wrapped = tokens.peek().kind == "name"
+    if is_wrapped:
+        tokens.place += 2
+    opening = tokens.take()
+    tokens.skip("newline")
+    if tokens.peek().kind in _OPENING:
+        rows = []
+        while tokens.peek().kind in _OPENING:
+            inner = tokens.take()
+            rows.append([cell for row in _bracketed(reader, inner, ("newline",)) for cell in row])
+            tokens.skip(",", *_ROW_ENDS)
+        _close(tokens, CLOSING[opening.kind], "a row in brackets")
+    else:
+        rows = _bracketed(reader, opening, _ROW_ENDS)
+    if is_wrapped:
+        _close(tokens, ")", "')'")
+    return rows
+
+
+def _close(tokens: Tokens, closing: str, wanted: str) -> None:
+    if tokens.peek().kind != closing:
+        raise tokens.unexpected(wanted)
+    tokens.take()
+
+
+def _bracketed(reader: Expressions, opening: Token, row_ends: tuple[str, ...]) -> list[_Row]:
+    """The rows up to the closing bracket. Without commas, spaces separate their entries."""
+    tokens, closing = reader.tokens, CLOSING[opening.kind]
+    kinds, ahead = set(), 0
+    while (kind := tokens.peek(ahead).kind) != closing:
+        kinds.add(kind)
+        ahead += 1
+    if closing == "}" or "=" in kinds:
+        space = Space.MULTIPLIES
+    else:
+        space = Space.IS_REFUSED if "," in kinds else Space.SEPARATES
+    rows = _rows(reader, closing, space, row_ends)
+    if not rows:
+        raise tokens.error(opening, "there is nothing in these brackets")
+    tokens.take()
+    return rows
+
+
+def _rows(
+    reader: Expressions, closing: str, space: Space, row_ends: tuple[str, ...] = _ROW_ENDS
+) -> list[_Row]:
+    tokens = reader.tokens
+    rows: list[_Row] = []
+    starts_row = True
+    while True:
+        starts_row |= tokens.skip(*row_ends)
+        if tokens.peek().kind == closing:
+            return rows
+        if starts_row:
+            rows.append([])
+        rows[-1] += _cells(reader, space)
+        starts_row, following = False, tokens.peek()
+        if following.kind == ",":
+            tokens.take()
+        elif following.kind not in (closing, *row_ends) and space is not Space.SEPARATES:
+            raise tokens.unexpected("an operator or a comma")
+
+
+def _cells(reader: Expressions, space: Space) -> _Row:
+    """An entry, or the equations a − c and b − c of a = b = c."""
+    tokens = reader.tokens
+    start, sides = tokens.peek(), [reader.sum(space)]
+    while tokens.peek().kind == "=":
+        tokens.take()
+        tokens.skip("newline")
+        sides.append(reader.sum(space))
+    if len(sides) == 1:
+        return [_Cell(start, sides[0], False)]
+    with tokens.blaming(start):
+        return [_Cell(start, side - sides[-1], True) for side in sides[:-1]]
+
+
+def _checked(tokens: Tokens, rows: list[_Row]) -> list[_Row]:
+    """The rows of a matrix. A single row, or a list of equations, becomes a column."""
+    cells = [cell for row in rows for cell in row]
+    if len(rows) == 1 or all(cell.is_equation for cell in cells):
+        return [[cell] for cell in cells]
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            found = "1 entry" if len(row) == 1 else f"{len(row):,} entries"
+            raise tokens.error(
+                row[0].start, f"row {number} has {found}, but row 1 has {len(rows[0]):,}"
+            )
+    if len(rows[0]) > 1 and (equations := [cell for cell in cells if cell.is_equation]):
+        raise tokens.error(equations[0].start, "an entry of a matrix cannot be an equation")
+    return rows

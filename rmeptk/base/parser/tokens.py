@@ -1,0 +1,137 @@
+"""The tokens of typed text, and errors that show their place."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from rmeptk.base.names import NO_SUBSCRIPTS, printable
+from rmeptk.errors import InputError, TooLargeError
+
+#: Most brackets within one another.
+MAX_NESTING = 100
+CLOSING = {"(": ")", "[": "]", "{": "}"}
+COMMENT = r"(?:#|(?<![^\s;\]])%)[^\r\n]*+"
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_PLAIN = str.maketrans(_RAISED, "0123456789-")
+_SPELLINGS = {
+    **dict.fromkeys(("**", ".^"), "^"),
+    **dict.fromkeys(("×", "·", "⋅", "∗", ".*"), "*"),
+    **dict.fromkeys("−–", "-"),
+    **dict.fromkeys(("÷", "./"), "/"),
+    "==": "=",
+}
+# No repetition gives back what it has matched, so the time is linear.
+_TOKEN = re.compile(
+    rf"(?P<space>[^\S\r\n]++|[\ufeff\u200b]|{COMMENT}"
+    r"|(?:\.\.\.|\\)[ \t]*+(?:\r\n?|\n))"
+    r"|(?P<newline>\r\n?|\n)"
+    r"|(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?+)"
+    r"|(?P<raised>⁻?+[⁰¹²³⁴-⁹]++)"
+    r"|(?P<name>π|[^\Wπ¹²³⁰-ⁿ]++)"
+    r"|(?P<sign>\*\*|==|\.[*/^]|[-+*/^=,;:()\[\]{}√×·⋅∗−–÷])"
+    r"|(?P<other>.)",
+    re.DOTALL,
+)
+_SHOWN = 20
+
+
+class Token(NamedTuple):
+    """`kind` is number, name, raised, newline, end, or the sign itself in its usual spelling."""
+
+    kind: str
+    text: str
+    start: int
+    #: Whether space comes before it.
+    spaced: bool
+
+
+class Tokens:
+    """The tokens of a text, whose brackets match, and a place among them."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.all = list(self._scan())
+        self.place = 0
+
+    def peek(self, ahead: int = 0) -> Token:
+        """The next token, or one after it."""
+        return self.all[min(self.place + ahead, len(self.all) - 1)]
+
+    def take(self) -> Token:
+        """Pass the next token."""
+        token = self.peek()
+        self.place += 1
+        return token
+
+    def skip(self, *kinds: str) -> bool:
+        """Pass all tokens of these kinds that come next. Returns whether there was one."""
+        before = self.place
+        while self.peek().kind in kinds:
+            self.place += 1
+        return self.place > before
+
+    def error(self, token: Token, message: str, kind: type[InputError] = InputError) -> InputError:
+        """An error that names the token's line and column, and quotes the text from there."""
+        lines = re.split(r"\r\n?|\n", self.text[: token.start])
+        rest = re.split(r"[\r\n]", self.text[token.start : token.start + _SHOWN])[0]
+        near = f"at '{rest}'" if rest else f"after '{lines[-1][-_SHOWN:]}'"
+        return kind(printable(f"line {len(lines)}, column {len(lines[-1]) + 1}, {near}: {message}"))
+
+    def unexpected(self, wanted: str) -> InputError:
+        """An error that says what the next token should have been."""
+        token = self.peek()
+        found = {"end": "the text ends", "newline": "the line ends"}.get(token.kind)
+        return self.error(token, f"expected {wanted}" + (f", but {found}" if found else ""))
+
+    @contextmanager
+    def blaming(self, token: Token) -> Iterator[None]:
+        """Give the token's place to any `InputError`."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(token, str(error), type(error)) from None
+
+    def _scan(self) -> Iterator[Token]:
+        opened: list[Token] = []
+        spaced = False
+        for match in _TOKEN.finditer(self.text):
+            kind = str(match.lastgroup)
+            if kind == "space" or (kind == "newline" and opened and opened[-1].kind == "("):
+                spaced = True
+                continue
+            token = self._token(Token(kind, match[0], match.start(), spaced))
+            self._match_bracket(token, opened)
+            spaced = False
+            yield token
+        if opened:
+            raise self.error(opened[-1], f"this '{opened[-1].kind}' is never closed")
+        yield Token("end", "", len(self.text), spaced)
+
+    def _token(self, token: Token) -> Token:
+        kind, text = token.kind, token.text
+        if kind == "sign":
+            return token._replace(kind=_SPELLINGS.get(text, text))
+        if kind == "raised":
+            return token._replace(text=text.translate(_PLAIN))
+        if kind == "other" or (kind == "name" and not is_name(text)):
+            raise self.error(token, f"'{text:.{_SHOWN}}' has no meaning in a problem")
+        return token._replace(text="pi") if text == "π" else token
+
+    def _match_bracket(self, token: Token, opened: list[Token]) -> None:
+        if token.kind in CLOSING:
+            opened.append(token)
+            if len(opened) > MAX_NESTING:
+                message = f"brackets are nested more than {MAX_NESTING} deep"
+                raise self.error(token, message, TooLargeError)
+        elif token.kind in CLOSING.values():
+            if not opened:
+                raise self.error(token, f"this '{token.kind}' closes no bracket")
+            if (wanted := CLOSING[opened.pop().kind]) != token.kind:
+                raise self.error(token, f"expected '{wanted}'")
+
+
+def is_name(text: str) -> bool:
+    """Whether a word can name an unknown: as in Python, and with subscripts such as λ₁."""
+    return text.translate(NO_SUBSCRIPTS).isidentifier()

@@ -1,0 +1,93 @@
+"""Problems as typed text: telling them from names of files and from tables, and printing them."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+
+from rmeptk.base.entries import ExactMatrix
+from rmeptk.base.monomials import Exponent
+from rmeptk.errors import InputError
+from rmeptk.io.numerals import rational_text
+from rmeptk.problem import RMEP, PolynomialMatrix, Problem, System
+
+_SUFFIX = re.compile(r"\.[A-Za-z]\w{0,5}\Z")
+_OPERATOR = re.compile(r"[\n\[{=^*+;,²³−]| - ")
+# A letter that is no part of a number such as 1e-3, 2i or NaN.
+_NAME = re.compile(r"(?<![^\W\d])(?!(?i:nan|inf)|(?<=[0-9.])(?i:[de][-+]?[0-9]|[ij]))[^\W\d]")
+_NUMBER = r"[-+]?[0-9.][-+0-9.EeDdij]*+"
+_NUMBERS = re.compile(rf"\s*+{_NUMBER}(?:[,;\s]++{_NUMBER})++[,;\s]*+")
+
+
+def is_typed_argument(source: object) -> bool:
+    """Whether an argument is the problem itself, and not the name of a file."""
+    if not isinstance(source, str) or os.path.lexists(os.path.expanduser(source.replace("\0", ""))):
+        return False
+    return bool(_OPERATOR.search(source)) and ("\n" in source or not _SUFFIX.search(source))
+
+
+def is_typed(text: str) -> bool:
+    """Whether a text has unknowns and signs, and neither JSON's quotes nor a table's rows."""
+    if re.match(r"\s*+[0-9]++,[0-9]++,[0-9]++,[0-9]++\s", text):  # this loads no parser
+        return False
+    from rmeptk.base.parser.tokens import COMMENT
+
+    text, depth = re.sub(COMMENT, "", text), 0
+    if '"' in text or re.match(r"\s*+\{\s*+['“”„]", text):
+        return False
+    for line in text.splitlines():
+        if not depth and _NUMBERS.fullmatch(line):
+            return False
+        depth += sum(map(line.count, "[{(")) - sum(map(line.count, "]})"))
+    return bool(_NAME.search(text) and re.search(r"[-−+*^²³=\[{(;]", text))
+
+
+def read_problem(text: str) -> Problem:
+    """The problem of one matrix or of equations, or the system of several matrices."""
+    from rmeptk.base.parser.problems import parse_problem
+
+    names, matrices = parse_problem(text)
+    if len(matrices) > 1:
+        return System(matrices, parameters=names)
+    return RMEP(matrices[0], parameters=names)
+
+
+def write_problem(problem: Problem) -> bytes:
+    """The names of the parameters, and each matrix with a line for each row."""
+    from rmeptk.base.algebra.functions import CONSTANTS, FUNCTIONS
+    from rmeptk.base.parser.tokens import is_name
+
+    names = problem.parameters
+    for name in names:
+        hides_constant = name in (*CONSTANTS, *FUNCTIONS) and not problem.is_real
+        if hides_constant or not is_name(name):
+            raise InputError(f"text cannot hold a parameter named {name}; save it as .json")
+    if isinstance(problem, System) and (len(problem.shapes) == 1 or problem.rows == problem.k):
+        raise InputError("as text, this system would be read as one matrix; save it as .json")
+    matrices = [_matrix_text(each, names) for each in problem.equations]
+    return "\n".join([f"parameters: {', '.join(names)}", *matrices, ""]).encode()
+
+
+def _matrix_text(matrix: PolynomialMatrix, names: Sequence[str]) -> str:
+    cells = _cells(matrix.terms, names)
+    rows = (
+        ", ".join(" + ".join(cells.get((i, j), "0")) for j in range(matrix.n))
+        for i in range(matrix.rows)
+    )
+    return "[" + ";\n ".join(rows).replace("+ -", "- ") + "]"
+
+
+def _cells(
+    terms: Mapping[Exponent, ExactMatrix], names: Sequence[str]
+) -> dict[tuple[int, int], list[str]]:
+    """The text of each term of each entry."""
+    cells: dict[tuple[int, int], list[str]] = {}
+    for exponent, matrix in terms.items():
+        pairs = zip(names, exponent, strict=True)
+        factors = [name if power == 1 else f"{name}^{power}" for name, power in pairs if power]
+        for place, entry in matrix.nonzero().items():
+            text = rational_text(entry.real)
+            if entry.imag:
+                text = f"({text} + {rational_text(entry.imag)}*I)"
+            text = "*".join([text, *factors])
+            cells.setdefault(place, []).append(re.sub(r"\A(-?)1\*", r"\1", text))
+    return cells
