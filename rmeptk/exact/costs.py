@@ -64,10 +64,40 @@ def arrays(calls: int, entries: int) -> float:
     return calls * (2e-6 + 7e-10 * entries)
 
 
-def product(rows: int, inner: int, columns: int) -> float:
-    """One product of matrices of doubles, and its reduction modulo a prime."""
-    operands = arrays(3, inner * (rows + columns))
-    return 5e-11 * rows * inner * columns + operands + arrays(6, rows * columns)
+def product(rows: int, inner: int, columns: int, primes: int) -> float:
+    """One product of matrices of doubles for each prime, and its reduction."""
+    operands = arrays(3, primes * inner * (rows + columns))
+    return 5e-11 * primes * rows * inner * columns + operands + arrays(6, primes * rows * columns)
+
+
+def conversions(numbers: int) -> float:
+    """Passing so many short numbers between Python and FLINT."""
+    return 2e-7 * numbers
+
+
+def inverses(primes: int) -> float:
+    """One inverse modulo each prime."""
+    return 2e-6 * primes
+
+
+def krylov_step(primes: int, size: int, forms: int, places: int) -> float:
+    """One product with t for each prime, which takes so many normal forms and reads `places`."""
+    return arrays(10, 0) + arrays(1, primes * (forms * size + 6 * (size + places)))
+
+
+def modular_polynomials(degree: int, polynomials: int) -> float:
+    """A minimal polynomial modulo a prime, and arithmetic with so many more modulo that."""
+    return 3e-4 + degree * (8e-7 * math.sqrt(degree) + 1e-6 * polynomials)
+
+
+def lattice(primes: int, new: int) -> float:
+    """Reducing the lattice of a reconstruction, after the last `new` of these primes."""
+    return 5e-4 + new * (2e-4 + 1e-7 * primes)
+
+
+def chinese_remainders(primes: int, numbers: int) -> float:
+    """So many integers from their residues."""
+    return numbers * primes * (1e-7 + 3e-10 * primes)
 
 
 def rational_product(rows: int, inner: int, columns: int, bits: int) -> float:

@@ -1,8 +1,7 @@
 """Dense linear algebra over GF(p) and Q behind one interface, so each algorithm is written once."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from random import Random
 from typing import Any
 
@@ -12,15 +11,11 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import check_time, spend
 from rmeptk.exact import costs
+from rmeptk.exact.residues import LABEL, Residues
 from rmeptk.problem import PolynomialMatrix
 
-# Doubles hold every integer up to 2⁵³; sums stay below half of that, which leaves room to reduce.
-_EXACT = 2.0**52
-# Multiplications in one BLAS call, which nothing can interrupt: about a tenth of a second.
-_CALL_WORK = 10**9
 # Up to this many rows, elimination one pivot at a time beats products of matrices.
 _FEW_ROWS = 12
-_LABEL = "eliminating"
 
 
 class Field(ABC):
@@ -39,20 +34,26 @@ class Field(ABC):
         """The matrix product, with `plus` added."""
 
     @abstractmethod
+    def short_echelon(self, matrix: Array) -> tuple[list[int], Array]:
+        """`echelon`, for a few rows."""
+
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
         """The pivot columns and the nonzero rows of the reduced row echelon form."""
+        matrix = matrix[(matrix != 0).any(axis=1)]
+        if len(matrix) <= _FEW_ROWS:
+            return self.short_echelon(matrix)
+        check_time(LABEL)
+        half = len(matrix) // 2
+        pivots, upper = self.echelon(matrix[:half])
+        more, lower = self.echelon(self._cleared(matrix[half:], pivots, upper))
+        if not more:
+            return pivots, upper
+        rows = np.vstack([self._cleared(upper, more, lower), lower])
+        return sorted(pivots + more), rows[np.argsort(pivots + more)]
 
-    @abstractmethod
-    def to_flint(self, matrix: Array) -> Any:
-        """The matrix as FLINT has it."""
-
-    @abstractmethod
-    def from_flint(self, numbers: Sequence[Any]) -> Array:
-        """A vector of FLINT's numbers, or of integers."""
-
-    @abstractmethod
-    def polynomial(self, coefficients: Array) -> Any:
-        """FLINT's polynomial with these coefficients, the constant first."""
+    def _cleared(self, matrix: Array, pivots: list[int], rows: Array) -> Array:
+        factors = matrix[:, pivots]
+        return self.product(self.negative(factors), rows, matrix) if factors.any() else matrix
 
     def reduce(self, array: Array) -> Array:
         """Bring a sum of a few arrays to its standard form, in place."""
@@ -82,66 +83,46 @@ class Field(ABC):
         return basis, free
 
 
-class PrimeField(Field):
-    """GF(p) for p < 2³¹. A residue is a double in about [−p/2, p/2], so products run on BLAS.
+class NumberField(Field):
+    """A field whose matrices hold the numbers themselves, which FLINT can take."""
+
+    @abstractmethod
+    def to_flint(self, matrix: Array) -> Any:
+        """The matrix as FLINT has it."""
+
+    @abstractmethod
+    def from_flint(self, numbers: Sequence[Any]) -> Array:
+        """A vector of FLINT's numbers, or of integers."""
+
+    @abstractmethod
+    def polynomial(self, coefficients: Array) -> Any:
+        """FLINT's polynomial with these coefficients, the constant first."""
+
+
+class PrimeField(Residues, NumberField):
+    """GF(p) for p < 2³¹.
 
     For a complex problem p must be 1 modulo 4, and i becomes a square root of −1.
     """
 
     def __init__(self, prime: int) -> None:
+        super().__init__(prime)
         self.prime = prime
 
     def zeros(self, *shape: int) -> Array:
         return np.zeros(shape)
 
-    def reduce(self, array: Array) -> Array:
-        multiples = array * (1 / self.prime)
-        np.rint(multiples, out=multiples)
-        multiples *= self.prime
-        array -= multiples
-        return array
-
     def coefficients(self, problem: PolynomialMatrix) -> Array:
         terms = problem.terms.values()
         return self.reduce(np.array([term.residues(self.prime) for term in terms], dtype=float))
 
-    def product(self, left: Array, right: Array, plus: Array | None = None) -> Array:
-        check_time(_LABEL)
-        if len(left) > 1 and len(left) * right.size > _CALL_WORK:
-            total = np.vstack([self.product(half, right) for half in np.array_split(left, 2)])
-        else:
-            # The smaller factor is cut into digits that keep every sum exact.
-            base = 2.0 ** math.floor(math.log2(2 * _EXACT / (self.prime * max(len(right), 1))))
-            is_left = left.size <= right.size
-            digits = _split(left if is_left else right, base, self.prime + 2)
-            spend(len(digits) * costs.product(len(left), *right.shape))
-            parts = (digit @ right if is_left else left @ digit for digit in reversed(digits))
-            total = next(parts)
-            for part in parts:
-                part += self.reduce(total) * base
-                total = part
-        if plus is not None:
-            total += plus
-        return self.reduce(total)
+    def short_echelon(self, matrix: Array) -> tuple[list[int], Array]:
+        owners, rows = self.pivot_by_pivot(matrix)
+        pivots = sorted(owners)
+        return pivots, self.reduce(rows[[owners[pivot] for pivot in pivots]].astype(float))
 
-    def echelon(self, matrix: Array) -> tuple[list[int], Array]:
-        matrix = matrix[(matrix != 0).any(axis=1)]
-        if len(matrix) <= _FEW_ROWS:
-            return self._pivot_by_pivot(matrix)
-        check_time(_LABEL)
-        half = len(matrix) // 2
-        pivots, upper = self.echelon(matrix[:half])
-        more, lower = self.echelon(self._cleared(matrix[half:], pivots, upper))
-        if not more:
-            return pivots, upper
-        rows = np.vstack([self._cleared(upper, more, lower), lower])
-        return sorted(pivots + more), rows[np.argsort(pivots + more)]
-
-    def _cleared(self, matrix: Array, pivots: list[int], rows: Array) -> Array:
-        factors = matrix[:, pivots]
-        return self.product(self.negative(factors), rows, matrix) if factors.any() else matrix
-
-    def _pivot_by_pivot(self, matrix: Array) -> tuple[list[int], Array]:
+    def pivot_by_pivot(self, matrix: Array) -> tuple[dict[int, int], Array]:
+        """Gauss–Jordan elimination: the row of each pivot column, and all rows, as integers."""
         prime, rows = self.prime, matrix.astype(np.int64)
         spend(len(rows) * costs.arrays(6, rows.size))
         owners = {}
@@ -153,8 +134,7 @@ class PrimeField(Field):
                 rows[:, pivot:] = rest - rest // prime * prime  # NumPy's % is much slower
                 row[pivot:] = unit
                 owners[pivot] = index
-        pivots = sorted(owners)
-        return pivots, self.reduce(rows[[owners[pivot] for pivot in pivots]].astype(float))
+        return owners, rows
 
     def to_flint(self, matrix: Array) -> Any:
         return flint.nmod_mat(flint.fmpz_mat(*matrix.shape, self._integers(matrix)), self.prime)
@@ -170,29 +150,12 @@ class PrimeField(Field):
         words = np.frombuffer(generator.randbytes(8 * size), dtype="<u8")
         return self.reduce((words % self.prime).astype(float))
 
-    def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
-        """The product of `matrix` with one vector, as a function that is cheap to call often.
-
-        Its argument and its result hold integers in [0, p).
-        """
-        prime = self.prime
-        base = 2 ** int(math.log2(4 * _EXACT / (prime * matrix.shape[1])))
-        digits = _split(matrix, base, prime + 2)
-        stacked, powers = np.vstack(digits), base ** np.arange(len(digits))
-
-        def multiply(vector: Array) -> Array:
-            parts = stacked.dot(vector.astype(float)).astype(np.int64) % prime
-            result: Array = powers.dot(parts.reshape(len(powers), -1)) % prime
-            return result
-
-        return multiply
-
     def _integers(self, array: Array) -> list[int]:
         integers: list[int] = (array.astype(np.int64).ravel() % self.prime).tolist()
         return integers
 
 
-class Rationals(Field):
+class Rationals(NumberField):
     """Q, for real problems. An entry is an integer or an `fmpq`."""
 
     def zeros(self, *shape: int) -> Array:
@@ -207,7 +170,7 @@ class Rationals(Field):
         return stack
 
     def product(self, left: Array, right: Array, plus: Array | None = None) -> Array:
-        check_time(_LABEL)
+        check_time(LABEL)
         total = self.zeros(len(left), right.shape[1])
         if left.size and right.size:
             entries = (self.to_flint(left) * self.to_flint(right)).entries()
@@ -216,7 +179,7 @@ class Rationals(Field):
         return total if plus is None else total + plus
 
     def echelon(self, matrix: Array) -> tuple[list[int], Array]:
-        check_time(_LABEL)
+        check_time(LABEL)
         if not matrix.size:
             return [], matrix[:0]
         reduced, rank = self.to_flint(matrix).rref()
@@ -224,6 +187,8 @@ class Rationals(Field):
         rows = self.from_flint(reduced.entries()[: rank * width]).reshape(rank, width)
         spend(3 * costs.rational_product(len(matrix), rank, width, _bits(rows)))
         return (rows != 0).argmax(axis=1).tolist(), rows
+
+    short_echelon = echelon
 
     def to_flint(self, matrix: Array) -> Any:
         return flint.fmpq_mat(*matrix.shape, matrix.ravel().tolist())
@@ -239,13 +204,3 @@ def _bits(matrix: Array) -> int:
     """The length of the longest among a sample of the fractions."""
     sample = matrix.ravel()[:: 1 + matrix.size // 61].tolist()
     return max((int(each.height_bits()) for each in sample), default=0)
-
-
-def _split(matrix: Array, base: float, span: float) -> list[Array]:
-    """The digits, lowest first and at most base/2 in size, of entries of at most span/2."""
-    digits = [matrix]
-    while span > base:
-        high = np.rint(digits[-1] * (1 / base))
-        digits[-1:] = digits[-1] - high * base, high
-        span /= base
-    return digits

@@ -8,25 +8,18 @@ from itertools import dropwhile, islice
 from random import Random
 from typing import Any
 
-import flint
-import numpy as np
-
-from rmeptk.base.arrays import Array, batches
-from rmeptk.base.limits import require_memory
-from rmeptk.base.progress import check_time, spend
+from rmeptk.base.arrays import Array
 from rmeptk.errors import InconclusiveError
-from rmeptk.exact import costs
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.groebner.finite import FinitePart
-from rmeptk.exact.groebner.quotient import ENTRY_BYTES, Quotient
+from rmeptk.exact.groebner.quotient import Quotient
 from rmeptk.exact.pieces import Form, Piece, forms, total
 from rmeptk.exact.primes import random_primes
+from rmeptk.exact.wiedemann import krylov_functionals, parametrize
 from rmeptk.problem import RMEP
 
 # A random prime is unlucky about once in a million, so this many cannot disagree by chance.
 _MOST_PRIMES = 12
-_STEPS_A_CHECK = 16
-_LABEL = "telling the eigenvalues apart modulo a prime"
 
 
 class Image:
@@ -42,7 +35,7 @@ class Image:
         self.quotient = Quotient(problem, self.field)
         self.dimension = self.quotient.complete()
         self._generator, self._earlier = generator, earlier
-        self._span = self.field.zeros(0, 0)
+        self._span: Array = self.field.zeros(0, 0)
 
     @cached_property
     def part(self) -> FinitePart:
@@ -72,53 +65,16 @@ class Image:
             ]
         return self.part.isolated(pieces)
 
-    def parametrize(self, form: Form, degree: int | None = None) -> list[Piece] | None:
-        """The points of `part` as functions of t = Σ cᵢλᵢ, with the denominator f′; or None.
-
-        This is Wiedemann's method. For a random vector w and functional u, the series
-        Σ u(tʲaw)/Tʲ⁺¹ is a polynomial A(a) over the minimal polynomial of t. Where t separates
-        the points, a = A(a)/A(1) at each; the powers of a random a test that.
-
-        Each piece has, in place of its multiplicity, its power in the minimal polynomial, whose
-        degree may be given to save work.
-        """
-        field, action = self.field, self.part.action
+    def parametrize(self, form: Form) -> list[Piece] | None:
+        """The points of `part` as functions of t = Σ cᵢλᵢ; see `wiedemann.parametrize`."""
+        action, generator = self.part.action, self._generator
         if not action.size:
             return []
-        require_memory(ENTRY_BYTES * action.size**2, f"{action.size:,} eigenvalues")
-        k = len(form)
-        start = field.random(self._generator, action.size)[None]
-        functionals = self._functionals(form, 2 * (degree or action.size))
-        sequence = field.product(start, functionals.T)[0].astype(np.int64).tolist()
-        recurrence = flint.fmpz_mod_poly_ctx(field.prime).minpoly(sequence)
-        minimal = field.polynomial(field.from_flint(recurrence.coeffs()))
-        order = minimal.degree()
-        if order < 1:
-            return None
-        self._span = functionals[:order]
-        factors = sorted(minimal.factor_squarefree()[1], key=lambda pair: pair[1])
-
-        def multiples(vector: Array) -> Array:
-            return np.vstack([action.times(i, vector) for i in range(k)])
-
-        weights, shifted = field.random(self._generator, k)[None], multiples(start)
-        probes = [shifted, start, field.product(weights, shifted)]
-        for _ in range(factors[-1][1]):
-            check_time(_LABEL)
-            probes.append(field.product(weights, multiples(probes[-1])))
-        series = field.product(np.vstack(probes), self._span.T)
-        tops = [(minimal * field.polynomial(row[::-1])).right_shift(order) for row in series]
-        numerators, moments = tops[:k], tops[k:]
-        pieces = []
-        for factor, power in factors:
-            common, inverse, _ = (moments[0] % factor).xgcd(factor)
-            value = moments[1] * inverse % factor
-            if common.degree() or not _has_one_value(moments[: power + 2], value, factor**power):
-                return None
-            derivative = factor.derivative()
-            scale = inverse * derivative % factor
-            scaled = tuple(each * scale % factor for each in numerators)
-            pieces.append(Piece(factor, derivative, scaled, power))
+        (functionals,) = krylov_functionals(
+            [self.field.prime], action.places, action.forms[None], form, 2 * action.size, generator
+        )
+        pieces = parametrize(action, functionals, generator)
+        self._span = functionals[: total(pieces or ())].copy()
         return pieces
 
     def _characteristic(self, form: Form, pieces: list[Piece]) -> Any:
@@ -128,44 +84,6 @@ class Image:
         rest = field.product(kernel.T, self.part.action.matrix(form)[:, free])
         powers = (piece.polynomial**piece.multiplicity for piece in pieces)
         return math.prod(powers, start=field.to_flint(rest).charpoly())
-
-    def _functionals(self, form: Form, count: int) -> Array:
-        """The rows u, u∘t, u∘t², … for a random functional u."""
-        field, action = self.field, self.part.action
-        prime, size = field.prime, action.size
-        weights = np.array([weight for weight in form if weight], dtype=np.int64)
-        places = action.places[np.flatnonzero(form)]
-        used, positions = np.unique(~places[places < 0], return_inverse=True)
-        places[places < 0] = size + positions
-        multiply, plain = field.multiplier(action.forms[used]), sum(form) == 1
-        spend(count * (costs.arrays(5, size) + costs.arrays(1, len(used) * size)))
-        # A functional's values on the basis, and then on the forms.
-        values = np.empty(size + len(used), dtype=np.int64)
-        rows = np.empty((count, size))
-        rows[0] = field.random(self._generator, size) % prime
-        for index in range(1, count):
-            if index % _STEPS_A_CHECK == 0:
-                check_time(_LABEL)
-            values[:size] = row = rows[index - 1]
-            values[size:] = multiply(row)
-            rows[index] = values[places[0]] if plain else weights @ values[places] % prime
-        for batch in batches(count, size):
-            check_time(_LABEL)
-            field.reduce(rows[batch])
-        return rows
-
-
-def _has_one_value(moments: list[Any], value: Any, modulus: Any) -> bool:
-    """Whether A((a − value)ᵐ) is 0 modulo a factor of the minimal polynomial, from A(1), …, A(aᵐ).
-
-    The whole power of the factor is needed: modulo the factor alone, a point with a long Jordan
-    chain hides the others that have the same t.
-    """
-    last, result = len(moments) - 1, 0 * value
-    for power, moment in enumerate(moments):
-        check_time(_LABEL)
-        result = (moment * (math.comb(last, power) % value.modulus()) - result * value) % modulus
-    return not result
 
 
 def images_of(problem: RMEP, generator: Random) -> Iterator[Image]:

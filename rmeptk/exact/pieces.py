@@ -9,8 +9,8 @@ from rmeptk.errors import InconclusiveError
 #: The integers cᵢ of a linear form.
 Form: TypeAlias = tuple[int, ...]
 
-# Weights have at most this many bits, which keeps a weighted residue exact in a double.
-_WEIGHT_BITS = 20
+# The weights add up to at most this many bits, which keeps a weighted sum exact in a double.
+_WEIGHT_BITS = 22
 _ATTEMPTS = 40
 
 
@@ -69,6 +69,6 @@ def forms(k: int) -> Iterator[Form]:
     yield (0,) * (k - 1) + (1,)
     generator = Random(k)
     for attempt in range(_ATTEMPTS):
-        limit = 1 << min(attempt + 2, _WEIGHT_BITS)
+        limit = min(4 << 2 * attempt, max((1 << _WEIGHT_BITS) // k, 2))
         yield tuple(generator.randrange(1, limit) for _ in range(k))
     raise InconclusiveError(f"none of {_ATTEMPTS} linear forms separates the eigenvalues")

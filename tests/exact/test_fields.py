@@ -19,8 +19,8 @@ def test_products_of_the_largest_residues_are_exact(prime, width):
     left, right = (prime // 2 - rng.integers(3, size=shape) for shape in ((2, width), (width, 3)))
     expected = left.astype(object) @ right.astype(object) % prime
     assert residues(field.product(left * 1.0, right * 1.0), prime) == expected.tolist()
-    vector = 2 * right[:, 0]
-    assert field.multiplier(left * 1.0)(vector).tolist() == (2 * expected[:, 0] % prime).tolist()
+    column = field.multiplier(left * 1.0)(right[:, :1] * 1.0)
+    assert residues(column, prime) == expected[:, :1].tolist()
 
 
 @PRIMES

@@ -32,6 +32,7 @@ from tests.problems import (
 )
 
 BITS = 340
+UNLUCKY = 2**28 - 57
 ROUTES = pytest.mark.parametrize("prove", [True, False])
 with flint.ctx.workprec(8 * BITS):
     ROOT, MINUS_ROOT = flint.acb(2).sqrt(), -flint.acb(2).sqrt()
@@ -99,16 +100,28 @@ def test_lifted_roots_of_a_proved_count_are_not_called_enclosed():
     assert not any(root.enclosed for root in roots)
 
 
-def test_an_unlucky_prime_is_left_out_of_the_lifting(monkeypatch):
-    unlucky = 2**28 - 57
-
-    def source(problem, generator, limit):
-        yield unlucky
-        yield from primes.random_primes(problem, generator, limit)
+def first_primes(monkeypatch, recording=(), lifting=()):
+    def source(problem, generator, *limit):
+        yield from lifting if limit else recording
+        yield from primes.random_primes(problem, generator, *limit)
 
     monkeypatch.setattr("rmeptk.exact.roots.lifting.random_primes", source)
-    roots = locate(with_roots(1, 1 + unlucky), prove=False).roots(BITS)
-    check(roots, [((1,), 1, True), ((1 + unlucky,), 1, True)])
+
+
+@pytest.mark.parametrize("roots", [(1, 1 + UNLUCKY), (2, Fraction(1, UNLUCKY))])
+def test_an_unlucky_prime_is_left_out_of_the_lifting(monkeypatch, roots):
+    first_primes(monkeypatch, lifting=[UNLUCKY])
+    found = locate(with_roots(*roots), prove=False).roots(BITS)
+    check(found, [((flint.fmpq(*each.as_integer_ratio()),), 1, True) for each in roots])
+
+
+@pytest.mark.parametrize("times", [1, 3])
+@pytest.mark.parametrize("roots", [(1, UNLUCKY), (2, Fraction(1, UNLUCKY))])
+def test_a_trace_from_an_unlucky_prime_is_not_used(monkeypatch, roots, times):
+    # A coefficient is zero modulo this prime alone. After three such, no trace is used at all.
+    first_primes(monkeypatch, recording=[UNLUCKY] * times)
+    found = locate(with_roots(*roots), prove=False, seed=times).roots(BITS)
+    check(found, [((flint.fmpq(*each.as_integer_ratio()),), 1, True) for each in roots])
 
 
 def test_a_form_that_merges_eigenvalues_is_refused():

@@ -32,6 +32,13 @@ class Action(NamedTuple):
         """λᵢ times vectors that hold only the first basis vectors."""
         return self.combine(self.places[i], vectors)
 
+    def multiples(self, vector: Array) -> Array:
+        """Each λᵢ times one vector."""
+        weights = self.field.zeros(len(self.places), len(self.forms) + self.size)
+        np.put_along_axis(weights, self.places + len(self.forms), vector[None], axis=1)
+        outside, inside = np.split(weights, [len(self.forms)], axis=1)
+        return self.field.product(outside[:, ::-1], self.forms, inside)
+
     def combine(self, places: Array, weights: Array) -> Array:
         """For each row of `weights`, that combination of the vectors at these distinct places."""
         used = (weights[:, : len(places)] != 0).any(axis=0)

@@ -7,20 +7,28 @@ which take no part in finding it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from random import Random
 from typing import Any
 
 import flint
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import require_memory
-from rmeptk.base.progress import check_time, stage
-from rmeptk.errors import InconclusiveError
+from rmeptk.base.progress import check_time, spend, stage
+from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.exact import costs
+from rmeptk.exact.fields import PrimeField
+from rmeptk.exact.groebner.action import Action
+from rmeptk.exact.groebner.finite import FinitePart
+from rmeptk.exact.groebner.quotient import Quotient
+from rmeptk.exact.groebner.trace import Recorder, Trace
 from rmeptk.exact.modular import Image
 from rmeptk.exact.pieces import Piece, monic, total
 from rmeptk.exact.primes import random_primes
+from rmeptk.exact.wiedemann import krylov_functionals, parametrize
 from rmeptk.problem import RMEP
 
 # Smaller than the witnesses' primes, so that a product of matrices takes two calls of BLAS.
@@ -28,10 +36,14 @@ _PRIME_LIMIT = 2**28
 # With m combinations the primes must have 1 + 1/m times the bits of the coefficients.
 _COMBINATIONS = 8
 _WEIGHT_LIMIT = 256
-# A reconstruction is tried each time that the primes have grown by this factor.
-_GROWTH = 1.08
+# The lattice takes in new primes when they are this share of all, or this many.
+_NEW_SHARE, _MOST_NEW = 0.08, 16
 # So many unlucky primes in a row mean that the witnesses were the unlucky ones.
 _MOST_UNLUCKY = 20
+# Primes are taken in batches: of at least this many, and of at most this many numbers in all.
+_FIRST_BATCH = 4
+_BATCH_ENTRIES = 4_000_000
+_RECORDINGS = 3
 _LABEL = "lifting the eigenvalues from primes to Q"
 
 
@@ -40,24 +52,18 @@ def lift(problem: RMEP, witnesses: Sequence[Image], generator: Random, least: in
 
     Those whose multiplicity is below `least` may be left out.
     """
-    first = witnesses[0]
-    wanted = [piece for piece in first.isolated if piece.multiplicity >= least]
-    form, pattern = first.separated
-    degree = total(pattern)
+    wanted = [piece for piece in witnesses[0].isolated if piece.multiplicity >= least]
+    pattern = witnesses[0].separated[1]
     pending = {
-        index: _Residues([(each.field.prime, each.separated[1][index]) for each in witnesses])
+        index: _Residues([(w.field.prime, w.separated[1][index]) for w in witnesses], generator)
         for index, piece in enumerate(pattern)
         if any(piece.polynomial.gcd(kept.polynomial).degree() for kept in wanted)
     }
     lifted, unlucky = [], 0
-    primes = random_primes(problem, generator, _PRIME_LIMIT)
+    images = _more_images(problem, witnesses[0], generator)
     with stage(_LABEL) as advance:
         while pending:
-            image = Image(problem, next(primes), generator)
-            same = image.dimension == first.dimension and (
-                image.part.action.size == first.part.action.size
-            )
-            pieces = image.parametrize(form, degree) if same else None
+            prime, pieces = next(images)
             if pieces is None or shape(pieces) != shape(pattern):
                 unlucky += 1
                 if unlucky == _MOST_UNLUCKY:
@@ -65,7 +71,7 @@ def lift(problem: RMEP, witnesses: Sequence[Image], generator: Random, least: in
                 continue
             unlucky = 0
             for index, residues in list(pending.items()):
-                if piece := residues.add(image.field.prime, pieces[index], generator):
+                if piece := residues.add(prime, pieces[index]):
                     lifted += _with_multiplicities(piece, witnesses)
                     del pending[index]
             advance(1)
@@ -77,45 +83,79 @@ def shape(pieces: Sequence[Piece]) -> tuple[tuple[int, int], ...]:
     return tuple((piece.degree, piece.multiplicity) for piece in pieces)
 
 
+def _more_images(
+    problem: RMEP, witness: Image, generator: Random
+) -> Iterator[tuple[int, list[Piece] | None]]:
+    """One prime after another, with the pieces for the witness's form, or else None."""
+    primes = random_primes(problem, generator, _PRIME_LIMIT)
+    (form, pattern), (_, places, known) = witness.separated, witness.part.action
+    length, taken = 2 * total(pattern), 0
+    trace = _checked_trace(problem, witness, generator)
+    while trace is None:
+        image = Image(problem, next(primes), generator)
+        is_same = (image.dimension, image.part.action.size) == (witness.dimension, known.shape[1])
+        yield image.field.prime, image.parametrize(form) if is_same else None
+    most = max(1, _BATCH_ENTRIES // (trace.entries + length * known.shape[1]))
+    while True:
+        batch = list(islice(primes, min(most, _FIRST_BATCH + taken // 4)))
+        taken += len(batch)
+        forms, failed = trace.replay(batch)
+        functionals = krylov_functionals(batch, places, forms, form, length, generator)
+        for index, prime in enumerate(batch):
+            action = Action(PrimeField(prime), places, forms[index])
+            yield (
+                prime,
+                None if failed[index] else parametrize(action, functionals[index], generator),
+            )
+
+
+def _checked_trace(problem: RMEP, witness: Image, generator: Random) -> Trace | None:
+    """A trace that gives the witness's action. None if it is too large, or none is found."""
+    field, places, forms = witness.field, *witness.part.action[1:]
+    for prime in islice(random_primes(problem, generator), _RECORDINGS):
+        try:
+            quotient = Quotient(problem, recorder := Recorder(prime))
+            action = FinitePart(quotient, quotient.complete()).action
+        except TooLargeError:
+            break
+        if np.array_equal(action.places, places) and action.forms.shape == forms.shape:
+            trace = recorder.trace(action.forms)
+            (replayed,), (failed,) = trace.replay([field.prime])
+            if not (failed or field.difference(replayed, forms).any()):
+                return trace
+    return None
+
+
 class _Residues:
     """The coefficients of one piece modulo more and more primes."""
 
-    def __init__(self, witnesses: list[tuple[int, Piece]]) -> None:
+    def __init__(self, witnesses: list[tuple[int, Piece]], generator: Random) -> None:
         self._witnesses = [(prime, _coefficients(piece)) for prime, piece in witnesses]
-        self._degree = witnesses[0][1].degree
+        self._degree, size = witnesses[0][1].degree, len(self._witnesses[0][1])
+        random = np.random.default_rng(generator.getrandbits(64))
+        self._weights = random.integers(_WEIGHT_LIMIT, size=(size, _COMBINATIONS))
         self._primes: list[int] = []
         self._rows: list[Array] = []
-        self._tried = 0
+        # The vectors (d, d·c) modulo the primes that are `_used`, where c are the combinations.
+        self._lattice, self._used = _identity(), 0
 
-    def add(self, prime: int, piece: Piece, generator: Random) -> Piece | None:
+    def add(self, prime: int, piece: Piece) -> Piece | None:
         """Take in one more prime. Returns the piece over Q once it is known."""
         self._primes.append(prime)
-        self._rows.append(_coefficients(piece))
-        if len(self._primes) < _GROWTH * self._tried:
+        self._rows.append(row := _coefficients(piece))
+        spend(costs.conversions(len(row)))
+        primes, rows = self._primes[self._used :], self._rows[self._used :]
+        if len(primes) < min(_NEW_SHARE * self._used, _MOST_NEW):
             return None
-        self._tried = len(self._primes)
-        require_memory(64 * self._tried * len(self._rows[0]), _LABEL)
-        modulus = flint.fmpz(math.prod(self._primes))
-        basis = [modulus // p * pow(int(modulus // p % p), -1, p) for p in self._primes]
-        rows = np.array(self._rows)
-
-        def numerators(residues: Array, denominator: Any) -> list[Any]:
-            scaled = flint.fmpz_mat([[each * denominator % modulus for each in basis]])
-            half = modulus // 2
-            sums = (scaled * flint.fmpz_mat(residues.tolist())).entries()
-            return [(each + half) % modulus - half for each in sums]
-
-        random = np.random.default_rng(generator.getrandbits(64))
-        weights = random.integers(_WEIGHT_LIMIT, size=(rows.shape[1], _COMBINATIONS))
-        lattice = flint.fmpz_mat(_COMBINATIONS + 1, _COMBINATIONS + 1)
-        lattice[0, 0] = 1
-        for j, combination in enumerate(numerators(rows @ weights, 1), 1):
-            lattice[0, j], lattice[j, j] = combination, modulus
-        denominator, *short = lattice.lll().tolist()[0]
-        if not self._confirms(short, denominator, weights):
+        self._used = len(self._primes)
+        require_memory(64 * self._used * len(row), _LABEL)
+        spend(costs.lattice(self._used, len(primes)))
+        combinations = _chinese_remainders(primes, np.array(rows) @ self._weights, 1)
+        self._lattice = _sublattice(self._lattice, [1, *combinations], math.prod(primes))
+        denominator, *short = self._lattice.tolist()[0]
+        if not self._confirms(short, denominator, self._weights):
             return None
-        check_time(_LABEL)
-        coefficients = numerators(rows, denominator)
+        coefficients = _chinese_remainders(self._primes, np.array(self._rows), denominator)
         if not self._confirms(coefficients, denominator, None):
             return None
         lower, *others = (
@@ -135,6 +175,40 @@ class _Residues:
             if not scale or found != (expected * scale % prime).tolist():
                 return False
         return True
+
+
+def _chinese_remainders(primes: list[int], rows: Array, factor: Any) -> list[Any]:
+    """The integers nearest to 0 that are `factor` times each row, modulo that row's prime."""
+    modulus, scaled = flint.fmpz(math.prod(primes)), []
+    for prime in primes:
+        check_time(_LABEL)
+        others = modulus // prime
+        scaled.append(others * (factor % prime * pow(int(others % prime), -1, prime) % prime))
+    basis, half, sums = flint.fmpz_mat([scaled]), modulus // 2, []
+    for batch in batches(rows.shape[1], 16 * len(primes)):
+        check_time(_LABEL)
+        spend(costs.chinese_remainders(len(primes), rows[0, batch].size))
+        sums += (basis * flint.fmpz_mat(rows[:, batch].tolist())).entries()
+    return [(each + half) % modulus - half for each in sums]
+
+
+def _sublattice(basis: Any, direction: list[Any], modulus: int) -> Any:
+    """A reduced basis of a lattice's vectors that are multiples of `direction` modulo `modulus`.
+
+    The lattice's determinant must be prime to the modulus.
+    """
+    small = flint.fmpz_mat([[each % modulus for each in row] for row in basis.tolist()])
+    solution = small.transpose().solve(flint.fmpz_mat([direction]).transpose()).numer_denom()[0]
+    generators = [
+        [each % modulus for each in solution.entries()],
+        *(_identity() * modulus).tolist(),
+    ]
+    combinations = flint.fmpz_mat(flint.fmpz_mat(generators).hnf().tolist()[:-1])
+    return (combinations.lll() * basis).lll()
+
+
+def _identity() -> Any:
+    return flint.fmpz_mat(np.eye(_COMBINATIONS + 1, dtype=int).tolist())
 
 
 def _coefficients(piece: Piece) -> Array:
