@@ -1,15 +1,16 @@
 """Where a command's result goes: the terminal or ``--json``, ``-o`` and ``--plot``."""
 
 import io
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import PathLike, as_path, check_target, write_atomically
+from rmeptk.base.names import own_names
 from rmeptk.errors import InputError
-from rmeptk.io.exports import EIGENVALUE_WRITERS, result_json
+from rmeptk.io.exports import EIGENVALUE_WRITERS, result_json, with_names
 from rmeptk.io.typed import is_typed_argument
 
 if TYPE_CHECKING:
@@ -58,16 +59,19 @@ class Output(Generic[Result]):
         result: Result,
         show: Callable[[], None],
         draw: "Callable[[Figure], None] | None" = None,
+        parameters: Sequence[str] = (),
         **added_fields: Any,
     ) -> None:
         """Write the files, and print the JSON or call `show`, even if a file fails."""
+        if names := own_names(parameters):
+            added_fields["parameters"] = names
         suffix = self._file.suffix.lower() if self._file else ""
         needs_json = self._as_json or suffix == ".json"
         document = result_json(result, **added_fields) if needs_json else ""
         try:
             if self._file:
                 data = document.encode() if suffix == ".json" else self._writers[suffix](result)
-                write_atomically(self._file, data)
+                write_atomically(self._file, with_names(data, suffix, names))
         finally:
             if self._as_json:
                 print(document, end="")

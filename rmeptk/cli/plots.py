@@ -1,12 +1,13 @@
 """Pictures of eigenvalues: one complex plane for each component."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.names import printable
+from rmeptk.base.names import own_names, printable
 from rmeptk.results import Report, Status, plural
 
 if TYPE_CHECKING:
@@ -38,17 +39,21 @@ class _Layer(NamedTuple):
     style: dict[str, Any]
 
 
-def draw_eigenvalues(figure: "Figure", eigenvalues: Array, name: str) -> None:
+def draw_eigenvalues(
+    figure: "Figure", eigenvalues: Array, name: str, parameters: Sequence[str] = ()
+) -> None:
     """Draw (N, k) eigenvalues, the real ones apart; `name` is that of the problem."""
     real = ~eigenvalues.imag.any(axis=1)
     layers = [
         _Layer("complex", eigenvalues[~real], {"marker": "o", "color": _BLUE, "markersize": 5}),
         _Layer("real", eigenvalues[real], {"marker": "D", "color": _RED, "markersize": 5}),
     ]
-    _draw(figure, layers, f"{name}: {plural(len(eigenvalues), 'eigenvalue')}")
+    _draw(figure, layers, f"{name}: {plural(len(eigenvalues), 'eigenvalue')}", parameters)
 
 
-def draw_report(figure: "Figure", report: Report, name: str) -> None:
+def draw_report(
+    figure: "Figure", report: Report, name: str, parameters: Sequence[str] = ()
+) -> None:
     """Draw the claims by their status, and the missing eigenvalues."""
     statuses = np.array(report.statuses, dtype=str)
     layers = [
@@ -57,12 +62,12 @@ def draw_report(figure: "Figure", report: Report, name: str) -> None:
     ]
     ring = {"marker": "o", "color": _BLUE, "markersize": 9, "fillstyle": "none"}
     layers.append(_Layer("missing", report.missing, ring))
-    _draw(figure, layers, f"{name}: {report.verdict} ({report.evidence})")
+    _draw(figure, layers, f"{name}: {report.verdict} ({report.evidence})", parameters)
 
 
-def _draw(figure: "Figure", layers: list[_Layer], title: str) -> None:
+def _draw(figure: "Figure", layers: list[_Layer], title: str, parameters: Sequence[str]) -> None:
     everything = np.concatenate([layer.points for layer in layers])
-    k = everything.shape[1]
+    k, names = everything.shape[1], own_names(parameters)
     panels = min(k, _MAX_PANELS)
     rows = math.ceil(panels / (3 if panels <= 9 else 4))
     columns = math.ceil(panels / rows)
@@ -72,8 +77,9 @@ def _draw(figure: "Figure", layers: list[_Layer], title: str) -> None:
         _set_scales(axes, everything[:, index])
         for layer in layers:
             _draw_layer(axes, layer, index)
-        axes.set_xlabel(rf"Re $\lambda_{{{index + 1}}}$")
-        axes.set_ylabel(rf"Im $\lambda_{{{index + 1}}}$")
+        label = names[index] if names else rf"$\lambda_{{{index + 1}}}$"
+        axes.set_xlabel(f"Re {label}", parse_math=not names)
+        axes.set_ylabel(f"Im {label}", parse_math=not names)
         axes.grid(color="0.92")
     cut = f" (the first {panels} of {k} components)" * (panels < k)
     figure.suptitle(printable(title + cut), parse_math=False)

@@ -40,9 +40,11 @@ def say_points(
     _say(versions, len(points), before, after, show_all, names, title)
 
 
-def say_decimals(parts: Parts, before: Columns, after: Columns, *, show_all: bool) -> None:
+def say_decimals(
+    parts: Parts, before: Columns, after: Columns, *, show_all: bool, names: Sequence[str]
+) -> None:
     """As `say_points`, for points that are already text."""
-    _say([parts if show_all else parts[:_MAX_LINES]], len(parts), before, after, show_all)
+    _say([parts if show_all else parts[:_MAX_LINES]], len(parts), before, after, show_all, names)
 
 
 def numbered(count: int) -> Columns:

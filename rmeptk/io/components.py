@@ -50,6 +50,8 @@ def component_cells(table: Table, parameters: Sequence[str], notes: list[str]) -
     # A name of the problem's own is taken as it is spelled.
     names = [own if own in parameters else name for own, name in zip(headings, names, strict=True)]
     named, groups = _components(kept, names)
+    if parameters and set(parameters) <= set(names):
+        named, groups = [names[column] for column in kept], [[column] for column in kept]
     order = _order(named, parameters)
     if len(groups) == len(names) and not order:
         is_telling = not has_counter and any(map(LONE_NUMBER.search, headings))

@@ -139,7 +139,9 @@ def _read(
 ) -> tuple[Claims, list[int]]:
     """Every row of a file, and its multiplicity."""
     data, stated = read_data(file, notes), None
+    names = data.parameters.split() if isinstance(data, Variables) and data.parameters else None
     if isinstance(data, Document):
+        names = data.value.get("parameters") if isinstance(data.value, dict) else None
         data, stated = _from_document(data.value, notes)
     if isinstance(data, Variables):
         claims = _from_array(_find_array(data), k)
@@ -148,11 +150,23 @@ def _read(
         notes += data.left_out()
     else:
         claims = _from_table(data, k, parameters, notes)
+    claims = _in_order(claims, names, parameters, notes)
     if stated is None:
         return claims, [1] * len(claims.values)
     if not isinstance(stated, list) or len(stated) != len(claims.values):
         raise InputError('"multiplicities" must be a list with one number for each eigenvalue')
     return claims, [parse_whole(str(each), "a multiplicity") for each in stated]
+
+
+def _in_order(claims: Claims, names: Any, parameters: Sequence[str], notes: list[str]) -> Claims:
+    """The components in the problem's order, if the file has the same names in another."""
+    found = list(map(str, names)) if isinstance(names, list) else []
+    is_same = sorted(found) == sorted(parameters) and len(found) == claims.values.shape[1]
+    if not is_same or found == list(parameters):
+        return claims
+    notes.append(f"the components are taken in the order {listed(parameters)}")
+    order = [found.index(name) for name in parameters]
+    return Claims(claims.values[:, order], claims.given[:, order], claims.places, claims.unit)
 
 
 def _from_document(document: Any, notes: list[str]) -> tuple[Table, Any]:

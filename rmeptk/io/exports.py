@@ -12,6 +12,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.io.arrays import matlab, numpy_format
+from rmeptk.io.arrays.variables import PARAMETERS_NAME
 from rmeptk.io.json_format import VERSION
 from rmeptk.io.numerals import double_text, rational_text
 from rmeptk.results import Reference
@@ -34,6 +35,16 @@ EIGENVALUE_WRITERS: Mapping[str, Callable[[Array], bytes]] = {
     ".npy": numpy_format.write_npy,
     ".mat": lambda eigenvalues: matlab.write_mat({"eigenvalues": eigenvalues}),
 }
+
+
+def with_names(data: bytes, suffix: str, names: Sequence[str]) -> bytes:
+    """A file of eigenvalues with the names of their components, if its format has room for them."""
+    if names and suffix in TEXT_SUFFIXES:
+        return f"# {','.join(names)}\n".encode() + data
+    if names and suffix == ".mat":  # its variables follow one another
+        header = matlab.write_mat({})
+        return data + matlab.write_mat({PARAMETERS_NAME: " ".join(names)})[len(header) :]
+    return data
 
 
 def result_json(result: Any, **replaced: Any) -> str:

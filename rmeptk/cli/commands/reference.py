@@ -1,5 +1,6 @@
 """``rmeptk reference``."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -53,18 +54,20 @@ def run(
 
     def show() -> None:
         terminal.say_problem(source)
-        _show_reference(result, show_all)
+        _show_reference(result, problem.parameters, show_all)
 
     def draw(figure: "Figure") -> None:
         points = np.array(result.eigenvalues, dtype=complex).reshape(-1, problem.k)
         repeated = np.repeat(points, np.array(result.multiplicities, dtype=int), axis=0)
-        plots.draw_eigenvalues(figure, repeated, source.name)
+        plots.draw_eigenvalues(figure, repeated, source.name, problem.parameters)
 
-    output.deliver(result, show, draw)
+    output.deliver(result, show, draw, problem.parameters)
 
 
-def _show_reference(result: Reference, show_all: bool) -> None:
+def _show_reference(result: Reference, names: Sequence[str], show_all: bool) -> None:
     decimals, radii = decimal_reference(result, guard_digits=0)
     facts: tables.Columns = {"multiplicity": result.multiplicities, "radius": radii}
-    tables.say_decimals(decimals, tables.numbered(len(decimals)), facts, show_all=show_all)
+    tables.say_decimals(
+        decimals, tables.numbered(len(decimals)), facts, show_all=show_all, names=names
+    )
     terminal.say_summary(result.summary_lines())

@@ -1,5 +1,6 @@
 """``rmeptk solve``."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,25 +48,27 @@ def run(
                 executor=executor,
                 checkpoint=checkpoint,
             )
+    names = source.problem.parameters
 
     def show() -> None:
         terminal.say_problem(source)
-        show_spectrum(spectrum, show_all)
+        show_spectrum(spectrum, names, show_all)
 
     output.deliver(
         spectrum,
         show,
-        lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, source.name),
+        lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, source.name, names),
+        names,
     )
 
 
-def show_spectrum(spectrum: Spectrum, show_all: bool) -> None:
+def show_spectrum(spectrum: Spectrum, names: Sequence[str], show_all: bool) -> None:
     """Print the eigenvalues and the summary, but for the warnings, which went to standard error."""
     accuracy = {
         "backward": spectrum.backward_errors.tolist(),
         "condition": spectrum.condition_numbers.tolist(),
     }
     numbers = tables.numbered(len(spectrum))
-    tables.say_points(spectrum.eigenvalues, numbers, accuracy, show_all=show_all)
+    tables.say_points(spectrum.eigenvalues, numbers, accuracy, show_all=show_all, names=names)
     summary = spectrum.summary_lines()
     terminal.say_summary(line for line in summary if not line.startswith("warning: "))

@@ -79,7 +79,8 @@ def run(
     with working("verifying"):
         source = load_problem(problem_file, as_json=as_json)
         problem: Any = source.problem
-        claims = read_claims(claims_file, problem.k) if claims_file else None
+        names = problem.parameters
+        claims = read_claims(claims_file, problem.k, names) if claims_file else None
         with connected(scheduler, workers) as executor, progress.time_budget(time_budget):
             where: dict[str, Any] = {
                 "workers": workers,
@@ -97,31 +98,35 @@ def run(
     def show() -> None:
         terminal.say_problem(source)
         if not claims_file:
-            _show_enclosed(report, show_all)
-        _show_faults(report, claims_file, claims, show_all)
+            _show_enclosed(report, names, show_all)
+        _show_faults(report, claims_file, claims, names, show_all)
         terminal.say_summary(report.summary_lines(), _OUTCOMES[report.verdict][1])
 
     name = (claims_file or source).name
     output.deliver(
-        report, show, lambda figure: plots.draw_report(figure, report, name), lines=lines
+        report,
+        show,
+        lambda figure: plots.draw_report(figure, report, name, names),
+        names,
+        lines=lines,
     )
     if file and file.suffix.lower() in _WRITERS and not report.complete:
         complain("warning", f"the problem may have more eigenvalues than those in {file}")
     raise typer.Exit(_OUTCOMES[report.verdict][0])
 
 
-def _show_enclosed(report: Report, show_all: bool) -> None:
+def _show_enclosed(report: Report, names: Sequence[str], show_all: bool) -> None:
     facts: dict[str, Sequence[object]] = {}
     if report.real.any():
         facts["real"] = ["yes" if each else "" for each in report.real]
     if report.multiplicities.max(initial=1) > 1:
         facts["multiplicity"] = report.multiplicities.tolist()
     numbers = tables.numbered(len(report.eigenvalues))
-    tables.say_points(report.eigenvalues, numbers, facts, show_all=show_all)
+    tables.say_points(report.eigenvalues, numbers, facts, show_all=show_all, names=names)
 
 
 def _show_faults(
-    report: Report, source: Path | None, claims: Claims | None, show_all: bool
+    report: Report, source: Path | None, claims: Claims | None, names: Sequence[str], show_all: bool
 ) -> None:
     from rmeptk.base.neighbours import distinct_rows  # loads SciPy, which --help does not need
 
@@ -135,6 +140,7 @@ def _show_faults(
         {"claim": places, "status": [report.statuses[index] for index in faulty]},
         {"error": report.errors[faulty].tolist()},
         show_all=show_all,
+        names=names,
         title=f"{kind} claims in {source}:" if source else f"{kind} claims:",
     )
     first, places_of = distinct_rows(report.missing)
@@ -144,6 +150,7 @@ def _show_faults(
         tables.numbered(len(first)),
         {"times": times} if len(first) < len(report.missing) else {},
         show_all=show_all,
+        names=names,
         digits=_MISSING_DIGITS,
         title="Missing eigenvalues:",
     )

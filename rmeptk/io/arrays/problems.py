@@ -11,11 +11,10 @@ from rmeptk.base.names import own_names, printable
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
 from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables
-from rmeptk.io.arrays.variables import VERSION_NAME, Variables, is_numeric
+from rmeptk.io.arrays.variables import PARAMETERS_NAME, VERSION_NAME, Variables, is_numeric
 from rmeptk.io.json_format import VERSION
 from rmeptk.problem import RMEP, Problem, System
 
-_NAMES = "rmeptk_parameters"
 _QUADRATIC_MONOMIALS = ("", "λ ", "μ ", "λ² ", "λμ ", "μ² ")
 
 
@@ -24,7 +23,7 @@ def to_variables(problem: Problem) -> dict[str, Any]:
     equations = [term_variables(each.exact_coefficients) for each in problem.equations]
     common: dict[str, Any] = {VERSION_NAME: VERSION}
     if names := own_names(problem.parameters):
-        common[_NAMES] = " ".join(names)
+        common[PARAMETERS_NAME] = " ".join(names)
     if isinstance(problem, System):
         structs = {f"equation{number}": each for number, each in enumerate(equations, 1)}
         return structs | common
@@ -33,7 +32,7 @@ def to_variables(problem: Problem) -> dict[str, Any]:
 
 def from_variables(variables: Variables, notes: list[str]) -> tuple[Problem, list[str]]:
     """The problem in a file's variables, and its equations where their signs are a convention."""
-    names = variables.take_text(_NAMES) if _NAMES in variables.arrays else None
+    names = variables.parameters
     if layouts := own_equations(variables):
         equations = [read_terms(variables, layout, notes) for layout in layouts]
         return System(equations, parameters=names), []

@@ -19,6 +19,7 @@ UNREAD = frozen(np.zeros((), "V1"))
 #: Structs that lie deeper than this are not read.
 MAX_DEPTH = 8
 VERSION_NAME = "rmeptk_version"
+PARAMETERS_NAME = "rmeptk_parameters"
 
 _MAX_DIMENSIONS = 32
 _MAX_STRUCT_NAME = 63  # MATLAB's own limit; each field repeats the name
@@ -43,6 +44,8 @@ class Variables:
         self._used: set[str] = set()
         if VERSION_NAME in self.arrays:
             require_version(self.take_text(VERSION_NAME))
+        #: The names of the parameters, with spaces between them.
+        self.parameters = self.take_text(PARAMETERS_NAME) if PARAMETERS_NAME in values else None
 
     def take(self, name: str) -> Any:
         """The value of a variable, which then counts as used."""
