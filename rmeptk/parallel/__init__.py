@@ -20,7 +20,8 @@ from typing import TypeVar
 
 from rmeptk.base.progress import stage
 from rmeptk.errors import InputError
-from rmeptk.parallel.executors import Remote, as_executor, connect, on_executor
+from rmeptk.parallel.cluster import connect
+from rmeptk.parallel.executors import Remote, on_executor
 from rmeptk.parallel.jobs import Job, one_blas_thread
 from rmeptk.parallel.local import Helper, helper_count, on_this_machine
 
@@ -53,7 +54,7 @@ def using(workers: int = 1, executor: Executor | None = None) -> Iterator[None]:
         if executor is not None:
             if workers != 1:
                 raise InputError("give workers or an executor, not both")
-            place = Remote(as_executor(executor))
+            place = Remote(executor)
         elif workers != 1:
             place = [cleanup.enter_context(closing(Helper())) for _ in range(helper_count(workers))]
         cleanup.callback(_place.reset, _place.set(place))
@@ -102,8 +103,7 @@ def run_batches(
     jobs: list[Job] = [partial(_run, function, shared, task) for task in tasks]
     place = _place.get() if len(jobs) > 1 else None
     if isinstance(place, Remote):
-        local = place.is_broken
-        arrivals = on_this_machine([], jobs, label) if local else on_executor(place, jobs, label)
+        arrivals = on_executor(place, jobs, label)
     else:
         arrivals = on_this_machine(place or [], jobs, label)
     # Threads of an executor in this process share its BLAS, and may not be allowed to limit it.

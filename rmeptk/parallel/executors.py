@@ -2,112 +2,111 @@
 
 import uuid
 import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError, InputError, RMEPWarning
+from rmeptk.parallel.cluster import Cluster, KilledWorkersError, as_cluster
 from rmeptk.parallel.jobs import MAX_LOSSES, POLL, Job, Results, guarded, unwrapped
 
-_CONNECT_SECONDS = 10.0
 
-
-@contextmanager
-def connect(address: str, timeout: float = _CONNECT_SECONDS) -> Iterator[Executor]:
-    """An executor on the Dask scheduler at `address`, such as ``tcp://HOST:8786``."""
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"a scheduler's address looks like tcp://HOST:PORT, not {address!r}")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'rmeptk[dask]'") from None
-    try:
-        client = Client(address, timeout=timeout, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError, OverflowError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with closing(client):
-        yield as_executor(client)
-
-
-def as_executor(executor: Any) -> Executor:
-    """An executor as it is, or that of a Dask client."""
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    if not isinstance(executor, Executor):
-        raise InputError(
-            "executor must be a concurrent.futures.Executor or a Dask client, "
-            f"not {type(executor).__name__}"
-        )
-    return executor
-
-
-@dataclass
 class Remote:
-    """An executor, and what became of it in the earlier stages of one computation."""
+    """An executor or a Dask client, and what became of it in the stages of one computation."""
 
-    executor: Executor
-    has_taken_work: bool = False
-    is_broken: bool = False
+    def __init__(self, executor: object) -> None:
+        self._executor = as_cluster(executor)
+        if not isinstance(self._executor, Executor):
+            raise InputError(
+                "executor must be a concurrent.futures.Executor or a Dask client, "
+                f"not {type(executor).__name__}"
+            )
+        self._has_taken_work = self._has_warned = False
+        #: Why the executor is of no more use, once that is so.
+        self.breakdown: str | None = None
+
+    def submit(self, job: Job) -> Future[Any] | None:
+        """The future of a job; None if the executor has broken down."""
+        try:
+            # Dask takes calls with equal arguments for one task, and remembers its failure.
+            future: Future[Any] = self._executor.submit(guarded, job, uuid.uuid4().hex)
+        except Exception as error:
+            if not self._has_taken_work and not isinstance(error, BrokenExecutor):
+                raise InputError(f"the executor takes no work: {error}") from error
+            self.breakdown = str(error)
+            return None
+        self._has_taken_work = True
+        return future
+
+    def is_down(self, label: str) -> bool:
+        """Whether this process must do the work at present; the first time, with a warning."""
+        fault = self.breakdown
+        if fault is None and self._has_taken_work and isinstance(self._executor, Cluster):
+            fault = self._executor.fault()
+        if fault is not None and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"the executor broke down while {label} ({fault}); this process does its work",
+                RMEPWarning,
+                stacklevel=2,
+            )
+        return fault is not None
 
 
 def on_executor(remote: Remote, jobs: Sequence[Job], label: str) -> Results:
-    """A lost batch is sent again. If the executor itself is lost, this process does the rest."""
+    """A lost batch is sent again. While the executor itself is down, this process takes them."""
+    waiting = deque(range(len(jobs)))
     running: dict[Future[Any], int] = {}
     ended: SimpleQueue[Future[Any]] = SimpleQueue()
     losses: Counter[int] = Counter()
-    orphans: list[int] = []
-
-    def submit(index: int) -> None:
-        try:
-            # Dask takes calls with equal arguments for one task, and remembers its failure.
-            future = remote.executor.submit(guarded, jobs[index], uuid.uuid4().hex)
-        except BrokenExecutor:
-            orphans.append(index)
-        except Exception as error:
-            if not remote.has_taken_work:
-                raise InputError(f"the executor takes no work: {error}") from error
-            orphans.append(index)
-        else:
-            remote.has_taken_work = True
-            running[future] = index
-            future.add_done_callback(ended.put)
-
     try:
-        for index in range(len(jobs)):
-            submit(index)
-        while running:
+        while waiting or running:
             check_time(label)
-            try:
-                future = ended.get(timeout=POLL)
-            except Empty:
-                continue
-            index = running.pop(future)
-            try:
-                result = future.result()
-            except Exception as error:
-                losses[index] += 1
-                if losses[index] == MAX_LOSSES:
-                    raise InconclusiveError(
-                        f"the executor lost one batch {MAX_LOSSES} times while {label}: "
-                        f"{type(error).__name__}: {error}"
-                    ) from error
-                submit(index)
-            else:
-                yield index, unwrapped(result)
+            if ended.empty() and remote.is_down(label):
+                if not waiting:
+                    last, index = running.popitem()
+                    last.cancel()
+                    waiting.append(index)
+                yield waiting[0], jobs[waiting.popleft()]()
+            elif ended.empty() and waiting:
+                if (future := remote.submit(jobs[waiting[0]])) is not None:
+                    running[future] = waiting.popleft()
+                    future.add_done_callback(ended.put)
+            elif (future := _next(ended)) in running:
+                index = running.pop(future)
+                try:
+                    result = future.result()
+                except Exception as error:
+                    losses[index] += 1
+                    _judge_loss(remote, error, losses[index], label)
+                    waiting.append(index)
+                else:
+                    yield index, unwrapped(result)
     finally:
         for future in running:
             future.cancel()
-    if orphans:
-        remote.is_broken = True
-        warnings.warn(
-            f"the executor broke down while {label}; this process does the rest",
-            RMEPWarning,
-            stacklevel=2,
-        )
-    for index in sorted(orphans):
-        yield index, jobs[index]()
+
+
+def _next(ended: SimpleQueue[Future[Any]]) -> Future[Any] | None:
+    try:
+        return ended.get(timeout=POLL)
+    except Empty:
+        return None
+
+
+def _judge_loss(remote: Remote, error: Exception, losses: int, label: str) -> None:
+    """Raise, or give the executor up, if it is no use to send a batch again."""
+    if isinstance(error, ImportError):
+        remote.breakdown = f"every worker needs the same rmeptk, and one says: {error}"
+    elif isinstance(error, KilledWorkersError):
+        raise InconclusiveError(
+            f"one batch kills its worker while {label}: {error}. Are they short of memory?"
+        ) from error
+    elif losses == MAX_LOSSES:
+        raise InconclusiveError(
+            f"the executor lost one batch {MAX_LOSSES} times while {label}: "
+            f"{type(error).__name__}: {error}"
+        ) from error

@@ -213,7 +213,7 @@ def test_a_missing_dask_is_named(monkeypatch):
     with socket.socket() as owned:
         owned.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{owned.getsockname()[1]}"
-        with pytest.raises(InputError, match=r"rmeptk\[dask\]"), connect(address):
+        with pytest.raises(InputError, match=r"dask\[distributed\]"), connect(address):
             pass
 
 
