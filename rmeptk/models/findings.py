@@ -33,6 +33,7 @@ class Candidate:
     parameters: Sequence[Any]
     cost: Any
     kind: Kind = Kind.DEGENERATE
+    #: On the boundary, whether the AR part is stable.
     admissible: bool = True
     #: Whether it is a local minimum, which a degenerate point may be.
     is_minimum: bool = False
@@ -87,9 +88,8 @@ class Findings:
         """The result, with the `rest` of its fields."""
         points = tuple(each.point for each in by_cost(self.points))
         if self.boundary:
-            rest["boundary"] = BoundaryPoint(
-                self.boundary.point.parameters, self.boundary.point.cost
-            )
+            edge = self.boundary.point
+            rest["boundary"] = BoundaryPoint(edge.parameters, edge.cost, edge.admissible)
         found = points, best.point if best else None, self.evidence, self.method
         return Fit(
             model, order, *found, series.values, series.mean, notes=tuple(self.notes), **rest

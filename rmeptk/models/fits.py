@@ -4,8 +4,18 @@ from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 
-from rmeptk.base.arrays import Array
+import numpy as np
+
+from rmeptk.base.arguments import whole_number
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.models.arma.cost import errors, one_step_predictions, pulled_inside
+from rmeptk.models.prediction import continued, describe_poles, poles_of
+from rmeptk.models.series import MAX_LENGTH, lagged
 from rmeptk.results import Evidence, Summarized, plural
+
+# statsmodels cannot start from an MA zero on the unit circle, and hardly moves from one very near.
+_START_RADIUS = 0.99
 
 
 class Kind(StrEnum):
@@ -49,10 +59,18 @@ class BoundaryPoint:
 
     That is a zero of the MA polynomial, α being free. The AR polynomial's zeros are tried too
     when a model with an unstable AR part costs less than that and than the best point.
+
+    Attributes
+    ----------
+    parameters : (p + q,) ndarray
+    cost : float
+    stable : bool
+        Whether the zeros of the AR polynomial lie in the open unit disk.
     """
 
     parameters: Array
     cost: float
+    stable: bool = True
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +101,7 @@ class Fit(Summarized):
         The best model's errors, whose squares sum to its cost: N − p + q of them for ARMA,
         ending with e_N, and N for LTI.
     boundary : BoundaryPoint or None
-        For ARMA. Its cost may be lower than that of `best`.
+        For ARMA. Its cost may be lower than that of `best`; see `chosen`.
     notes : tuple of str
         What else there is to know, such as which points are listed.
     """
@@ -113,27 +131,148 @@ class Fit(Summarized):
         return tuple(f"{letter}{i}" for letter, count in blocks for i in range(1, count + 1))
 
     @property
+    def chosen(self) -> StationaryPoint | BoundaryPoint | None:
+        """The cheaper of `best` and a `boundary` whose AR part is stable; None if neither exists.
+
+        The summary leads with it, and `forecast`, `poles` and `start_params` use it.
+        """
+        best, boundary = self.best, self.boundary
+        if boundary and boundary.stable and (best is None or boundary.cost < best.cost):
+            return boundary
+        return best
+
+    @property
+    def poles(self) -> Array | None:
+        """The zeros of the `chosen` model's tᵖ + α₁tᵖ⁻¹ + ... + α_p, by decreasing modulus.
+
+        A complex pole z oscillates with the period 2π/|arg z|, in steps of the series.
+        """
+        return poles_of(self.chosen.parameters[: self.order[0]]) if self.chosen else None
+
+    @property
     def statsmodels(self) -> dict[str, float] | None:
-        """The best ARMA model under statsmodels' names and signs: ar.Li = −α_i, ma.Lj = γ_j."""
-        if self.model != "ARMA" or self.best is None:
+        """The `best` ARMA model under statsmodels' names and signs: ar.Li = −α_i, ma.Lj = γ_j."""
+        return in_statsmodels_signs(self, self.best)
+
+    @property
+    def start_params(self) -> Array | None:
+        """The `chosen` ARMA model as a start for statsmodels' ``ARIMA(y, order=(p, 0, q)).fit``.
+
+        It holds `mean`, the AR and the MA coefficients, and the errors' variance. With
+        ``trend="n"``, leave out the first. The MA zeros of a boundary model are moved just inside
+        the unit circle, since statsmodels cannot start on it.
+        """
+        if self.model != "ARMA" or self.chosen is None:
             return None
-        p, values = self.order[0], self.best.parameters.tolist()
-        named = {f"ar.L{i}": 0.0 - value for i, value in enumerate(values[:p], 1)}
-        return named | {f"ma.L{j}": value for j, value in enumerate(values[p:], 1)}
+        alpha, gamma = np.split(self.chosen.parameters, self.order[:1])
+        if self.chosen is self.boundary:
+            gamma = pulled_inside(gamma, _START_RADIUS)
+        variance = self.chosen.cost / (len(self.series) - len(alpha))
+        return frozen(np.r_[self.mean, 0.0 - alpha, gamma, variance])
+
+    def forecast(self, steps: int) -> Array:
+        """The values that the `chosen` model expects after the series, with `mean` put back.
+
+        An ARMA model continues the data, with its errors so far and none to come. An LTI model
+        continues `fitted`.
+
+        Parameters
+        ----------
+        steps : int
+            How many values.
+
+        Returns
+        -------
+        (steps,) ndarray
+
+        Raises
+        ------
+        InputError
+            If `steps` is not a positive integer, or an unstable LTI model overflows.
+        InconclusiveError
+            If no model is `chosen`.
+        TooLargeError
+            If `steps` is past the limit for a series.
+
+        Examples
+        --------
+        >>> import rmeptk
+        >>> rmeptk.fit_lti([1, 1, 2, 3, 5, 8], 2).forecast(3)
+        array([13., 21., 34.])
+        """
+        steps = forecast_steps(steps)
+        if self.chosen is None:
+            lack = "no local minimum; try another order"
+            if self.model == "ARMA":
+                lack = "no stable model; if the series has a trend, fit its differences"
+            raise InconclusiveError(f"there is no forecast, as the fit has {lack}")
+        alpha, gamma = np.split(self.chosen.parameters, self.order[:1])
+        residuals = residuals_of(self, self.chosen)
+        past = self.series if self.model == "ARMA" else self.series - residuals
+        return self.mean + continued(past, alpha, residuals, gamma, steps)
 
     def summary_lines(self) -> list[str]:
-        tally = Counter(point.kind for point in self.points)
-        kinds = ", ".join(f"{tally[kind]:,} {kind}" for kind in Kind if tally[kind])
-        lines = [
+        headline = (
             f"Fit: {self.name} of {plural(len(self.series), 'value')}, "
-            f"{plural(len(self.points), 'stationary point')} ({self.evidence})",
-            *filter(None, [kinds]),
-            f"best: {self._describe(self.best) if self.best else 'no admissible local minimum'}",
+            f"{plural(len(self.points), 'stationary point')} ({self.evidence})"
+        )
+        models = [
+            f"best: {self._describe(self.best) if self.best else 'no admissible local minimum'}"
         ]
         if self.boundary:
-            lines.append(f"boundary: {self._describe(self.boundary)}")
-        return [*lines, *self.notes]
+            line = f"boundary: {self._describe(self.boundary)}"
+            if not self.boundary.stable:
+                line += "; its AR part is unstable"
+            models.insert(0 if self.chosen is self.boundary else 1, line)
+        if self.poles is not None and self.poles.size:
+            models.insert(1, f"poles: {describe_poles(self.poles)}")
+        if self.model == "ARMA":
+            models.insert(0, f"chosen: {self._choice()}")
+        tally = Counter(point.kind for point in self.points)
+        kinds = ", ".join(f"{tally[kind]:,} {kind}" for kind in Kind if tally[kind])
+        return [headline, *models, *filter(None, [kinds]), *self.notes]
+
+    def _choice(self) -> str:
+        if self.chosen is None:
+            return "none, as no stable model was found"
+        if self.chosen is self.best:
+            return "the best local minimum"
+        return "the boundary model, which has an MA zero on the unit circle"
 
     def _describe(self, point: StationaryPoint | BoundaryPoint) -> str:
         pairs = zip(self.parameter_names, point.parameters, strict=True)
         return f"cost {point.cost:.7g} at " + ", ".join(f"{name} = {x:.6g}" for name, x in pairs)
+
+
+def forecast_steps(steps: object) -> int:
+    """`steps`, if a forecast may have that many."""
+    count = whole_number(steps, "the number of steps to forecast", 1)
+    if count > MAX_LENGTH:
+        raise TooLargeError(f"a forecast may have at most {MAX_LENGTH:,} steps")
+    return count
+
+
+def residuals_of(fit: Fit, model: StationaryPoint | BoundaryPoint) -> Array:
+    """`Fit.residuals` for the fit's best or its boundary model."""
+    if model is fit.best and fit.residuals is not None:
+        return fit.residuals
+    alpha, gamma = np.split(model.parameters, fit.order[:1])
+    return errors(np.r_[1.0, alpha] @ lagged(fit.series, len(alpha)), gamma)
+
+
+def fitted_by(fit: Fit, model: StationaryPoint | BoundaryPoint) -> Array:
+    """`Fit.fitted` for the fit's best or its boundary model."""
+    if model is fit.best and fit.fitted is not None:
+        return fit.fitted
+    return one_step_predictions(fit.series, fit.order[0], residuals_of(fit, model))
+
+
+def in_statsmodels_signs(
+    fit: Fit, model: StationaryPoint | BoundaryPoint | None
+) -> dict[str, float] | None:
+    """`Fit.statsmodels` for any model of the fit."""
+    if fit.model != "ARMA" or model is None:
+        return None
+    p, values = fit.order[0], model.parameters.tolist()
+    named = {f"ar.L{i}": 0.0 - value for i, value in enumerate(values[:p], 1)}
+    return named | {f"ma.L{j}": value for j, value in enumerate(values[p:], 1)}

@@ -43,6 +43,17 @@ def arma_problem(y: Any, p: int, q: int) -> RMEP:
     RMEP
         In α₁, ..., α_p, γ₁, ..., γ_q, with (p + q + 1)(N − p) + 1 columns.
 
+    Raises
+    ------
+    InputError
+        If the series has a gap, is constant or has at most p values, or both orders are 0.
+    TooLargeError
+        If the problem would have too many entries.
+
+    See Also
+    --------
+    rmeptk.fit_arma : The real stationary points, for far longer series.
+
     Examples
     --------
     >>> arma_problem([3, 1, -4, 1, 5], 1, 1)
@@ -79,6 +90,17 @@ def lti_problem(y: Any, order: int, *, compact: bool = False) -> RMEP:
     RMEP
         In α₁, ..., α_p, with (p + 1)(N − p) + 1 columns unless it is compact.
 
+    Raises
+    ------
+    InputError
+        If the series has a gap, is constant, or has at most p values; 2p if `compact`.
+    TooLargeError
+        If the problem would have too many entries.
+
+    See Also
+    --------
+    rmeptk.fit_lti : The real stationary points, for far longer series.
+
     Examples
     --------
     >>> lti_problem([3, 1, -4, 1, 5, 9], 2)
@@ -102,6 +124,7 @@ def linear_model_problem(y: Any, A: Sequence[Any], C: Sequence[Any]) -> RMEP:
     Parameters
     ----------
     y : (N,) array_like
+        The series, taken exactly.
     A : sequence of (m, N) array_like
         A₀, ..., A_p, real.
     C : sequence of (m, L) array_like
@@ -111,6 +134,18 @@ def linear_model_problem(y: Any, A: Sequence[Any], C: Sequence[Any]) -> RMEP:
     -------
     RMEP
         In α₁, ..., α_p, γ₁, ..., γ_q, with (p + q + 1)m + 1 columns.
+
+    Raises
+    ------
+    InputError
+        If the series has a gap or is constant, the shapes do not agree, a matrix is complex, or
+        there is no parameter.
+    TooLargeError
+        If the problem would have too many entries.
+
+    See Also
+    --------
+    arma_problem : The case of band matrices with constant diagonals.
 
     Examples
     --------

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from rmeptk.base.arrays import EPS, Array
-from rmeptk.models.arma.cost import triangle
+from rmeptk.models.arma.cost import cost_factor
 from rmeptk.models.fits import Fit
 from rmeptk.models.series import lagged
 
@@ -16,7 +16,7 @@ def cost_grid(fit: Fit, base: Array, axes: dict[int, Array]) -> Array:
 
     The other γ of an ARMA model, and the other α of an LTI model, are those of `base`. The other
     α of an ARMA model are the best. The result has a dimension for each axis, in the order of
-    their indices. For q ≥ 3 it is NaN where the MA part is not invertible.
+    their indices.
     """
     axes = dict(sorted(axes.items()))
     shape = [len(values) for values in axes.values()]
@@ -33,10 +33,7 @@ def cost_grid(fit: Fit, base: Array, axes: dict[int, Array]) -> Array:
     columns = []
     for gamma in gammas:
         inside, gain = _invertible(gamma)
-        if gain > 1 and len(gamma) > 2:
-            columns.append(np.full(len(alphas), np.nan))
-            continue
-        factor = triangle(rows[free + held], inside)[len(free) :, len(free) :]
+        factor = cost_factor(rows[free + held], inside)[len(free) :, len(free) :]
         columns.append(np.sum((alphas @ factor.T) ** 2, axis=1) / gain)
     return np.reshape(np.multiply(columns, scale**2).T, shape)
 

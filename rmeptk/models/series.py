@@ -47,7 +47,7 @@ class Series:
         return len(self.values)
 
     @cached_property
-    def whole(self) -> tuple[list[int], Fraction]:
+    def in_integers(self) -> tuple[list[int], Fraction]:
         """Coprime integers and a positive unit, whose products are exactly the data."""
         given = self._input.tolist() if isinstance(self._input, np.ndarray) else self._input
         ratios = [value.as_integer_ratio() for value in given]
@@ -62,16 +62,16 @@ class Series:
     @property
     def exact(self) -> list[Fraction]:
         """The data that `values` rounds."""
-        integers, unit = self.whole
+        integers, unit = self.in_integers
         return [each * unit for each in integers]
 
     @cached_property
     def bits(self) -> int:
         """How many bits the data span, from the largest value to the last digit of any."""
-        return max(map(abs, self.whole[0])).bit_length()
+        return max(map(abs, self.in_integers[0])).bit_length()
 
     @property
-    def accuracy(self) -> int:
+    def proof_bits(self) -> int:
         """The bits to which a proof finds a model. Its residuals may cancel all but 64 of them."""
         return 64 + 2 * self.bits
 
@@ -95,18 +95,18 @@ class Series:
             mean, values = float(exact), np.array([float(each - exact) for each in given])
         return Series(frozen(values), mean, given, True)
 
-    def scaled(self, cost: arb) -> arb:
-        """The cost for the data, from that for the integers of `whole`."""
-        with precision(self.accuracy + 8):
-            return cost * to_fmpq(self.whole[1]) ** 2
+    def unscaled_cost(self, cost: arb) -> arb:
+        """The cost for the data, from that for the integers of `in_integers`."""
+        with precision(self.proof_bits + 8):
+            return cost * to_fmpq(self.in_integers[1]) ** 2
 
     def filtered(self, alpha: Sequence[Any]) -> Array:
         """y_k + α₁y_{k−1} + ... for k > p. If α are balls, only the sum is rounded."""
         p = len(alpha)
         if not (p and isinstance(alpha[0], arb)):
             return np.asarray(np.r_[1.0, alpha] @ lagged(self.values, p))
-        integers, unit = self.whole
-        with precision(self.accuracy):
+        integers, unit = self.in_integers
+        with precision(self.proof_bits):
             # The last 1 keeps zeros at the end from being dropped.
             product = arb_poly([*integers, 1]) * arb_poly([1, *alpha]) * arb(to_fmpq(unit))
         return np.array(product.coeffs()[p : len(self)], dtype=float)

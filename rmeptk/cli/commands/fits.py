@@ -1,6 +1,10 @@
 """``rmeptk arma`` and ``rmeptk lti``."""
 
+import csv
+import io
+import math
 from collections.abc import Callable
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,11 +12,14 @@ import numpy as np
 import typer
 
 import rmeptk
+from rmeptk.base.arrays import Array
+from rmeptk.base.names import printable
 from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import working
 from rmeptk.cli.output import Output
-from rmeptk.errors import InputError
+from rmeptk.errors import InconclusiveError, InputError
 from rmeptk.io.series import Column, read_series
+from rmeptk.io.series.timeline import Timeline
 from rmeptk.results import plural
 
 if TYPE_CHECKING:
@@ -42,7 +49,10 @@ _Prove = Annotated[
         show_default=False,
     ),
 ]
-_ASCII_NAMES = str.maketrans({"α": "alpha", "γ": "gamma"})
+_Forecast = Annotated[
+    int | None, typer.Option("--forecast", metavar="N", help="Forecast the next N values.")
+]
+_ASCII_NAMES = str.maketrans({"α": "alpha", "γ": "gamma", "±": "+/-"})
 
 
 def arma(
@@ -51,6 +61,7 @@ def arma(
     q: Annotated[int, typer.Option("-q", "--q", metavar="N", help="The MA order.")] = 1,
     column: _ColumnName = None,
     remove_mean: _RemoveMean = False,
+    forecast: _Forecast = None,
     prove: _Prove = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
@@ -60,14 +71,13 @@ def arma(
     plot: options.PlotFile = None,
 ) -> None:
     """Find the stationary points of an ARMA(p,q) fit, and the best model."""
-    output = Output([series_file], as_json=as_json, file=file, writers={".csv": _csv}, plot=plot)
 
     def fit(values: Any) -> "Fit":
         return rmeptk.fit_arma(
             values, p, q, remove_mean=remove_mean, prove=prove, seed=seed, time_budget=time_budget
         )
 
-    _run(series_file, column, fit, output, show_all)
+    _run(series_file, column, fit, forecast, show_all, as_json, file, plot)
 
 
 def lti(
@@ -77,6 +87,7 @@ def lti(
     ] = 1,
     column: _ColumnName = None,
     remove_mean: _RemoveMean = False,
+    forecast: _Forecast = None,
     prove: _Prove = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
@@ -86,49 +97,90 @@ def lti(
     plot: options.PlotFile = None,
 ) -> None:
     """Find the nearest series that obeys a linear recurrence (LTI model)."""
-    output = Output([series_file], as_json=as_json, file=file, writers={".csv": _csv}, plot=plot)
 
     def fit(values: Any) -> "Fit":
         return rmeptk.fit_lti(
             values, order, remove_mean=remove_mean, prove=prove, seed=seed, time_budget=time_budget
         )
 
-    _run(series_file, column, fit, output, show_all)
+    _run(series_file, column, fit, forecast, show_all, as_json, file, plot)
 
 
 def _run(
     path: Path,
     column: str | None,
     fit_to: "Callable[[Any], Fit]",
-    output: "Output[Fit]",
+    steps: int | None,
     show_all: bool,
+    as_json: bool,
+    file: Path | None,
+    plot: Path | None,
 ) -> None:
+    from rmeptk.models.fits import forecast_steps
+
+    def table(fit: "Fit") -> bytes:
+        return _csv(fit, series, forecast, later)
+
+    output = Output([path], as_json=as_json, file=file, writers={".csv": table}, plot=plot)
+    steps = 0 if steps is None else forecast_steps(steps)
     with working("fitting"):
         series = read_series(path, column)
+        later = _later_times(series, steps)
         fit = fit_to(series.values)
+    forecast, failure = np.zeros(0), None
+    try:
+        forecast = fit.forecast(steps) if steps else forecast
+    except (InconclusiveError, InputError) as error:  # the fit is still worth having
+        failure, later = error, Timeline([], [])
+
+    def show() -> None:
+        _show(path, series, fit, show_all)
+        when = {printable(series.time_name) or "k": list(map(printable, later.labels))}
+        tables.say_points(
+            forecast[:, None], when, {}, show_all=True, digits=(7,), names=["forecast"]
+        )
 
     def draw(figure: "Figure") -> None:
         from rmeptk.cli.fit_plots import draw_fit
 
-        draw_fit(figure, fit, series, path.name)
+        draw_fit(figure, fit, series, path.name, forecast)
 
     output.deliver(
         fit,
-        lambda: _show(path, series, fit, show_all),
+        show,
         draw,
         column=series.name,
         parameter_names=[name.translate(_ASCII_NAMES) for name in fit.parameter_names],
         statsmodels=fit.statsmodels,
+        chosen=fit.chosen and ("best" if fit.chosen is fit.best else "boundary"),
+        poles=fit.poles,
+        start_params=fit.start_params,
+        times=series.timeline and series.timeline.labels,
+        forecast=forecast,
+        forecast_times=series.timeline and later.labels,
     )
+    if failure:
+        raise failure
+
+
+def _later_times(series: Column, steps: int) -> Timeline:
+    if series.timeline:
+        return series.timeline.following(steps)
+    counts = range(len(series.values) + 1, len(series.values) + steps + 1)
+    return Timeline(list(map(str, counts)), counts)
 
 
 def _show(path: Path, series: Column, fit: "Fit", show_all: bool) -> None:
-    removed = f", less their mean {fit.mean:.7g}" * bool(fit.mean)
-    terminal.say(f"{path}: {plural(len(fit.series), 'value')} of {series.name}{removed}")
+    from rmeptk.models.fits import in_statsmodels_signs
+
+    source = f"{path}: {plural(len(fit.series), 'value')} of {series.name}"
+    if fit.mean:
+        source += f", less their mean {fit.mean:.7g}"
+    terminal.say(source)
     lines = [line.translate(_ASCII_NAMES) for line in fit.summary_lines()]
-    if fit.statsmodels:
-        named = ", ".join(f"{name} = {value:.6g}" for name, value in fit.statsmodels.items())
-        lines.insert(len(lines) - len(fit.notes), f"best as in statsmodels: {named}")
+    if signed := in_statsmodels_signs(fit, fit.chosen):
+        named = ", ".join(f"{name} = {value:.6g}" for name, value in signed.items())
+        lines.insert(len(lines) - len(fit.notes), f"chosen, with statsmodels' signs: {named}")
     terminal.say_summary(lines)
     after: tables.Columns = {
         "cost": [f"{point.cost:.7g}" for point in fit.points],
@@ -145,10 +197,27 @@ def _show(path: Path, series: Column, fit: "Fit", show_all: bool) -> None:
     )
 
 
-def _csv(fit: "Fit") -> bytes:
-    """The input, its fit with the mean put back, and their difference."""
-    if fit.fitted is None:
+def _csv(fit: "Fit", series: Column, forecast: Array, later: Timeline) -> bytes:
+    """The input, the best model's fit with the mean put back, their difference, and the rest."""
+    from rmeptk.models.fits import fitted_by
+
+    if fit.fitted is None and fit.chosen is None:
         raise InputError("there is no best model to write as .csv; a .json file holds the points")
-    rows = np.column_stack([fit.series + fit.mean, fit.fitted + fit.mean, fit.series - fit.fitted])
-    lines = (",".join("" if np.isnan(x) else repr(x) for x in row) for row in rows.tolist())
-    return "\n".join(["value,fitted,residual", *lines, ""]).encode()
+    nothing = np.full(len(fit.series), np.nan)
+    fitted = nothing if fit.fitted is None else fit.fitted
+    numbers = {"value": fit.series + fit.mean, "fitted": fitted + fit.mean}
+    numbers["residual"] = fit.series - fitted
+    if fit.chosen and fit.chosen is fit.boundary:
+        numbers["boundary_fitted"] = fitted_by(fit, fit.chosen) + fit.mean
+    if forecast.size:
+        numbers["forecast"] = np.r_[nothing, forecast]
+    columns = [
+        [name, *("" if math.isnan(x) else repr(x) for x in values.tolist())]
+        for name, values in numbers.items()
+    ]
+    if series.timeline:
+        name = "time" if series.time_name in numbers else series.time_name
+        columns.append([name, *series.timeline.labels, *later.labels])
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(zip_longest(*columns, fillvalue=""))
+    return text.getvalue().encode()

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -44,12 +44,14 @@ class Clock:
     """Times as whole numbers.
 
     Where `strict`, an uneven step has no innocent reason. Times that are `absolute` never begin
-    again, as hours do, so rows can be sorted by them.
+    again, as hours do, so rows can be sorted by them. The `dates` are what was read, if the
+    times are such.
     """
 
     ticks: list[int]
     strict: bool
     absolute: bool
+    dates: Sequence[datetime] = ()
 
     @cached_property
     def order(self) -> list[int]:
@@ -195,6 +197,10 @@ def _nearest(previous: datetime, date: datetime) -> datetime:
 
 
 def _calendar(dates: list[datetime]) -> Clock:
+    return replace(_calendar_ticks(dates), dates=dates)
+
+
+def _calendar_ticks(dates: list[datetime]) -> Clock:
     absolute = dates[0].year != _DEFAULT.year
     if len({date.day for date in dates}) == 1 or all(date.day >= 28 for date in dates):
         months = Clock([12 * date.year + date.month for date in dates], True, absolute)

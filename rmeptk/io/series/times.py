@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable
+from datetime import UTC
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from rmeptk.base.arrays import Array
 from rmeptk.errors import InputError
 from rmeptk.io.series.clocks import Clock, check_spacing, looks_like_dates, read_clock
+from rmeptk.io.series.timeline import Timeline
 
 _TIME_NAME = re.compile(
     r"(?:t|time|timestamp|(?:\w+[_ ])?date|datetime|year|quarter|month|week|day|hour|period|index"
@@ -30,13 +33,15 @@ _MOST_CLOCKS = 6
 class Column(NamedTuple):
     """A series as read: exact values, oldest first.
 
-    `times` holds the whole numbers beside them, such as years, if the file has any.
+    `times` holds the whole numbers beside them, such as years, if the file has any. The
+    `timeline` holds times of any kind.
     """
 
     values: Array | list[Fraction]
     name: str
     times: list[int] | None = None
     time_name: str = ""
+    timeline: Timeline | None = None
 
 
 class Time(NamedTuple):
@@ -60,7 +65,9 @@ def find_times(names: list[str], tried: list[int], cells: Callable[[int], list[s
     for parts, layout in _TIME_PARTS.items():
         if not found and columns.keys() >= set(parts):
             indices = [columns[part] for part in parts]
-            joined = list(map(layout.format, *map(cells, indices)))
+            # pandas writes the whole numbers of a table of floats as 1959.0.
+            fields = ([cell.removesuffix(".0") for cell in cells(i)] for i in indices)
+            joined = list(map(layout.format, *fields))
             joined = [cell.replace("QQ", "Q") for cell in joined]
             if clock := read_clock(joined, True):
                 found.append(Time(indices, " and ".join(names[i] for i in indices), joined, clock))
@@ -102,7 +109,7 @@ def in_time_order(series: Column, time: Time | None, places: list[str], notes: l
             f"{time.name!r:.40} seems to hold times, such as {time.cells[0]!r:.40}, but they could "
             "not all be read; the rows are taken in their order, and as evenly spaced"
         )
-        return series
+        return series._replace(time_name=time.name, timeline=Timeline(time.cells, []))
     clock, values = time.clock, series.values
     notes += check_spacing(clock, time.cells, places)
     if clock.order != list(range(len(places))):
@@ -116,4 +123,17 @@ def in_time_order(series: Column, time: Time | None, places: list[str], notes: l
             [values[i] for i in clock.order] if isinstance(values, list) else values[clock.order]
         )
     is_count = list(map(str, clock.ticks)) == time.cells and clock.regularity == 1
-    return Column(values, series.name, sorted(clock.ticks) if is_count else None, time.name)
+    counts = sorted(clock.ticks) if is_count else None
+    return Column(values, series.name, counts, time.name, _timeline(time.cells, clock))
+
+
+def _timeline(cells: list[str], clock: Clock) -> Timeline:
+    labels = [cells[row] for row in clock.order]
+    values: list[Any] = []
+    if not clock.dates:
+        values = [int(each) if each.lstrip("+-").isdigit() else float(each) for each in labels]
+    elif clock.absolute:
+        values = [clock.dates[row] for row in clock.order]
+        if any(date.tzinfo for date in values):
+            values = [date if date.tzinfo else date.replace(tzinfo=UTC) for date in values]
+    return Timeline(labels, values if all(a < b for a, b in pairwise(values)) else [])

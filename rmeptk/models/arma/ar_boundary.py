@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import stage
-from rmeptk.models.arma.cost import from_reflections, margin, to_reflections, triangle
+from rmeptk.models.arma.cost import cost_factor, from_reflections, pulled_inside, to_reflections
 from rmeptk.models.findings import Candidate
 from rmeptk.models.series import Series, lagged
 
@@ -29,12 +29,11 @@ def lowest_on_ar_boundary(series: Series, p: int, starts: Sequence[Array]) -> Ca
         for start in starts:
             gamma = start[p:]
             # Just inside, so that its reflection coefficients are finite.
-            shrink = min(1.0, (1 - 1e-6) / max(1 - margin(gamma), 1e-6))
-            reflections = to_reflections(gamma * shrink ** np.arange(1, len(gamma) + 1))
+            reflections = to_reflections(pulled_inside(gamma, 1 - 1e-6))
             found.append(_descend(centered, reflections, 0, False))
             found.append(_descend(rows, reflections, np.pi, False))
             if p > 1:
-                factor = triangle(rows / np.abs(rows).max(), gamma)
+                factor = cost_factor(rows / np.abs(rows).max(), gamma)
                 angles = np.r_[
                     np.linspace(0, np.pi, _ANGLES_PER_ORDER * p),
                     np.abs(np.angle(np.roots(np.r_[1.0, start[:p]]))),
@@ -60,7 +59,7 @@ def _descend(rows: Array, reflections: Array, angle: float, pair: bool) -> Candi
 
     def model(x: Array) -> tuple[Array, float]:
         gamma = from_reflections(np.cos(x[:q]))[0]
-        alpha, cost = _constrained(triangle(rows, gamma), x[q] if pair else angle, pair)
+        alpha, cost = _constrained(cost_factor(rows, gamma), x[q] if pair else angle, pair)
         return np.r_[alpha, gamma], cost
 
     x = np.r_[np.arccos(np.clip(reflections, -1, 1)), [angle] if pair else []]
@@ -72,4 +71,4 @@ def _descend(rows: Array, reflections: Array, angle: float, pair: bool) -> Candi
     parameters, cost = model(x)
     # No cost is claimed that rounding the values alone could explain.
     noise = rows.shape[1] * (EPS * (1 + float(np.abs(parameters).sum()))) ** 2
-    return Candidate(parameters.tolist(), max(cost, noise) * scale**2)
+    return Candidate(parameters.tolist(), max(cost, noise) * scale**2, admissible=False)

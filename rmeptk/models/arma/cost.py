@@ -19,7 +19,7 @@ from rmeptk.models.series import lagged
 _FLOOR = 1e-100
 
 
-def triangle(rows: Array, gamma: Array) -> Array:
+def cost_factor(rows: Array, gamma: Array) -> Array:
     """The upper triangular R for which ‖R·w‖² is the cost of the right-hand side ``w @ rows``."""
     q = len(gamma)
     return _factor(_responses(rows, gamma))[q:, q:]
@@ -28,6 +28,11 @@ def triangle(rows: Array, gamma: Array) -> Array:
 def errors(right: Array, gamma: Array) -> Array:
     """The N − p + q errors of least norm for the right-hand side r."""
     return _least(_responses(right[None], gamma))[1]
+
+
+def one_step_predictions(values: Array, p: int, errors: Array) -> Array:
+    """y_k − e_k, and NaN for the first p values, which are taken as given."""
+    return np.concatenate([np.full(p, np.nan), values[p:] - errors[p - len(values) :]])
 
 
 class Evaluation(NamedTuple):
@@ -102,9 +107,15 @@ def zeros(coefficients: Array) -> Array:
     return np.roots(np.r_[1.0, coefficients])
 
 
-def margin(coefficients: Array) -> float:
+def stability_margin(coefficients: Array) -> float:
     """How far inside the unit circle the outermost of those zeros is."""
     return 1 - float(np.abs(zeros(coefficients)).max(initial=0))
+
+
+def pulled_inside(coefficients: Array, radius: float) -> Array:
+    """The same with the zeros scaled alike, so that none lies beyond that radius."""
+    shrink = radius / max(1 - stability_margin(coefficients), radius)
+    return np.asarray(coefficients * shrink ** np.arange(1, len(coefficients) + 1))
 
 
 def _responses(rows: Array, gamma: Array) -> Array:

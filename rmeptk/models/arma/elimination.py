@@ -42,9 +42,15 @@ class Solution(NamedTuple):
 
     def at(self, root: RealRoot, gamma: Sequence[fmpz_poly]) -> tuple[list[arb], arb]:
         """The parameters and the cost, where the variable is `root`; γ are polynomials in it."""
-        bits = self.series.accuracy
+        bits = self.series.proof_bits
         cost, *alpha = root.quotients([self.cost, *self.numerators], self.denominator, bits)
-        return [*alpha, *(root.value_of(each, bits) for each in gamma)], self.series.scaled(cost)
+        return [*alpha, *(root.value_of(each, bits) for each in gamma)], self.series.unscaled_cost(
+            cost
+        )
+
+    def on_boundary(self, root: RealRoot, gamma: Sequence[fmpz_poly]) -> Candidate:
+        """The model `at` a root where the MA polynomial has a zero on the unit circle."""
+        return Candidate(*self.at(root, gamma), admissible=self.is_stable(root))
 
     def is_stable(self, root: RealRoot) -> bool:
         """Whether the zeros of the AR polynomial lie in the open unit disk."""
@@ -70,7 +76,7 @@ class Regression:
     """
 
     def __init__(self, series: Series, p: int) -> None:
-        self.series, self.integers, self.p = series, series.whole[0], p
+        self.series, self.integers, self.p = series, series.in_integers[0], p
         #: Exceeds the degree in γ₁ of every polynomial of a `Solution`.
         self.stride = 2 * len(self.integers) + 1
         gram = _gram(self.integers, p)
@@ -112,7 +118,7 @@ class Regression:
     def stationary_points(self) -> Findings:
         """For q = 1, unless the series fits exactly."""
         solution, gamma = self.eliminate(1), [fmpz_poly([0, 1])]
-        ends = [Candidate(*solution.at(RealRoot.at(fmpq(end)), gamma)) for end in (1, -1)]
+        ends = [solution.on_boundary(RealRoot.at(fmpq(end)), gamma) for end in (1, -1)]
         boundary = ends[0] if ends[0].cost < ends[1].cost else ends[1]
         found = Findings(Evidence.PROVED, "elimination", [], boundary)
         outside = len(self.series) <= _SHORT

@@ -12,7 +12,7 @@ from rmeptk.base.arrays import frozen
 from rmeptk.base.limits import require_memory
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.models.arma.ar_boundary import lowest_on_ar_boundary
-from rmeptk.models.arma.cost import Profile, errors, margin, zeros
+from rmeptk.models.arma.cost import Profile, errors, one_step_predictions, stability_margin, zeros
 from rmeptk.models.arma.elimination import Regression
 from rmeptk.models.arma.search import scan, search
 from rmeptk.models.arma.triangle import points_in_triangle
@@ -67,7 +67,8 @@ def fit_arma(
     Returns
     -------
     Fit
-        Its `best` is the best admissible local minimum. Its `boundary` may cost less.
+        Its `best` is the best admissible local minimum. Its `boundary` may cost less, and is then
+        `chosen` for the `forecast` if its AR part is stable.
 
     Raises
     ------
@@ -108,13 +109,13 @@ def fit_arma(
 def _find(series: Series, p: int, q: int, prove: bool | None, seed: int) -> Findings:
     """Exact arithmetic if it is asked for, or is quick and succeeds; otherwise floating point."""
     if prove:
-        if not _is_within(_MOST_SECONDS, series, p, q):
+        if not _proof_takes_at_most(_MOST_SECONDS, series, p, q):
             raise TooLargeError(
                 f"proving ARMA({p},{q}) on {len(series):,} values is past the reach of exact "
                 "arithmetic; fit without a proof, or take fewer values or a lower order"
             )
         return _prove(Regression(series, p), q)
-    if prove is None and _is_within(_AUTOMATIC_SECONDS, series, p, q):
+    if prove is None and _proof_takes_at_most(_AUTOMATIC_SECONDS, series, p, q):
         regression = Regression(series, p)
         if regression.fits_exactly or not q or (q <= 2 and not _is_noise_free(series, p)):
             with suppress(ProofError):
@@ -142,7 +143,7 @@ def _estimate(series: Series, p: int, q: int, seed: int) -> Findings:
             [*profile.alpha, *np.zeros(q)],
             0.0 if is_rounding else profile.unit,
             Kind.DEGENERATE if q or profile.rank < p else Kind.MINIMUM,
-            admissible=margin(profile.alpha) > ROUNDING,
+            admissible=stability_margin(profile.alpha) > ROUNDING,
             is_minimum=True,
         )
         found = _without_gamma(point, p, Evidence.NUMERICAL, [ROUNDING_NOTE] if is_rounding else [])
@@ -158,7 +159,7 @@ def _is_noise_free(series: Series, p: int) -> bool:
     return series.seems_rounded and series.obeys_to_rounding(Profile(series.values, p).alpha)
 
 
-def _is_within(seconds: float, series: Series, p: int, q: int) -> bool:
+def _proof_takes_at_most(seconds: float, series: Series, p: int, q: int) -> bool:
     """Whether the exact route takes roughly that at most. For q ≥ 3 it only finds exact fits."""
 
     def estimate(words: float) -> float:
@@ -178,7 +179,8 @@ def _without_gamma(point: Candidate, p: int, evidence: Evidence, notes: list[str
     found = Findings(evidence, "least squares", [point], None, notes)
     if len(point.parameters) > p:
         found.notes.append("Every γ does equally well; γ = 0 stands for all.")
-        found.boundary = Candidate([*point.parameters[:p], 1, *point.parameters[p + 1 :]], 0.0)
+        parameters = [*point.parameters[:p], 1, *point.parameters[p + 1 :]]
+        found.boundary = Candidate(parameters, 0.0, admissible=point.admissible)
     return found
 
 
@@ -197,7 +199,7 @@ def _with_rank_noted(found: Findings, rank: int, p: int) -> Findings:
 def _unstable_minima(found: Findings, p: int) -> list[Candidate]:
     """The local minima that only their AR part keeps from being admissible."""
     minima = (each for each in by_cost(found.points) if each.is_minimum and not each.admissible)
-    return [each for each in minima if margin(each.point.parameters[p:]) > 0]
+    return [each for each in minima if stability_margin(each.point.parameters[p:]) > 0]
 
 
 def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | None) -> None:
@@ -237,5 +239,5 @@ def _report(series: Series, p: int, q: int, found: Findings) -> Fit:
             found.notes.append(
                 "An AR and an MA zero of the best model nearly cancel; try lower orders."
             )
-    fitted = frozen(np.r_[np.full(p, np.nan), series.values[p:] - residuals[q:]])
+    fitted = frozen(one_step_predictions(series.values, p, residuals))
     return found.as_fit("ARMA", (p, q), series, best, fitted=fitted, residuals=frozen(residuals))

@@ -16,9 +16,10 @@ from scipy.signal import argrelmin
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import stage
-from rmeptk.models.arma.cost import Evaluation, Profile, from_reflections, margin
+from rmeptk.models.arma.cost import Evaluation, Profile, from_reflections, stability_margin
 from rmeptk.models.findings import Candidate, Findings
 from rmeptk.models.fits import Kind
+from rmeptk.models.series import ROUNDING
 from rmeptk.results import Evidence
 
 # The poles of the profile lie on the unit circle, at least π/N from ±1. On a panel as long as its
@@ -96,16 +97,24 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Findings:
     count = max(_LEAST_STARTS, round(_STARTS * q / 2 / (1 + profile.length / _OVERHEAD_LENGTH)))
     # Stationary points crowd towards the boundary, as the cosines of uniform angles do.
     samples = np.cos(np.pi * rng.random((_SAMPLES_PER_START * count, q)))
-    starts = [np.zeros(q), *_cheapest(profile, samples, count // 3), *_notches(profile, q, count)]
+    starts = [
+        np.zeros(q),
+        *_cheapest(profile, samples, count // 3),
+        *_starts_at_spectral_dips(profile, q, count),
+    ]
     starts += list(samples[: count - len(starts)])
     found: list[Array] = []
     with stage("searching for stationary points", len(starts)) as advance:
         edges = list(_face_minima(profile, q, count, rng))
-        for start, roaming in zip(starts, rng.permutation(samples), strict=False):
+        for start, random_start in zip(starts, rng.permutation(samples), strict=False):
             end = _descend(profile, start)
             if np.abs(end).max() == 1:
                 edges.append(end)
-            for guess in (end, _solve_gradient(profile, roaming), _solve_gradient(profile, start)):
+            for guess in (
+                end,
+                _solve_gradient(profile, random_start),
+                _solve_gradient(profile, start),
+            ):
                 gamma = from_reflections(guess)[0]
                 if not _is_among(gamma, found):
                     polished = _polish(profile, gamma)
@@ -134,12 +143,16 @@ def _point(
     kind = {0: Kind.MINIMUM, p + len(gamma): Kind.MAXIMUM}.get(falling, Kind.SADDLE)
     if singular or profile.rank < p:
         kind = Kind.DEGENERATE
-    return Candidate([*alpha, *gamma], cost * profile.unit, kind, margin(alpha) > 0, is_minimum)
+    return Candidate(
+        [*alpha, *gamma], cost * profile.unit, kind, stability_margin(alpha) > 0, is_minimum
+    )
 
 
 def _on_boundary(profile: Profile, gamma: Array) -> Candidate:
     alpha, cost, _ = profile(gamma)
-    return Candidate([*alpha, *gamma], cost * profile.unit)
+    return Candidate(
+        [*alpha, *gamma], cost * profile.unit, admissible=stability_margin(alpha) > ROUNDING
+    )
 
 
 def _cheapest(profile: Profile, reflections: Array, count: int) -> Array:
@@ -147,7 +160,7 @@ def _cheapest(profile: Profile, reflections: Array, count: int) -> Array:
     return reflections[np.argsort(costs)[:count]]
 
 
-def _notches(profile: Profile, q: int, count: int) -> list[Array]:
+def _starts_at_spectral_dips(profile: Profile, q: int, count: int) -> list[Array]:
     """Starts where a pair of MA zeros near the circle matches a dip in the series' spectrum.
 
     Such basins are as narrow as they are near, so random starts miss them. On rings that close in
@@ -218,7 +231,7 @@ def _solve_gradient(profile: Profile, start: Array) -> Array:
 
 
 def _hessian(profile: Profile, gamma: Array) -> Array:
-    step = _STEP * max(margin(gamma), 1 / profile.length) ** min(len(gamma), 2)
+    step = _STEP * max(stability_margin(gamma), 1 / profile.length) ** min(len(gamma), 2)
     rows = np.array(
         [
             profile(gamma + h).gradient - profile(gamma - h).gradient
@@ -231,7 +244,7 @@ def _hessian(profile: Profile, gamma: Array) -> Array:
 def _polish(profile: Profile, gamma: Array) -> Array | None:
     """Newton's method; None unless it converges to a point inside."""
     for _ in range(_NEWTON_STEPS):
-        room = margin(gamma)
+        room = stability_margin(gamma)
         if room < _NEAREST / profile.length:
             return None
         step = np.linalg.lstsq(_hessian(profile, gamma), profile(gamma).gradient, rcond=0)[0]
@@ -242,5 +255,5 @@ def _polish(profile: Profile, gamma: Array) -> Array | None:
 
 
 def _is_among(gamma: Array, found: list[Array]) -> bool:
-    near = _SAME * margin(gamma)
+    near = _SAME * stability_margin(gamma)
     return any(np.abs(gamma - other).max() <= near for other in found)

@@ -18,7 +18,7 @@ from rmeptk.base.progress import stage
 from rmeptk.models.arma.elimination import Regression, Solution, schur_cohn
 from rmeptk.models.findings import Candidate, Findings, ProofError, cheapest
 from rmeptk.models.fits import Kind
-from rmeptk.models.isolation.newton import Enclosure, Quotients, settled
+from rmeptk.models.isolation.newton import Enclosure, Quotients, resolved_or_zero
 from rmeptk.models.isolation.subdivision import real_zeros
 from rmeptk.models.isolation.univariate import RealRoot, critical_points
 from rmeptk.results import Evidence
@@ -34,21 +34,21 @@ _UNDECIDED = (
 
 def points_in_triangle(regression: Regression) -> Findings:
     """All stationary points with an invertible MA part. `ProofError` if that is not proved."""
-    packed = regression.eliminate(2)
-    polynomials = [packed.denominator, packed.cost, *packed.numerators]
-    Q, P, *numerators = (_unpacked(each, regression.stride) for each in polynomials)
+    polynomials = _cost_polynomials(regression)
+    Q, P = polynomials[:2]
     boxes = _isolate([P.derivative(i) * Q - P * Q.derivative(i) for i in range(2)])
-    denominator, *tables = _on_square([Q, P, *numerators], spare=1)
-    quotients, read = Quotients(tables, denominator), partial(_candidate, regression)
-    points = []
-    for box, estimate in boxes:
-        point = quotients.refine(box, estimate, regression.series.accuracy, read)
-        if point is None:
-            raise ProofError(_UNDECIDED)
-        points.append(point)
-    boundary = cheapest(_minima_on_sides(regression, [denominator, *tables]))[0]
+    tables = _on_square(polynomials, spare=1)
+    points = _refine(regression, tables, boxes)
+    boundary = cheapest(_minima_on_sides(regression, tables))[0]
     notes = ["Only the points with an invertible MA part are listed."]
     return Findings(Evidence.PROVED, "subdivision", points, boundary, notes)
+
+
+def _cost_polynomials(regression: Regression) -> list[Any]:
+    """Q, P and the numerators of the best α over Q, as polynomials in (γ₁, γ₂)."""
+    solution = regression.eliminate(2)
+    packed = [solution.denominator, solution.cost, *solution.numerators]
+    return [_unpacked(each, regression.stride) for each in packed]
 
 
 def _isolate(gradient: list[Any]) -> list[tuple[Array, Array]]:
@@ -62,16 +62,33 @@ def _isolate(gradient: list[Any]) -> list[tuple[Array, Array]]:
     return zeros.isolated
 
 
+def _refine(
+    regression: Regression, tables: list[Array], boxes: list[tuple[Array, Array]]
+) -> list[Candidate]:
+    """The model at the stationary point of each box."""
+    denominator, *numerators = tables
+    quotients, read = Quotients(numerators, denominator), partial(_candidate, regression)
+    points = []
+    for box, estimate in boxes:
+        point = quotients.refine(box, estimate, regression.series.proof_bits, read)
+        if point is None:
+            raise ProofError(_UNDECIDED)
+        points.append(point)
+    return points
+
+
 def _candidate(regression: Regression, enclosure: Enclosure) -> Candidate | None:
     """The model at a stationary point, or None if the balls are too wide."""
     (s, t), (cost, *alpha), kind = enclosure
     series = regression.series
-    parameters = settled([*alpha, s * (1 + t), t], series.accuracy)
+    parameters = resolved_or_zero([*alpha, s * (1 + t), t], series.proof_bits)
     is_stable = schur_cohn([arb(1), *alpha])
-    if parameters is None or is_stable is None or cost.rel_accuracy_bits() < series.accuracy:
+    if parameters is None or is_stable is None or cost.rel_accuracy_bits() < series.proof_bits:
         return None
     is_minimum = kind is Kind.MINIMUM
-    return Candidate(parameters, series.scaled(cost), regression.kind(kind), is_stable, is_minimum)
+    return Candidate(
+        parameters, series.unscaled_cost(cost), regression.kind(kind), is_stable, is_minimum
+    )
 
 
 def _minima_on_sides(regression: Regression, tables: list[Array]) -> Iterator[Candidate]:
@@ -88,7 +105,7 @@ def _minima_on_sides(regression: Regression, tables: list[Array]) -> Iterator[Ca
         solution = Solution(numerators, Q, P, regression.series)
         minima = [each.root for each in critical_points(P, Q, outside=False) if each.is_minimum]
         for root in (RealRoot.at(fmpq(-1)), RealRoot.at(fmpq(1)), *minima):
-            yield Candidate(*solution.at(root, gamma))
+            yield solution.on_boundary(root, gamma)
 
 
 def _unpacked(polynomial: fmpz_poly, stride: int) -> Any:

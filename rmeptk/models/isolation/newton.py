@@ -102,7 +102,7 @@ class Quotients:
         return values, arb_mat(self.k, 1, list(slope.values())), arb_mat(self.k, self.k, hessian)
 
 
-def settled(balls: Sequence[arb], bits: int) -> list[arb] | None:
+def resolved_or_zero(balls: Sequence[arb], bits: int) -> list[arb] | None:
     """The balls, if each has that relative accuracy or is 0 as a double, and then given as 0."""
     results = []
     for ball in balls:

@@ -16,7 +16,7 @@ from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, stage
 from rmeptk.models.findings import Candidate, ProofError
 from rmeptk.models.fits import Kind
-from rmeptk.models.isolation.newton import RANGE_BITS, Enclosure, Quotients, settled
+from rmeptk.models.isolation.newton import RANGE_BITS, Enclosure, Quotients, resolved_or_zero
 from rmeptk.models.isolation.subdivision import point_in, real_zeros
 from rmeptk.models.isolation.univariate import critical_points
 from rmeptk.models.lti.polynomials import (
@@ -32,11 +32,11 @@ from rmeptk.models.series import Series
 
 def first_order(series: Series) -> list[Candidate]:
     """The roots of one polynomial. The model a = (0, 1) is added, be it stationary or not."""
-    y, bits = series.whole[0], series.accuracy
+    y, bits = series.in_integers[0], series.proof_bits
     S, D = (_univariate(each) for each in cost_polynomials(y, 1))
-    points = [Candidate([], series.scaled(arb(sum(each * each for each in y[:-1]))))]
+    points = [Candidate([], series.unscaled_cost(arb(sum(each * each for each in y[:-1]))))]
     for root, kind, is_minimum in critical_points(S, D, outside=True):
-        cost = series.scaled(*root.quotients([S], D, bits))
+        cost = series.unscaled_cost(*root.quotients([S], D, bits))
         alpha = root.value_of(fmpz_poly([0, 1]), bits)
         points.append(Candidate([alpha], cost, kind, is_minimum=is_minimum))
     return points
@@ -44,7 +44,7 @@ def first_order(series: Series) -> list[Candidate]:
 
 def higher_order(series: Series, p: int, budget: float) -> tuple[list[Candidate], list[Array]]:
     """The points proved within a budget of boxes, and a model a from each undecided region."""
-    y, basis = series.whole[0], chart_basis(series.values, p)
+    y, basis = series.in_integers[0], chart_basis(series.values, p)
     degree = 2 * (len(y) - p)
     S, D = (in_basis(each, degree, basis) for each in cost_polynomials(y, p))
     cubes = [chart_cubes(each, 2 * degree - 1) for each in gradient_numerators(S, D)]
@@ -56,7 +56,7 @@ def higher_order(series: Series, p: int, budget: float) -> tuple[list[Candidate]
     points, undecided = [], list(zeros.undecided)
     for box, estimate in zeros.isolated:
         read = partial(_candidate, series, basis, box[-1])
-        if point := charts[box[-1]].refine(box, estimate, series.accuracy, read):
+        if point := charts[box[-1]].refine(box, estimate, series.proof_bits, read):
             points.append(point)
         else:
             undecided.append(box)
@@ -69,8 +69,8 @@ def higher_order(series: Series, p: int, budget: float) -> tuple[list[Candidate]
 
 def residuals(series: Series, alpha: Sequence[arb]) -> Array:
     """The series less its nearest that obeys a model, to the last bit."""
-    (y, unit), p = series.whole, len(alpha)
-    alpha, bits = [each.mid() for each in alpha], 4 * series.accuracy
+    (y, unit), p = series.in_integers, len(alpha)
+    alpha, bits = [each.mid() for each in alpha], 4 * series.proof_bits
     while True:
         check_time("finding the residuals")
         with precision(bits):
@@ -81,7 +81,7 @@ def residuals(series: Series, alpha: Sequence[arb]) -> Array:
             shifts = arb_mat([response[j : j + len(y)] for j in range(p)])
             column, basis = arb_mat(len(y), 1, y), shifts.transpose()
             errors = column - basis * (shifts * basis).solve(shifts * column, nonstop=True)
-            if all(each.rad() < arb(2) ** -series.accuracy for each in errors.entries()):
+            if all(each.rad() < arb(2) ** -series.proof_bits for each in errors.entries()):
                 return np.array((errors * to_fmpq(unit)).entries(), dtype=float)
         bits *= 2
 
@@ -90,11 +90,11 @@ def _candidate(series: Series, basis: Array, chart: int, found: Enclosure) -> Ca
     """The model at a stationary point of a chart, or None if the balls are too wide."""
     b = [*found.point[:chart], arb(1), *found.point[chart:]]
     first, *rest = (arb_mat(basis.tolist()) * arb_mat(len(b), 1, b)).entries()
-    cost = settled([series.scaled(found.values[0])], series.accuracy)
+    cost = resolved_or_zero([series.unscaled_cost(found.values[0])], series.proof_bits)
     if any(abs(first) * arb(2) ** RANGE_BITS < abs(each) for each in rest):
         alpha: list[arb] | None = []
     else:
-        alpha = settled([each / first for each in rest], series.accuracy)
+        alpha = resolved_or_zero([each / first for each in rest], series.proof_bits)
     if cost is None or alpha is None:
         return None
     if not all(map(math.isfinite, alpha)):
