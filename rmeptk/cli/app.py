@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli.commands import count, fits, reference, solve, verify
+from rmeptk.cli.commands import check, count, fits, reference, solve, verify
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app.command("solve", cls=ListsMethods)(solve.run)
 app.command("verify", cls=ListsMethods)(verify.run)
 app.command("count")(count.run)
 app.command("reference")(reference.run)
+app.command("check")(check.run)
 app.command("arma")(fits.arma)
 app.command("lti")(fits.lti)
 

@@ -1,7 +1,8 @@
 """Test a solver against rmeptk's exact oracle, with Hypothesis. See docs/testing.md."""
 
 from rmeptk.testing.checks import Checked, assert_spectrum, check_solver
-from rmeptk.testing.strategies import Kind, Planted, planted_rmeps, rmeps
+from rmeptk.testing.kinds import Kind
+from rmeptk.testing.strategies import Planted, planted_rmeps, rmeps, systems
 from rmeptk.testing.tampering import tamperings
 
 __all__ = [
@@ -12,5 +13,6 @@ __all__ = [
     "check_solver",
     "planted_rmeps",
     "rmeps",
+    "systems",
     "tamperings",
 ]

@@ -1,29 +1,23 @@
 """Checking a list of eigenvalues, or a solver, against the exact oracle."""
 
-import tempfile
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
-import hypothesis
-import numpy as np
-from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
-from hypothesis.errors import Flaky, Unsatisfiable, UnsatisfiedAssumption
+from hypothesis.errors import UnsatisfiedAssumption
 from hypothesis.strategies import SearchStrategy
 
+from rmeptk.base.arguments import tolerance, whole_number
 from rmeptk.errors import InputError
-from rmeptk.problem import RMEP, require_problem
+from rmeptk.problem import Problem, require_problem
 from rmeptk.testing.expectation import expect
 from rmeptk.testing.faults import find_faults, snippet
+from rmeptk.testing.search import Attempt, Search
 from rmeptk.testing.strategies import rmeps
 
 _Excuses: TypeAlias = type[Exception] | tuple[type[Exception], ...]
-
-# Sizes shrink first; after that Hypothesis would polish entries, in silence, for five minutes.
-_MOST_SHRINKS = 300
 
 
 @dataclass(frozen=True)
@@ -41,7 +35,7 @@ class Checked:
     excused: int
 
 
-def assert_spectrum(problem: RMEP, claimed: Any, *, tol: float = 1e-8) -> None:
+def assert_spectrum(problem: Problem, claimed: Any, *, tol: float = 1e-8) -> None:
     """Assert that `claimed` lists every eigenvalue, as often as its multiplicity, and no more.
 
     Unlike `verify`, this allows an ill-conditioned, clustered or multiple eigenvalue the error
@@ -49,9 +43,9 @@ def assert_spectrum(problem: RMEP, claimed: Any, *, tol: float = 1e-8) -> None:
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
     claimed : (N, k) array_like or Spectrum
-        In any order.
+        In any order. A row with infinity or NaN is spurious.
     tol : float
         The relative error that every component is allowed, as in `verify`.
 
@@ -62,6 +56,10 @@ def assert_spectrum(problem: RMEP, claimed: Any, *, tol: float = 1e-8) -> None:
     InputError
         If the problem has infinitely many eigenvalues.
 
+    See Also
+    --------
+    check_solver, rmeptk.verify
+
     Examples
     --------
     >>> from rmeptk import RMEP
@@ -69,14 +67,13 @@ def assert_spectrum(problem: RMEP, claimed: Any, *, tol: float = 1e-8) -> None:
     """
     __tracebackhide__ = True
     require_problem(problem)
-    _require_tolerance(tol)
-    if faults := find_faults(expect(problem, tol), claimed):
+    if faults := find_faults(expect(problem, tolerance(tol, "tol")), claimed):  # type: ignore[arg-type]
         raise AssertionError("\n".join(faults))
 
 
 def check_solver(
-    solver: Callable[[RMEP], Any],
-    problems: SearchStrategy[RMEP] | None = None,
+    solver: Callable[[Any], Any],
+    problems: SearchStrategy[Problem] | None = None,
     *,
     max_examples: int = 100,
     seed: int = 0,
@@ -88,9 +85,10 @@ def check_solver(
     Parameters
     ----------
     solver : callable
-        From an `RMEP` to its finite eigenvalues: an (N, k) array_like or a `Spectrum`.
+        From an `RMEP` or a `System` to its finite eigenvalues: an (N, k) array_like or a
+        `Spectrum`.
     problems : Hypothesis strategy, optional
-        By default ``rmeps()``, which has every kind.
+        Such as `rmeps` and `systems` give; by default ``rmeps()``.
     max_examples : int
     seed : int
         The same seed gives the same problems.
@@ -108,131 +106,53 @@ def check_solver(
     ------
     AssertionError
         With the smallest failing problem that was found, as Python to paste, and its faults.
+    InputError
+        If an argument is not valid.
+
+    See Also
+    --------
+    assert_spectrum, rmeps, systems
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> def roots(problem):
+    ...     return np.roots(problem.stack.ravel()[::-1])
+    >>> check_solver(roots, rmeps("generic", n=1, k=1, degree=1), max_examples=5)
+    Checked(problems=5, excused=0)
     """
     __tracebackhide__ = True
     problems = rmeps() if problems is None else problems
-    _require_arguments(solver, problems, max_examples, seed, excused_by)
-    _require_tolerance(tol)
-    trial = _Trial(solver, tol, excused_by)
+    _require_arguments(solver, problems, excused_by)
+    search = Search(partial(_attempt, solver, excused_by), tolerance(tol, "tol"))
+    search.run(problems, whole_number(max_examples, "max_examples", 1), whole_number(seed, "seed"))
+    if failure := search.failure:
+        lines = [f"the solver fails on\n\n{snippet(failure.problem)}\n", *failure.lines()]
+        raise AssertionError("\n".join(lines)) from failure.attempt.trace
+    return Checked(search.problems, search.excused)
 
-    @hypothesis.seed(int(seed))
-    @_settings(int(max_examples))
-    @hypothesis.given(problems)
-    def solver_is_right(problem: RMEP) -> None:
-        trial.run(problem)
 
-    try:
-        with _scratch_storage():
-            solver_is_right()
-    except Unsatisfiable:
-        raise InputError("the strategy gave no problem that could be checked") from None
-    except (_WrongAnswerError, _StopShrinking, Flaky):
-        if trial.failure is None:
+def _attempt(solver: Callable[[Any], Any], excused_by: _Excuses, problem: Problem) -> Attempt:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            attempt = Attempt(solver(problem))
+        except UnsatisfiedAssumption:
             raise
-    if trial.failure is not None:
-        problem, faults, cause = trial.failure
-        message = "\n".join([f"the solver fails on\n\n{snippet(problem)}\n", *faults])
-        raise AssertionError(message) from cause
-    return Checked(trial.problems, trial.excused)
-
-
-class _WrongAnswerError(Exception):
-    """Tells Hypothesis to shrink."""
-
-
-class _StopShrinking(BaseException):
-    """Passes through Hypothesis, which would take an `Exception` for another failure."""
-
-
-class _Failure(NamedTuple):
-    problem: RMEP
-    faults: list[str]
-    cause: Exception | None
-
-
-@dataclass
-class _Trial:
-    """The runs of a solver. Hypothesis runs the smallest failure last."""
-
-    solver: Callable[[RMEP], Any]
-    tol: float
-    excused_by: _Excuses
-    problems: int = 0
-    excused: int = 0
-    shrinks: int = 0
-    failure: _Failure | None = None
-
-    def run(self, problem: RMEP) -> None:
-        require_problem(problem)
-        self.shrinks += self.failure is not None
-        if self.shrinks > _MOST_SHRINKS:
-            raise _StopShrinking
-        answer, error = None, None
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            try:
-                answer = self.solver(problem)
-            except UnsatisfiedAssumption:
-                raise
-            except Exception as raised:
-                error = raised
-        self.problems += 1
-        if error is None:
-            faults = find_faults(expect(problem, self.tol), answer)
-            said: list[object] = [each.message for each in caught]
-        else:
-            faults, said = [f"it raised {type(error).__name__}: {error}"], [error]
-        if faults and any(isinstance(each, self.excused_by) for each in said):
-            self.excused += 1
-        elif faults:
-            faults += dict.fromkeys(f"it warned: {each.message}" for each in caught)
-            self.failure = _Failure(problem, faults, error)
-            raise _WrongAnswerError
-
-
-def _settings(max_examples: int) -> hypothesis.settings:
-    """Whatever profile the caller has loaded, the run is the same, silent and stores nothing."""
-    return hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=max_examples,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        print_blob=False,
-        report_multiple_bugs=False,
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
+        except Exception as error:
+            attempt = Attempt(mishap=f"it raised {type(error).__name__}: {error}", trace=error)
+    said = [attempt.trace] if attempt.mishap else [each.message for each in caught]
+    return attempt._replace(
+        remarks=list(dict.fromkeys(f"it warned: {each.message}" for each in caught)),
+        admitted=any(isinstance(each, excused_by) for each in said),
     )
 
 
-@contextmanager
-def _scratch_storage() -> Iterator[None]:
-    """Keep Hypothesis's caches, which it writes even without a database, out of the folder."""
-    home: Any = storage_directory(intent_to_write=False)
-    with tempfile.TemporaryDirectory() as scratch:
-        set_hypothesis_home_dir(scratch)
-        try:
-            yield
-        finally:
-            set_hypothesis_home_dir(getattr(home, "path", home))  # a path in older versions
-
-
-def _require_tolerance(tol: float) -> None:
-    if not (isinstance(tol, Real) and 0 < tol < 1):
-        raise InputError(f"tol must be a number between 0 and 1, not {tol!r:.60}")
-
-
-def _require_arguments(
-    solver: object, problems: object, max_examples: object, seed: object, excused_by: object
-) -> None:
+def _require_arguments(solver: object, problems: object, excused_by: object) -> None:
     if not callable(solver):
-        raise InputError(f"the solver must be a function of an RMEP, not {solver!r:.60}")
+        raise InputError(f"the solver must be a function of a problem, not {solver!r:.60}")
     if not isinstance(problems, SearchStrategy):
         raise InputError(f"problems must be a strategy such as rmeps(), not {problems!r:.60}")
-    for name, value, least in (("max_examples", max_examples, 1), ("seed", seed, 0)):
-        if not isinstance(value, int | np.integer) or value < least:
-            raise InputError(f"{name} must be an integer of at least {least}, not {value!r:.60}")
     excuses = excused_by if isinstance(excused_by, tuple) else (excused_by,)
     if not all(isinstance(each, type) and issubclass(each, Exception) for each in excuses):
         raise InputError(

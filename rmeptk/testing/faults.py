@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.entries import ExactMatrix
-from rmeptk.problem import RMEP
+from rmeptk.problem import PolynomialMatrix, Problem, System
 from rmeptk.results import plural
 from rmeptk.testing.expectation import MOST_ALLOWED, Expectation
 
@@ -17,12 +17,7 @@ _MOST_LINES = 20
 def find_faults(expected: Expectation, claimed: Any) -> list[str]:
     """A headline and a line for each fault; nothing if the claims match one to one."""
     k = expected.eigenvalues.shape[1]
-    try:
-        claims = np.asarray(getattr(claimed, "eigenvalues", claimed), dtype=complex)
-    except (TypeError, ValueError, OverflowError):
-        claims = np.array(0j)
-    if claims.ndim == 1 and (k == 1 or not claims.size):
-        claims = claims.reshape(-1, k)
+    claims = _as_array(claimed, k)
     if claims.ndim != 2 or claims.shape[1] != k:
         found = f"one of shape {claims.shape}" if claims.ndim else f"{claimed!r:.60}"
         return [f"expected an array of shape (N, {k}), not {found}"]
@@ -43,7 +38,7 @@ def find_faults(expected: Expectation, claimed: Any) -> list[str]:
             worst = np.argmax(parts[i, j] / allowed[j])
             lines.append(
                 f"inaccurate: {_text(claims[i])} for {_text(expected.eigenvalues[j])}: "
-                f"the error is {parts[i, j, worst]:.1e}, and {allowed[j, worst]:.1e} is allowed"
+                + _comparison(parts[i, j, worst], allowed[j, worst])
             )
         else:
             status = "duplicate: " if within[i].any() else "spurious:  "
@@ -57,14 +52,43 @@ def find_faults(expected: Expectation, claimed: Any) -> list[str]:
     return [headline, *(f"  {line}" for line in lines)]
 
 
-def snippet(problem: RMEP) -> str:
+def excess(expected: Expectation, claimed: Any) -> float:
+    """How plainly a list is wrong: its worst error as a multiple of the allowed one."""
+    claims = _as_array(claimed, expected.eigenvalues.shape[1])
+    if claims.shape != expected.eigenvalues.shape:
+        return np.inf
+    with np.errstate(over="ignore"):
+        ratios = (expected.errors(claims) / expected.allowed).max(axis=2)
+    pairs = linear_sum_assignment(np.clip(ratios, 1, 1e6))
+    return float(ratios[pairs].max(initial=0))
+
+
+def snippet(problem: Problem) -> str:
     """Python that builds exactly this problem."""
-    terms = "".join(
-        f"    {exponent}: {_entries(matrix)},\n"
-        for exponent, matrix in problem.exact_coefficients.items()
-        if matrix.rounded.any()
-    )
-    return f"from rmeptk import RMEP\nproblem = RMEP({{\n{terms}}})"
+    if isinstance(problem, System):
+        equations = ", ".join(map(_terms, problem.equations))
+        return f"from rmeptk import System\nproblem = System([{equations}])"
+    return f"from rmeptk import RMEP\nproblem = RMEP({_terms(problem)})"
+
+
+def _terms(equation: PolynomialMatrix) -> str:
+    terms = equation.exact_coefficients.items()
+    return "{\n" + "".join(f"    {key}: {_entries(matrix)},\n" for key, matrix in terms) + "}"
+
+
+def _as_array(claimed: Any, k: int) -> Array:
+    """The claims, of shape (N, k) if they can be read so. MATLAB's [] is of shape (0, 0)."""
+    try:
+        claims = np.asarray(getattr(claimed, "eigenvalues", claimed), dtype=complex)
+    except (TypeError, ValueError, OverflowError):
+        return np.array(0j)
+    return claims.reshape(-1, k) if not claims.size or (claims.ndim == 1 and k == 1) else claims
+
+
+def _comparison(error: float, allowed: float) -> str:
+    """With as many digits as tell the two apart."""
+    digits = next((d for d in range(1, 16) if f"{error:.{d}e}" != f"{allowed:.{d}e}"), 16)
+    return f"the error is {error:.{digits}e}, and {allowed:.{digits}e} is allowed"
 
 
 def _matching(errors: Array, permitted: Array) -> dict[int, int]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
 from rmeptk.base.entries import ExactNumber
 from rmeptk.base.monomials import Exponent
@@ -63,6 +63,28 @@ def plant(
             values = [value * denominator for value in values]
         planted.append([ExactNumber(*values[j : j + parts]) for j in range(0, len(values), parts)])
     return planted
+
+
+def small_rows(rows: Sequence[Row]) -> list[Row]:
+    """Short integer rows that are real combinations of these, and so keep every eigenvalue.
+
+    Solving for a contact leaves long fractions. The integer vectors in the span of the rows are
+    the integer kernel of their kernel, and LLL gives a short basis of that.
+    """
+    given = [[_rational(part) for number in row for part in number] for row in rows]
+    kernel, nullity = fmpq_mat(given).numer_denom()[0].nullspace()
+    width = kernel.nrows()
+    if width - nullity < len(rows):
+        return list(rows)
+    # The rows of the transformation whose images are zero, which Hermite's form puts last.
+    _, transform = fmpz_mat([row[:nullity] for row in kernel.tolist()]).hnf(transform=True)
+    return [
+        [
+            ExactNumber(Fraction(int(a)), Fraction(int(b)))
+            for a, b in zip(row[::2], row[1::2], strict=True)
+        ]
+        for row in fmpz_mat(transform.tolist()[nullity:]).lll().tolist()
+    ]
 
 
 def _conditions(contact: Contact, exponents: Sequence[Exponent]) -> list[list[tuple[Any, Any]]]:

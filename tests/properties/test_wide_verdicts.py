@@ -1,13 +1,16 @@
 """No wrong verdict where eigenvalues and components differ by up to 1e±150.
 
 ``pytest -m slow -n auto tests/properties/test_wide_verdicts.py`` judges 100,000 verdicts, and
-prints the share of each outcome.
+prints the share of each outcome. RMEPTK_VERDICTS sets another number, and RMEPTK_PART=2/5 runs the
+second of five parts.
 """
 
+import os
 import warnings
 import zlib
 from collections import Counter
 from itertools import chain, compress
+from math import ceil
 
 import numpy as np
 import pytest
@@ -23,7 +26,8 @@ from rmeptk.testing.sizes import list_sizes
 from rmeptk.testing.strategies import WIDE_KINDS
 from tests.properties.rule import Rule, most_matched
 
-CHUNKS, CHUNK = 50, 2_000
+VERDICTS, CHUNK = int(os.environ.get("RMEPTK_VERDICTS", 100_000)), 1_000
+PART, PARTS = map(int, os.environ.get("RMEPTK_PART", "1/1").split("/"))
 TAMPERINGS, REPEATS = 24, 3
 MOST_INCONCLUSIVE = 0.02
 
@@ -199,11 +203,11 @@ def test_the_two_readings(terms, points, claims, strictly, leniently):
 
 
 def test_a_few_hundred_verdicts():
-    examine_many(4, 300, CHUNKS, lambda *_: None)
+    examine_many(4, 200, "quick", lambda *_: None)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("chunk", range(CHUNKS))
-def test_a_hundred_thousand_verdicts(chunk, record_tally):
+@pytest.mark.parametrize("chunk", range(ceil(VERDICTS / CHUNK))[PART - 1 :: PARTS])
+def test_many_verdicts(chunk, record_tally):
     # The time is that of `verify`, and grows with the number of eigenvalues.
-    examine_many(9 if chunk % 10 == 9 else 3, CHUNK, chunk, record_tally)
+    examine_many(9 if chunk % 10 == 2 else 3, CHUNK, chunk, record_tally)

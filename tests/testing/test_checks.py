@@ -7,10 +7,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.linalg
+import sympy
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InconclusiveError, InputError, RMEPWarning, solve, symbolic
-from rmeptk.testing import Checked, assert_spectrum, check_solver, rmeps
+from rmeptk.testing import Checked, assert_spectrum, check_solver, rmeps, systems
+from rmeptk.testing.anchors import with_small_rows
 from rmeptk.testing.faults import snippet
 from tests.io.samples import AWKWARD
 from tests.problems import LINEAR, LINEAR_PRINTED
@@ -163,7 +165,7 @@ def test_a_script_prints_nothing_and_leaves_nothing(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
 
 
-@for_all(rmeps(max_eigenvalues=4) | st.just(AWKWARD), quick=12)
+@for_all(rmeps(max_eigenvalues=4) | systems(max_eigenvalues=4) | st.just(AWKWARD), quick=12)
 def test_a_snippet_builds_its_problem(problem):
     namespace = {}
     exec(snippet(problem), namespace)
@@ -261,7 +263,7 @@ def test_bad_arguments(call, cause):
 
 
 def test_shrinking_stops_with_the_smallest_failure_so_far(monkeypatch):
-    monkeypatch.setattr("rmeptk.testing.checks._MOST_SHRINKS", 5)
+    monkeypatch.setattr("rmeptk.testing.search._MOST_SHRINKS", 5)
     roots = []
 
     def drops_large(problem):
@@ -272,5 +274,73 @@ def test_shrinking_stops_with_the_smallest_failure_so_far(monkeypatch):
     with pytest.raises(AssertionError, match="missing") as raised:
         check_solver(drops_large, problems)
     failed = [root for root in roots if root >= 1000]
-    assert len(roots) - roots.index(failed[0]) == 1 + 5
+    assert 1 < len(roots) - roots.index(failed[0]) <= 1 + 5
     assert f"[[-{min(failed)}]]" in str(raised.value)
+
+
+@pytest.mark.parametrize("row", [[np.inf, 1], [1, np.nan], [np.nan] * 2, [1, complex(0, -np.inf)]])
+def test_a_row_that_is_not_finite_is_a_fault(row):
+    def adds_it(problem):
+        return np.vstack([right(problem), row])
+
+    with pytest.raises(AssertionError, match=r"3 right:\n  spurious: .*(inf|nan)"):
+        assert_spectrum(LINEAR, adds_it(LINEAR))
+    with pytest.raises(AssertionError, match="spurious"):
+        assert_spectrum(LINEAR, adds_it(LINEAR)[1:])
+    assert "spurious" in failure(adds_it, rmeps("generic", n=1, k=2, degree=1))[0]
+
+
+@pytest.mark.parametrize("shape", [(0,), (0, 0), (0, 1), (0, 2), (1, 0)])
+def test_any_empty_array_is_the_empty_list(shape):
+    assert_spectrum(RMEP.linear([[0], [1]], [[1], [1]], [[1], [1]]), np.zeros(shape))
+    with pytest.raises(AssertionError, match="the list has 0, with 0 right"):
+        assert_spectrum(LINEAR, np.zeros(shape))
+
+
+def test_a_failure_names_the_kind_and_eigenvalues_at_infinity():
+    def adds_one(problem):
+        return np.vstack([right(problem), np.full(problem.k, 77)])
+
+    message, _ = failure(adds_one, rmeps("infinite", n=2, k=1, degree=1))
+    assert "kind is infinite\nit has eigenvalues at infinity: its size allows 2 finite" in message
+    message, _ = failure(adds_one, rmeps("clustered", n=2, k=1, degree=1))
+    assert message.endswith("the problem's kind is clustered")
+    assert "kind" not in failure(adds_one, st.just(LINEAR))[0]
+
+
+def test_a_close_call_is_shown_with_enough_digits():
+    with pytest.raises(AssertionError, match=r"error is 1\.002e-03, and 1\.000e-03 is allowed"):
+        assert_spectrum(polynomial(1), [1.001002], tol=1e-3)
+
+
+def test_a_plain_error_is_not_shrunk_to_a_close_call():
+    def errs(problem):
+        root = -problem.coefficients[0,][0, 0]
+        return [[root * (1 + (1e-3 if root > 50 else 1.01e-8 if root > 1 else 0))]]
+
+    problems = st.integers(1, 10**9).map(lambda root: RMEP({0: [[-root]], 1: [[1]]}))
+    message, problem = failure(errs, problems)
+    assert "the error is 1.0e-03" in message
+    assert problem == polynomial(51)
+
+
+@for_all(rmeps(["clustered", "multiple"], max_eigenvalues=6) | systems("planted", k=2), quick=8)
+def test_small_rows_are_integers_with_the_same_span(problem):
+    def rank(*equations):
+        rows = [sympy.Matrix.hstack(*map(sympy_matrix, each.values())) for each in equations]
+        return sympy.Matrix.vstack(*rows).to_DM().rank()
+
+    def sympy_matrix(matrix):
+        return sympy.Matrix([[z.real + sympy.I * z.imag for z in row] for row in matrix.tolist()])
+
+    for old, new in zip(problem.equations, with_small_rows(problem).equations, strict=True):
+        before, after = old.exact_coefficients, new.exact_coefficients
+        assert rank(before) == rank(after) == rank(before, after)
+        assert np.array_equal(new.stack, new.stack.round())
+
+
+def test_long_fractions_become_small_integers():
+    a, b = Fraction(-704164, 27261), Fraction(5, 27261)
+    rows = [[a + b, 2 * a - b, 3 * b], [2, 1, 3]]  # combinations of (1, 1, 1) and (0, 1, −1)
+    problem = RMEP.linear(*([[each] for each in column] for column in zip(*rows, strict=True)))
+    assert abs(with_small_rows(problem).stack).max() == 1

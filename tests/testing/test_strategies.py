@@ -12,8 +12,8 @@ from rmeptk import RMEP, InputError, TooLargeError, count, reference
 from rmeptk.base.entries import ExactNumber
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
-from rmeptk.testing import Kind, planted_rmeps, rmeps, tamperings
-from rmeptk.testing.sizes import list_sizes
+from rmeptk.testing import Kind, planted_rmeps, rmeps, systems, tamperings
+from rmeptk.testing.sizes import list_outlines, list_sizes
 from rmeptk.testing.strategies import WIDE_KINDS
 from tests.properties.effort import for_all
 from tests.properties.groebner import groebner_counts
@@ -241,3 +241,37 @@ def test_only_planted_kinds_have_planted_eigenvalues():
 def test_huge_sizes_are_refused_at_once(arguments):
     with pytest.raises(TooLargeError, match="1,000 entries"):
         rmeps(**arguments)
+
+
+@for_all(rmeps(["planted", "shared", "multiple", "clustered"]), quick=15)
+def test_planted_kinds_have_no_eigenvalue_at_infinity(problem):
+    assert count(problem).finite == bound(problem)
+
+
+def test_the_shapes_of_systems():
+    def shapes(*arguments):
+        return {each.shapes for each in list_outlines(*arguments)}
+
+    one, two, tall = (1, 1), (2, 2), (2, 1)
+    assert shapes((1, 2), 2, 1, None, False) == {(one, one), (one, two), (two, two)}
+    assert shapes((1, 2), 2, 1, 3, False) == {(one, one), (one, two)}
+    assert shapes((1, 2), (2, 3), 1, 3, True) == {(one, tall), (tall, two), (one, (3, 2))}
+    drawn = systems("generic", n=(1, 2), k=2, degree=1)
+    find(drawn, lambda each: each.shapes == (two, one), settings=settings(phases=[Phase.generate]))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"kind": "wide-products"}, "the kinds are generic"),
+        ({"kind": "multiple", "n": 1, "degree": 1}, "multiple needs n ≥ 2"),
+        ({"mixed": True, "k": 2}, "needs k ≥ 3"),
+        ({"mixed": "no"}, "mixed must be"),
+        ({"n": 3, "max_eigenvalues": 8}, "has 9 eigenvalues"),
+        ({"n": (1, 500)}, "more than 1,000 entries"),
+        ({"k": (2, 1000), "max_eigenvalues": 9}, "more than 1,000 entries"),
+    ],
+)
+def test_bad_arguments_of_systems(options, cause):
+    with pytest.raises(InputError, match=cause):
+        systems(**options)
