@@ -11,7 +11,7 @@ from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.homotopy.endgame import BEGINNING, end_game
 from rmeptk.numeric.homotopy.ends import End, blank_records, lost_records, simple_ends
 from rmeptk.numeric.homotopy.jumps import marks
-from rmeptk.numeric.homotopy.routes import Route, directions, usable
+from rmeptk.numeric.homotopy.routes import Route, solver, usable
 from rmeptk.numeric.homotopy.start import start_points
 from rmeptk.numeric.homotopy.system import System, lengths
 from rmeptk.numeric.homotopy.tracker import Tracker
@@ -38,10 +38,10 @@ def follow(system: System, batch: Batch) -> Array:
     records = blank_records(system, len(batch.numbers))
     records["end"] = End.UNFINISHED
     route = usable(batch.route)  # a worker without Numba is slower, and still of use
-    tracker = Tracker(system, directions(system, min(route, Route.COMPILED)), batch.care)
+    tracker = Tracker(system, solver(system, min(route, Route.COMPILED)), batch.care)
     rough = tracker
     if route is Route.SINGLE and not batch.care:
-        rough = replace(tracker, directions=directions(system, route))
+        rough = replace(tracker, solver=solver(system, route))
     # NumPy would take long over a whole batch, of which a budget would then leave nothing.
     entries = 2 * records["point"].shape[1] ** 2 if route is Route.NUMPY else 1
     with np.errstate(all="ignore"), suppress(OutOfTimeError):

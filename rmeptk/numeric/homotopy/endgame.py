@@ -94,7 +94,7 @@ def _descend(
     active, moved = np.arange(len(points)), np.full(len(points), np.inf)
     for level, s in enumerate(_RADII):
         points, correction = tracker.polish(points, s, 2)
-        noise = np.abs(system.sensitivities(points, s)[0]).max(axis=2) + np.abs(correction)
+        noise = np.abs(tracker.sensitivities(points, s)[:2]).max(axis=0) + np.abs(correction)
         error = lengths(noise) + EPS
         going = error < most_noise
         descent.points[level, active[going]] = points[going]

@@ -61,16 +61,16 @@ def simple_ends(tracker: Tracker, points: Array, reach: Array | float) -> Array:
     """Records for the points that have a simple zero of F within `reach`; the others are lost."""
     system = tracker.system
     zeros, correction = tracker.polish(points, 0)
-    roundings, responses = system.sensitivities(zeros, 0)
-    errors = np.abs(roundings).max(axis=2) + np.abs(correction)
+    *roundings, responses = tracker.sensitivities(zeros, 0)
+    errors = np.abs(roundings).max(axis=0) + np.abs(correction)
     error, conditions = lengths(errors) + EPS, lengths(responses)
     simple = (error < MOST_NOISE) & (system.distances(zeros, points) < reach + MARGIN * error)
     clear = (conditions < _WELL_CONDITIONED) & (error < _WELL_CONDITIONED**-2)
     # Near a singular point, Newton's corrections or rounding errors are as large as the distance
     # from it. This is the hypothesis of Kantorovich's theorem, tried along those directions.
-    for move in (correction, roundings[:, :, 0], roundings[:, :, 1]):
+    for move in (correction, *roundings):
         rows = np.flatnonzero(simple & ~clear)
-        moved = system.sensitivities(zeros[rows] + _REACH * move[rows], 0)[1]
+        moved = tracker.sensitivities(zeros[rows] + _REACH * move[rows], 0)[2]
         simple[rows] = lengths(moved - responses[rows]) < conditions[rows] / 2
     infinite = np.abs(zeros[:, system.n]) < MARGIN * (errors[:, system.n] + EPS)
     records = blank_records(system, len(points))

@@ -40,36 +40,54 @@ class Room(NamedTuple):
 
     point: Array
     weights: Array  # those of `blend`
+    changes: Array  # two for each row of H
     monomials: Array  # those of F, and then their derivatives times the weight of F
     weighted: Array  # pairs: the monomials times the weight of F
     vector: Array  # pairs: x
+    images: Array  # two of `Layout.images`
     factors: Array  # each form of a block, and the product of those before it
     matrix: Array  # the rows of [∂H/∂y, H, ∂H/∂s]
 
 
 class Kernel:
-    """The route of one system, in single or double precision. Only one thread may use it."""
+    """The `Solver` of one system, in single or double precision. Only one thread may use it."""
 
     def __init__(self, system: System, real: type[np.floating[Any]] = np.float64) -> None:
-        self._layout = lay_out(system, real)
+        self._layout, self._type = lay_out(system, real), np.result_type(real, 1j)
         size, terms = system.n + system.target.k, len(system.target.stack)
         counts = (
             size,
             2 + 2 * system.paths.degrees.size,
+            2 * system.target.rows,
             len(self._layout.factor_starts),
             2 * terms,
             2 * system.n,
+            2,
             2 * system.forms.shape[2],
             size * (size + 2),
         )
         self._room = Room(*(_aligned(count, real) for count in counts))
 
-    def __call__(self, points: Array, s: Array, powers: Array | None = None) -> tuple[Array, Array]:
+    def directions(self, points: Array, s: Array, powers: Array | None = None) -> Array:
+        """As `System.directions`."""
+        return self._run(points, s, powers, np.empty((len(points), 0, 2)))
+
+    def responses(self, points: Array, s: Array, changes: Array) -> Array:
+        """As `System.responses`."""
+        count = changes.shape[2]
+        twos = (changes.take([j, j + 1], axis=2, mode="clip") for j in range(0, count, 2))
+        return np.concatenate([self._run(points, s, None, two) for two in twos])[:count]
+
+    def _run(self, points: Array, s: Array, powers: Array | None, changes: Array) -> Array:
         of_f, of_g = blend(s, powers)
         weights = np.hstack([of_f, of_g.reshape(len(s), np.prod(of_g.shape[1:]))])
-        solved = np.empty((2, *points.shape), dtype=complex)
-        _directions(np.ascontiguousarray(points), weights, self._layout, self._room, solved)
-        return solved[0], solved[1]
+        changes = changes.reshape(len(s), 2 * changes.shape[1])
+        points, weights, changes = (
+            np.ascontiguousarray(each, self._type) for each in (points, weights, changes)
+        )
+        solved = np.empty((2, *points.shape), dtype=self._type)
+        _directions(points, weights, changes, self._layout, self._room, solved)
+        return solved
 
 
 class _NoTime(Exception):
@@ -93,7 +111,7 @@ def prepare(real: type[np.floating[Any]], may_compile: bool) -> bool:
     """
     line = MatrixPolynomial(np.array([[0], [1]]), np.ones((2, 1, 1)))
     kernel = Kernel(build_system(line, fewest_paths(line), np.random.default_rng(0)), real)
-    run = partial(kernel, np.ones((1, 3), dtype=complex), np.ones(1, dtype=complex))
+    run = partial(kernel.directions, np.ones((1, 3), dtype=complex), np.ones(1, dtype=complex))
     try:
         with nullcontext() if may_compile else event.install_listener("numba:compile", _Veto()):
             run()
@@ -127,13 +145,20 @@ def _inner(function: F) -> F:
 
 
 @_compiled
-def _directions(points: Array, weights: Array, layout: Layout, room: Room, out: Array) -> None:
+def _directions(
+    points: Array, weights: Array, changes: Array, layout: Layout, room: Room, out: Array
+) -> None:
+    """`changes`, unless it is empty, takes the place of the columns H and ∂H/∂s."""
     count, size = points.shape
     matrix, width = room.matrix, room.matrix.shape[1] // 2
     for first in range(0, count, width):
         _gather(points, first, room.point)
         _gather(weights, first, room.weights)
         _linearize(layout, room, weights.shape[1] // 2 - 1)
+        if changes.shape[1]:
+            _gather(changes, first, room.changes)
+            for j in range(changes.shape[1]):
+                store(matrix, j // 2 * (size + 2) + size + j % 2, load(room.changes, j))
         _solve(matrix, size)
         for lane in range(min(width, count - first)):
             for side in range(2):
@@ -170,8 +195,8 @@ def _linearize(layout: Layout, room: Room, blocks: int) -> None:
     _evaluate_monomials(layout, room, n)
     for row in range(rows):
         at = row * (size + 2)
-        for j in range(n):
-            store(matrix, at + j, _sum(layout.entries, row * n + j, room.weighted))
+        for j in range(0, n, 2):
+            _two_sums(layout.entries, row * ((n + 1) // 2) + j // 2, room.weighted, matrix, at + j)
         for j in range(n, size):
             store(matrix, at + j, zero)
         target = _add_target(layout, room, row, at + n)
@@ -216,7 +241,9 @@ def _add_target(layout: Layout, room: Room, row: int, at: int) -> Any:
     """Add a row's weighted ∂F/∂z to the matrix from `at` on, and return that row of F."""
     total, terms = spread(room.point, 0j), len(room.weighted) // 2
     for place in range(layout.row_starts[row], layout.row_starts[row + 1]):
-        term, image = layout.terms[np.uintp(place)], _sum(layout.images, place, room.vector)
+        if place % 2 == 0:
+            _two_sums(layout.images, place // 2, room.vector, room.images, 0)
+        term, image = layout.terms[np.uintp(place)], load(room.images, place % 2)
         total = add_product(total, load(room.monomials, term), image)
         first, last = layout.slope_starts[np.uintp(term)], layout.slope_starts[np.uintp(term + 1)]
         for slope in range(first, last):
@@ -255,12 +282,14 @@ def _add_start(layout: Layout, room: Room, row: int, group: int, weight: Any) ->
 
 
 @_inner
-def _sum(sums: Any, index: int, pairs: Array) -> Any:
-    total = spread(pairs, 0j)
+def _two_sums(sums: Any, index: int, pairs: Array, out: Array, at: int) -> None:
+    first = second = spread(pairs, 0j)
     for place in range(sums.starts[np.uintp(index)], sums.starts[np.uintp(index + 1)]):
         value = load(pairs, sums.sources[np.uintp(place)])
-        total = add_multiple(total, sums.coefficients[np.uintp(place)], value)
-    return total
+        first = add_multiple(first, sums.coefficients[np.uintp(place), 0], value)
+        second = add_multiple(second, sums.coefficients[np.uintp(place), 1], value)
+    store(out, at, first)
+    store(out, at + 1, second)
 
 
 @_inner

@@ -146,7 +146,7 @@ def _add_multiple(_: Any, total: Any, number: Any, value: Any) -> Any:
 def _larger(_: Any, left: Any, right: Any) -> Any:
     def emit(builder: Any, left: Any, right: Any) -> Any:
         first, second = _square(builder, left), _square(builder, right)
-        lanes = builder.fcmp_ordered(">", first, builder.fmul(second, second.type(16.0)))
+        lanes = builder.fcmp_ordered(">", first, builder.fmul(second, second.type(64.0)))
         return builder.zext(builder.bitcast(lanes, ir.IntType(first.type.count)), _INDEX)
 
     return _operation(types.int32(left, right), emit)
@@ -172,7 +172,7 @@ conjugate, reciprocal, product = intrinsic(_conjugate), intrinsic(_reciprocal), 
 add_product = intrinsic(_add_product)
 #: ``add_multiple(total, number, value)`` is the same for one real number, in two.
 add_multiple = intrinsic(_add_multiple)
-#: ``larger(left, right)`` is the bit mask of the lanes in which left is over 4 times as large.
+#: ``larger(left, right)`` is the bit mask of the lanes in which left is over 8 times as large.
 larger = intrinsic(_larger)
 #: ``choose(mask, left, right)`` has left in the lanes of the mask, and right in the others.
 choose = intrinsic(_choose)

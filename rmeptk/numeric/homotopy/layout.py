@@ -11,7 +11,8 @@ from rmeptk.numeric.homotopy.system import System
 class Sums(NamedTuple):
     """A sparse complex matrix by rows, for values w that are each followed by i·w.
 
-    Its coefficients are then real, so a real problem takes half the work of a complex one.
+    Its coefficients are then real, so a real problem takes half the work of a complex one. Two
+    rows are kept together, which halves the values that are loaded.
     """
 
     starts: Array
@@ -22,10 +23,10 @@ class Sums(NamedTuple):
 class Layout(NamedTuple):
     """Each array of starts cuts the next array into runs, and ends with its length."""
 
-    entries: Sums  # each entry of F, from the monomials
+    entries: Sums  # the entries of F, from the monomials; each row is padded to an even length
     images: Sums  # for each of `terms`, that row of its matrix times x
     row_starts: Array
-    terms: Array  # the monomials of each row
+    terms: Array  # the monomials of each row, padded to an even number
     slope_starts: Array
     slopes: Array  # for each monomial, its variables and their exponents
     factor_starts: Array
@@ -41,6 +42,11 @@ def lay_out(system: System, real: type[np.floating[Any]]) -> Layout:
     """The tables, with the numbers in that precision."""
     exponents, stack, groups = system.target.exponents, system.target.stack, system.paths.groups
     rows, terms = np.nonzero(stack.any(axis=2).T)
+    images = stack[terms, rows]
+    odd = np.flatnonzero(np.bincount(rows) % 2)
+    ends = np.searchsorted(rows, odd, side="right")
+    rows, terms = np.insert(rows, ends, odd), np.insert(terms, ends, 0)
+    entries = np.pad(stack, ((0, 0), (0, 0), (0, system.n % 2))).reshape(len(stack), -1).T
     owners, variables = np.nonzero(exponents)
     lowered = exponents[owners]
     lowered[np.arange(len(owners)), variables] -= 1
@@ -62,8 +68,8 @@ def lay_out(system: System, real: type[np.floating[Any]]) -> Layout:
     )
     numbers = (system.forms, system.border)
     return Layout(
-        _sums(stack.reshape(len(stack), -1).T, real),
-        _sums(stack[terms, rows], real),
+        _sums(entries, real),
+        _sums(np.insert(images, ends, 0, axis=0), real),
         *(np.array(each, dtype=np.intp, order="C") for each in indices),
         *(np.array(each, dtype=np.result_type(real, 1j), order="C") for each in numbers),
     )
@@ -71,8 +77,10 @@ def lay_out(system: System, real: type[np.floating[Any]]) -> Layout:
 
 def _sums(matrix: Array, real: type[np.floating[Any]]) -> Sums:
     parts = np.ascontiguousarray(matrix, dtype=complex).view(float)
-    rows, sources = np.nonzero(parts)
-    return Sums(_starts(rows, len(parts)), sources.copy(), parts[rows, sources].astype(real))
+    parts = parts.reshape(-1, 2, parts.shape[1])
+    pairs, sources = np.nonzero(parts.any(axis=1))
+    coefficients = np.array(parts[pairs, :, sources], dtype=real, order="C")
+    return Sums(_starts(pairs, len(parts)), sources.copy(), coefficients)
 
 
 def _starts(owners: Array, count: int) -> Array:

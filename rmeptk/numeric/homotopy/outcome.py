@@ -8,7 +8,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.homotopy.endgame import BEGINNING, deepest_points
 from rmeptk.numeric.homotopy.ends import End
-from rmeptk.numeric.homotopy.routes import Route, directions
+from rmeptk.numeric.homotopy.routes import Route, solver
 from rmeptk.numeric.homotopy.start import start_points
 from rmeptk.numeric.homotopy.system import System
 from rmeptk.numeric.homotopy.tracker import Tracker
@@ -73,4 +73,4 @@ class Outcome(Candidates):
         return points, s
 
     def _tracker(self) -> Tracker:
-        return Tracker(self.system, directions(self.system, min(self.route, Route.COMPILED)), _CARE)
+        return Tracker(self.system, solver(self.system, min(self.route, Route.COMPILED)), _CARE)

@@ -9,7 +9,7 @@ import numpy as np
 from rmeptk.base.progress import seconds_left
 from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.homotopy.system import System
-from rmeptk.numeric.homotopy.tracker import Directions
+from rmeptk.numeric.homotopy.tracker import Solver
 
 # Neither can be interrupted, so each is begun only with several times its seconds left.
 _TO_IMPORT, _TO_COMPILE = 2.0, 30.0
@@ -39,10 +39,10 @@ def usable(wanted: Route) -> Route:
     return best
 
 
-def directions(system: System, route: Route) -> Directions:
-    """`System.directions` by a route that is `usable`."""
+def solver(system: System, route: Route) -> Solver:
+    """The solver of a route that is `usable`."""
     if route is Route.NUMPY:
-        return system.directions
+        return system
     from rmeptk.numeric.homotopy.kernel import Kernel
 
     return Kernel(system, _REALS[route])

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.base.arrays import EPS, Array, batches, solve_each
+from rmeptk.base.arrays import Array, batches, solve_each
 from rmeptk.base.progress import check_time
 from rmeptk.numeric.homotopy.paths import Paths
 from rmeptk.numeric.polynomial import MatrixPolynomial
@@ -90,10 +90,8 @@ class System:
             lengths(x - along * others[:, :n]), lengths(points[:, n:] - turns * others[:, n:])
         )
 
-    def directions(
-        self, points: Array, s: Array, powers: Array | None = None
-    ) -> tuple[Array, Array]:
-        """Newton's correction, to be added, and dy/ds; NaN where the Jacobian is singular.
+    def directions(self, points: Array, s: Array, powers: Array | None = None) -> Array:
+        """Newton's corrections, to be added, and dy/ds; NaN where the Jacobian is singular.
 
         `powers` selects the homotopy that finds the zeros of G: see `blend`.
         """
@@ -103,29 +101,24 @@ class System:
             weights = blend(s[part], None if powers is None else powers[part])
             jacobians, sides = self._linearized(points[part], *weights)
             solved[:, part] = solve_each(jacobians, sides).transpose(2, 0, 1)
-        return solved[0], solved[1]
+        return solved
 
-    def sensitivities(self, points: Array, s: complex) -> tuple[Array, Array]:
-        """How zeros of H move when it is changed at random.
-
-        Returns
-        -------
-        roundings : (N, n + k + 1, 2) ndarray
-            Two samples, for one rounding error in each term.
-        responses : (N, n + k + 1) ndarray
-            One sample, for a change of size 1 in each row.
-        """
-        moves = np.empty((*points.shape, 3), dtype=complex)
+    def responses(self, points: Array, s: Array, changes: Array) -> Array:
+        """The (c, N, n + k + 1) moves of zeros of H, to first order, for (N, rows, c) changes."""
+        moves = np.empty((changes.shape[2], *points.shape), dtype=complex)
         for part in batches(len(points), 4 * self._entries):
             check_time(TRACKING)
-            at = points[part]
-            jacobians = self._linearized(at, *blend(np.full(len(at), s)))[0]
-            sizes = self._moduli.residuals(np.abs(at[:, self.n :]), np.abs(at[:, : self.n]))
-            sides = np.zeros((*at.shape, 3), dtype=complex)
-            sides[:, :-2] = self.probes.T[:-2]
-            sides[:, :-2, :2] *= EPS * (sizes + abs(s))[:, :, None]
-            moves[part] = solve_each(jacobians, sides)
-        return moves[:, :, :2], moves[:, :, 2].copy()
+            jacobians = self._linearized(points[part], *blend(s[part]))[0]
+            sides = np.pad(-changes[part], ((0, 0), (0, 2), (0, 0)))
+            moves[:, part] = solve_each(jacobians, sides).transpose(2, 0, 1)
+        return moves
+
+    def term_sizes(self, points: Array) -> Array:
+        """The (N, rows) sums of the moduli of the terms of F."""
+        moduli, sizes = np.abs(points), np.empty((len(points), self.target.rows))
+        for part in batches(len(points), len(self.target.stack) * self.target.rows):
+            sizes[part] = self._moduli.residuals(moduli[part, self.n :], moduli[part, : self.n])
+        return sizes
 
     def products(self, z: Array) -> Array:
         """The (N, rows, groups) products of the forms."""

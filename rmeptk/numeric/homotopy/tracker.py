@@ -31,6 +31,8 @@ _SHRINK, _GROW = 0.2, 2.5
 _DEVIATION = 0.45
 # A move of less than this part of the last correction is not to blame, and is never taken back.
 _STANDING = 0.2
+# A step lengthens x and z by a few percent, so it is enough to scale them this seldom.
+_UNSCALED_STEPS = 4
 # The noise of a sweep, which may run in single precision.
 _ROUGH_NOISE = 1e-5
 # From the accuracy of a sweep, Newton's method reaches rounding level in fewer steps than this.
@@ -38,20 +40,22 @@ _MOST_CORRECTIONS = 8
 _SETTLED = 50 * EPS
 
 
-class Directions(Protocol):
-    """`System.directions`, by any route."""
+class Solver(Protocol):
+    """The linear algebra of a homotopy: the `System` itself, or its compiled kernel."""
 
-    def __call__(
-        self, points: Array, s: Array, powers: Array | None = None
-    ) -> tuple[Array, Array]: ...
+    def directions(self, points: Array, s: Array, powers: Array | None = None) -> Array:
+        """See `System.directions`."""
+
+    def responses(self, points: Array, s: Array, changes: Array) -> Array:
+        """See `System.responses`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tracker:
-    """A homotopy, the route by which its directions are computed, and a level of care from 0."""
+    """A homotopy, the solver of its linear systems, and a level of care from 0."""
 
     system: System
-    directions: Directions
+    solver: Solver
     care: int = 0
 
     def travel(
@@ -79,19 +83,22 @@ class Tracker:
         span, count = end - start, len(points)
         last = points.copy()
         remaining: Array = np.ones(count)
-        corrections, tangents = self.directions(points, np.full(count, start + 0j), powers)
-        points, before = points + corrections, lengths(corrections)
+        corrections, tangents = self.solver.directions(points, np.full(count, start + 0j), powers)
+        points, before = points.astype(corrections.dtype) + corrections, lengths(corrections)
         speeds, left = abs(span) * lengths(tangents), remaining.copy()
         active: Array = np.arange(count)
         steps = np.fmin(_CORRECTION / speeds, 1)
-        for _ in range(attempts):
+        for attempt in range(attempts):
             if not len(active):
                 break
             check_time(TRACKING)
             steps = np.minimum(steps, left)
-            trial = self.system.normalized(points + tangents * (span * steps)[:, None])
+            trial = tangents * (span * steps).astype(points.dtype)[:, None]
+            trial += points
+            if attempt % _UNSCALED_STEPS == 0:
+                trial = self.system.normalized(trial)
             s = end - span * (left - steps) + 0j
-            corrections, slopes = self.directions(trial, s, _some(powers, active))
+            corrections, slopes = self.solver.directions(trial, s, _some(powers, active))
             trial += corrections
             sizes, rates = lengths(corrections), abs(span) * lengths(slopes)
             moves = steps * speeds
@@ -110,10 +117,11 @@ class Tracker:
                 last[active[over]], remaining[active[over]] = points[over], left[over]
                 going = np.flatnonzero(~over)
                 active, points, tangents, before, speeds, left, steps = (
-                    each[going] for each in (active, points, tangents, before, speeds, left, steps)
+                    each.take(going, axis=0)
+                    for each in (active, points, tangents, before, speeds, left, steps)
                 )
         last[active], remaining[active] = points, left
-        return last, remaining
+        return self.system.normalized(last), remaining
 
     def track(
         self,
@@ -160,7 +168,8 @@ class Tracker:
             place = ends[active] - ahead * spans[active]
             s = np.exp(place) if logarithmic else place
             speeds = spans[active] * s if logarithmic else spans[active]
-            return *self.directions(at, s, _some(powers, active)), speeds
+            corrections, slopes = self.solver.directions(at, s, _some(powers, active))
+            return corrections, slopes, speeds
 
         _, tangents, speeds = field(points, left)
         for _ in range(attempts << self.care):
@@ -206,12 +215,23 @@ class Tracker:
         for _ in range(most):
             if not len(active):
                 break
-            corrections = self.directions(points[active], np.full(len(active), s, dtype=complex))[0]
+            corrections = self.solver.directions(
+                points[active], np.full(len(active), s, dtype=complex)
+            )[0]
             points[active] = self.system.normalized(points[active] + corrections)
             last[active], sizes = corrections, lengths(corrections)
             going = (sizes > _SETTLED) & (sizes < before / 2)
             active, before = active[going], sizes[going]
         return points, last
+
+    def sensitivities(self, points: Array, s: complex) -> Array:
+        """Three samples of how zeros of H move when it is changed at random; (3, N, n + k + 1).
+
+        Two are for one rounding error in each term, and the last for a change of 1 in each row.
+        """
+        changes = np.tile(self.system.probes.T[:-2], (len(points), 1, 1))
+        changes[:, :, :2] *= EPS * (self.system.term_sizes(points) + abs(s))[:, :, None]
+        return self.solver.responses(points, np.full(len(points), s, dtype=complex), changes)
 
 
 def _some(powers: Array | None, rows: Array) -> Array | None:

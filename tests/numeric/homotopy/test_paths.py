@@ -34,7 +34,7 @@ def system_of(problem):
 
 def starts_of(system, count):
     with np.errstate(divide="ignore"):
-        points, found = start_points(Tracker(system, system.directions, 1), np.arange(count))
+        points, found = start_points(Tracker(system, system, 1), np.arange(count))
     assert found.all()
     return points
 
@@ -105,18 +105,23 @@ def test_the_kernel_agrees_with_numpy(kernel, name, count):
     system, rng = system_of(COUNTED[name][0]), np.random.default_rng(count)
     numbers = rng.standard_normal((count, 2 * (system.n + system.target.k + 1))).view(complex)
     points, s = system.normalized(numbers[:, 1:]), numbers[:, 0]
-    np.testing.assert_allclose(kernel(system)(points, s), system.directions(points, s), atol=1e-10)
+    np.testing.assert_allclose(
+        kernel(system).directions(points, s), system.directions(points, s), atol=1e-10
+    )
     powers = rng.integers(3, size=(count, *system.paths.degrees.shape))
     expected = system.directions(points, s, powers)
-    np.testing.assert_allclose(kernel(system)(points, s, powers), expected, atol=1e-8)
+    np.testing.assert_allclose(kernel(system).directions(points, s, powers), expected, atol=1e-8)
+    changes = rng.standard_normal((count, system.target.rows, 3))
+    expected = system.responses(points, s, changes)
+    np.testing.assert_allclose(kernel(system).responses(points, s, changes), expected, atol=1e-9)
 
 
 def test_a_bad_point_spoils_no_other_in_the_kernel(kernel):
     system = system_of(COUNTED["linear"][0])
     points, s = starts_of(system, 8), np.full(8, 0.5 + 0j)
-    expected = np.array(kernel(system)(points, s))
+    expected = np.array(kernel(system).directions(points, s))
     points[2], points[5] = np.nan, 0
-    found = np.array(kernel(system)(points, s))
+    found = np.array(kernel(system).directions(points, s))
     assert not np.isfinite(found[:, [2, 5]]).any()
     assert np.array_equal(np.delete(found, [2, 5], axis=1), np.delete(expected, [2, 5], axis=1))
 
