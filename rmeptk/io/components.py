@@ -1,6 +1,7 @@
 """Which columns of a table are the components of the eigenvalues, going by its header."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,17 +14,18 @@ from rmeptk.io.text.table import LONE_NUMBER, Table, counting
 
 # No heading that says something is longer.
 _MAX_HEADING = 60
-_GREEK = {"λ": "lambda", "lam": "lambda", "μ": "mu", "µ": "mu", "η": "eta", "ν": "nu"}
+_GREEK = {"λ": "lambda", "lam": "lambda", "μ": "mu", "η": "eta", "ν": "nu"}
 #: The orders in which unnumbered parameters are usually named.
 _ORDERS = (("lambda", "mu", "eta"), ("lambda", "mu", "nu"), ("x", "y", "z"))
 _NUMBERED = re.compile(r"(lambda|λ|mu|μ|x|l)[ _(\[{]*([0-9]{1,4})[)\]}]?")
 _COUNTER = re.compile(r"(|#|n|no|nr|id|index|row|number)\.?")
 _REMARK = re.compile(
-    r"(remark|note|comment|status|residual|(backward)?[ _]?error|condition([ _]number)?)s?"
+    r"(remark|note|comment|status|res(idual)?|err(or)?|backward([ _]?error)?"
+    r"|cond(ition)?([ _]number)?)s?"
 )
 _PARTS = [
     re.compile(rf"[\W_]*+(?<![a-z])(?:{names})(?![a-z])[\W_]*+")
-    for names in ("re|real", "im|imag|imaginary")
+    for names in ("re|real|(?<=_)r", "im|imag|imaginary|(?<=_)i")
 ]
 
 
@@ -33,15 +35,34 @@ def is_parameter_name(heading: str) -> bool:
     return bool(_NUMBERED.fullmatch(name)) or any(name in (*order, "l") for order in _ORDERS)
 
 
-def component_cells(table: Table, parameters: Sequence[str], notes: list[str]) -> Table:
+def take_multiplicities(table: Table) -> tuple[Table, list[str] | None]:
+    """The table without its column of multiplicities, and that column if there is one."""
+    found = [at for at, name in enumerate(table.names) if _plain(name) in ("multiplicity", "mult")]
+    if not (table.header and len(found) == 1 and len(table.names) <= table.width):
+        return table, None
+    at = found[0] + table.width - len(table.names)  # the first column may have no name
+    rows = [Row(line, cells[:at] + cells[at + 1 :]) for line, cells in table.rows]
+    header = Row(table.header.line, table.names[: found[0]] + table.names[found[0] + 1 :])
+    return replace(table, header=header, rows=rows), table.column(at)
+
+
+def component_cells(
+    table: Table, k: int | None, parameters: Sequence[str], notes: list[str]
+) -> Table:
     """The table with one cell for each component, in their order, and without a header."""
+    if not table.header and table.width - 1 == k and len(table.rows) > 2 and table.counts_rows:
+        notes.append("the first column counts the rows, and is left out")
+        return replace(table, rows=[Row(line, cells[1:]) for line, cells in table.rows])
     if not (table.header and table.rows):
         return replace(table, header=None)
-    headings = table.names
-    if len(headings) == table.width - 1 and table.separator != "," and table.counts_rows:
+    headings, is_numbered = table.names, all(map(str.isdigit, table.column(0)))
+    if len(headings) == table.width - 1 and table.separator != "," and is_numbered:
         headings = ["", *headings]  # as R and pandas print a table
     names = list(map(_plain, headings))
-    has_counter = len(names) > 1 and _COUNTER.fullmatch(names[0]) and table.counts_rows
+    # Rows keep their numbers when they are sorted or filtered.
+    is_count = table.counts_rows or (is_numbered and len(names) - 1 == k)
+    is_counter = _COUNTER.fullmatch(names[0]) and headings[0] not in parameters
+    has_counter = len(names) > 1 and is_counter and is_count
     kept = [
         column
         for column in range(1 if has_counter else 0, len(names))
@@ -57,7 +78,7 @@ def component_cells(table: Table, parameters: Sequence[str], notes: list[str]) -
         is_telling = not has_counter and any(map(LONE_NUMBER.search, headings))
         return table.headed_by(None) if is_telling else replace(table, header=None)
     groups = [groups[index] for index in order] if order else groups
-    used = {0} if has_counter else set()
+    used = {0} if has_counter and table.counts_rows else set()
     used |= {column for group in groups for column in group}
     if unused := [repr(name[:40]) for column, name in enumerate(headings) if column not in used]:
         notes.append(f"columns left out: {listed(unused)}")
@@ -68,7 +89,7 @@ def component_cells(table: Table, parameters: Sequence[str], notes: list[str]) -
 
 
 def _plain(heading: str) -> str:
-    name = heading[:_MAX_HEADING].lower()
+    name = unicodedata.normalize("NFKC", heading[:_MAX_HEADING]).lower().strip("$\\")
     return _GREEK.get(name, name)
 
 

@@ -47,6 +47,9 @@ def read_data(path: Path, notes: list[str]) -> Table | Document | Variables:
     text = read_contents(path, notes)
     if not isinstance(text, str):
         return text
+    lines = text.rstrip().split("\n")
+    if len(lines) > 1 and all(line.startswith('{"') and line.endswith("}") for line in lines):
+        text = "[" + ",\n".join(lines) + "]"  # JSON Lines
     is_meant = bool(text.strip()) and is_json(path, text)
     if is_meant or text.lstrip().startswith("["):
         try:

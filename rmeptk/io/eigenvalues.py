@@ -17,7 +17,7 @@ from rmeptk.base.names import listed
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.io import json_format
 from rmeptk.io.arrays.variables import Variables, dense, is_numeric
-from rmeptk.io.components import component_cells, is_parameter_name
+from rmeptk.io.components import component_cells, is_parameter_name, take_multiplicities
 from rmeptk.io.contents import Document, read_data
 from rmeptk.io.numerals import is_not_finite, parse_double, parse_whole
 from rmeptk.io.text.cells import Row
@@ -142,20 +142,23 @@ def _read(
     names = data.parameters.split() if isinstance(data, Variables) and data.parameters else None
     if isinstance(data, Document):
         names = data.value.get("parameters") if isinstance(data.value, dict) else None
-        data, stated = _from_document(data.value, notes)
+        data, stated = _from_document(data.value, parameters, notes)
     if isinstance(data, Variables):
         claims = _from_array(_find_array(data), k)
         if "multiplicities" in data.arrays:
             stated = dense(data.take("multiplicities")).ravel().tolist()
         notes += data.left_out()
     else:
+        if stated is None:
+            data, stated = take_multiplicities(data)
         claims = _from_table(data, k, parameters, notes)
     claims = _in_order(claims, names, parameters, notes)
     if stated is None:
         return claims, [1] * len(claims.values)
     if not isinstance(stated, list) or len(stated) != len(claims.values):
         raise InputError('"multiplicities" must be a list with one number for each eigenvalue')
-    return claims, [parse_whole(str(each), "a multiplicity") for each in stated]
+    with located("the multiplicities"):
+        return claims, [parse_whole(str(each), "a multiplicity") for each in stated]
 
 
 def _in_order(claims: Claims, names: Any, parameters: Sequence[str], notes: list[str]) -> Claims:
@@ -169,8 +172,11 @@ def _in_order(claims: Claims, names: Any, parameters: Sequence[str], notes: list
     return Claims(claims.values[:, order], claims.given[:, order], claims.places, claims.unit)
 
 
-def _from_document(document: Any, notes: list[str]) -> tuple[Table, Any]:
-    if not isinstance(document, dict) or ("lambda" in document and "eigenvalues" not in document):
+def _from_document(document: Any, parameters: Sequence[str], notes: list[str]) -> tuple[Table, Any]:
+    if not isinstance(document, dict):
+        return tabulate(document, notes), None
+    has_columns = any(key in (*parameters, "columns") or is_parameter_name(key) for key in document)
+    if has_columns and "eigenvalues" not in document:
         return tabulate(document, notes), None
     is_result = str(document.get("format")).startswith("rmeptk-")
     if is_result:
@@ -194,7 +200,7 @@ def _from_table(table: Table, k: int | None, parameters: Sequence[str], notes: l
     for line, cells in table.rows:
         if table.separator == " " and len(cells) != k:
             _refuse_split_numbers(line, cells)
-    table = _unfolded(component_cells(table, parameters, notes), k)
+    table = _unfolded(component_cells(table, k, parameters, notes), k)
     notes += table.left_out()
     width = k or (len(table.rows[0].cells) if table.rows else 0)
     values = []

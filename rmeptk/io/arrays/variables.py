@@ -128,6 +128,8 @@ def size_text(value: Any) -> str:
 def flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Names and values, with the fields of structs in their place."""
     for name, value in values.items():
+        if isinstance(value, np.ndarray) and value.dtype.names:  # NumPy's records
+            value = {field: value[field] for field in value.dtype.names}
         if isinstance(value, dict) and value:
             yield from flattened(value, f"{prefix}{name[:_MAX_STRUCT_NAME]}.")
         else:

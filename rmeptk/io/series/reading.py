@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -17,8 +17,15 @@ from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.variables import Variables, dense
 from rmeptk.io.contents import Document, read_data
-from rmeptk.io.series.clocks import looks_like_dates, read_clock
-from rmeptk.io.series.times import Column, best_time, find_times, in_time_order, is_time_name
+from rmeptk.io.series.clocks import read_clock
+from rmeptk.io.series.times import (
+    Column,
+    best_time,
+    find_times,
+    in_time_order,
+    is_time_name,
+    may_be_time,
+)
 from rmeptk.io.text.cells import MISSING, UNITS, Row, looks_numeric
 from rmeptk.io.text.documents import tabulate
 from rmeptk.io.text.marks import with_decimal_points
@@ -27,6 +34,7 @@ from rmeptk.io.text.table import LONE_NUMBER, Table
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|mean|average)\b", re.I)
 _COMMA_NUMBER = re.compile(rf"[+\-−]?\d++(?:,\d++)?(?:e[+-]?\d++)?[{UNITS}]?", re.I)
 _QUOTIENT = re.compile(r"\d{4}/\d\d?|\d\d?/\d{4}")  # a month, though it reads as a fraction
+_CODE = re.compile(r"-(?:9{3,}+(?:\.9*+0*+)?|99\.9++0*+)")
 _GAP = "a series must have no gap: fill it, or fit the part before or after it"
 # This many rows show what a column holds.
 _SAMPLE_ROWS = 50
@@ -42,25 +50,31 @@ def read_series(path: PathLike, column: str | None = None) -> Column:
         table = tabulate(data.value, notes) if isinstance(data, Document) else data
         if not table.rows:
             raise InputError("the file holds no numbers")
-        return _from_table(_headed(_with_decimal_commas(table, column), column), column, notes)
+        table = _upright(_with_decimal_commas(table, column))
+        return _from_table(_headed(table, column), column, notes)
 
 
 def _from_variables(variables: Variables, column: str | None, notes: list[str]) -> Column:
     found = list(_vectors(variables, column))
     names, arrays = [name for name, _, _ in found], [array for _, _, array in found]
+    texts = {i for i, array in enumerate(arrays) if array.dtype.kind in "MSU"}
     tried = [
-        i for i, name in enumerate(names) if is_time_name(name) or arrays[i].dtype.kind in "MSU"
+        i
+        for i, name in enumerate(names)
+        if name.endswith(":1") or may_be_time(name, list(map(str, arrays[i][:_SAMPLE_ROWS])))
     ]
-    index = _choose(names, sorted(set(range(len(names))) - set(tried)), column)
-    tried = [i for i in tried if i != index and len(arrays[i]) == len(arrays[index])]
-    time = best_time(find_times(names, tried, lambda i: list(map(str, arrays[i]))))
+    times = find_times(names, tried, lambda i: list(map(str, arrays[i]))) if len(names) > 1 else []
+    others = texts.union(*(time.columns for time in times))
+    index = _choose(names, sorted(set(range(len(names))) - others), column)
+    times = [each for each in times if len(each.cells) == len(arrays[index])]
+    time = best_time([each for each in times if index not in each.columns])
     used = {index, *(time.columns if time else ())}
     for i in used:
         variables.take(found[i][1])
     notes += variables.left_out()
     siblings = [name for name, source, _ in found if source == found[index][1]]
-    if others := [name for name in siblings if name != names[index]]:
-        notes.append(f"columns left out: {listed(others)}")
+    if unused := [name for name in siblings if name not in {names[i] for i in used}]:
+        notes.append(f"columns left out: {listed(unused)}")
     places = [f"row {number}" for number in range(1, len(arrays[index]) + 1)] if time else []
     return in_time_order(Column(arrays[index], names[index]), time, places, notes)
 
@@ -102,6 +116,20 @@ def _with_decimal_commas(table: Table, column: str | None) -> Table:
     return single.headed_by(titles[-1]) if titles else single
 
 
+def _upright(table: Table) -> Table:
+    """The table with a row for each time, if it has a column for each."""
+    rows = [table.header, *table.rows] if table.header else table.rows
+    times = rows[0].cells[1:]
+    if not (1 < len(rows) < len(times) and may_be_time("", times)):
+        return table
+    if not ((clock := read_clock(times, False)) and clock.is_regular):
+        return table
+    cells = zip_longest(*(row.cells for row in rows), fillvalue="")
+    columns = [Row(number, list(each)) for number, each in enumerate(cells, 1)]
+    header = None if looks_numeric(columns[0].cells[1]) else columns.pop(0)
+    return replace(table, rows=columns, header=header, unit="column", empty=frozenset())
+
+
 def _headed(table: Table, column: str | None) -> Table:
     """The table with the header that has the wanted column, or that was taken for data."""
     rows = table.rows
@@ -122,10 +150,7 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
     _check_rows(table, len(names))
     sample = replace(table, rows=table.rows[:: len(table.rows) // _SAMPLE_ROWS + 1])
     numeric = {i for i in range(len(names)) if _holds_numbers(sample.column(i))}
-    dated = {
-        i for i in range(len(names)) if i not in numeric and looks_like_dates(sample.column(i))
-    }
-    tried = [i for i, name in enumerate(names) if i == 0 or i in dated or is_time_name(name)]
+    tried = [i for i, name in enumerate(names) if i == 0 or may_be_time(name, sample.column(i))]
     times = find_times(names, tried, table.column) if len(names) > 1 else []
     if len(names) == 1 and column is None:
         _refuse_lone_time(names[0], table.column(0))
@@ -249,6 +274,9 @@ def _values(cells: list[str], places: list[str], name: str, notes: list[str]) ->
         if own_unit != unit:
             raise InputError(f"{place}: {cell!r:.40} is not in the unit of {cells[0]!r:.40}")
         values.append(real)
+    if code := next(filter(_CODE.fullmatch, cells), None):
+        place = places[cells.index(code)]
+        notes.append(f"{place}: {code:.20} is taken as a value, but may mark a missing one")
     if unit:
         notes.append(
             f"the sign {unit} is left out: {cells[0]!r:.40} is {_split_unit(cells[0])[0]:.40}"

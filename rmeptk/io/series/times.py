@@ -1,20 +1,31 @@
 """Which columns hold the time, and the series in its order."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from rmeptk.base.arrays import Array
 from rmeptk.errors import InputError
-from rmeptk.io.series.clocks import Clock, check_spacing, looks_like_dates, read_clock
+from rmeptk.io.series.clocks import Clock, check_spacing, read_clock
+from rmeptk.io.series.dates import NUMBER, YEAR, looks_like_dates
 from rmeptk.io.series.timeline import Timeline
 
+#: The usual headings of each part of a time.
+_HEADINGS = {
+    "year": "years?|yr|jahre?|année|año|anno",
+    "quarter": "quarter|quartal|trimestre",
+    "month": "months?|monat|mois|mes|mese",
+    "day": "day|tag|jour|día",
+    "date": r"(?:\w+[_ ])?date|datum|fecha",
+    "hour": "hour",
+    "time": "time|zeit|uhrzeit|heure|hora",
+    "other": "t|timestamp|datetime|week|woche|period|index|step",
+}
 _TIME_NAME = re.compile(
-    r"(?:t|time|timestamp|(?:\w+[_ ])?date|datetime|year|quarter|month|week|day|hour|period|index"
-    r"|step|jahr|datum|zeit|année|año|fecha)(?:\s*[(\[].*)?",
+    rf"(?:{'|'.join(f'(?P<{part}>{names})' for part, names in _HEADINGS.items())})(?:\s*[(\[].*)?",
     re.I,
 )
 #: Columns that make one time together, and how they are joined.
@@ -26,6 +37,7 @@ _TIME_PARTS = {
     ("date", "time"): "{} {}",
     ("date", "hour"): "{} {}:00",
 }
+_WITH_YEAR = re.compile(rf"{YEAR}(?:\d\d){{0,5}}(?:\.\d\d|\.0*)?|\d\d\.{YEAR}|(?i:week) ?\d+")
 # This many columns are tried as the time.
 _MOST_CLOCKS = 6
 
@@ -58,25 +70,42 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME_NAME.fullmatch(name[:60]))
 
 
+def may_be_time(name: str, sample: list[str]) -> bool:
+    """Whether a column's heading, or some of its cells, suggest the time."""
+    return is_time_name(name) or looks_like_dates(sample) or all(map(_WITH_YEAR.fullmatch, sample))
+
+
 def find_times(names: list[str], tried: list[int], cells: Callable[[int], list[str]]) -> list[Time]:
     """Those of the tried columns that are named as times, look like dates or count the rows."""
-    found: list[Time] = []
-    columns = {names[i].lower(): i for i in tried}
-    for parts, layout in _TIME_PARTS.items():
-        if not found and columns.keys() >= set(parts):
-            indices = [columns[part] for part in parts]
-            # pandas writes the whole numbers of a table of floats as 1959.0.
-            fields = ([cell.removesuffix(".0") for cell in cells(i)] for i in indices)
-            joined = list(map(layout.format, *fields))
-            joined = [cell.replace("QQ", "Q") for cell in joined]
-            if clock := read_clock(joined, True):
-                found.append(Time(indices, " and ".join(names[i] for i in indices), joined, clock))
+    found = list(islice(_joint_times(names, tried, cells), 1))
     for i in tried[:_MOST_CLOCKS]:
         is_named, own = is_time_name(names[i]), cells(i)
         clock = read_clock(own, is_named)
         if clock or is_named or looks_like_dates(own):
             found.append(Time([i], names[i] or f"column {i + 1}", own, clock))
     return found
+
+
+def _joint_times(
+    names: list[str], tried: list[int], cells: Callable[[int], list[str]]
+) -> Iterator[Time]:
+    """Times that are spread over columns: by their headings, or else the first few of a table."""
+    columns = {part.lastgroup: i for i in tried if (part := _TIME_NAME.fullmatch(names[i][:60]))}
+    is_bare = not any(names) and len(set(cells(0))) < len(cells(0))
+    for parts, layout in _TIME_PARTS.items():
+        if is_bare and len(parts) < len(names) and "quarter" not in parts:
+            indices = list(range(len(parts)))
+        elif columns.keys() >= set(parts):
+            indices = [columns[part] for part in parts]
+        else:
+            continue
+        # pandas writes the whole numbers of a table of floats as 1959.0.
+        fields = ([cell.removesuffix(".0") for cell in cells(i)] for i in indices)
+        joined = [cell.replace("QQ", "Q") for cell in map(layout.format, *fields)]
+        clock = read_clock(joined, True)
+        if clock and (not is_bare or (clock.is_regular and may_be_time("", cells(0)))):
+            name = " and ".join(names[i] or f"column {i + 1}" for i in indices)
+            yield Time(indices, name, joined, clock)
 
 
 def best_time(times: list[Time]) -> Time | None:
@@ -100,8 +129,10 @@ def in_time_order(series: Column, time: Time | None, places: list[str], notes: l
     if time is None or len(places) < 3:
         return series
     if time.clock is None:
-        if 0 < 2 * time.cells.count("") < len(places):
-            place = places[time.cells.index("")]
+        has_blanks = 0 < 2 * time.cells.count("") < len(places)
+        is_label = not any(map(str.isdigit, time.cells[-1]))
+        if has_blanks or (is_label and read_clock(time.cells[:-1], True)):
+            place = places[time.cells.index("") if has_blanks else -1]
             raise InputError(
                 f"{place} has no time in {time.name!r:.40}; if it is a total, remove it"
             )
@@ -130,7 +161,7 @@ def in_time_order(series: Column, time: Time | None, places: list[str], notes: l
 def _timeline(cells: list[str], clock: Clock) -> Timeline:
     labels = [cells[row] for row in clock.order]
     values: list[Any] = []
-    if not clock.dates:
+    if not clock.dates and all(map(NUMBER.fullmatch, labels)):
         values = [int(each) if each.lstrip("+-").isdigit() else float(each) for each in labels]
     elif clock.absolute:
         values = [clock.dates[row] for row in clock.order]

@@ -15,16 +15,17 @@ MISSING = re.compile(r"|nan|n/?a|null|none|#.*|[-–—.?]+", re.I)
 _SAMPLE_LINES = 200
 # Every pattern takes linear time: no repetition is tried again from each place within it.
 _COMMENT = re.compile(r'\s*+(?:"?#(?!n/a|[a-z/0]++[!?])|%|//)[#%/\s]*+', re.I)
-_END_COMMENT = re.compile(r"\s[#%](?:\s|$)")
+_END_COMMENT = re.compile(r"(?<!\|)\s[#%](?: |$)")
 _QUOTED = re.compile(r'"[^"]*+"')
 _NUMBER_START = re.compile(
     rf"[(\[\s+\-−–—{UNITS}]*+(?:[.,]?\d|∞|(?:nan|inf|infinity|i|j)[ij]?\s*+(?:[+\-)]|$))"
     r"|(?:#\S+|n/?a|null|none)$",
     re.I,
 )
-_LONE_SIGN = re.compile(r"(?<=[\d.fnN])\s++([+\-−])\s++(?=[\d.ijIN])")
+_LONE_SIGN = re.compile(r"(?<=[\d.fnN])(?:\s++|(?=[+-] ++[\d.]++j))([+\-−])\s++(?=[\d.ijIN])")
 _TWO_NUMBERS = re.compile(r"[\dij)]\s++[(+\-−]*+\d++(?![\d,]*+(?:e[+-]?\d++)?\*?[ij])", re.I)
 _NOT_DECIMAL_COMMA = re.compile(r"\.|,\D|\D,")
+_WORD_AFTER_BLANK = re.compile(r" [^\W\d]{4}")
 _ALIGNING_TAB = re.compile(r", *+\t|\t *+,(?!\d)")
 
 
@@ -97,4 +98,6 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 def _holds_a_number(line: str) -> bool:
     """Whether a line begins with a number, or ends with a cell that is one."""
     last = re.split(r"[,;|\t]", line.rstrip('" \t,;|'))[-1]
-    return looks_numeric(line.lstrip('" \t,;|')) or looks_numeric(last.lstrip('" '))
+    last = last.lstrip('" ')
+    is_prose = _WORD_AFTER_BLANK.search(last)
+    return looks_numeric(line.lstrip('" \t,;|')) or (looks_numeric(last) and not is_prose)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rmeptk.base.entries import ExactNumber, parse_number
+from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, is_not_finite
 from rmeptk.io.text.cells import Row, find_separator, looks_numeric, split, split_comment
@@ -22,9 +23,19 @@ _SPELLINGS = {
     r"\\\n *+": _BREAK,
     r"\\\[(\w++)\]": r"\1",
     r"`[`\d.\0]*+|(?m:^ *+Out ?\[\d++\](?://\w++)?[=:])": "",
-    r"(?<=[\d.\0])(?:\*\^|\*10\^)": "e",
+    r"(?m)^ *+10\^?(-?\d++) ×$": r"1.0e\1 *",
+    r"(?m)= \d++×\d++(?: \w++)?$": "=",
+    r"(?<=[\d.\0])(?:\*\^|[*×]10\^|f(?=-?\d))": "e",
     r"(?<=[\d.]) I\b": "I",
     r"(?<=\d)//(?=\d)": "/",
+    r"\((\d++)\*?I\)/(\d++)|(?<![\d.])(\d++)\*?I/(\d++)": r"\1\3/\2\4I",
+    r"\bI/(\d++)": r"1/\1I",
+    r"(?m)(?<=;) *+\.\.\.$": "",
+    r"(?m)^\$(\w++)$": r"\1 =",
+    r"<- ?c\(": "= (",
+    r"(?m)^ *+\[,(\d++)\].*+": r"Column \1",
+    r"(?m)^ *+\[\d++,\](?= ++[\w-])": "",
+    r"(?<=[\[ ])'([\d.e+\-]++)'(?=[,\]])": r"\1",
     r"\b(?:ComplexInfinity|Indeterminate)\b": "NaN",
     r"\bmpc\(real='([^'\n(]*+)', imag='([^'\n(]*+)'\)": r"\1+\2j",
     r"\b(?:np\.\w++|mpf)\('?([^'()\[\n]*+)'?\)": r"\1",
@@ -36,18 +47,21 @@ _SPELLINGS = {
 }
 _VALUE = r"[ \t]*+[(\[{+\-−\s]*+(?:\.?\d|(?i:inf|nan)|I\b|[\]}])"
 _NAME = r"""(?<![\w.])['"]?(?P<name>[^\W\d][\w.]*+(?:[(\[]\d++[)\]])?)['"]?[ \t]*+"""
-_LABEL = rf"{_NAME}(?:(?:=>|->|→|=|:)(?={_VALUE})|(?:=|->)[ \t]*+$)"
+_LABEL = rf"{_NAME}(?:(?:=>|->|→|=|:)(?={_VALUE})|(?:=|->)[ \t]*+(?=[\[{{(]?\s*+$))"
 _TOKEN = re.compile(rf"{_LABEL}|(?P<mark>[\[\]{{}}();])")
-_NUMBERED = re.compile(rf"\s*+(?:[^\W\d]++ )?\d++[:.)]\s++(?={_LABEL})")
-_COLUMNS = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|and) \d++)?:?\s*+")
-_FACTOR = re.compile(r"\s*+(1\.0++e[+-]\d{1,3}) \*\s*+")
+_NUMBERED = re.compile(rf"\s*+(?:[^\W\d]++ )?(\d{{1,9}})(?:[:.)]\s++(?={_LABEL})|[:)]\s++(?=\S))")
+_NAMES = re.compile(r"\s*+[(\[]((?:[^\W\d]\w*+, ?)++[^\W\d]\w*+)[)\]] *+= *+(?=[(\[])")
+_COLUMNS = re.compile(
+    r"\s*+(?:Columns? (\d{1,9})(?: (?:through|and) \d++)?:?\s*+$|\[(\d{1,9})\] ++(?=[\w-]))"
+)
+_FACTOR = re.compile(r"\s*+(1\.0++e[+-]?\d{1,3}) \*\s*+")
 _SIZE = re.compile(
     r"\s*+(\d++)(?:[×x]\d++|-element) "
     r"(?:[A-Za-z][^{]*+\{.*[}:]|(?:\w++ ){1,4}(?:matrix|vector))\s*+$"
 )
 _CUT_SHORT = re.compile(r"\.\.\.|[…⋮⋱]|<<\d")
 # Text without any of these is no display.
-_HINT = re.compile(r"[=\[{→*×]|->|\([^(),\n]*+,|Column|\d-element|\dx\d|[^\W\d]: ")
+_HINT = re.compile(r"[=\[{→*×]|->|\((?:\(|[^(),\n]*+,)|Column|\d-element|\dx\d|\w: |1\) ")
 
 
 @dataclass
@@ -73,15 +87,25 @@ class _Scanner:
         self.factors: dict[str, str] = {}
         self.asides: list[Row] = []
         self.size = ""
+        #: What lines begin with, as in ``(x, y) = (1, 2)``.
+        self.names: set[str] = set()
+        #: The number before the latest line, if lines are numbered.
+        self.count = -1
         self.depth = 0
         self._name, self._column = "", 0
         self._start, self._pieces = 0, list[str]()
 
     def read(self, number: int, line: str) -> None:
         """Take in a line."""
-        line = line[prefix.end() :] if (prefix := _NUMBERED.match(line)) else line
-        if columns := _COLUMNS.fullmatch(line):
-            self._column = int(columns[1])
+        prefix = _NUMBERED.match(line)
+        if prefix and (prefix["name"] or int(prefix[1]) in (self.count + 1, 1)):
+            self.count, line = int(prefix[1]), line[prefix.end() :]
+        if names := _NAMES.match(line):
+            self.names.add(names[1])
+            line = line[names.end() :]
+        if columns := _COLUMNS.match(line):
+            self._column = int(columns[1] or columns[2])
+            self._read_values(number, line[columns.end() :])
         elif factor := _FACTOR.fullmatch(line):
             self.factors[self._name] = factor[1]
         elif size := _SIZE.match(line):
@@ -154,7 +178,8 @@ def read_display(text: str) -> Table | None:
         is_empty = scanner.size == "0" or any(block.lists for block in scanner.blocks.values())
         return Table([], None, scanner.asides) if is_empty and not scanner.depth else None
     main = max(blocks, key=lambda key: len(blocks[key].rows))
-    if main == ("", 0) and blocks[main].is_bare and not (scanner.size or scanner.factors):
+    is_marked = scanner.size or scanner.factors or scanner.count >= len(blocks[main].rows) - 1 > 0
+    if main == ("", 0) and blocks[main].is_bare and not is_marked:
         return None
     if scanner.depth:
         raise InputError("a bracket is not closed; is the text truncated?")
@@ -169,8 +194,15 @@ def read_display(text: str) -> Table | None:
         rows = _scaled(_rows(block, name), scanner.factors.get(name))
         variables[name] = _side_by_side([variables[name], rows]) if name in variables else rows
     is_flat = len(blocks) == 1 and blocks[main].lists == 1 and not blocks[main].is_nested
+    table = _joined(variables, scanner.asides, is_flat and not scanner.names)
+    if len(scanner.names) > 1:
+        raise InputError(f"the lines have different names: {listed(sorted(scanner.names))}")
+    for names in scanner.names:
+        table = table.headed_by(Row(table.rows[0].line, split(names, ",")))
+    if len(variables) == 1 and scanner.size not in ("", str(len(table.rows))):
+        raise InputError(f"{scanner.size:.20} rows are announced, but {len(table.rows):,} follow")
     prose = [(line, cells[0]) for line, cells in scanner.asides]
-    return with_comments(_joined(variables, scanner.asides, is_flat), sorted(comments + prose))
+    return with_comments(table, sorted(comments + prose))
 
 
 def _plain_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -7,13 +7,15 @@ from rmeptk.errors import InputError
 from rmeptk.io.json_format import describe_value
 from rmeptk.io.numerals import complex_text
 from rmeptk.io.text.cells import Row
-from rmeptk.io.text.table import Table
+from rmeptk.io.text.table import Table, counting
 
 _PART_KEYS = (("re", "im"), ("real", "imag"))
 
 
 def tabulate(document: Any, notes: list[str]) -> Table:
     """The table of a list of values, of rows or of records, or of an object that holds columns."""
+    if isinstance(document, dict) and document.keys() - {"index"} == {"columns", "data"}:
+        return _from_split(document, notes)
     if isinstance(document, dict):
         return _from_columns(document, notes)
     if not isinstance(document, list):
@@ -28,6 +30,16 @@ def tabulate(document: Any, notes: list[str]) -> Table:
     if any(isinstance(each, list) for each in document):
         return _table([each if isinstance(each, list) else [each] for each in document], [])
     return _table([[each] for each in document], [], is_flat=True)
+
+
+def _from_split(document: dict[str, Any], notes: list[str]) -> Table:
+    """pandas keeps the rows apart from their names and from those of the columns."""
+    rows, names = tabulate(document["data"], notes).rows, tabulate(document["columns"], notes)
+    index = tabulate(document.get("index", counting(0, len(rows))), notes).column(0)
+    if len(index) != len(rows):
+        raise InputError('"index" and "data" differ in length')
+    labelled = [[label, *row.cells] for label, row in zip(index, rows, strict=True)]
+    return _table(labelled, ["", *names.column(0)])
 
 
 def _from_columns(document: dict[str, Any], notes: list[str]) -> Table:

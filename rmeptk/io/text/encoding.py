@@ -16,7 +16,9 @@ _MARKS = (
 #: As Python objects, the cells of a table take about this many times the bytes of their text.
 MEMORY_PER_BYTE = 30
 
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060]")
+_INVISIBLE = re.compile(r"[\ufeff\u200b-\u200f\u202a-\u202e\u2060]|\x1b\[[\d;]*+m")  # and colours
+_FIXED_BLANK = re.compile(r"(?<!\d)\xa0|\xa0(?!\d{3}(?!\d))")  # but not between thousands
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)  # around text copied from Markdown
 
@@ -33,6 +35,8 @@ def decode(data: bytes) -> str:
         # Code pages agree on ASCII, so a wrong choice can misspell a heading but not a number.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if not text.isascii():
+        text = _FIXED_BLANK.sub(" ", text.translate(_FULL_WIDTH))
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"the file is not text: line {line} holds the byte {ord(control[0]):#04x}")

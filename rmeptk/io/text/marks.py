@@ -8,10 +8,12 @@ from rmeptk.io.text.cells import NUMBER_CHARACTERS, Row
 
 _DIGIT_RUN = re.compile(r"[.,]?\d[\d.,]*")
 _GROUPED = {
-    ",": re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[1-9]\d{0,2}(?:,\d\d(?=,))*+(?:,\d{3})+(?:\.\d*)?"),
     ".": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
-_GROUP_GAP = re.compile(r"(?<=\d)['’\u00a0\u2009\u202f](?=\d{3}(?!\d))")
+_GROUP_GAP = re.compile(
+    r"(?<=\d)(?:['’\u00a0\u2009\u202f](?=\d{3}(?!\d))| (?=\d{3}(?: \d{3}){0,4},\d))"
+)
 _OTHER_MARK = {".": ",", ",": "."}
 
 

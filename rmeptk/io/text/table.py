@@ -12,12 +12,13 @@ from rmeptk.io.text.cells import MISSING, Row, find_separator, looks_numeric, sp
 from rmeptk.io.text.marks import with_decimal_points
 
 #: A number that is no part of a name, as the 2 of CO2 is.
-LONE_NUMBER = re.compile(r"(?<![\w.])\d")
+LONE_NUMBER = re.compile(r"(?<![\w.])\d|\d\.\d")
 
 # A header is looked for in this many rows.
 _MOST_HEADINGS = 100
 _WORD = re.compile(r"(?<![^\W\d])(?!(?:inf|infinity|nan)(?:im?|j)?\b)[^\W\d]{3}", re.I)
 _PROSE = re.compile(r"[^\W\d]{2,}+[:,]? ++[^\W\d]{2}|[^\W\d]{2,}+:|>>|julia>|octave:")
+_LABELLED_WORDS = re.compile(rf"[^\W\d]{{2,}}+: .*?{_WORD.pattern}", re.I)  # Source: ONS, 2021
 _RULER = re.compile(r"[\s|+:]*+[-=_]{3}[-=_\s|+:]*+")
 _UNIT = re.compile(r"\W*|[(\[].*")
 _GARBLED = re.compile(r"[+\-−]?[a-z]\.\d\S*", re.I)
@@ -157,8 +158,14 @@ def arrange(rows: list[Row], separator: str, unit: str = "line") -> Table:
 
 def _is_footnote(cells: list[str], separator: str) -> bool:
     values = cells[1:2] if separator == " " else cells[1:]
-    is_prose = _PROSE.match(" ".join(cells))
-    return bool(is_prose) and not any(looks_numeric(x) and not _WORD.search(x) for x in values)
+    text = " ".join(cells)
+    if _LABELLED_WORDS.match(text):
+        return True
+    return bool(_PROSE.match(text)) and not any(map(_is_value, values))
+
+
+def _is_value(cell: str) -> bool:
+    return looks_numeric(cell) and not _WORD.search(cell)
 
 
 def _count_headings(rows: list[Row], separator: str) -> int:
@@ -178,9 +185,13 @@ def _count_headings(rows: list[Row], separator: str) -> int:
             top = index
     data = (index for index in range(top, len(rows)) if _is_data(rows[index].cells, columns, width))
     start = next(data, len(rows))
+    if separator == " " and start < len(rows) and rows[start].cells == counting(0, width - 1):
+        return start + 1  # as pandas prints columns that have no name
     # Between the header and the data, a short row is one whose values are missing.
     short = start
     while short and len(cells := rows[short - 1].cells) < width and not _UNIT.fullmatch(cells[0]):
+        if 0 in columns and not looks_numeric(cells[0]):
+            break
         short -= 1
     is_headed = short > 0 and len(rows[short - 1].cells) == width
     return short if is_headed and separator != " " else start
@@ -194,7 +205,7 @@ def _is_data(cells: list[str], columns: set[int], width: int) -> bool:
     if values and all(MISSING.fullmatch(cell) or _GARBLED.fullmatch(cell) for cell in values):
         return any(values)
     # A title such as "2020 sales report" may hold a number, but has not the shape of data.
-    numbers = sum(looks_numeric(cell) and not _WORD.search(cell) for cell in cells)
+    numbers = sum(map(_is_value, cells))
     is_title = len(cells) != width and 2 * numbers < len(cells) and _WORD.search("".join(cells))
     return any(map(looks_numeric, values)) and not is_title
 
@@ -217,13 +228,16 @@ def _find_header(headings: list[Row], table: Table) -> Row | None:
 def with_comments(table: Table, comments: Sequence[tuple[int, str]]) -> Table:
     """The table with the comments that have the shape of a row: its header, or data left out."""
     header, asides = table.header, list(table.asides)
+    is_counted = bool(comments) and table.counts_rows
     for number, text in comments:
         text = re.sub(r"^(columns|fields):", "", text, flags=re.I)
         is_alike = table.separator.strip() and table.separator in text
         cells = split(text, table.separator if is_alike else find_separator([text]))
+        if is_counted and len(cells) == table.width - 1 > 1 and _are_names(cells):
+            cells = ["#", *cells]
         if not cells or (table.rows and len(cells) != table.width):
             continue
-        if all(looks_numeric(cell) and not _WORD.search(cell) for cell in cells):
+        if all(map(_is_value, cells)):
             asides.append(Row(number, [text]))
         elif not table.header and table.rows and number < table.rows[0].line and _are_names(cells):
             header = Row(number, cells)

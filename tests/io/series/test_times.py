@@ -1,6 +1,8 @@
+import json
 import random
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,8 +15,19 @@ MONTHS = pd.date_range("1998-07-01", periods=30, freq="MS")
 HOURS = pd.date_range("2020-02-28 20:00", periods=30, freq="h")
 DAY_LAYOUTS = ["%Y-%m-%d", "%Y%m%d", "%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", "%d/%m/%y", "%m/%d/%y"]
 DAY_LAYOUTS += ["%m-%d-%Y", "%y/%m/%d", "%d-%b-%y", "%B %d, %Y", "%a %d %b %Y"]
+DAY_LAYOUTS += ["%y%m%d", "%d%m%Y", "%Y-%j", "%Y年%m月%d日", "%d.%m."]
 MONTH_LAYOUTS = ["%Y-%m", "%Y%m", "%m/%Y", "%b-%y", "%B %Y", "%YM%m", "%d/%m/%Y", "%m/%d/%Y"]
+MONTH_LAYOUTS += ["%m.%Y", "%Y.%m", "%m/%y", "%y-%b", "%Ym%m", "%Y年%m月"]
+GERMAN = ["Jan", "Feb", "Mrz", "Apr", "Mai", "Jun", "Jul", "Aug", "Sep", "Okt", "Nov", "Dez"]
+FRENCH = ["janv.", "févr.", "mars", "avr.", "mai", "juin", "juil.", "août", "sept.", "oct."]
+FRENCH += ["nov.", "déc."]
 TIMES = {
+    "German": [f"{GERMAN[each.month - 1]} {each:%y}" for each in MONTHS],
+    "French": [f"{FRENCH[each.month - 1]}-{each:%y}" for each in MONTHS],
+    "Spanish": [f"{day} de abril de 2020" for day in range(1, 31)],
+    "short quarters": [f"{i % 4 + 1}Q{10 + i // 4}" for i in range(30)],
+    "fiscal years": [f"{year}/{(year + 1) % 100:02}" for year in range(1985, 2015)],
+    "labels": [f"Week {i}" for i in range(30)],
     **{layout: list(DAYS.strftime(layout)) for layout in DAY_LAYOUTS},
     **{f"monthly {layout}": list(MONTHS.strftime(layout)) for layout in MONTH_LAYOUTS},
     "quarters": [f"Q{i % 4 + 1} {2000 + i // 4}" for i in range(30)],
@@ -57,6 +70,8 @@ def test_dates_order_a_series_and_show_its_gaps(read, name):
         {"day": DAYS.day, "month": DAYS.month, "year": DAYS.year},
         {"exported": ["2024-01-01"] * 30, "observed": DAYS},
         {"year": range(1990, 2020)},
+        {"Jahr": MONTHS.year, "Monat": MONTHS.month},
+        {"timestamp": HOURS.strftime("%Y%m%d%H%M")},
     ],
     ids=" ".join,
 )
@@ -74,7 +89,7 @@ def test_months_that_begin_again_are_not_sorted(read):
 @pytest.mark.parametrize(
     "cells",
     [
-        [f"{day}. Mai 2020" for day in range(1, 31)],
+        [f"{day}. toukokuuta 2020" for day in range(1, 31)],
         [*DAYS.strftime("%Y-%m-%d")[:29], "2000-02-31"],
         [*DAYS.strftime("%d/%m/%Y")[:5], *DAYS.strftime("%m/%d/%Y")[5:]],
     ],
@@ -82,3 +97,63 @@ def test_months_that_begin_again_are_not_sorted(read):
 def test_dates_that_cannot_be_read_are_named(read, cells):
     with pytest.warns(RMEPWarning, match="'when' seems to hold times.* could not all be read"):
         assert read({"when": cells}, range(30)) == VALUES
+
+
+def test_hours_that_run_backwards_through_midnight(read):
+    with pytest.warns(RMEPWarning) as caught:
+        assert read({"when": HOURS.strftime("%H:%M")}, range(12)[::-1]) == VALUES[:12]
+    assert "reversed" in str(caught[-1].message)
+
+
+NEWEST_FIRST = pd.Series(VALUES, MONTHS, name="y")[::-1]
+FRAME = NEWEST_FIRST.rename_axis("date").reset_index()
+SAVED = {
+    "printed": str(NEWEST_FIRST),
+    "a column for each time": NEWEST_FIRST.to_frame().T.to_csv(),
+    "the same without a name": NEWEST_FIRST.to_frame().T.to_csv(index=False),
+    "keyed by milliseconds": json.dumps(
+        {int(1e3 * t.timestamp()): y for t, y in NEWEST_FIRST.items()}
+    ),
+    "split": FRAME.to_json(orient="split", date_format="iso"),
+    "lines": FRAME.to_json(orient="records", lines=True, date_format="iso"),
+    "bare years and months": "".join(f"{t:%Y %m} {y}\n" for t, y in NEWEST_FIRST.items()),
+    "bare dates and hours": "".join(
+        f"{t} {y}\n" for t, y in zip(HOURS[::-1], VALUES[::-1], strict=True)
+    ),
+    "three headers": "Price,Close\nTicker,ABC\nDate,\n" + NEWEST_FIRST.to_csv(header=False),
+    "years under any name": pd.DataFrame({"y": VALUES, "vuosi": range(1990, 2020)})[::-1].to_csv(
+        index=False
+    ),
+    "a source with a year": NEWEST_FIRST.to_csv() + "\nSource: ONS, 2021\n",
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_the_time_is_found_in_any_layout(tmp_path, name):
+    with pytest.warns(RMEPWarning) as caught:
+        assert read_series(write(tmp_path, "y.txt", SAVED[name])).values == VALUES
+    assert "reversed" in str(caught[-1].message)
+
+
+@pytest.mark.parametrize(
+    "array", [FRAME.to_records(index=False), np.c_[np.arange(2019, 1989, -1), VALUES[::-1]]]
+)
+def test_the_time_is_found_in_an_array(tmp_path, array):
+    np.save(tmp_path / "y.npy", array)
+    with pytest.warns(RMEPWarning, match="reversed"):
+        assert read_series(tmp_path / "y.npy").values.tolist() == VALUES
+
+
+def test_a_total_in_any_language_has_no_time(read):
+    with pytest.raises(InputError, match="line 31 has no time"):
+        read({"when": [*MONTHS.strftime("%Y-%m")[:29], "Yhteensä"]}, range(30))
+
+
+def test_several_series_in_one_column_are_suspected(read):
+    with pytest.warns(RMEPWarning, match="several series"):
+        read({"when": [*DAYS[:15], *DAYS[:15]]}, range(30))
+
+
+def test_a_code_for_missing_values_is_named(tmp_path):
+    with pytest.warns(RMEPWarning, match="line 2: -999.9 is taken as a value"):
+        read_series(write(tmp_path, "y.txt", "1.5\n-999.9\n2"))

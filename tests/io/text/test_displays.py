@@ -1,6 +1,7 @@
 """Pasted output. Python's is printed here; the rest is typed as those programs print it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from rmeptk import InputError, RMEPWarning, load_eigenvalues
@@ -33,6 +34,18 @@ DISPLAYS = {
     "Mathematica": "Out[3]= {{1.5 - 2. I, 1/4}, {0. + 3. I, -4}, {5.*^2,\n  1.`20.*^-3}}",
     "Mathematica, rules": r"{{\[Lambda] -> 1.5 - 2.*I, \[Mu] -> 0.25}, {\[Mu] -> -4, \[Lambda] ->"
     "\n 3 I}, {\\[Lambda] -> 500, \\[Mu] -> 1.*10^-3}}",
+    "Mathematica, exact": "{{3/2 - (4*I)/2, 1/4}, {(6 I)/2, -4}, {5.×10^2, 1/1000}}",
+    "MATLAB, live": "e = 3×2 complex\n10^2 ×\n .015 - .02i .0025\n 0 + .03i -.04\n 5 .00001",
+    "MATLAB, continued": "E = [\n1.5-2i 0.25; ...\n 3i -4; ...\n 500 1e-3\n];",
+    "Julia, single": "[1.5f0-2.0f0im 0.25f0; 3im -4; 5.0f2 1.0f-3]",
+    "R": "     [,1]   [,2]\n[1,] 1.5-2i 0.25\n[2,] 0+3i -4\n[3,] 500+0i 0.001",
+    "R, a list": "$lambda\n[1] 1.5-2i 0+3i\n[3] 500+0i\n\n$mu\n[1] 0.25 -4 0.001",
+    "counted lines": "Eigenvalue 1: 1.5-2i, 0.25\nEigenvalue 2: 3i, -4\nEigenvalue 3: 500, 1e-3",
+    "names in brackets": "(x, y) = (1.5-2i, 0.25)\n(x, y) = (3i, -4)\n(x, y) = (500, 1e-3)",
+    "Python, by rows": "\n".join(str(tuple(map(complex, row))) for row in EXPECTED),
+    "pandas": str(pd.DataFrame(EXPECTED, columns=["λ₁", "λ₂"])),
+    "pandas, unnamed": str(pd.DataFrame(EXPECTED)),
+    "colours": "\x1b[1m1.5-2i\x1b[0m\xa00.25\n3i\xa0-4\n５００ 1e-3",
     "SymPy": "[{x: 1.5 - 2*I, y: 1/4}, {x: 3*I, y: -4}, {x: 500, y: 1/1000}]",
     "a name a line": "x = 1.5-2i\ny = 0.25\n\nx = 3i\ny = -4\n\nx = 500\ny = 1e-3",
     "numbered lines": "1: a=1.5-2i b=0.25\n2: a=3i b=-4\n3: a=500 b=1e-3",
@@ -94,6 +107,8 @@ def test_empty_displays(read, text):
     [
         (str(np.ones((2000, 2))), "line 4: the display leaves values out"),
         ("9×2 Matrix{Float64}:\n 1.0 2.0\n ⋮\n 3.0 4.0", "line 3: the display leaves values out"),
+        ("3×2 Matrix{Float64}:\n 1.0 2.0\n 3.0 4.0", "3 rows are announced, but 2 follow"),
+        ("(x, y) = (1, 2)\n(y, x) = (3, 4)", "different names"),
         ("[[1. 2.]\n [3. 4", "not closed"),
         ("x =\n Column 1\n1\n2\n Column 2\n3", "from line 6 have 1 rows, but .* line 3 have 2"),
         ("ans =\n1\n2\nans =\n3\n4", "'ans' is shown more than once"),
@@ -106,3 +121,35 @@ def test_empty_displays(read, text):
 def test_faulty_displays(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, 2)
+
+
+FRAME = pd.DataFrame({"λ₂": [0.25, -4, 7], "λ₁": [1.5, 3, 500]}, index=[7, 2, 4])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        str(FRAME),
+        FRAME.to_csv(),
+        FRAME.to_json(orient="split"),
+        FRAME.to_json(orient="records", lines=True),
+        "0 1.5 0.25\n1 3 -4\n2 500 7",
+        "(mu, lambda) = (0.25, 1.5)\n(mu, lambda) = (-4, 3)\n(mu, lambda) = (7, 500)",
+        "| # | μ | λ |\n|---|---|---|\n| 1 | 0.25 | 1.5 |\n| 2 | -4 | 3 |\n| 3 | 7 | 500 |",
+        "mu_i,mu_r,lambda_r,lambda_i\n0,.25,1.5,0\n0,-4,3,0\n0,7,500,0",
+        "a.json: 3 × 2, 2 parameters, degree 1, real\n\n# lambda1 lambda2 backward\n1 1.5 0.25 0\n"
+        "2 3 -4 0\n3 500 7 0\n\nSpectrum: 3 eigenvalues, 3 real (numerical)",
+    ],
+)
+def test_rows_with_labels_and_columns_in_another_order(read, text):
+    with pytest.warns(RMEPWarning, match="left out|in the order"):
+        assert read(text, 2) == [[1.5, 0.25], [3, -4], [500, 7]]
+
+
+def test_a_column_of_multiplicities(read):
+    assert read("x,multiplicity,y\n1.5,2,7\n3,1,8", 2) == [[1.5, 7], [1.5, 7], [3, 8]]
+
+
+@pytest.mark.parametrize("text", ["x;y\n123 456,5;2", 'x,y\n"1,23,456.5",2'])
+def test_thousands_in_france_and_india(read, text):
+    assert read(text, 2) == [[123456.5, 2]]

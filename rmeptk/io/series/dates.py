@@ -1,0 +1,110 @@
+"""The ways to read a column as dates, with the day, month and year in one order throughout."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import accumulate
+
+#: No date is longer, and dateutil's time grows faster than the length.
+MAX_DATE_LENGTH = 60
+#: Fills in what a date leaves unsaid: a leap year that no series lies in.
+NO_YEAR = 5200
+NUMBER = re.compile(r"[+-]?\d{1,15}(?:\.\d{0,30})?(?:e[+-]?\d\d?)?", re.I)
+YEAR = r"(?:1[6-9]|20)\d\d"
+
+#: How the months begin in English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = (
+    *("jan|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei"),
+    *("jun|juin|giu", "jul|juil|lug", "aug|aoû|ago", "sep|set", "oct|okt|ott|out", "nov"),
+    "dec|dez|déc|dic",
+)
+_MONTH = "|".join(f"({starts})" for starts in _MONTHS)
+_MONTH_NAME = re.compile(rf"(?<![^\W\d_])(?:{_MONTH})[^\W\d_]{{0,7}}+\.?(?![^\W\d_])", re.I)
+_QUARTER = re.compile(r"(?<!\d)([1-4])Q|Q([1-4])(?!\d)", re.I)
+_DATE_LIKE = re.compile(
+    rf"\d[-/:]\d|\d\.\d\d?\.|(?<![\d.]){YEAR}(?!\d)|\b(?:{_MONTH})(?:[^\W\d]{{0,7}}\W*\d|\b)"
+    rf"|{_QUARTER.pattern}|^(?:janu|febru|march|april|june|july|august|septem|octob|novem|decem)",
+    re.I,
+)
+#: What dateutil does not read, or takes for a day. A blank stands for any mark between fields.
+_LAYOUTS = ("%b %y", "%y %b", "%m %Y", "%Y %m", "%Y m %m", "%m %y", "%Y %j")
+_UNMARKED = {
+    6: ("%Y%m", "%y%m%d"),
+    8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"),
+    10: ("%Y%m%d%H",),
+    12: ("%Y%m%d%H%M",),
+    14: ("%Y%m%d%H%M%S",),
+}
+
+
+def looks_like_dates(cells: Sequence[str]) -> bool:
+    """Whether most cells have the look of a date or a time of day, and not of a number."""
+    dates = (_DATE_LIKE.search(x[:MAX_DATE_LENGTH]) and not NUMBER.fullmatch(x) for x in cells)
+    return 2 * sum(map(bool, dates)) > len(cells)
+
+
+def read_dates(cells: Sequence[str]) -> Iterator[list[datetime]]:
+    """Each reading under which all the cells are dates."""
+    are_numbers = all(map(NUMBER.fullmatch, cells))
+    if not are_numbers:
+        with suppress(ValueError):
+            yield list(map(datetime.fromisoformat, cells))
+            return
+    cells = list(map(_in_english, cells))
+    fields = [" ".join(re.findall(r"\d+|[^\W\d_]+", cell)) for cell in cells]
+    lengths = set(map(len, cells))
+    unmarked = _UNMARKED.get(len(cells[0]), ()) if len(lengths) == 1 else ()
+    for layout in (*unmarked, *_LAYOUTS) if len(lengths) == 1 or not are_numbers else ():
+        with suppress(ValueError):
+            dates = [datetime.strptime(each, layout) for each in fields]
+            if "%y" in layout:
+                yield list(accumulate(dates, _nearest))
+            elif re.fullmatch(YEAR, str(dates[0].year)):
+                yield dates
+    if not are_numbers:
+        yield from _parsed(cells)
+        if re.match(r"\d\d?\D", cells[0]):
+            yield from _parsed(cells, dayfirst=True)
+            yield from _parsed(cells, yearfirst=True)
+
+
+def _in_english(cell: str) -> str:
+    """A date with the English name of its month, or of its quarter's last month."""
+    cell = _MONTH_NAME.sub(lambda name: _MONTHS[(name.lastindex or 1) - 1][:3], cell)
+    cell = _QUARTER.sub(lambda q: f" {_MONTHS[3 * int(q[1] or q[2]) - 1][:3]} ", cell)
+    cell = re.sub(r"^(\d\d?)\.(\d\d?)\.$", r"\1/\2", cell.replace(" de ", " "))
+    return re.sub("[年月년월] ?", "-", re.sub("[日일]", " ", cell)).strip("- ")
+
+
+def _parsed(cells: list[str], **order: bool) -> Iterator[list[datetime]]:
+    from dateutil.parser import parse
+
+    default = datetime(NO_YEAR, 1, 1)
+    try:
+        dates = [parse(cell, default=default, tzinfos=_offset, **order) for cell in cells]
+    except (ValueError, ArithmeticError):
+        return
+    # Where 13/01 cannot have its month first, dateutil turns that one date round without a word.
+    fields = {"year", "month", "day", "hour"}
+    for cell, date in zip(cells, dates, strict=True):
+        if first := re.match(r"(\d\d?)[-/.]\d", cell):
+            fields = {name for name in fields if getattr(date, name) % 100 == int(first[1])}
+    if fields:
+        has_century = all(re.search(r"\d{4}", cell) for cell in cells)
+        with suppress(ValueError):  # a year that has no 29 February
+            yield dates if has_century else list(accumulate(dates, _nearest))
+
+
+def _offset(name: str | None, seconds: int | None) -> int | None:
+    """A zone's name says nothing for certain, so only an offset counts."""
+    if seconds and abs(seconds) >= 24 * 3600:
+        raise ValueError("no zone is a day ahead or behind")
+    return seconds
+
+
+def _nearest(previous: datetime, date: datetime) -> datetime:
+    """The date in the century, or if it has no year in the year, that is nearest the previous."""
+    period = 1 if date.year == NO_YEAR else 100
+    years = previous.year - date.year + (previous.month - date.month) / 12
+    return date.replace(year=date.year + period * round(years / period))
