@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli.commands import check, count, fits, reference, solve, verify
+from rmeptk.cli.commands import check, count, fits, recheck, reference, solve, verify
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.command("solve", cls=ListsMethods)(solve.run)
 app.command("verify", cls=ListsMethods)(verify.run)
+app.command("recheck")(recheck.run)
 app.command("count")(count.run)
 app.command("reference")(reference.run)
 app.command("check")(check.run)

@@ -1,0 +1,43 @@
+"""The checker is one short file, and runs without rmeptk."""
+
+import ast
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from rmeptk import checker
+from tests.io.samples import EXAMPLES
+
+SOURCE = Path(checker.__file__)
+# Version 1, as it was first written: it must keep passing.
+SAVED = Path(__file__).with_name("version1.json")
+PROBLEMS = sorted(EXAMPLES.glob("*.json"))
+
+
+def rechecked(python, folder, *arguments):
+    command = [python, "-I", shutil.copy(SOURCE, folder), *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+
+
+def test_it_imports_the_standard_library_and_flint():
+    nodes = list(ast.walk(ast.parse(SOURCE.read_text("utf-8"))))
+    modules = {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
+    modules |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    assert {name.partition(".")[0] for name in modules} - sys.stdlib_module_names == {"flint"}
+    names = {node.id for node in nodes if isinstance(node, ast.Name)}
+    assert not names & {"eval", "exec", "compile", "__import__"}
+
+
+def test_it_stays_short():
+    assert len(SOURCE.read_text("utf-8").splitlines()) <= 420
+
+
+def test_a_copy_runs_as_a_script(tmp_path):
+    done = rechecked(sys.executable, tmp_path, SAVED)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.endswith("Proved: the claims are all the eigenvalues of the problem.\n")
+    for arguments, cause in (((), "usage"), (("absent.json",), "No such file")):
+        done = rechecked(sys.executable, tmp_path, *arguments)
+        assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+        assert cause in done.stderr
