@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeAlias
@@ -9,11 +10,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmeptk.base.arguments import warn_of
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
+from rmeptk.base.files import located
 from rmeptk.base.limits import MAX_DEGREE, MAX_PARAMETERS, plural
 from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.base.names import default_names, listed, own_names, read_names
+from rmeptk.base.orthogonal import in_monomials, read_basis
 from rmeptk.errors import InputError, NormalRankError, TooLargeError
 
 _EQUATION = "a list of matrices [V0, V1, ..., Vk] or a mapping from exponents to matrices"
@@ -23,9 +27,16 @@ class PolynomialMatrix:
     """M(λ) = Σ λ^ω A_ω of any shape, with exact entries: what `RMEP` and `System` share."""
 
     def __init__(
-        self, coefficients: Mapping[Any, Any], *, parameters: str | Sequence[str] | None = None
+        self,
+        coefficients: Mapping[Any, Any],
+        *,
+        parameters: str | Sequence[str] | None = None,
+        basis: str = "monomial",
     ) -> None:
-        self._terms = _read_terms(coefficients)
+        self._terms = in_monomials(_read_terms(coefficients), read_basis(basis))
+        rows, n = next(iter(self._terms.values())).rounded.shape
+        if rows < n:
+            self._terms = {key: term.transposed() for key, term in self._terms.items()}
         exponent, matrix = next(iter(self._terms.items()))
         self.k: int = len(exponent)
         self.parameters = default_names(self.k) if parameters is None else read_names(parameters)
@@ -37,16 +48,19 @@ class PolynomialMatrix:
         self._symbol_names = self.parameters
         self.rows: int = matrix.rounded.shape[0]
         self.n: int = matrix.rounded.shape[1]
-        self._require_rows()
+        wide = f"the matrices are {rows} × {n}, so their transposes are taken"
+        with located(wide) if rows < n else nullcontext():
+            self._require_rows()
         self._nonzero = {key: term for key, term in self._terms.items() if term.rounded.any()}
         if not self._nonzero:
             raise NormalRankError("every matrix is zero, so the normal rank is 0")
         self.degree: int = max(map(sum, self._nonzero))
         self.is_real: bool = not any(np.iscomplexobj(t.rounded) for t in self._nonzero.values())
+        if rows < n:
+            warn_of([f"{wide}: the rank is to fall below {rows}, and eigenvectors are left ones"])
 
     def _require_rows(self) -> None:
-        if self.rows < self.n:
-            raise InputError(f"the matrices are {self.rows} × {self.n}: too few rows")
+        """An equation of a system may be square."""
 
     def to_sympy(self, symbols: Sequence[Any] | None = None) -> tuple[Any, tuple[Any, ...]]:
         """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`."""
@@ -143,6 +157,9 @@ class RMEP(PolynomialMatrix):
         lists, SciPy sparse matrices or SymPy matrices.
     parameters : str or sequence of str, optional
         Their names, for tables, plots and files. They play no part in ``==``.
+    basis : str
+        With ``"chebyshev"`` or ``"legendre"``, ω stands for the product of those polynomials of
+        the degrees ω₁, …, ωₖ. The problem is converted to monomials exactly.
 
     Attributes
     ----------
@@ -154,6 +171,11 @@ class RMEP(PolynomialMatrix):
         The highest total degree of a monomial with a nonzero matrix.
     is_real : bool
         Whether every entry is real.
+
+    Warns
+    -----
+    RMEPWarning
+        If the matrices are wide: they are transposed.
 
     Raises
     ------
@@ -384,6 +406,16 @@ def require_problem(problem: object, *, or_system: bool = False) -> None:
         raise InputError(
             f"expected an RMEP, not {type(problem).__name__}; build one with RMEP(...) or load(...)"
         )
+
+
+def read_in_basis(problem: Problem, basis: str) -> Problem:
+    """The problem that these matrices are if their exponents number the polynomials of a basis."""
+    if basis == "monomial":
+        return problem
+    equations = [in_monomials(each.exact_coefficients, basis) for each in problem.equations]
+    if isinstance(problem, System):
+        return System(equations, parameters=problem.parameters)
+    return RMEP(equations[0], parameters=problem.parameters)
 
 
 def assembled_terms(

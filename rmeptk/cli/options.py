@@ -15,6 +15,14 @@ ProblemFile = Annotated[
         "typed text, rmeptk's JSON, MacaulayLab's CSV, .npz or .mat.",
     ),
 ]
+Basis = Annotated[
+    str | None,
+    typer.Option(
+        "--basis",
+        metavar="NAME",
+        help="The basis of the problem's matrices: monomial, chebyshev or legendre.",
+    ),
+]
 Method = Annotated[str, typer.Option("--method", metavar="NAME", help="The solver's method")]
 Seed = Annotated[
     int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")

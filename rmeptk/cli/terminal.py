@@ -51,5 +51,7 @@ def say_problem(source: ProblemFile) -> None:
     say(f"{printable(source.path or source.name)}: {'' if kind == 'RMEP' else 'a system, '}{facts}")
     if names := own_names(source.problem.parameters):
         say(f"  parameters: {listed(names)}")
+    if source.basis and source.basis != "monomial":
+        say(f"  read in the {source.basis.capitalize()} basis")
     for equation in source.equations:
         say(f"  {equation}")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmeptk.base.files import PathLike, as_path, check_target, reading, write_atomically
+from rmeptk.base.orthogonal import read_basis
 from rmeptk.errors import InputError
 from rmeptk.io import json_format, macaulaylab, typed
 from rmeptk.io.arrays import matlab, numpy_format
@@ -12,7 +13,7 @@ from rmeptk.io.arrays.problems import from_variables, to_variables
 from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.io.text.table import Table
-from rmeptk.problem import Problem, require_problem
+from rmeptk.problem import Problem, read_in_basis, require_problem
 
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".json": json_format.write_problem,
@@ -30,6 +31,8 @@ class ProblemFile(NamedTuple):
     path: Path | None
     problem: Problem
     equations: Sequence[str] = ()
+    #: That of the matrices in the file, if it or the caller names one.
+    basis: str | None = None
 
     @property
     def name(self) -> str:
@@ -37,7 +40,7 @@ class ProblemFile(NamedTuple):
         return self.path.name if self.path else "typed problem"
 
 
-def load(path: PathLike) -> Problem:
+def load(path: PathLike, *, basis: str | None = None) -> Problem:
     """Read a problem or a system from a file, or from typed text.
 
     Entries are kept exactly: decimal text is that decimal number, and a stored double is that
@@ -49,6 +52,9 @@ def load(path: PathLike) -> Problem:
         rmeptk's JSON, MacaulayLab's CSV, a .npz or .mat file, Octave's text, or a typed
         problem. The format is told from the contents. A string that names no file may be the
         typed problem itself.
+    basis : str, optional
+        ``"chebyshev"`` or ``"legendre"``, as for `RMEP`. By default it is the one that a variable
+        named basis gives, or else ``"monomial"``.
 
     Returns
     -------
@@ -74,34 +80,43 @@ def load(path: PathLike) -> Problem:
     RMEP(2 × 1, 2 parameters, degree 2, real)
     """
     if typed.is_typed_argument(path):
-        return read_source(path).problem
+        return read_source(path, basis).problem
     file = as_path(path)
     with reading(file) as notes:
-        return read_problem(file, notes).problem
+        return _in_basis(read_problem(file, notes), basis).problem
 
 
-def read_source(source: PathLike) -> ProblemFile:
+def read_source(source: PathLike, basis: str | None = None) -> ProblemFile:
     """`load`, with how the problem was read."""
     if typed.is_typed_argument(source):
-        return ProblemFile(None, typed.read_problem(str(source)))
+        return _in_basis(
+            ProblemFile(None, typed.read_problem(str(source)), basis="monomial"), basis
+        )
     file = as_path(source)
     with reading(file) as notes:
-        return read_problem(file, notes)
+        return _in_basis(read_problem(file, notes), basis)
+
+
+def _in_basis(source: ProblemFile, basis: str | None) -> ProblemFile:
+    basis = source.basis if basis is None else read_basis(basis)
+    if source.basis not in (None, basis):
+        raise InputError(f"the problem is given in the {source.basis} basis, not the {basis} one")
+    return source._replace(problem=read_in_basis(source.problem, basis or "monomial"), basis=basis)
 
 
 def read_problem(file: Path, notes: list[str]) -> ProblemFile:
-    """`load`, which adds to `notes` what it would warn of."""
+    """The matrices as they stand in the file; `notes` gets what `load` warns of."""
     contents = read_contents(file, notes)
     if isinstance(contents, Variables):
-        problem, equations = from_variables(contents, notes)
+        problem, equations, basis = from_variables(contents, notes)
         notes += contents.left_out()
-        return ProblemFile(file, problem, equations)
+        return ProblemFile(file, problem, equations, basis)
     if isinstance(contents, Table):
         return ProblemFile(file, macaulaylab.read_problem(contents, notes))
     if not contents.strip():
         raise InputError("the file is empty")
     if file.suffix.lower() != ".json" and typed.is_typed(contents):
-        return ProblemFile(file, typed.read_problem(contents))
+        return ProblemFile(file, typed.read_problem(contents), basis="monomial")
     if is_json(file, contents):
         return ProblemFile(file, json_format.read_problem(contents))
     return ProblemFile(file, macaulaylab.read_text(contents, notes))

@@ -44,8 +44,8 @@ def test_a_support_in_a_struct_is_used():
 
 def test_a_basis_is_not_ignored():
     outcome = run("solve", FILES / "basis-variable.mat")
-    assert outcome.status == 2
-    assert "chebyshev" in outcome.err
+    assert outcome.status == 0
+    assert "read in the Chebyshev basis" in outcome.out
 
 
 def test_a_cubic_stack_is_ambiguous():

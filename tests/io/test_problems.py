@@ -134,7 +134,6 @@ def test_the_database(shared):
         (one_term(matrix="[[[1, 2]]]"), "not a list"),
         (one_term(matrix="[[\"__import__('os')\"]]"), "is not a number"),
         (one_term(matrix="[[1, 2], [3]]"), "row 2 has 1 entries"),
-        (one_term(matrix="[[1, 2]]"), "too few rows"),
         (one_term("[-1]"), "term 1: an exponent must be a non-negative integer, not -1"),
         (one_term("[1.5]"), "not 1.5"),
         (one_term("[true]"), "non-negative integers"),

@@ -69,6 +69,11 @@ class ExactMatrix:
         inexact = {(i, places[j]): z for (i, j), z in self.inexact.items() if kept[j]}
         return ExactMatrix(_narrowed(self.rounded[:, kept]), inexact)
 
+    def transposed(self) -> "ExactMatrix":
+        """Without conjugation."""
+        inexact = {(j, i): z for (i, j), z in self.inexact.items()}
+        return ExactMatrix(_narrowed(self.rounded.T), inexact)
+
     def differs(self) -> Array:
         """Which entries differ from their doubles, by a relative 2⁻⁵³ at most."""
         mask = np.zeros(self.rounded.shape, dtype=bool)

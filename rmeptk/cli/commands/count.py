@@ -14,6 +14,7 @@ from rmeptk.results import Count
 def run(
     problem_file: options.ProblemFile,
     prove: options.Prove = False,
+    basis: options.Basis = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     as_json: options.AsJson = False,
@@ -22,7 +23,7 @@ def run(
     """Count the eigenvalues of a problem, in exact arithmetic."""
     output: Output[Count] = Output([problem_file], as_json=as_json, file=file, writers={})
     with working("counting"):
-        source = load_problem(problem_file, as_json=as_json)
+        source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem = source.problem
         total = rmeptk.count(problem, prove=prove or None, seed=seed, time_budget=time_budget)
 

@@ -27,6 +27,7 @@ def run(
         int, typer.Option("--digits", metavar="D", help="The number of correct digits.")
     ] = 50,
     prove: options.Prove = False,
+    basis: options.Basis = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     workers: options.Workers = 1,
@@ -39,7 +40,7 @@ def run(
     """Find every eigenvalue to many digits, with its multiplicity."""
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("computing reference eigenvalues"):
-        source = load_problem(problem_file, as_json=as_json)
+        source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem: Any = source.problem
         with connected(scheduler, workers) as executor:
             result = rmeptk.reference(

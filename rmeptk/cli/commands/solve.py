@@ -23,6 +23,7 @@ _WRITERS = eigenvalue_writers(_eigenvalues)
 def run(
     problem_file: options.ProblemFile,
     method: options.Method = "auto",
+    basis: options.Basis = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     workers: options.Workers = 1,
@@ -36,7 +37,7 @@ def run(
     """Find every eigenvalue of a problem, in floating point."""
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("solving"):
-        source = load_problem(problem_file, as_json=as_json)
+        source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem: Any = source.problem
         with connected(scheduler, workers) as executor:
             spectrum = rmeptk.solve(

@@ -59,6 +59,7 @@ def run(
     ] = None,
     method: options.Method = "auto",
     prove: options.Prove = False,
+    basis: options.Basis = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     workers: options.Workers = 1,
@@ -77,7 +78,7 @@ def run(
     inputs = (problem_file, claims_file)
     output = Output(inputs, as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("verifying"):
-        source = load_problem(problem_file, as_json=as_json)
+        source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem: Any = source.problem
         names = problem.parameters
         claims = read_claims(claims_file, problem.k, names) if claims_file else None

@@ -8,6 +8,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.files import located
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.base.names import own_names, printable
+from rmeptk.base.orthogonal import read_basis
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
 from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables
@@ -30,28 +31,29 @@ def to_variables(problem: Problem) -> dict[str, Any]:
     return equations[0] | common
 
 
-def from_variables(variables: Variables, notes: list[str]) -> tuple[Problem, list[str]]:
-    """The problem in a file's variables, and its equations where their signs are a convention."""
+def from_variables(variables: Variables, notes: list[str]) -> tuple[Problem, list[str], str | None]:
+    """The problem in a file's variables, as if in monomials.
+
+    Also its equations, where their signs are a convention, and the basis, if the file names one.
+    """
     names = variables.parameters
     if layouts := own_equations(variables):
         equations = [read_terms(variables, layout, notes) for layout in layouts]
-        return System(equations, parameters=names), []
+        return System(equations, parameters=names), [], None
     layout = find_layout(variables)
     basis = _read_basis(variables, layout)
-    if basis != "monomial":
-        raise InputError(f"the basis is {basis!r:.40}, and only the monomial basis is read")
     if layout.kind == "system":
-        return _multipareig_system(_coefficients(variables, layout))
-    return RMEP(read_terms(variables, layout, notes), parameters=names), []
+        return *_multipareig_system(_coefficients(variables, layout)), basis
+    return RMEP(read_terms(variables, layout, notes), parameters=names), [], basis
 
 
-def _read_basis(variables: Variables, layout: Layout) -> str:
+def _read_basis(variables: Variables, layout: Layout) -> str | None:
     """The text named basis, beside the matrices or their exponents."""
     prefixes = [layout.prefix, *(name[: name.rfind(".") + 1] for name in layout.tables), ""]
     for name in (prefix + "basis" for prefix in prefixes):
         if name in variables.arrays and not is_numeric(variables.arrays[name]):
-            return variables.take_text(name).strip().lower()
-    return "monomial"
+            return read_basis(variables.take_text(name))
+    return None
 
 
 def _coefficients(variables: Variables, layout: Layout) -> list[dict[str, Any]]:

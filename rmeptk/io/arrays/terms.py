@@ -133,9 +133,7 @@ def _degree(terms: int, k: int) -> int | None:
 
 def _usual_exponents(terms: int, rows: int, n: int) -> list[Exponent]:
     """Every monomial up to some degree in the paper's order, with k given by the shape."""
-    k = rows - n + 1
-    if k < 1:
-        raise InputError(f"too few rows: the matrices are {rows} × {n}; are they transposed?")
+    k = abs(rows - n) + 1
     degree = _degree(terms, k)
     if degree is None:
         raise InputError(
@@ -168,7 +166,7 @@ def _unnamed_table(variables: Variables, layout: Layout, matrices: list[ExactMat
     if len(others) == 1:
         return list(tables)
     rows, n = matrices[0].rounded.shape
-    if likely := [name for name, table in tables.items() if table.shape[1] == rows - n + 1]:
+    if likely := [name for name, table in tables.items() if table.shape[1] == abs(rows - n) + 1]:
         raise InputError(
             f"{listed(likely)} may be a table of exponents; name it 'exponents' if it is, "
             "or else save the matrices alone"

@@ -182,7 +182,7 @@ def test_a_cell_for_the_one_equation(tmp_path):
         ({"A": cell(A, B, C, A)}, "takes 3 of them.*not 4.*'exponents'"),
         ({"A": cell(A, B, [[1.0]])}, r"shapes differ: A\{1\} is 3 × 2, and A\{3\} is 1 × 1"),
         ({"A": cell(A, B, np.full((3, 2), np.nan))}, r"A\{3\}, row 1, column 1: nan is not finite"),
-        ({"A": cell([[1, 2]], [[3, 4]])}, "too few rows"),
+        ({"A": cell([[1, 2]], [[3, 4]])}, "1 × 2 mean k = 2"),
         ({"A": cell(A, B, C), "exponents": TABLE.T}, "2 × 3, but needs a row for each"),
         ({"A": cell(A, B, C), "exponents": TABLE / 4}, "non-negative integers"),
         ({"A": cell(A, B, C), "exponents": -TABLE}, "non-negative integers"),
