@@ -29,8 +29,10 @@ _DATE_LIKE = re.compile(
 )
 #: What dateutil does not read, or takes for a day. A blank stands for any mark between fields.
 _LAYOUTS = ("%b %y", "%y %b", "%m %Y", "%Y %m", "%Y m %m", "%m %y", "%Y %j")
-_UNMARKED = {
+#: The dates that look like numbers, by their length.
+_NUMERIC = {
     6: ("%Y%m", "%y%m%d"),
+    7: ("%m %Y", "%Y %m"),
     8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"),
     10: ("%Y%m%d%H",),
     12: ("%Y%m%d%H%M",),
@@ -52,10 +54,11 @@ def read_dates(cells: Sequence[str]) -> Iterator[list[datetime]]:
             yield list(map(datetime.fromisoformat, cells))
             return
     cells = list(map(_in_english, cells))
-    fields = [" ".join(re.findall(r"\d+|[^\W\d_]+", cell)) for cell in cells]
-    lengths = set(map(len, cells))
-    unmarked = _UNMARKED.get(len(cells[0]), ()) if len(lengths) == 1 else ()
-    for layout in (*unmarked, *_LAYOUTS) if len(lengths) == 1 or not are_numbers else ():
+    fields = [" ".join(re.findall(r"\d+|[^\W\d_]+|:", cell)) for cell in cells]
+    layouts: Sequence[str] = _LAYOUTS
+    if are_numbers:
+        layouts = _NUMERIC.get(len(cells[0]), ()) if len(set(map(len, cells))) == 1 else ()
+    for layout in layouts:
         with suppress(ValueError):
             dates = [datetime.strptime(each, layout) for each in fields]
             if "%y" in layout:

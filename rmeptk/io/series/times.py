@@ -163,7 +163,7 @@ def _timeline(cells: list[str], clock: Clock) -> Timeline:
     values: list[Any] = []
     if not clock.dates and all(map(NUMBER.fullmatch, labels)):
         values = [int(each) if each.lstrip("+-").isdigit() else float(each) for each in labels]
-    elif clock.absolute:
+    elif clock.dates and clock.absolute:
         values = [clock.dates[row] for row in clock.order]
         if any(date.tzinfo for date in values):
             values = [date if date.tzinfo else date.replace(tzinfo=UTC) for date in values]
