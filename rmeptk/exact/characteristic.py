@@ -6,7 +6,8 @@ from typing import Any
 
 import flint
 
-from rmeptk.base.progress import Advance, stage
+from rmeptk.base.progress import Advance, check_time, spend, stage
+from rmeptk.exact import costs
 
 # The primes lie just above 2⁶², so that each fits a word.
 _PRIME_BITS = 62
@@ -30,6 +31,8 @@ def characteristic(matrix: Any) -> Any:
 
 def has_simple_eigenvalues(matrix: Any) -> bool:
     """True only if all eigenvalues of an `fmpq_mat` differ, as they do modulo one prime."""
+    check_time(_LABEL)
+    spend(costs.characteristic_polynomial(matrix.nrows()))
     polynomial = flint.nmod_mat(matrix.numer_denom()[0], next(_word_primes())).charpoly()
     return not polynomial.gcd(polynomial.derivative()).degree()
 
@@ -38,6 +41,7 @@ def _modulo(matrix: Any, primes: list[int], advance: Advance) -> tuple[list[Any]
     """The coefficients modulo the product of the primes, and that product."""
     if len(primes) == 1:
         advance(1)
+        spend(costs.characteristic_polynomial(matrix.nrows()))
         coefficients = flint.nmod_mat(matrix, primes[0]).charpoly().coeffs()
         return [flint.fmpz(int(each)) for each in coefficients], flint.fmpz(primes[0])
     lows, first = _modulo(matrix, primes[::2], advance)

@@ -15,6 +15,8 @@ from rmeptk.problem import Problem
 
 # No estimate is worth making for more eigenvalues, and its float would overflow.
 _HOPELESS = 10**9
+# What one more prime adds to the coefficients that can be reconstructed.
+_BITS_A_PRIME = 24
 
 
 def count(problem: Problem, eigenvalues: int | None = None) -> float:
@@ -26,11 +28,23 @@ def count(problem: Problem, eigenvalues: int | None = None) -> float:
     return 0.01 + 3e-7 * size**2 + 4e-11 * problem.k**2 * size**3
 
 
-def solution(problem: Problem, eigenvalues: int | None = None) -> float:
-    """The predicted time of `exact.locate` and its `roots`, with the count that they begin with."""
-    size = _size(problem, eigenvalues)
-    height = size * entry_bits(problem) * problem.k
-    return (3 + height / 25) * count(problem, eigenvalues) + roots(size, height, 112)
+def solution(problem: Problem, eigenvalues: int | None = None, points: int | None = None) -> float:
+    """The predicted time of `exact.locate` and its `roots`, with the count that they begin with.
+
+    `points` is the number of distinct eigenvalues to find; by default all are simple and wanted.
+    """
+    size, k = _size(problem, eigenvalues), problem.k
+    points = size if points is None else min(points, size)
+    # Bézout's theorem for heights: each of k conditions of degree d adds points/d times its bits.
+    linear = math.prod(math.comb(rows, n - 1) for rows, n in problem.shapes)
+    degree = max(size / linear, 1) ** (1 / k)
+    height = k * points * (float(_row_bits(problem).mean()) + 1) / degree
+    if not problem.is_real:
+        size, points, height = 2 * size, 2 * points, 2 * height
+    each_prime = 1.2e-3 + size * (1.5e-5 + size * (1e-7 + 5e-11 * k * size))
+    each_prime += conversions(int(np.count_nonzero(problem.stack)))
+    lifting = (2 + height / _BITS_A_PRIME) * each_prime
+    return float(4 * count(problem, eigenvalues) + lifting + roots(points, height, 112))
 
 
 def entry_bits(problem: Problem) -> int:
@@ -80,14 +94,19 @@ def inverses(primes: int) -> float:
     return 2e-6 * primes
 
 
-def krylov_step(primes: int, size: int, forms: int, places: int) -> float:
-    """One product with t for each prime, which takes so many normal forms and reads `places`."""
-    return arrays(10, 0) + arrays(1, primes * (forms * size + 6 * (size + places)))
+def thin_product(left: int, right: int, columns: int) -> float:
+    """A product of arrays of these sizes, whose time is mostly that of reading the left one."""
+    return arrays(12, right) + left * (4e-10 + 5e-11 * columns)
 
 
 def modular_polynomials(degree: int, polynomials: int) -> float:
     """A minimal polynomial modulo a prime, and arithmetic with so many more modulo that."""
     return 3e-4 + degree * (8e-7 * math.sqrt(degree) + 1e-6 * polynomials)
+
+
+def characteristic_polynomial(order: int) -> float:
+    """FLINT's, of a matrix modulo a prime."""
+    return conversions(order**2) + 7e-10 * order**3
 
 
 def lattice(primes: int, new: int) -> float:
@@ -114,7 +133,7 @@ def terms(multiples: int, k: int) -> float:
 
 def roots(degree: int, height: float, bits: int) -> float:
     """The points of a piece to `bits`, if its coefficients have `height` bits."""
-    return 1e-5 * degree**2 * (1 + (height + bits) / 2000)
+    return degree**2 * (5e-6 * (1 + degree / 300) + 2e-9 * bits + 1e-10 * height)
 
 
 def _size(problem: Problem, eigenvalues: int | None) -> int:

@@ -93,12 +93,19 @@ class Survey:
     def __init__(self, given: Problem, prove: bool | None, seed: int) -> None:
         require_problem(given, or_system=True)
         self.given = given
-        self.problem = problem = tensor_problem(given)
         self.prove = optional_flag(prove, "prove")
-        self._key = fingerprint(problem, seed)
+        self._key = fingerprint(given, seed)
         self.generator = Random(self._key)
-        self._source = images_of(problem, self.generator)
         self._images: list[Image] = []
+
+    @cached_property
+    def problem(self) -> RMEP:
+        """The problem as one matrix."""
+        return tensor_problem(self.given)
+
+    @cached_property
+    def _source(self) -> Iterator[Image]:
+        return images_of(self.problem, self.generator)
 
     @contextmanager
     def within(self, seconds: float | None) -> Iterator[None]:
@@ -197,5 +204,4 @@ def _numbers(image: Image) -> tuple[int | None, int | None, int]:
     """The numbers of eigenvalues and of distinct ones, and the dimension."""
     if image.dimension > 0:
         return None, None, image.dimension
-    distinct = sum(piece.degree for piece in image.separated[1])
-    return image.part.action.size, distinct, image.dimension
+    return image.part.action.size, image.distinct, image.dimension

@@ -16,6 +16,8 @@ from rmeptk.problem import PolynomialMatrix
 
 # Up to this many rows, elimination one pivot at a time beats products of matrices.
 _FEW_ROWS = 12
+# A product over Q is cut into calls of about these nominal seconds, but not of very few rows.
+_LONG_CALL, _LEAST_ROWS = 0.2, 4
 
 
 class Field(ABC):
@@ -113,8 +115,12 @@ class PrimeField(Residues, NumberField):
         return np.zeros(shape)
 
     def coefficients(self, problem: PolynomialMatrix) -> Array:
-        terms = problem.terms.values()
-        return self.reduce(np.array([term.residues(self.prime) for term in terms], dtype=float))
+        stack = self.zeros(*problem.stack.shape)
+        for index, term in enumerate(problem.terms.values()):
+            check_time(LABEL)
+            spend(costs.arrays(40, stack[index].size))
+            stack[index] = self.reduce(term.residues(self.prime).astype(float))
+        return stack
 
     def short_echelon(self, matrix: Array) -> tuple[list[int], Array]:
         owners, rows = self.pivot_by_pivot(matrix)
@@ -165,6 +171,7 @@ class Rationals(NumberField):
         stack = self.zeros(*problem.stack.shape)
         terms = problem.exact_coefficients
         for term, exponent in zip(stack, problem.exponents.tolist(), strict=True):
+            check_time(LABEL)
             for position, (real, _) in terms[tuple(exponent)].nonzero().items():
                 term[position] = flint.fmpq(real.numerator, real.denominator)
         return stack
@@ -173,12 +180,18 @@ class Rationals(NumberField):
         check_time(LABEL)
         total = self.zeros(len(left), right.shape[1])
         if left.size and right.size:
-            entries = (self.to_flint(left) * self.to_flint(right)).entries()
-            total = self.from_flint(entries).reshape(total.shape)
+            factor, bits = self.to_flint(right), _bits(left) + _bits(right)
+            each_row = costs.rational_product(1, len(right), right.shape[1], bits)
+            height = int(_LONG_CALL / each_row) + _LEAST_ROWS
+            for start in range(0, len(left), height):
+                check_time(LABEL)
+                part = total[start : start + height]
+                entries = (self.to_flint(left[start : start + height]) * factor).entries()
+                part[:] = self.from_flint(entries).reshape(part.shape)
             spend(costs.rational_product(len(left), len(right), right.shape[1], _bits(total)))
         return total if plus is None else total + plus
 
-    def echelon(self, matrix: Array) -> tuple[list[int], Array]:
+    def short_echelon(self, matrix: Array) -> tuple[list[int], Array]:
         check_time(LABEL)
         if not matrix.size:
             return [], matrix[:0]
@@ -187,8 +200,6 @@ class Rationals(NumberField):
         rows = self.from_flint(reduced.entries()[: rank * width]).reshape(rank, width)
         spend(3 * costs.rational_product(len(matrix), rank, width, _bits(rows)))
         return (rows != 0).argmax(axis=1).tolist(), rows
-
-    short_echelon = echelon
 
     def to_flint(self, matrix: Array) -> Any:
         return flint.fmpq_mat(*matrix.shape, matrix.ravel().tolist())
@@ -203,4 +214,4 @@ class Rationals(NumberField):
 def _bits(matrix: Array) -> int:
     """The length of the longest among a sample of the fractions."""
     sample = matrix.ravel()[:: 1 + matrix.size // 61].tolist()
-    return max((int(each.height_bits()) for each in sample), default=0)
+    return max((int(flint.fmpq(each).height_bits()) for each in sample), default=0)

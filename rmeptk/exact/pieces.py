@@ -61,14 +61,15 @@ def total(pieces: Iterable[Piece]) -> int:
     return sum(piece.degree * piece.multiplicity for piece in pieces)
 
 
-def forms(k: int) -> Iterator[Form]:
+def forms(k: int, small: bool = True) -> Iterator[Form]:
     """Linear forms to try until one separates the eigenvalues, always in the same order.
 
-    λₖ comes first, since its matrix is the sparsest. Small weights keep the numbers short.
+    λₖ comes first, since its matrix is the sparsest. Weights that start `small` keep the numbers
+    over Q short; large ones nearly always separate at once.
     """
     yield (0,) * (k - 1) + (1,)
-    generator = Random(k)
+    generator, largest = Random(k), max((1 << _WEIGHT_BITS) // k, 2)
     for attempt in range(_ATTEMPTS):
-        limit = min(4 << 2 * attempt, max((1 << _WEIGHT_BITS) // k, 2))
+        limit = min(4 << 2 * attempt, largest) if small else largest
         yield tuple(generator.randrange(1, limit) for _ in range(k))
     raise InconclusiveError(f"none of {_ATTEMPTS} linear forms separates the eigenvalues")

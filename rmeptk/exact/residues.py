@@ -56,14 +56,16 @@ class Residues:
         return self.reduce(total)
 
     def multiplier(self, matrix: Array) -> Callable[[Array], Array]:
-        """The product of `matrix` with one column, as a function that is cheap to call often."""
+        """The product of `matrix` with a few columns, as a function that is cheap to call often."""
         height, inner = matrix.shape[-2:]
         base, digits = self._split(matrix, inner)
         stacked = np.concatenate(digits[::-1], axis=-2)
         starts = [index * height for index in range(1, len(digits))]
 
-        def multiply(column: Array) -> Array:
-            parts = stacked @ column
+        def multiply(columns: Array) -> Array:
+            check_time(LABEL)
+            spend(costs.thin_product(stacked.size, columns.size, columns.shape[-1]))
+            parts = stacked @ columns
             total = self.reduce(parts[..., :height, :])
             for start in starts:
                 total = self.reduce(total * base + parts[..., start : start + height, :])

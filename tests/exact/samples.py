@@ -6,7 +6,7 @@ import flint
 import numpy as np
 import sympy
 
-from rmeptk import RMEP, NormalRankError
+from rmeptk import RMEP, NormalRankError, System
 from rmeptk.base.monomials import monomials_up_to
 
 x, y, z = sympy.symbols("x y z")
@@ -39,6 +39,23 @@ def degenerate(seed, count):
             except NormalRankError:
                 continue
     return problems
+
+
+def degenerate_systems(seed, count):
+    """The same for square and mixed systems in two or three parameters."""
+    rng, systems = np.random.default_rng(seed), []
+    while len(systems) < count:
+        conditions = [(1, 1), (1, 1), (1, 2), (1, 1, 1)][rng.integers(4)]
+        terms = monomials_up_to(sum(conditions), int(rng.integers(1, 5 - sum(conditions))))
+        unit = rng.choice([1, 1, 1, 1, 1j])
+        stacks = []
+        for own in conditions:
+            n = rng.integers(1, 3)
+            entries = rng.choice([-2, -1, 1, 1, 2 * unit], (len(terms), n + own - 1, n))
+            stacks.append(entries * (rng.random(entries.shape) < 2 / (len(terms) * n**0.7)))
+        if all(stack.any(axis=(0, 1)).all() for stack in stacks):
+            systems.append(System([dict(zip(terms, stack, strict=True)) for stack in stacks]))
+    return systems
 
 
 def disguised(problem, seed):

@@ -14,7 +14,7 @@ LIB "primdec.lib";
 proc describe(module M, matrix A) {
   string line = string(dim(std(M))) + " " + string(vdim(std(M)));
   if (dim(std(M)) >= 0 && dim(std(M)) < nvars(basering)) {
-    list primes = minAssGTZ(std(minor(A, ncols(A))));
+    list primes = minAssGTZ(std(quotient(M, freemodule(ncols(A)))));
     int c, last; ideal P; module Q;
     for (c = 1; c <= size(primes); c++) {
       P = std(primes[c]);
@@ -37,20 +37,35 @@ class Answer(NamedTuple):
 
 
 def definitions(problem, characteristic=PRIME):
-    """Singular's commands for the ring, the matrix A, and the module M of its rows."""
-    entries = [["0"] * problem.n for _ in range(problem.rows)]
-    for exponent, matrix in problem.exact_coefficients.items():
+    """Singular's commands for the ring, the matrix A, and the module M of its rows.
+
+    For a system, M presents the tensor product of the equations' quotients.
+    """
+    field = characteristic if problem.is_real else f"({characteristic},i)"
+    first, *others = (_matrix(each, f"W{index}") for index, each in enumerate(problem.equations))
+    products = (
+        f"{each} M = module(tensor(matrix(M), unitmat(ncols(W{index}))))"
+        f" + module(tensor(unitmat(nrows(M)), transpose(W{index})));"
+        for index, each in enumerate(others, 1)
+    )
+    return f"""
+        {'LIB "matrix.lib";' if others else ""}
+        ring R = {field}, (x(1..{problem.k})), (dp,C);
+        {"" if problem.is_real else "minpoly = i^2+1;"}
+        {first} module M = transpose(W0); {"".join(products)}
+        matrix A = transpose(matrix(M));
+    """
+
+
+def _matrix(equation, name):
+    entries = [["0"] * equation.n for _ in range(equation.rows)]
+    for exponent, matrix in equation.exact_coefficients.items():
         monomial = "".join(f"*x({i})^{power}" for i, power in enumerate(exponent, 1) if power)
         for (row, column), (real, imag) in matrix.nonzero().items():
             number = _number(real) + (f"+{_number(imag)}*i" if imag else "")
             entries[row][column] += f"+({number}){monomial}"
-    field = characteristic if problem.is_real else f"({characteristic},i)"
-    return f"""
-        ring R = {field}, (x(1..{problem.k})), (dp,C);
-        {"" if problem.is_real else "minpoly = i^2+1;"}
-        matrix A[{problem.rows}][{problem.n}] = {",".join(e for row in entries for e in row)};
-        module M = transpose(A);
-    """
+    listed = ",".join(entry for row in entries for entry in row)
+    return f"matrix {name}[{equation.rows}][{equation.n}] = {listed};"
 
 
 def run(script):

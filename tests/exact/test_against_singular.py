@@ -3,14 +3,20 @@ import pytest
 from rmeptk import NormalRankError
 from rmeptk.exact import count, locate
 from tests.exact import singular
-from tests.exact.samples import degenerate, disguised, minors_vanish
+from tests.exact.samples import degenerate, degenerate_systems, disguised, minors_vanish
 
 pytestmark = pytest.mark.skipif(not singular.INSTALLED, reason="Singular is not installed")
 BITS = 100
 
 
+def is_deficient(problem):
+    """Whether an equation of a system has a deficient normal rank, by SymPy."""
+    matrices = (each.to_sympy()[0] for each in problem.equations if each is not problem)
+    return any(each.rank() < each.cols for each in matrices)
+
+
 def compare(problem, expected):
-    if expected.dimension == problem.k:
+    if expected.dimension == problem.k or is_deficient(problem):
         with pytest.raises(NormalRankError):
             count(problem)
         return
@@ -25,7 +31,7 @@ def compare(problem, expected):
         assert sorted(root.multiplicity for root in roots) == expected.multiplicities
         for root in roots:
             assert min(value.rel_accuracy_bits() for value in root.point) >= BITS
-            assert minors_vanish(problem, root.point, BITS)
+            assert all(minors_vanish(each, root.point, BITS) for each in problem.equations)
 
 
 @pytest.mark.parametrize(
@@ -37,6 +43,16 @@ def test_degenerate_problems(seed, size):
     answers = singular.answers(problems)
     for problem, expected in zip(problems, answers, strict=True):
         compare(problem, expected)
+    assert {-1, 0, 1} <= {each.dimension for each in answers}
+    assert any(max(each.multiplicities, default=0) > 1 for each in answers)
+
+
+@pytest.mark.parametrize(("seed", "size"), [(0, 30), pytest.param(1, 200, marks=pytest.mark.slow)])
+def test_degenerate_systems(seed, size):
+    systems = degenerate_systems(seed, size)
+    answers = singular.answers(systems)
+    for system, expected in zip(systems, answers, strict=True):
+        compare(system, expected)
     assert {-1, 0, 1} <= {each.dimension for each in answers}
     assert any(max(each.multiplicities, default=0) > 1 for each in answers)
 

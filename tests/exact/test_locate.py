@@ -18,7 +18,7 @@ from rmeptk import (
     verify,
 )
 from rmeptk.base import progress
-from rmeptk.exact import locate, modular, primes
+from rmeptk.exact import locate, modular, primes, wiedemann
 from rmeptk.models.formulations import arma_problem
 from tests.exact.samples import matrix, system, x, y
 from tests.problems import (
@@ -129,6 +129,15 @@ def test_a_form_that_merges_eigenvalues_is_refused():
     problem = system(x * (x - 1), y**3 + x * y)
     image = next(modular.images_of(problem, Random(0)))
     assert image.parametrize((0, 1)) is None
+
+
+@pytest.mark.parametrize("order", [0, 100])
+def test_multiplicities_above_the_longest_jordan_chain(monkeypatch, order):
+    monkeypatch.setattr(wiedemann, "_FLINT_ORDER", order)
+    problem = system((x**2 - 2) ** 2 * (x - 1) ** 3, y**2 * (y - 5))
+    xs, ys = [(ROOT, 2), (MINUS_ROOT, 2), (1, 3)], [(0, 2), (5, 1)]
+    expected = [((a, b), m * n, True) for a, m in xs for b, n in ys]
+    check(locate(problem, prove=False, seed=order).roots(BITS), expected)
 
 
 def test_the_multiple_eigenvalues_of_an_arma_problem():

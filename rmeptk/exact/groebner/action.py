@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.progress import check_time, spend
+from rmeptk.exact import costs
 from rmeptk.exact.fields import Field
+from rmeptk.exact.residues import LABEL
 
 
 class Action(NamedTuple):
@@ -58,9 +61,11 @@ class Action(NamedTuple):
         return vectors
 
     def matrix(self, form: Sequence[int]) -> Array:
-        """The matrix of Σ cᵢλᵢ, for integers 0 ≤ cᵢ < 2²¹."""
+        """The matrix of Σ cᵢλᵢ, for integers 0 ≤ cᵢ < 2²²."""
         total = self.field.zeros(self.places.shape[1], self.size)
         for weight, places in zip(form, self.places, strict=True):
             if weight:
+                check_time(LABEL)
+                spend(costs.arrays(8, total.size))
                 total = self.field.reduce(total + weight * self.vectors(places))
         return total
