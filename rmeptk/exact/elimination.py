@@ -36,6 +36,7 @@ def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[A
 
     Examples
     --------
+    >>> from rmeptk import RMEP
     >>> problem = RMEP.linear(
     ...     [[0, 0], [-1, 0], [0, 0]], [[1, 0], [0, 1], [0, 0]], [[0, 0], [1, 0], [0, 1]]
     ... )

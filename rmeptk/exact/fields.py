@@ -18,6 +18,7 @@ from rmeptk.problem import PolynomialMatrix
 _FEW_ROWS = 12
 # A product over Q is cut into calls of about these nominal seconds, but not of very few rows.
 _LONG_CALL, _LEAST_ROWS = 0.2, 4
+_READING = "reading the entries"
 
 
 class Field(ABC):
@@ -117,7 +118,7 @@ class PrimeField(Residues, NumberField):
     def coefficients(self, problem: PolynomialMatrix) -> Array:
         stack = self.zeros(*problem.stack.shape)
         for index, term in enumerate(problem.terms.values()):
-            check_time(LABEL)
+            check_time(_READING)
             spend(costs.arrays(40, stack[index].size))
             stack[index] = self.reduce(term.residues(self.prime).astype(float))
         return stack
@@ -171,7 +172,7 @@ class Rationals(NumberField):
         stack = self.zeros(*problem.stack.shape)
         terms = problem.exact_coefficients
         for term, exponent in zip(stack, problem.exponents.tolist(), strict=True):
-            check_time(LABEL)
+            check_time(_READING)
             for position, (real, _) in terms[tuple(exponent)].nonzero().items():
                 term[position] = flint.fmpq(real.numerator, real.denominator)
         return stack
