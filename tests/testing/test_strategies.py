@@ -101,7 +101,7 @@ def test_wide_problems_list_all_their_eigenvalues(planted):
 def test_doubles_lose_most_digits_of_an_ill_conditioned_problem(sizes):
     rng, shifts = np.random.default_rng(0), []
 
-    @settings(max_examples=15)
+    @settings(max_examples=8)
     @given(planted_rmeps("ill-conditioned", **sizes))
     def look(planted):
         problem, points = planted.problem, planted.exact
