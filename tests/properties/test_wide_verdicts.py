@@ -203,6 +203,20 @@ def test_the_two_readings(terms, points, claims, strictly, leniently):
     assert list(map(most_matched, readings)) == [strictly, leniently]
 
 
+@pytest.mark.parametrize(
+    ("claim", "options", "fault"),
+    [
+        ([1e10, -5], {"atol": 100}, "a wrong list is verified"),
+        ([1e10, 5 + 1e-9], {"tol": 1e-12}, "a right list is refuted"),
+    ],
+)
+def test_the_judge_notices_a_verdict_by_another_rule(claim, options, fault):
+    problem = RMEP.linear([["-1e10"], [-5]], [[1], [0]], [[0], [1]])
+    rule = Rule(problem, [(exact_number("1e10"), exact_number(5))], [1, 1], 1e-8)
+    assert fault in judge(rule, verify(problem, [claim], **options))[1]
+    assert not judge(rule, verify(problem, [claim]))[1]
+
+
 def test_a_few_hundred_verdicts():
     examine_many([(3, 200)], "quick", lambda *_: None)
 
