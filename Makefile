@@ -15,7 +15,7 @@ $(READY): pyproject.toml
 	touch $@
 
 demo: $(READY)
-	$(BIN)/rmeptk verify examples/quadratic.json
+	$(BIN)/rmeptk verify "[1 + x, 2*y; 2 - y, x; sqrt(2), x - y + 1]"
 
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto

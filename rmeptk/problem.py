@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmeptk.base.algebra.budget import limited
 from rmeptk.base.arguments import warn_of
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
@@ -33,7 +34,9 @@ class PolynomialMatrix:
         parameters: str | Sequence[str] | None = None,
         basis: str = "monomial",
     ) -> None:
-        self._terms = in_monomials(_read_terms(coefficients), read_basis(basis))
+        with limited():
+            given = _read_terms(coefficients)
+        self._terms = in_monomials(given, read_basis(basis))
         rows, n = next(iter(self._terms.values())).rounded.shape
         if rows < n:
             self._terms = {key: term.transposed() for key, term in self._terms.items()}
@@ -147,8 +150,8 @@ class RMEP(PolynomialMatrix):
     """The problem of finding the λ ∈ Cᵏ at which M(λ) = Σ λ^ω A_ω has rank below n.
 
     M has n columns and n + k − 1 rows, or more. It is immutable, and its entries are kept
-    exactly: an integer, a fraction or decimal text is that number, and a float is that
-    binary number.
+    exactly: an integer, a fraction or decimal text is that number, a float is that binary
+    number, and ``"sqrt(2)"`` or SymPy's ``sqrt(2)`` is √2.
 
     Parameters
     ----------
@@ -180,8 +183,8 @@ class RMEP(PolynomialMatrix):
     Raises
     ------
     InputError
-        If the shapes differ, there are too few rows, an entry is not a finite rational
-        number, or an exponent is not valid.
+        If the shapes differ, there are too few rows, an entry is not a finite number,
+        or an exponent is not valid.
 
     Examples
     --------
@@ -497,7 +500,7 @@ def _read_terms(coefficients: Mapping[Any, Any]) -> dict[Exponent, ExactMatrix]:
         exponent = _read_exponent(key)
         if exponent in terms:
             raise InputError(f"the exponent {exponent} is given twice")
-        terms[exponent] = exact_matrix(data, f"the matrix of exponent {exponent}")
+        terms[exponent] = exact_matrix(data, f"the matrix of exponent {exponent}", irrational=True)
         first = next(iter(terms))
         if len(exponent) != len(first):
             raise InputError(f"the exponents {first} and {exponent} differ in length")

@@ -74,7 +74,7 @@ def test_a_problem_travels_to_another_process():
         ({(-1,): [[1]]}, "non-negative"),
         ({(0.5,): [[1]]}, "integers"),
         ({(0,): [[1], [1]], (0, 1): [[1], [1]]}, "differ in length"),
-        ({(0,): [[sympy.sqrt(2)]], (1,): [[1]]}, "(?i)round"),
+        ({(0,): [[sympy.EulerGamma]], (1,): [[1]]}, "(?i)round"),
         ({(0,): [["__import__('os')"]]}, "number"),
         ({(0,): [[1, 2], [3]]}, "row"),
     ],

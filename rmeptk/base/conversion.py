@@ -1,17 +1,32 @@
 """Coefficient matrices to and from SymPy matrices of polynomials."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import sympy
 
-from rmeptk.base.entries import ExactMatrix, ExactNumber, exact_number
+from rmeptk.base.algebra.polynomials import Kind, Polynomial
+from rmeptk.base.entries import Entry, ExactMatrix, ExactNumber, exact_number
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 
+_FUNCTIONS: Mapping[Kind, Callable[[Any], Any]] = {
+    Kind.UNIT: lambda _: sympy.I,
+    Kind.PI: lambda _: sympy.pi,
+    Kind.BASE: lambda x: x,
+    Kind.COS_PI: lambda x: sympy.cos(sympy.pi * x),
+    Kind.EXP: sympy.exp,
+    Kind.LOG: sympy.log,
+    Kind.COS: sympy.cos,
+    Kind.SIN: sympy.sin,
+    Kind.ATAN: sympy.atan,
+}
 
-def number_to_sympy(number: ExactNumber) -> Any:
+
+def number_to_sympy(number: Entry) -> Any:
     """The same number in SymPy."""
+    if not isinstance(number, ExactNumber):
+        return _constant_to_sympy(number.value)
     real, imag = (sympy.Rational(part.numerator, part.denominator) for part in number)
     return real + sympy.I * imag
 
@@ -56,6 +71,17 @@ def read_symbols(symbols: Any) -> tuple[Any, ...]:
     if len(set(variables)) < len(variables):
         raise InputError(f"a symbol is repeated in {variables}")
     return variables
+
+
+def _constant_to_sympy(value: Polynomial) -> Any:
+    terms = []
+    for monomial, coefficient in value.terms.items():
+        factors = (
+            _FUNCTIONS[atom.kind](_constant_to_sympy(atom.argument)) ** sympy.Rational(power)
+            for atom, power in monomial
+        )
+        terms.append(sympy.Mul(sympy.Rational(coefficient), *factors))
+    return sympy.Add(*terms)
 
 
 def _entry_terms(entry: Any, variables: tuple[Any, ...], i: int, j: int) -> list[Any]:

@@ -48,6 +48,12 @@ def in_monomials(terms: Mapping[Exponent, ExactMatrix], basis: str) -> dict[Expo
     """The matrices of the monomials, from those of a basis."""
     if basis == "monomial":
         return dict(terms)
+    from rmeptk.base.entries.irrationals import mapped_linearly
+
+    return mapped_linearly(lambda rational: _converted(rational, basis), terms)
+
+
+def _converted(terms: Mapping[Exponent, ExactMatrix], basis: str) -> dict[Exponent, ExactMatrix]:
     from flint import fmpq, fmpq_mat
 
     def rational(rows: list[list[Fraction]]) -> fmpq_mat:
@@ -58,7 +64,7 @@ def in_monomials(terms: Mapping[Exponent, ExactMatrix], basis: str) -> dict[Expo
     shape = next(iter(terms.values())).rounded.shape
     require_entries(len(monomials) * max(prod(shape), len(terms)), "the problem in monomials")
     change = rational([[each.get(term, Fraction(0)) for each in columns] for term in monomials])
-    given = [[entry for row in matrix.tolist() for entry in row] for matrix in terms.values()]
+    given = [[entry for row in each.rational_rows() for entry in row] for each in terms.values()]
     parts = (
         (change * rational([[entry[part] for entry in row] for row in given])).entries()
         for part in (0, 1)

@@ -18,3 +18,8 @@ def precision(bits: int) -> Iterator[None]:
     """Work at `bits`, and leave the caller's precision as it was."""
     with _LOCK, ctx.workprec(bits):
         yield
+
+
+def working_bits() -> int:
+    """The precision inside `precision`."""
+    return int(ctx.prec)

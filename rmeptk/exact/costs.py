@@ -10,6 +10,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.degrees import entry_degrees
+from rmeptk.base.entries import ExactNumber
 from rmeptk.counts import count_bound, generic_count
 from rmeptk.problem import Problem
 
@@ -39,7 +40,8 @@ def solution(problem: Problem, eigenvalues: int | None = None, points: int | Non
     linear = math.prod(math.comb(rows, n - 1) for rows, n in problem.shapes)
     degree = max(size / linear, 1) ** (1 / k)
     height = k * points * (float(_row_bits(problem).mean()) + 1) / degree
-    if not problem.is_real:
+    # An adjoined number has at least one conjugate.
+    if not problem.is_real or any(term.irrationals() for term in problem.terms.values()):
         size, points, height = 2 * size, 2 * points, 2 * height
     each_prime = 1.2e-3 + size * (1.5e-5 + size * (1e-7 + 5e-11 * k * size))
     each_prime += conversions(int(np.count_nonzero(problem.stack)))
@@ -59,9 +61,10 @@ def _row_bits(problem: Problem) -> Array:
     tops = np.frexp(np.abs(parts).max(axis=(0, 2)))[1]
     denominators = [1] * problem.rows
     for index, term in enumerate(problem.terms.values()):
-        for row, column in np.argwhere(term.differs()).tolist():
+        for (row, column), entry in term.inexact.items():
             parts[index :: len(stack), row, column] = 0
-            own = (part.denominator for part in term[row, column])
+            rationals = entry if isinstance(entry, ExactNumber) else entry.value.terms.values()
+            own = (part.denominator for part in rationals)
             denominators[row] = math.lcm(denominators[row], *own)
     fractions, exponents = np.frexp(parts)
     mantissas = np.ldexp(fractions, 53).astype(np.int64)

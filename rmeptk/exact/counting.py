@@ -19,7 +19,7 @@ from rmeptk.exact.costs import entry_bits
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
-from rmeptk.exact.rational import Rational, real_form
+from rmeptk.exact.rational import Rational, copies, real_form
 from rmeptk.exact.tensor import tensor_problem
 from rmeptk.problem import RMEP, Problem, require_problem
 from rmeptk.results import Count, Evidence
@@ -59,6 +59,8 @@ def count(
     NormalRankError
         If M(λ) is rank deficient for every λ. With more than n + k − 1 rows, columns of zeros
         are left out first, and a note says so.
+    InconclusiveError
+        If an entry is not algebraic, as π is, or the entries need too large a number field.
     OutOfTimeError
         If the budget runs out. The message says what is known.
     TooLargeError
@@ -153,7 +155,7 @@ class Survey:
     @cached_property
     def is_small(self) -> bool:
         """Whether work over Q is cheap."""
-        width = next(self.images()).quotient.widest * (1 if self.problem.is_real else 2)
+        width = next(self.images()).quotient.widest * copies(self.problem)
         if _EXTRA_BITS * width**2 > SMALL_WORK:
             return False
         return (entry_bits(self.problem) + _EXTRA_BITS) * width**2 <= SMALL_WORK
@@ -182,10 +184,10 @@ class Survey:
         return finite == 0 or (finite == distinct and not self.given.is_overdetermined)
 
     def _numbers_over_q(self) -> tuple[int | None, int | None, int]:
-        rational, copies = self.rational, 1 if self.problem.is_real else 2
+        rational, times = self.rational, copies(self.problem)
         if rational.dimension > 0:
             return None, None, rational.dimension
-        return rational.part.action.size // copies, rational.distinct // copies, rational.dimension
+        return rational.part.action.size // times, rational.distinct // times, rational.dimension
 
     def _known(self) -> str:
         if not self._images:

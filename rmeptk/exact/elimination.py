@@ -25,14 +25,14 @@ def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[A
     Returns
     -------
     tuple of sympy.Poly
-        Monic, over QQ or QQ_I, in the symbols lambda1, lambda2, … of ``problem.to_sympy()``.
+        Monic, over QQ or QQ_I, in the symbols of ``problem.to_sympy()``.
 
     Raises
     ------
     TooLargeError
         If there are more than 100 eigenvalues, or 50 for a complex problem.
     InputError
-        If there are infinitely many.
+        If there are infinitely many, or an entry is irrational.
 
     Examples
     --------
@@ -46,6 +46,8 @@ def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[A
     import sympy
 
     survey = Survey(problem, None, 0)
+    if any(term.irrationals() for term in problem.terms.values()):
+        raise InputError("eliminants need rational entries, and the problem has an irrational one")
     with survey.within(time_budget):
         require_full_rank(problem)
         # The seed is fixed, so a refusal on the word of one unlucky prime could not be undone.
@@ -82,7 +84,7 @@ def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[A
             symbol,
             domain=domain,
         )
-        for pairs, symbol in zip(lists, sympy.symbols(f"lambda1:{problem.k + 1}"), strict=True)
+        for pairs, symbol in zip(lists, problem.to_sympy()[1], strict=True)
     )
 
 

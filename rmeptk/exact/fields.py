@@ -9,6 +9,7 @@ import flint
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.entries import common_field
 from rmeptk.base.progress import check_time, spend
 from rmeptk.exact import costs
 from rmeptk.exact.residues import LABEL, Residues
@@ -105,7 +106,8 @@ class NumberField(Field):
 class PrimeField(Residues, NumberField):
     """GF(p) for p < 2³¹.
 
-    For a complex problem p must be 1 modulo 4, and i becomes a square root of −1.
+    For a complex problem p must be 1 modulo 4, and i becomes a square root of −1. Algebraic
+    entries go with a root of the minimal polynomial of their field.
     """
 
     def __init__(self, prime: int) -> None:
@@ -116,11 +118,11 @@ class PrimeField(Residues, NumberField):
         return np.zeros(shape)
 
     def coefficients(self, problem: PolynomialMatrix) -> Array:
-        stack = self.zeros(*problem.stack.shape)
+        stack, field = self.zeros(*problem.stack.shape), common_field(problem.terms.values())
         for index, term in enumerate(problem.terms.values()):
             check_time(_READING)
             spend(costs.arrays(40, stack[index].size))
-            stack[index] = self.reduce(term.residues(self.prime).astype(float))
+            stack[index] = self.reduce(term.residues(self.prime, field).astype(float))
         return stack
 
     def short_echelon(self, matrix: Array) -> tuple[list[int], Array]:
@@ -169,11 +171,12 @@ class Rationals(NumberField):
         return np.zeros(shape, dtype=object)
 
     def coefficients(self, problem: PolynomialMatrix) -> Array:
+        assert common_field(problem.terms.values()) is None
         stack = self.zeros(*problem.stack.shape)
         terms = problem.exact_coefficients
         for term, exponent in zip(stack, problem.exponents.tolist(), strict=True):
             check_time(_READING)
-            for position, (real, _) in terms[tuple(exponent)].nonzero().items():
+            for position, (real, _) in terms[tuple(exponent)].rationals().items():
                 term[position] = flint.fmpq(real.numerator, real.denominator)
         return stack
 

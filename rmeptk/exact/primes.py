@@ -7,6 +7,7 @@ from random import Random
 import flint
 
 from rmeptk.base.arguments import whole_number
+from rmeptk.base.entries import common_field
 from rmeptk.problem import PolynomialMatrix
 
 #: Counts use primes between half of this and this: the product of two residues fits a word.
@@ -32,14 +33,15 @@ def random_primes(
     """Distinct primes in (limit/2, limit) modulo which every entry of the problem has a value.
 
     They divide no denominator, and are 1 modulo 4 for a complex problem. There must be many more
-    such primes than the caller takes.
+    such primes than the caller takes. Raises `InconclusiveError` if no number field holds the
+    entries.
     """
     step = 2 if problem.is_real else 4
-    used = set()
+    field, used = common_field(problem.terms.values()), set()
     while True:
         candidate = generator.randrange(limit // (2 * step), limit // step) * step + 1
         if candidate in used or not flint.fmpz(candidate).is_prime():
             continue
         used.add(candidate)
-        if all(matrix.has_residues(candidate) for matrix in problem.terms.values()):
+        if all(matrix.has_residues(candidate, field) for matrix in problem.terms.values()):
             yield candidate

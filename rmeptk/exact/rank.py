@@ -4,22 +4,28 @@ import math
 from itertools import islice
 from random import Random
 
+import flint
 import numpy as np
 
-from rmeptk.errors import NormalRankError
+from rmeptk.base.entries import common_field
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time
+from rmeptk.errors import InconclusiveError, NormalRankError
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.primes import fingerprint, random_primes
 from rmeptk.problem import PolynomialMatrix, Problem, require_problem
 
 # A trial misses the normal rank with a chance of about n·d/2³⁰.
 _TRIALS = 5
+_BALL_BITS = (128, 4096)
 
 
 def require_full_rank(problem: Problem) -> None:
     """Raise `NormalRankError` unless M(λ) has rank n for some λ.
 
     Rank n at one point modulo one prime proves it. The error is raised when five random points,
-    each modulo a random prime of its own, all give less.
+    each modulo a random prime of its own, all give less. Where no number field holds the entries,
+    balls can only prove rank n, and the error is an `InconclusiveError`.
     """
     require_problem(problem, or_system=True)
     for number, equation in enumerate(problem.equations, 1):
@@ -28,6 +34,16 @@ def require_full_rank(problem: Problem) -> None:
 
 def _require_full_rank(problem: PolynomialMatrix, name: str) -> None:
     generator = Random(b"rank" + fingerprint(problem, 0))
+    if any(term.irrationals() for term in problem.terms.values()):
+        if any(_has_rank_in_balls(problem, generator, bits) for bits in _BALL_BITS):
+            return
+        try:
+            common_field(problem.terms.values())
+        except InconclusiveError as error:
+            raise type(error)(
+                f"{name}the normal rank seems to be below n = {problem.n}: M(λ) is rank deficient "
+                f"at a random λ, to {_BALL_BITS[-1]:,} bits; {error}"
+            ) from None
     rank = 0
     for prime in islice(random_primes(problem, generator), _TRIALS):
         field = PrimeField(prime)
@@ -48,6 +64,21 @@ def _require_full_rank(problem: PolynomialMatrix, name: str) -> None:
     if zeros := zero_columns(problem):
         message += f". {zeros}; the other columns may be solved on their own"
     raise NormalRankError(message)
+
+
+def _has_rank_in_balls(problem: PolynomialMatrix, generator: Random, bits: int) -> bool:
+    """Whether n combinations of the rows are proved independent at a random point."""
+    rows, n = problem.shape
+    shifts = np.zeros(problem.shape, dtype=int)
+    check_time("checking the normal rank")
+    with precision(bits):
+        point = [flint.arb(generator.uniform(0.5, 1.5)) for _ in range(problem.k)]
+        matrix = flint.acb_mat(rows, n)
+        for exponent, term in problem.terms.items():
+            monomial = math.prod(x**e for x, e in zip(point, exponent, strict=True))
+            matrix += flint.acb_mat(rows, n, term.balls(shifts)) * monomial
+        mixing = flint.acb_mat(n, rows, [generator.uniform(-1, 1) for _ in range(n * rows)])
+        return bool((mixing * matrix).det().abs_lower() > 0)
 
 
 def zero_columns(problem: PolynomialMatrix) -> str:

@@ -1,5 +1,7 @@
 """The eigenvalues over Q, where nothing depends on a prime: every result here is proved."""
 
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import islice
 from random import Random
@@ -8,7 +10,10 @@ from typing import Any
 import flint
 import numpy as np
 
+from rmeptk.base.entries import common_field
+from rmeptk.base.entries.irrationals import value_of
 from rmeptk.base.progress import check_time, stage
+from rmeptk.errors import InconclusiveError, InputError
 from rmeptk.exact.characteristic import characteristic, has_simple_eigenvalues
 from rmeptk.exact.fields import Rationals
 from rmeptk.exact.groebner.finite import FinitePart
@@ -23,13 +28,21 @@ _QUICK_FORMS = 4
 _LABEL = "telling the eigenvalues apart over Q"
 
 
-def real_form(problem: RMEP) -> RMEP:
-    """The problem if it is real; otherwise a real one in which i is a last parameter j.
+def copies(problem: RMEP) -> int:
+    """How many eigenvalues of the `real_form` each one of the problem stands for."""
+    field = common_field(problem.terms.values())
+    return field.degree if field else 1 if problem.is_real else 2
 
-    That has the further rows (j² + 1)·I. Its eigenvalues are (λ, i) and (conj λ, −i) for each
-    eigenvalue λ, with the multiplicity of λ.
+
+def real_form(problem: RMEP) -> RMEP:
+    """The problem if it is over Q; otherwise one over Q with a last parameter j.
+
+    The entries are polynomials in a number γ, which is i if their parts are rational. Here j takes
+    its place, and its minimal polynomial m gives the further rows m(j)·I. The eigenvalues are
+    (λ, γ) for each eigenvalue λ, with its multiplicity, and their images for each other root of m.
     """
-    if problem.is_real:
+    field = common_field(problem.terms.values())
+    if problem.is_real and not field:
         return problem
     rows, n = problem.shape
     terms: dict[tuple[int, ...], Any] = {}
@@ -38,12 +51,23 @@ def real_form(problem: RMEP) -> RMEP:
         return terms.setdefault(exponent, np.zeros((rows + n, n), dtype=object))
 
     for exponent, term in problem.exact_coefficients.items():
-        for position, number in term.nonzero().items():
+        numbers: Mapping[tuple[int, int], Iterable[Fraction]] = term.rationals()
+        if field:
+            entries = term.nonzero().items()
+            numbers = {at: _fractions(field.element(value_of(entry))) for at, entry in entries}
+        for position, number in numbers.items():
             for power, part in enumerate(number):
                 matrix((*exponent, power))[position] = part
-    for power in (0, 2):
-        np.fill_diagonal(matrix((0,) * problem.k + (power,))[rows:], 1)
-    return RMEP(terms)
+    for power, value in enumerate(_fractions(field.modulus) if field else (1, 0, 1)):
+        np.fill_diagonal(matrix((0,) * problem.k + (power,))[rows:], value)
+    try:
+        return RMEP(terms)
+    except InputError:
+        raise InconclusiveError("the entries are too long in their number field") from None
+
+
+def _fractions(polynomial: Any) -> list[Fraction]:
+    return [Fraction(int(each.p), int(each.q)) for each in polynomial.coeffs()]
 
 
 class Rational:

@@ -5,7 +5,7 @@ import re
 from textwrap import indent
 from typing import Any
 
-from rmeptk.base.entries import ExactNumber
+from rmeptk.base.entries import Entry, ExactNumber
 from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
 from rmeptk.base.names import own_names
@@ -114,9 +114,10 @@ def _read_terms(terms: Any) -> dict[Exponent, Any]:
     return matrices
 
 
-def _entry(number: ExactNumber) -> str:
+def _entry(number: Entry) -> str:
     text = exact_text(number)
-    return f'"{text}"' if number.imag or "/" in text else text
+    is_decimal = isinstance(number, ExactNumber) and not number.imag and "/" not in text
+    return text if is_decimal else f'"{text}"'
 
 
 def _read_term(term: Any) -> tuple[Exponent, Any]:

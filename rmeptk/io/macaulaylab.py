@@ -75,6 +75,11 @@ def write_problem(problem: Problem) -> bytes:
             "save it as .json, .npz or .mat"
         )
     terms = problem.exact_coefficients
+    for entry in (z for matrix in terms.values() for z in matrix.irrationals().values()):
+        raise InputError(
+            f"MacaulayLab's CSV cannot hold the irrational entry {entry!s:.60}; save the problem "
+            "as .json, .txt, .npz or .mat"
+        )
     coefficients = (
         exact_text(matrix[i, j])
         for j in range(problem.n)

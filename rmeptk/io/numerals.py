@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from rmeptk.base.entries import ExactNumber, parse_number
+from rmeptk.base.entries import Entry, ExactNumber, parse_number
 from rmeptk.errors import InputError
 
 _DOUBLE = r"[0-9]++(?:\.[0-9]*+)?(?:[eE][+-]?[0-9]++)?"
@@ -57,8 +57,10 @@ def double_text(value: complex) -> str:
     return f"{value.real!r}{'' if imaginary == '+0.0i' else imaginary}"
 
 
-def exact_text(number: ExactNumber) -> str:
-    """Text that `parse_number` reads back exactly: all the decimals if they end, or a fraction."""
+def exact_text(number: Entry) -> str:
+    """Text that is read back exactly: all the decimals if they end, a fraction, or a formula."""
+    if not isinstance(number, ExactNumber):
+        return str(number)
     return "".join(_signed_parts(number)).removeprefix("+")
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 
-from rmeptk.base.entries import ExactMatrix
+from rmeptk.base.entries import Entry, ExactMatrix, ExactNumber
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import rational_text
@@ -57,9 +57,9 @@ def write_problem(problem: Problem) -> bytes:
     from rmeptk.base.parser.tokens import is_name
 
     names = problem.parameters
+    has_constants = not problem.is_real or any(t.irrationals() for t in problem.terms.values())
     for name in names:
-        hides_constant = name in (*CONSTANTS, *FUNCTIONS) and not problem.is_real
-        if hides_constant or not is_name(name):
+        if not is_name(name) or "π" in name or (has_constants and name in (*CONSTANTS, *FUNCTIONS)):
             raise InputError(f"text cannot hold a parameter named {name}; save it as .json")
     if isinstance(problem, System) and (len(problem.shapes) == 1 or problem.rows == problem.k):
         raise InputError("as text, this system would be read as one matrix; save it as .json")
@@ -85,9 +85,13 @@ def _cells(
         pairs = zip(names, exponent, strict=True)
         factors = [name if power == 1 else f"{name}^{power}" for name, power in pairs if power]
         for place, entry in matrix.nonzero().items():
-            text = rational_text(entry.real)
-            if entry.imag:
-                text = f"({text} + {rational_text(entry.imag)}*I)"
-            text = "*".join([text, *factors])
+            text = "*".join([_entry_text(entry), *factors])
             cells.setdefault(place, []).append(re.sub(r"\A(-?)1\*", r"\1", text))
     return cells
+
+
+def _entry_text(entry: Entry) -> str:
+    if not isinstance(entry, ExactNumber):
+        return f"({entry})" if len(entry.value.terms) > 1 else str(entry)
+    real = rational_text(entry.real)
+    return f"({real} + {rational_text(entry.imag)}*I)" if entry.imag else real

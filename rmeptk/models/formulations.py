@@ -259,4 +259,4 @@ def _real_matrices(given: Any, letter: str) -> tuple[tuple[int, ...], list[Spars
             raise InputError(f"the shapes of {letter}0 and {letter}{i} differ")
         if np.iscomplexobj(matrix.rounded):
             raise InputError(f"{letter}{i} is complex, but the model must be real")
-    return shape, [{at: x.real for at, x in matrix.nonzero().items()} for matrix in matrices]
+    return shape, [{at: x.real for at, x in matrix.rationals().items()} for matrix in matrices]

@@ -5,10 +5,9 @@ from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactNumber
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
 from rmeptk.oracle.discs import Discs
@@ -193,7 +192,7 @@ class BallProblem:
             entries = [acb(entry) for entry in problem.stack.ravel().tolist()]
             for term, exponent in enumerate(self._exponents):
                 for (i, j), exact in problem.exact_coefficients[exponent].inexact.items():
-                    entries[(term * rows + i) * n + j] = to_ball(exact)
+                    entries[(term * rows + i) * n + j] = exact.ball()
             shifts = self.scaling.shifts(problem.exponents).ravel().tolist()
             entries = [e * arb((1, shift)) for e, shift in zip(entries, shifts, strict=True)]
             sums = [sum(map(abs, entries[i : i + n])) for i in range(0, len(entries), n)]
@@ -203,11 +202,6 @@ class BallProblem:
                 acb_mat(terms, rows, sums).transpose(),
             )
         return self._by_precision[working]
-
-
-def to_ball(number: ExactNumber) -> Any:
-    """A ball that holds the number, at the working precision."""
-    return acb(*(arb(fmpq(part.numerator, part.denominator)) for part in number))
 
 
 def _power(point: list[Any], exponent: tuple[int, ...]) -> Any:

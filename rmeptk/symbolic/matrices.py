@@ -10,7 +10,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.conversion import number_to_sympy
-from rmeptk.base.entries import ExactMatrix, declared_entries, exact_number
+from rmeptk.base.entries import ExactMatrix, declared_entries, exact_entry, exact_number
 from rmeptk.errors import InputError
 from rmeptk.symbolic.sizes import require_size
 
@@ -33,7 +33,7 @@ def read_entry(value: Any) -> Any:
     if type(value) is int and value.bit_length() < 64:
         return sympy.Integer(value)
     if not isinstance(value, sympy.Expr):
-        return number_to_sympy(exact_number(value))
+        return number_to_sympy(exact_entry(value))
     if value.is_Rational:
         return value
     if value.is_Matrix or not value.is_commutative:

@@ -22,6 +22,7 @@ _FUNCTIONS = {
 }
 # A function of a ball of this many bits takes a unit of work.
 _UNIT_BITS = 256
+_GUARD_BITS = 32
 
 
 def ball(value: Polynomial, bits: int) -> Any:
@@ -35,6 +36,14 @@ def ball(value: Polynomial, bits: int) -> Any:
                 product *= _power_ball(atom, power, bits)
             result += product
         return result
+
+
+def accurate_ball(value: Polynomial, bits: int) -> Any:
+    """An `arb` with that many correct bits, of a real constant that has no terms or is not zero."""
+    guard = _GUARD_BITS
+    while (result := ball(value, bits + guard)).rel_accuracy_bits() < bits:
+        guard *= 4
+    return result
 
 
 @lru_cache(maxsize=1024)

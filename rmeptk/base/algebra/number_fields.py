@@ -33,6 +33,7 @@ from rmeptk.errors import InconclusiveError
 MAX_FIELD_DEGREE = 128
 # Past this n, cos(π/n) has a higher degree than that.
 _MAX_DENOMINATOR = 2_000
+_I = term({UNIT: 1})
 _LABEL = "adjoining algebraic numbers"
 
 
@@ -91,10 +92,28 @@ class NumberField:
 
     def root_modulo(self, prime: int) -> int | None:
         """A value of γ modulo a prime, always the same; None if it has none."""
-        if not self.modulus.denom() % prime:
+        return _root_modulo(self, prime)
+
+    def residue(self, value: Polynomial, prime: int) -> int | None:
+        """A constant modulo a prime, at that value of γ; None if it has none."""
+        element, root = _element(self, value), self.root_modulo(prime)
+        if root is None or not element.denom() % prime:
             return None
-        roots = nmod_poly(self.modulus.numer(), prime).roots()
-        return min((int(root) for root, _ in roots), default=None)
+        return int(nmod_poly(element.numer(), prime)(root) / element.denom())
+
+    def unit_modulo(self, prime: int) -> int | None:
+        """The `residue` of i."""
+        return self.residue(_I, prime)
+
+    def is_primitive(self, root: Any, bits: int) -> bool | None:
+        """Whether the root of `modulus` in a ball is γ; None if that takes more bits."""
+        with precision(bits):
+            own = acb(ball(self.primitive, bits))
+            if own.is_finite() and root.is_finite() and not own.overlaps(root):
+                return False
+            # On a convex set where its derivative keeps clear of zero, it has one root at most.
+            slope = acb_poly(self.modulus.derivative())(own.union(root))
+            return None if _may_be_zero(slope) else True
 
     def _factor(self, atom: Atom, power: Power) -> Any:
         image = self._image(_generator(atom, power))
@@ -194,8 +213,9 @@ class NumberField:
         return [fmpq_poly([0, 1]) ** size - top, old, new]
 
 
-def number_field(values: Iterable[Polynomial]) -> NumberField:
-    """A field that holds the constants. `InconclusiveError` says why, if there is none."""
+def number_field(values: Iterable[Polynomial], with_unit: bool = False) -> NumberField:
+    """A field that holds the constants, and perhaps i. `InconclusiveError` says why none does."""
+    values = [*values, _I] if with_unit else values
     factors = {factor for value in values for monomial in value.terms for factor in monomial}
     seen, generators = set(factors), set()
     if others := [atom for atom, _ in factors if not atom.is_algebraic]:
@@ -212,6 +232,15 @@ def number_field(values: Iterable[Polynomial]) -> NumberField:
 
 
 _field = lru_cache(maxsize=256)(NumberField)
+_element = lru_cache(maxsize=1 << 16)(NumberField.element)
+
+
+@lru_cache(maxsize=1024)
+def _root_modulo(field: NumberField, prime: int) -> int | None:
+    if not field.modulus.denom() % prime:
+        return None
+    roots = nmod_poly(field.modulus.numer(), prime).roots()
+    return min((int(root) for root, _ in roots), default=None)
 
 
 def _generator(atom: Atom, power: Power) -> Generator:

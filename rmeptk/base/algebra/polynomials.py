@@ -177,6 +177,7 @@ def unknown(name: str) -> Atom:
 def term(powers: Mapping[Atom, Power], coefficient: Fraction = Fraction(1)) -> Polynomial:
     """A product of powers of atoms, with i² and the whole powers of a base multiplied out."""
     kept, factors = [], []
+    spend(sum(type(power) is not int for power in powers.values()))
     for atom, power in sorted(powers.items()):
         if atom.kind is Kind.UNKNOWN:
             if power > MAX_DEGREE:

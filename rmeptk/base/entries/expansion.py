@@ -7,13 +7,15 @@ from rmeptk.base.algebra.budget import spend
 from rmeptk.base.algebra.functions import IN_DENOMINATOR
 from rmeptk.base.algebra.polynomials import Atom, Kind, Monomial, Polynomial
 from rmeptk.base.entries.irrationals import entry_of
-from rmeptk.base.entries.matrices import ExactMatrix, require_entries, rounded_entry
-from rmeptk.base.entries.rationals import ExactNumber as Entry
+from rmeptk.base.entries.matrices import Entry, ExactMatrix, require_entries, rounded_entry
 from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 
 Rows = Sequence[Sequence[Polynomial]]
+
+# The work of making a term an entry.
+_TERM_WORK = 3
 
 
 class Expanded(NamedTuple):
@@ -25,6 +27,7 @@ class Expanded(NamedTuple):
 
 def expanded(matrices: Sequence[Rows], unknowns: Mapping[str, Atom]) -> Expanded:
     """The terms of the matrices, with exponents in the order of the unknowns."""
+    spend(_TERM_WORK * sum(len(value.terms) for rows in matrices for row in rows for value in row))
     entries = [_entries(rows, len(matrices), number) for number, rows in enumerate(matrices, 1)]
     shapes = [(len(rows), len(rows[0])) for rows in matrices]
     pairs = list(zip(entries, shapes, strict=True))

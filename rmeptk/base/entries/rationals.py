@@ -134,5 +134,7 @@ def _sympy_parts(value: Any) -> tuple[Fraction, Fraction]:
     if not (real.is_finite and imag.is_finite):
         raise InputError(f"{value} is not finite: NaN and infinity are not allowed")
     if not all(part.is_Rational or part.is_Float for part in (real, imag)):
-        raise InputError(f"{value} is not rational; round it first, for example with .evalf(30)")
+        raise InputError(
+            f"{value!s:.60} is not rational; round it first, for example with .evalf(30)"
+        )
     return _rational(real), _rational(imag)

@@ -194,3 +194,12 @@ class Expressions:
             message = f"there are more than {MAX_PARAMETERS:,} parameters"
             raise tokens.error(token, message, TooLargeError)
         self.unknowns[name] = unknown(name)
+
+
+def parse_constant(text: str) -> Polynomial:
+    """The number that an expression without unknowns is."""
+    tokens = Tokens(text.strip())
+    value = Expressions(tokens, ()).sum(Space.IS_REFUSED)
+    if tokens.peek().kind != "end":
+        raise tokens.unexpected("an operator")
+    return value

@@ -14,13 +14,15 @@ from rmeptk.base.algebra.budget import limited
 from rmeptk.base.algebra.polynomials import ONE, Atom, Polynomial, constant, term, total, unknown
 from rmeptk.base.conversion import read_symbols
 from rmeptk.base.entries.expansion import Expanded, expanded, place_text
+from rmeptk.base.entries.irrationals import value_of
+from rmeptk.base.entries.matrices import exact_entry
 from rmeptk.base.entries.rationals import exact_number
 from rmeptk.base.files import located
 from rmeptk.base.names import alphabetical, default_names, read_names
 from rmeptk.errors import InputError, TooLargeError
 
-# Programs build larger expressions than people type: one gets the work of a text this long.
-_CHARACTERS = 1_000_000
+#: Programs build larger expressions than people type: one gets the work of a text this long.
+CHARACTERS = 1_000_000
 _CONSTANTS = {sympy.I: "I", sympy.E: "E", sympy.pi: "pi"}
 
 
@@ -32,7 +34,7 @@ def read_sympy(matrix: Any, symbols: Any = None) -> Expanded:
     with suppress(InputError):  # SymPy lets a symbol have any name, even another's
         names = read_names([each.name for each in variables])
     atoms = dict(zip(variables, map(unknown, names), strict=True))
-    with limited(_CHARACTERS):
+    with limited(CHARACTERS + 10 * len(rows) * len(rows[0])):
         values = [[_entry(row, i, j, atoms) for j in range(len(row))] for i, row in enumerate(rows)]
         return expanded([values], dict(zip(names, atoms.values(), strict=True)))
 
@@ -84,7 +86,7 @@ def sympy_value(expression: Any, atoms: Mapping[Any, Atom]) -> Polynomial:
 
 def _value(node: Any, atoms: Mapping[Any, Atom]) -> Polynomial:
     if not isinstance(node, sympy.Basic):
-        return functions.from_number(exact_number(node))
+        return value_of(exact_entry(node))
     if node.is_Rational:
         return constant(Fraction(node.p, node.q))
     if node in atoms:

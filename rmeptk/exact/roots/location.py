@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import flint
 
+from rmeptk.base.algebra.number_fields import NumberField
 from rmeptk.base.arguments import flag
+from rmeptk.base.entries import common_field
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, spend
 from rmeptk.errors import InconclusiveError
@@ -14,7 +17,7 @@ from rmeptk.exact import costs
 from rmeptk.exact.counting import Survey
 from rmeptk.exact.modular import Image, agreeing, images_of
 from rmeptk.exact.pieces import Piece, total
-from rmeptk.exact.rational import real_form
+from rmeptk.exact.rational import copies, real_form
 from rmeptk.exact.roots.isolation import Roots, are_disjoint
 from rmeptk.exact.roots.lifting import lift, shape
 from rmeptk.problem import Problem
@@ -60,10 +63,17 @@ class Located:
     """
 
     def __init__(
-        self, count: Count, isolated: int, pieces: list[Piece], is_real: bool, enclosed: bool
+        self,
+        count: Count,
+        isolated: int,
+        pieces: list[Piece],
+        is_real: bool,
+        enclosed: bool,
+        field: NumberField | None = None,
     ) -> None:
         self.count, self.isolated, self.evidence = count, isolated, count.evidence
         self._pieces, self._is_real, self._enclosed = pieces, is_real, enclosed
+        self._field = field
 
     def roots(self, bits: int) -> list[Root]:
         """The distinct isolated eigenvalues in disjoint balls of at least `bits` relative bits."""
@@ -80,6 +90,9 @@ class Located:
         return [_Points(part) for piece in self._pieces for part in _split_at_zeros(piece)]
 
     def _roots_of(self, orbit: "_Points", bits: int) -> Iterator[Root]:
+        if self._field:
+            yield from self._own_roots(orbit, bits, self._field)
+            return
         for point, is_real in orbit.enclose(bits):
             conjugate = tuple(value.conjugate(exact=True) for value in point)
             if self._is_real:
@@ -88,6 +101,22 @@ class Located:
                 points = [(point if point[-1].imag > 0 else conjugate)[:-1]]
             for each in points:
                 yield Root(each, orbit.multiplicity, is_real, self._enclosed)
+
+    def _own_roots(self, orbit: "_Points", bits: int, field: NumberField) -> list[Root]:
+        """Those at which the last parameter is the field's own number, and no conjugate of it."""
+        points = orbit.enclose(bits)
+        points += [
+            (tuple(value.conjugate(exact=True) for value in point), False)
+            for point, is_real in points
+            if not is_real
+        ]
+        are_own = [field.is_primitive(point[-1], bits) for point, _ in points]
+        if None in are_own:
+            return self._own_roots(orbit, 2 * bits, field)
+        return [
+            Root(point[:-1], orbit.multiplicity, is_real, self._enclosed)
+            for point, is_real in compress(points, are_own)
+        ]
 
 
 def locate(
@@ -111,26 +140,26 @@ def locate(
 
 def _locate(survey: Survey, least: int) -> Located:
     problem = survey.problem
-    copies = 1 if problem.is_real else 2
     # A remembered count would leave the primes at another place, and the result up to history.
     count = survey.remembered("count", survey.count, fresh=True)
-    proved = count.evidence is Evidence.PROVED
+    proved, times = count.evidence is Evidence.PROVED, copies(problem)
 
     def located(isolated: int, pieces: list[Piece], enclosed: bool) -> Located:
         wanted = [piece for piece in pieces if piece.multiplicity >= least]
-        return Located(count, isolated, wanted, problem.is_real, enclosed)
+        field = common_field(problem.terms.values())
+        return Located(count, isolated, wanted, problem.is_real, enclosed, field)
 
     if count.finite is not None and count.finite == (count.distinct if least > 1 else 0):
         return located(count.finite, [], enclosed=True)
     if proved and (survey.is_small or not survey.one_prime_proves):
         pieces = survey.rational.part.isolated(survey.rational.pieces)
-        return located(total(pieces) // copies, pieces, enclosed=True)
+        return located(total(pieces) // times, pieces, enclosed=True)
 
     real, generator = real_form(problem), survey.generator
-    images = survey.images() if problem.is_real else images_of(real, generator)
+    images = survey.images() if real is problem else images_of(real, generator)
     witnesses = agreeing(images, _pattern)
     known = witnesses[0].isolated
-    isolated, distinct = total(known) // copies, sum(piece.degree for piece in known) // copies
+    isolated, distinct = total(known) // times, sum(piece.degree for piece in known) // times
     if witnesses[0].dimension != count.dimension or (
         count.finite is not None and (isolated, distinct) != (count.finite, count.distinct)
     ):

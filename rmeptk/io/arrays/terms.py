@@ -207,7 +207,9 @@ def _restore_exact(matrices: list[ExactMatrix], text: str) -> None:
         stored.setdefault(place[0], {})[place[1], place[2]] = entry[4]
     for term, entries in stored.items():
         doubles, places = matrices[term].rounded, list(entries)
-        exact = exact_matrix([list(entries.values())], f"the list for matrix {term + 1}")
+        exact = exact_matrix(
+            [list(entries.values())], f"the list for matrix {term + 1}", irrational=True
+        )
         if exact.rounded[0].tolist() != [doubles[place] for place in places]:
             raise InputError(
                 f"matrix {term + 1} was changed after its exact entries were stored; remove this "

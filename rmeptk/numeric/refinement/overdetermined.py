@@ -25,7 +25,8 @@ def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
     """The balanced problem with its extra rows added, exactly, to the others at random.
 
     It has n + k − 1 rows, and every eigenvalue of the problem among its own. The rows of lowest
-    degree are the extra ones, so that no row's degree grows.
+    degree are the extra ones, so that no row's degree grows. An irrational entry is rounded
+    first, which `holding` allows for.
     """
     problem = balanced.problem
     order = np.argsort(-np.array(row_degrees(problem)), kind="stable")
@@ -42,7 +43,7 @@ def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
         strict=True,
     ):
         parts = np.zeros((2, *problem.shape), dtype=object)
-        for (i, j), entry in problem.exact_coefficients[exponent].nonzero().items():
+        for (i, j), entry in problem.exact_coefficients[exponent].rationals().items():
             parts[:, i, j] = [part * Fraction(2) ** int(shifts[i, j]) / _STEPS for part in entry]
         terms[exponent] = [
             [ExactNumber(Fraction(a), Fraction(b)) for a, b in zip(*row, strict=True)]
