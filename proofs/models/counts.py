@@ -14,9 +14,9 @@ from proofs.models import matrices as model_matrices
 from proofs.models.matrices import filter_matrix, random_series
 from proofs.printed import TABLE_5, TABLE_6
 from rmeptk import RMEP, count
-from rmeptk.exact.counting import Survey
-from rmeptk.exact.modular import Image
-from rmeptk.exact.rational import Rational
+from rmeptk.exact.counting import Quotients
+from rmeptk.exact.modular import ModularImage
+from rmeptk.exact.rational import RationalQuotient
 from rmeptk.models import arma_problem, linear_model_problem, lti_problem
 
 _MODELS = [("ARMA", 1), ("ARMA", 2), ("LTI", 1), ("LTI", 2)]
@@ -24,9 +24,9 @@ _MODELS = [("ARMA", 1), ("ARMA", 2), ("LTI", 1), ("LTI", 2)]
 _DIGITS = [3, 1, -4, 1, 5, -9, 2, 6]
 
 
-def images(problem: RMEP) -> list[Image]:
+def images(problem: RMEP) -> list[ModularImage]:
     """The problem's Gröbner bases modulo two random primes."""
-    return list(islice(Survey(problem, prove=False, seed=0).images(), 2))
+    return list(islice(Quotients(problem, prove=False, seed=0).images(), 2))
 
 
 def modular_total(problem: RMEP) -> int | None:
@@ -36,8 +36,8 @@ def modular_total(problem: RMEP) -> int | None:
 
 def _rational_total(problem: RMEP) -> int | None:
     """As `proved_count`, without the far dearer number of distinct eigenvalues."""
-    found = Rational(problem)
-    return found.part.action.size if found.dimension == 0 else None
+    found = RationalQuotient(problem)
+    return found.finite_part.action.size if found.dimension == 0 else None
 
 
 def _built(model: str, y: Any, p: int) -> RMEP:
@@ -122,7 +122,7 @@ def arma_count(check: Check, N: int) -> None:
     """Table 5's numbers are 14N − 21. Only 6N − 13 are distinct: 4N − 11 simple eigenvalues, and
     2(N − 1) of multiplicity 5."""
     for image in images(arma_problem(random_series(N), 1, 1)):
-        check.equal([image.part.action.size] * 2, [TABLE_5[N][0], 14 * N - 21], "the count")
+        check.equal([image.finite_part.action.size] * 2, [TABLE_5[N][0], 14 * N - 21], "the count")
         check.equal(_multiplicities(image), {1: 4 * N - 11, 5: 2 * N - 2}, "the eigenvalues")
 
 
@@ -139,9 +139,9 @@ def lti_count(check: Check, N: int) -> None:
     multiplicity 5, and 8N² − 44N + 59 are simple."""
     expected = {1: 8 * N**2 - 44 * N + 59, 5: 2 * (N - 2) ** 2}
     for image in images(lti_problem(random_series(N), 2)):
-        check.equal(image.part.action.size, 18 * N**2 - 84 * N + 99, "the count")
+        check.equal(image.finite_part.action.size, 18 * N**2 - 84 * N + 99, "the count")
         if N in TABLE_6:
-            check.equal(image.part.action.size, TABLE_6[N][0], "the table")
+            check.equal(image.finite_part.action.size, TABLE_6[N][0], "the table")
         check.equal(_multiplicities(image), expected, "the eigenvalues")
 
 
@@ -201,7 +201,7 @@ def dimension(check: Check, model: str, p: int, N: int) -> None:
     check.equal(found.dimension, 1, "the dimension")
 
 
-def _multiplicities(image: Image) -> dict[int, int]:
+def _multiplicities(image: ModularImage) -> dict[int, int]:
     """How many isolated eigenvalues have each multiplicity."""
     pieces = image.isolated
     return {

@@ -125,7 +125,12 @@ def isolated_points(check: Check, N: int) -> None:
     for image in images(arma_problem(y, 2, 1)):
         check.equal(image.dimension, 1, "the dimension")
         ((isolated,), (special,)) = image.isolated, image.separated[1]
-        found = [isolated.degree, isolated.multiplicity, image.part.action.size, special.degree]
+        found = [
+            isolated.degree,
+            isolated.multiplicity,
+            image.finite_part.action.size,
+            special.degree,
+        ]
         check.equal(found, [4 * N - 19, 1, 6 * N - 23, 6 * N - 23], "isolated and embedded points")
         *alpha, at = special.coordinates()
         modulus = special.polynomial

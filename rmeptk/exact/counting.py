@@ -16,10 +16,10 @@ from rmeptk.base.limits import format_count
 from rmeptk.counts import count_bound
 from rmeptk.errors import OutOfTimeError
 from rmeptk.exact.costs import entry_bits
-from rmeptk.exact.modular import Image, agreeing, images_of
+from rmeptk.exact.modular import ModularImage, images_of, majority
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
-from rmeptk.exact.rational import Rational, copies, real_form
+from rmeptk.exact.rational import RationalQuotient, copies, real_form
 from rmeptk.exact.tensor import tensor_problem
 from rmeptk.problem import RMEP, Problem, require_problem
 from rmeptk.results import Count, Evidence
@@ -84,13 +84,13 @@ def count(
             "This is the count for the other columns."
         )
         return replace(rest, notes=(note, *rest.notes))
-    survey = Survey(problem, prove, seed)
-    with survey.within(time_budget):
-        return survey.remembered("count", survey.count)
+    quotients = Quotients(problem, prove, seed)
+    with quotients.time_budget(time_budget):
+        return quotients.cached("count", quotients.count)
 
 
-class Survey:
-    """The work that counting and locating share. A system is `given`, and one `problem`."""
+class Quotients:
+    """A problem's quotient module modulo primes and over Q, for counting and locating to share."""
 
     def __init__(self, given: Problem, prove: bool | None, seed: int) -> None:
         require_problem(given, or_system=True)
@@ -98,7 +98,7 @@ class Survey:
         self.prove = optional_flag(prove, "prove")
         self._key = fingerprint(given, seed)
         self.generator = Random(self._key)
-        self._images: list[Image] = []
+        self._images: list[ModularImage] = []
 
     @cached_property
     def problem(self) -> RMEP:
@@ -106,19 +106,19 @@ class Survey:
         return tensor_problem(self.given)
 
     @cached_property
-    def _source(self) -> Iterator[Image]:
+    def _source(self) -> Iterator[ModularImage]:
         return images_of(self.problem, self.generator)
 
     @contextmanager
-    def within(self, seconds: float | None) -> Iterator[None]:
+    def time_budget(self, seconds: float | None) -> Iterator[None]:
         """A time budget whose error says what is known by then."""
         try:
             with progress.time_budget(seconds):
                 yield
         except OutOfTimeError as error:
-            raise OutOfTimeError(f"{error}; {self._known()}") from None
+            raise OutOfTimeError(f"{error}; {self._known_so_far()}") from None
 
-    def remembered(self, name: str, compute: Callable[[], _Result], fresh: bool = False) -> _Result:
+    def cached(self, name: str, compute: Callable[[], _Result], fresh: bool = False) -> _Result:
         """The result of `compute`, which is kept for the last few problems.
 
         Its work is counted each time, so that what a share allows does not depend on history.
@@ -140,7 +140,7 @@ class Survey:
                 del _memory[old]
         return result
 
-    def images(self) -> Iterator[Image]:
+    def images(self) -> Iterator[ModularImage]:
         """The problem modulo one prime after another, from the first on."""
         for index in naturals():
             if index == len(self._images):
@@ -148,14 +148,14 @@ class Survey:
             yield self._images[index]
 
     @cached_property
-    def rational(self) -> Rational:
+    def rational(self) -> RationalQuotient:
         """The real form of the problem, over Q."""
-        return Rational(real_form(self.problem))
+        return RationalQuotient(real_form(self.problem))
 
     @cached_property
     def is_small(self) -> bool:
         """Whether work over Q is cheap."""
-        width = next(self.images()).quotient.widest * copies(self.problem)
+        width = next(self.images()).quotient.largest_dimension * copies(self.problem)
         if _EXTRA_BITS * width**2 > SMALL_WORK:
             return False
         return (entry_bits(self.problem) + _EXTRA_BITS) * width**2 <= SMALL_WORK
@@ -169,7 +169,7 @@ class Survey:
         elif self.prove or (self.prove is None and self.is_small):
             numbers = self._numbers_over_q()
         else:
-            numbers = _numbers(agreeing(self.images(), _numbers)[0])
+            numbers = _numbers(majority(self.images(), _numbers)[0])
             evidence = Evidence.PROBABLE
         notes = (_EXACT_ENTRIES,) if self.given.is_overdetermined else ()
         return Count(*numbers, evidence, notes)
@@ -187,9 +187,13 @@ class Survey:
         rational, times = self.rational, copies(self.problem)
         if rational.dimension > 0:
             return None, None, rational.dimension
-        return rational.part.action.size // times, rational.distinct // times, rational.dimension
+        return (
+            rational.finite_part.action.size // times,
+            rational.distinct // times,
+            rational.dimension,
+        )
 
-    def _known(self) -> str:
+    def _known_so_far(self) -> str:
         if not self._images:
             bound = count_bound(self.given)
             if bound is None:
@@ -202,8 +206,8 @@ class Survey:
         return f"modulo a prime, the number of eigenvalues with multiplicity is {size:,}"
 
 
-def _numbers(image: Image) -> tuple[int | None, int | None, int]:
+def _numbers(image: ModularImage) -> tuple[int | None, int | None, int]:
     """The numbers of eigenvalues and of distinct ones, and the dimension."""
     if image.dimension > 0:
         return None, None, image.dimension
-    return image.part.action.size, image.distinct, image.dimension
+    return image.finite_part.action.size, image.distinct, image.dimension

@@ -7,8 +7,8 @@ import flint
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.exact.characteristic import characteristic
-from rmeptk.exact.counting import Survey
-from rmeptk.exact.modular import agreeing
+from rmeptk.exact.counting import Quotients
+from rmeptk.exact.modular import majority
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.problem import Problem
 
@@ -45,24 +45,26 @@ def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[A
     """
     import sympy
 
-    survey = Survey(problem, None, 0)
+    quotients = Quotients(problem, None, 0)
     if any(term.irrationals() for term in problem.terms.values()):
         raise InputError("eliminants need rational entries, and the problem has an irrational one")
-    with survey.within(time_budget):
+    with quotients.time_budget(time_budget):
         require_full_rank(problem)
         # The seed is fixed, so a refusal on the word of one unlucky prime could not be undone.
-        images = agreeing(survey.images(), lambda one: (one.dimension, len(one.quotient.standard)))
+        images = majority(
+            quotients.images(), lambda one: (one.dimension, len(one.quotient.standard))
+        )
         image = images[0]
         size, limit = len(image.quotient.standard), MAX_EIGENVALUES // (1 if problem.is_real else 2)
         if image.dimension <= 0 and size > limit:
             raise TooLargeError(
                 f"the problem has {size:,} eigenvalues, and the limit for eliminants is {limit}"
             )
-        if image.dimension > 0 or survey.rational.dimension > 0:
+        if image.dimension > 0 or quotients.rational.dimension > 0:
             raise InputError(
                 "eliminants need finitely many eigenvalues, and this has infinitely many"
             )
-        matrices, lists = survey.rational.matrices, []
+        matrices, lists = quotients.rational.matrices, []
         for matrix in matrices[: problem.k]:
             check_time(_LABEL)
             if problem.is_real:

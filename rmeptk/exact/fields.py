@@ -87,7 +87,7 @@ class Field(ABC):
         return basis, free
 
 
-class NumberField(Field):
+class ConcreteField(Field):
     """A field whose matrices hold the numbers themselves, which FLINT can take."""
 
     @abstractmethod
@@ -103,7 +103,7 @@ class NumberField(Field):
         """FLINT's polynomial with these coefficients, the constant first."""
 
 
-class PrimeField(Residues, NumberField):
+class PrimeField(Residues, ConcreteField):
     """GF(p) for p < 2³¹.
 
     For a complex problem p must be 1 modulo 4, and i becomes a square root of −1. Algebraic
@@ -164,7 +164,7 @@ class PrimeField(Residues, NumberField):
         return integers
 
 
-class Rationals(NumberField):
+class Rationals(ConcreteField):
     """Q, for real problems. An entry is an integer or an `fmpq`."""
 
     def zeros(self, *shape: int) -> Array:

@@ -32,7 +32,7 @@ class _Separation(NamedTuple):
     functionals: Array
 
 
-class Image:
+class ModularImage:
     """A problem modulo a prime, with its Gröbner basis.
 
     The forms in `failed` are not tried, and those that fail here are added.
@@ -48,13 +48,13 @@ class Image:
         self._last: _Separation | None = None
 
     @cached_property
-    def part(self) -> FinitePart:
+    def finite_part(self) -> FinitePart:
         """What lies at finitely many points."""
         return FinitePart(self.quotient, self.dimension)
 
     @cached_property
     def distinct(self) -> int:
-        """The number of points of `part`."""
+        """The number of points of `finite_part`."""
         return sum(piece.degree for piece in (self._last or self._separation(False)).pieces)
 
     @property
@@ -66,7 +66,7 @@ class Image:
     def isolated(self) -> list[Piece]:
         """The isolated eigenvalues, with their true multiplicities."""
         pieces = self._small_separation.pieces
-        if total(pieces) < self.part.action.size:
+        if total(pieces) < self.finite_part.action.size:
             factors = self._characteristic().factor_squarefree()[1]
             pieces = [
                 piece.restricted(common, multiplicity)
@@ -74,10 +74,10 @@ class Image:
                 for factor, multiplicity in sorted(factors, key=lambda pair: pair[1])
                 if (common := piece.polynomial.gcd(factor)).degree() > 0
             ]
-        return self.part.isolated(pieces)
+        return self.finite_part.isolated(pieces)
 
     def parametrize(self, form: Form) -> list[Piece] | None:
-        """The points of `part` as functions of t = Σ cᵢλᵢ; see `wiedemann.parametrize`."""
+        """The points of `finite_part` as functions of t = Σ cᵢλᵢ; see `wiedemann.parametrize`."""
         separation = self._attempt(form)
         return None if separation is None else separation.pieces
 
@@ -97,7 +97,7 @@ class Image:
             self._failed.add(form)
 
     def _attempt(self, form: Form) -> _Separation | None:
-        action, generator = self.part.action, self._generator
+        action, generator = self.finite_part.action, self._generator
         if not action.size:
             return _Separation(form, [], self.field.zeros(0, 0))
         (functionals,) = krylov_functionals(
@@ -111,7 +111,7 @@ class Image:
         """That of t: its minimal polynomial, times the one on the kernel of its functionals."""
         field, (form, pieces, functionals) = self.field, self._small_separation
         pivots, rows = field.echelon(functionals)
-        matrix = np.delete(self.part.action.matrix(form), pivots, axis=1)
+        matrix = np.delete(self.finite_part.action.matrix(form), pivots, axis=1)
         factors = field.negative(np.delete(rows, pivots, axis=1).T)
         rest = field.product(factors, matrix[pivots], np.delete(matrix, pivots, axis=0))
         powers = (piece.polynomial**piece.multiplicity for piece in pieces)
@@ -119,14 +119,16 @@ class Image:
         return math.prod(powers, start=start)
 
 
-def images_of(problem: RMEP, generator: Random) -> Iterator[Image]:
+def images_of(problem: RMEP, generator: Random) -> Iterator[ModularImage]:
     """The problem modulo one random prime after another."""
     failed: set[Form] = set()
     for prime in random_primes(problem, generator):
-        yield Image(problem, prime, generator, failed)
+        yield ModularImage(problem, prime, generator, failed)
 
 
-def agreeing(images: Iterable[Image], answer: Callable[[Image], Hashable]) -> list[Image]:
+def majority(
+    images: Iterable[ModularImage], answer: Callable[[ModularImage], Hashable]
+) -> list[ModularImage]:
     """The images that give the first answer to lead every other by two primes."""
     seen = []
     for image in islice(images, _MOST_PRIMES):

@@ -15,7 +15,9 @@ _ATTEMPTS = 40
 
 
 class Piece(NamedTuple):
-    """The points λᵢ = gᵢ(t)/h(t) at the roots t of a monic squarefree f, over Q or GF(p).
+    """A rational univariate representation of points that have one multiplicity.
+
+    They are λᵢ = gᵢ(t)/h(t) at the roots t of a monic squarefree f, over Q or GF(p).
 
     Attributes
     ----------

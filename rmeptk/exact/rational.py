@@ -70,7 +70,7 @@ def _fractions(polynomial: Any) -> list[Fraction]:
     return [Fraction(int(each.p), int(each.q)) for each in polynomial.coeffs()]
 
 
-class Rational:
+class RationalQuotient:
     """A real problem with its Gröbner basis over Q."""
 
     def __init__(self, problem: RMEP) -> None:
@@ -79,20 +79,20 @@ class Rational:
         self.dimension = self.quotient.complete()
 
     @cached_property
-    def part(self) -> FinitePart:
+    def finite_part(self) -> FinitePart:
         """What lies at finitely many points."""
         return FinitePart(self.quotient, self.dimension)
 
     @cached_property
     def matrices(self) -> list[Any]:
-        """FLINT's matrix of each parameter on `part`."""
-        action = self.part.action
+        """FLINT's matrix of each parameter on `finite_part`."""
+        action = self.finite_part.action
         return [self.field.to_flint(action.vectors(places)) for places in action.places]
 
     @cached_property
     def pieces(self) -> list[Piece]:
-        """The points of `part`, with their multiplicities."""
-        if not self.part.action.size:
+        """The points of `finite_part`, with their multiplicities."""
+        if not self.finite_part.action.size:
             return []
         generator = Random(0)
         results = (self._parametrize(form, generator) for form in forms(len(self.matrices)))
@@ -100,8 +100,8 @@ class Rational:
 
     @property
     def distinct(self) -> int:
-        """The number of points of `part`."""
-        action = self.part.action
+        """The number of points of `finite_part`."""
+        action = self.finite_part.action
         for form in islice(forms(len(action.places)), _QUICK_FORMS if action.size else 0):
             if has_simple_eigenvalues(self.field.to_flint(action.matrix(form))):
                 return action.size
@@ -114,7 +114,7 @@ class Rational:
         is simple and b is not zero, b is an eigenvector of every λᵢ, which is thus u(λᵢb)/u(b).
         At the multiple roots these ratios, in lowest terms, are checked.
         """
-        matrix = self.field.to_flint(self.part.action.matrix(form))
+        matrix = self.field.to_flint(self.finite_part.action.matrix(form))
         size = matrix.nrows()
         polynomial = characteristic(matrix)
         start, functional = (
@@ -138,11 +138,13 @@ class Rational:
         if one.gcd(polynomial).degree() or any(common.gcd(each).degree() for each in simple):
             return None
         whole = Piece(polynomial, one, tuple(numerators), 1)
-        if len(simple) < len(factors) and not self._holds(whole, matrix, factors):
+        if len(simple) < len(factors) and not self._holds_at_multiple_roots(whole, matrix, factors):
             return None
         return [whole.restricted(monic(factor), power) for factor, power in factors]
 
-    def _holds(self, whole: Piece, matrix: Any, factors: list[tuple[Any, int]]) -> bool:
+    def _holds_at_multiple_roots(
+        self, whole: Piece, matrix: Any, factors: list[tuple[Any, int]]
+    ) -> bool:
         """Whether h(t)·λᵢ − gᵢ(t) vanishes at every point at which t has a multiple eigenvalue.
 
         Times the simple factor of t's characteristic polynomial, its matrix is then nilpotent.

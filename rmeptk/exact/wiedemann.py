@@ -27,7 +27,7 @@ from rmeptk.exact.residues import Residues
 _FLINT_ORDER = 700
 # A form that takes more normal forms than this share of the dimension is held as a dense matrix.
 _DENSE_SHARE = 1 / 3
-_SQUARINGS = 4
+_WIDEST_BLOCK = 16
 _LABEL = "telling the eigenvalues apart modulo a prime"
 
 
@@ -69,16 +69,15 @@ def krylov_functionals(
 def _fill_by_blocks(rows: Array, residues: Residues, matrix: Array) -> None:
     """Make each row `matrix` times the one before. A power of it gives many rows in one pass."""
     filled, count = 1, rows.shape[1]
-    for squarings in range(_SQUARINGS + 1):
+    while filled < count:
         width, multiply = filled, residues.multiplier(matrix)
-        is_last = squarings == _SQUARINGS or 4 * width > count
+        is_last = width == _WIDEST_BLOCK or 4 * width > count
         for start in range(width, count if is_last else 2 * width, width):
             filled = min(start + width, count)
             earlier = rows[:, start - width : filled - width].swapaxes(1, 2).copy()
             rows[:, start:filled] = multiply(earlier).swapaxes(1, 2)
-        if is_last:
-            return
-        matrix = residues.product(matrix, matrix)
+        if not is_last:
+            matrix = residues.product(matrix, matrix)
 
 
 def parametrize(action: Action, functionals: Array, generator: Random) -> list[Piece] | None:

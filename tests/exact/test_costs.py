@@ -2,7 +2,8 @@ import pytest
 
 from rmeptk.base.progress import OutOfWorkError, work_share
 from rmeptk.exact import costs, count, counting, locate
-from tests.problems import random_problem
+from tests.exact.samples import system, x, y
+from tests.problems import random_problem, with_roots
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +31,23 @@ def test_a_share_ends_the_work_whatever_is_remembered(work, n):
             work(problem)
         assert spent(work, problem) == whole
         counting._memory.clear()
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        random_problem(7, 2),
+        random_problem(3, 2, 1, 0, True),
+        with_roots(*range(1, 41)),
+        system(x**7 + 3 * x * y - 5, y**8 - 7 * x**2 + y + 1),
+    ],
+)
+def test_the_prediction_is_near_the_work_that_is_counted(problem):
+    assert 1 / 3 < costs.solution(problem) / spent(solved, problem) < 3
+
+
+def test_extra_rows_are_predicted_like_a_generic_problem():
+    assert costs.count(system(x**3 - 1, y**3 - 1, x - y)) == costs.count(random_problem(1, 2, 3))
 
 
 def test_a_hopeless_problem_has_a_finite_estimate():

@@ -146,7 +146,7 @@ def test_an_unlucky_prime_refuses_no_eliminants(problem, expected, monkeypatch):
 
 def test_primes_that_keep_disagreeing_are_inconclusive():
     with pytest.raises(InconclusiveError, match="do not agree"):
-        modular.agreeing(range(100), lambda image: image % 2)
+        modular.majority(range(100), lambda image: image % 2)
 
 
 def test_two_unlucky_primes_fool_only_a_probable_count(monkeypatch):
@@ -163,6 +163,8 @@ def test_a_deficient_normal_rank_is_named(work):
         work(matrix([[x, x * y], [1, y], [y, y**2]]))
     with pytest.raises(NormalRankError, match="Column 2 is zero"):
         work(matrix([[x, 0], [1, 0], [y, 0]]))
+    with pytest.raises(NormalRankError, match="Column 1 and 1 more are zero"):
+        work(matrix([[0, x, 0], [0, 1, 0], [0, y, 0], [0, 2, 0]]))
 
 
 def test_zero_columns_beside_extra_rows_are_left_out_with_a_note():
@@ -192,9 +194,11 @@ def test_a_count_is_remembered_for_equal_problems_only():
     assert count(with_roots(1, 1 + Fraction(1, 10**30))).distinct == 2  # the same doubles
 
 
-def test_a_spent_budget_says_what_is_known():
+def test_a_spent_budget_says_what_is_known_so_far():
     with pytest.raises(OutOfTimeError, match="at most 12 isolated eigenvalues"):
         count(QUADRATIC, time_budget=1e-9)
+    with pytest.raises(OutOfTimeError, match="nothing is known of the count yet"):
+        count(system(x, y, x + y), time_budget=1e-9)
     assert count(QUADRATIC).finite == 12
 
 

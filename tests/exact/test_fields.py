@@ -4,6 +4,7 @@ import pytest
 
 from rmeptk.exact.characteristic import characteristic, has_simple_eigenvalues
 from rmeptk.exact.fields import PrimeField
+from rmeptk.exact.residues import Residues
 
 PRIMES = pytest.mark.parametrize("prime", [7, 2**28 - 57, 2**31 - 1])
 
@@ -21,6 +22,19 @@ def test_products_of_the_largest_residues_are_exact(prime, width):
     assert residues(field.product(left * 1.0, right * 1.0), prime) == expected.tolist()
     column = field.multiplier(left * 1.0)(right[:, :1] * 1.0)
     assert residues(column, prime) == expected[:, :1].tolist()
+
+
+@pytest.mark.parametrize("call_work", [10, 10**9])
+def test_several_primes_at_once(monkeypatch, call_work):
+    monkeypatch.setattr("rmeptk.exact.residues._CALL_WORK", call_work)
+    primes, matrix = [7, 2**28 - 57, 2**31 - 1], np.array([[7, 3, 1], [2, 5, 8], [1, 1, 9]])
+    arithmetic = Residues(primes)
+    stack = arithmetic.reduce(np.array([matrix] * 3) * 1.0)
+    squares, (inverses, failed) = arithmetic.product(stack, stack), arithmetic.inverse(stack)
+    assert failed.tolist() == [True, False, False]
+    for prime, square, inverse in list(zip(primes, squares, inverses, strict=True))[1:]:
+        assert residues(square, prime) == (matrix @ matrix).tolist()
+        assert residues(inverse @ matrix, prime) == np.eye(3).tolist()
 
 
 @PRIMES

@@ -3,6 +3,7 @@ import math
 import flint
 import pytest
 
+from rmeptk import InconclusiveError
 from rmeptk.exact.roots.isolation import Roots
 
 t = flint.fmpz_poly([0, 1])
@@ -53,3 +54,15 @@ def test_roots_of_unity_to_many_bits():
             root = flint.acb(flint.fmpq(j, 30)).exp_pi_i()
             assert sum(ball.overlaps(root) for ball in balls) == 1
     assert len(balls) == 31 and min(ball.rel_accuracy_bits() for ball in balls) > 496
+
+
+@pytest.mark.parametrize(
+    "starts",
+    [[1.4, 1.5, 1j], [1.4, 1j], [1.4, -1.4 + 0.1j, 1j], [1.4, -1.4, -1j], [1.4, -1.4, 0.1, 0.2]],
+    ids=["one root twice", "one missing", "a real one off the axis", "below", "no complex one"],
+)
+def test_wrong_starting_points_give_no_balls(starts):
+    roots = Roots((t**2 - 2) * (t**2 + 1))
+    roots._points = [flint.acb(each) for each in starts]
+    with pytest.raises(InconclusiveError, match="could not be isolated"):
+        roots.enclose(64)

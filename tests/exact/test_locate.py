@@ -9,6 +9,7 @@ import pytest
 import sympy
 
 from rmeptk import (
+    InconclusiveError,
     InputError,
     OutOfTimeError,
     TooLargeError,
@@ -70,6 +71,11 @@ def check(roots, expected):
         (LINE_AND_POINT, [((1, 2), 1, True)]),
         (system(x**2, x * y), []),  # the origin is embedded in the line
         (system(x**2 * (x - 1) ** 2, x * y), [((1, 0), 2, True)]),
+        # The second column vanishes on the line x = 0, in which the origin is embedded.
+        (
+            matrix([[x - 1, 0], [y - 1, 0], [0, x**2], [0, x * y]]),
+            [((1, 1), 1, True)],
+        ),
         (
             with_roots(1, 1 + Fraction(1, 10**400), 2),
             [((1,), 1, True), ((NEAR_ONE,), 1, True), ((2,), 1, True)],
@@ -124,6 +130,22 @@ def test_a_trace_from_an_unlucky_prime_is_not_used(monkeypatch, roots, times):
     check(found, [((flint.fmpq(*each.as_integer_ratio()),), 1, True) for each in roots])
 
 
+def test_lifting_goes_on_without_a_trace_that_is_too_large(monkeypatch):
+    def refuse(size, what):
+        raise TooLargeError(what)
+
+    monkeypatch.setattr("rmeptk.exact.groebner.trace.require_memory", refuse)
+    found = locate(system(x**2 - 2, y - 7), prove=False).roots(BITS)
+    check(found, [((ROOT, 7), 1, True), ((MINUS_ROOT, 7), 1, True)])
+
+
+def test_two_unlucky_witnesses_give_no_eigenvalues(monkeypatch):
+    unlucky = [2147483647, 2147483629]  # modulo both, the two eigenvalues are one
+    monkeypatch.setattr(modular, "random_primes", lambda problem, generator: iter(unlucky))
+    with pytest.raises(InconclusiveError, match="the primes do not agree"):
+        locate(with_roots(1, 1 + unlucky[0] * unlucky[1]), prove=False)
+
+
 def test_a_form_that_merges_eigenvalues_is_refused():
     # y is 0 at both points; its Jordan chain has length 3 at the origin, and 1 at (1, 0).
     problem = system(x * (x - 1), y**3 + x * y)
@@ -169,6 +191,9 @@ def test_a_spent_budget_gives_the_count_so_far():
     stop = stopping_at("lifting the eigenvalues from primes to Q")
     with stop, pytest.raises(OutOfTimeError, match="with multiplicity is 21"):
         locate(random_problem(6, 2), prove=False)
+    stop = stopping_at("lifting the eigenvalues from primes to Q")
+    with stop, pytest.raises(OutOfTimeError, match="form a set of dimension 1"):
+        locate(LINE_AND_POINT, prove=False, seed=7)
 
 
 def stopping_at(stage):

@@ -11,7 +11,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.limits import require_memory
 from rmeptk.base.monomials import Exponent
 from rmeptk.base.progress import check_time, stage
-from rmeptk.exact.fields import NumberField
+from rmeptk.exact.fields import ConcreteField
 from rmeptk.exact.groebner.action import Action
 from rmeptk.exact.groebner.quotient import ENTRY_BYTES, Quotient
 from rmeptk.exact.pieces import Piece
@@ -51,7 +51,7 @@ class FinitePart:
         """Whether N/T vanishes there: whether the rows of M and of T have rank n at the point."""
         quotient, modulus = self._quotient, point.polynomial
         field, order = quotient.field, quotient.order
-        assert isinstance(field, NumberField)
+        assert isinstance(field, ConcreteField)
         powers = [[modulus**0, coordinate] for coordinate in point.coordinates()]
 
         def evaluate(coefficients: Array, exponents: Sequence[Exponent]) -> list[Any]:

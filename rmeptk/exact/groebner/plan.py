@@ -63,7 +63,7 @@ def plan_step(
         # A divisor deeper inside the leading terms links all the ways by the chain criterion.
         if len(found) > 1 and len(found) + standard_divisors[term] == order.count_factors(term):
             check_time(LABEL)
-            first, *others = _unlinked(order, term, found, standard)
+            first, *others = _chain_representatives(order, term, found, standard)
             for other in others:
                 pairs.append([products.setdefault(way, len(products)) for way in (first, other)])
 
@@ -81,7 +81,7 @@ def plan_step(
     )
 
 
-def _unlinked(
+def _chain_representatives(
     order: Order, term: int, ways: list[tuple[int, int]], standard: set[int]
 ) -> list[tuple[int, int]]:
     """The first way, and one of each other class of ways that are known to agree.

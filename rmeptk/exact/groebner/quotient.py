@@ -47,7 +47,7 @@ class Quotient:
         The standard terms, in increasing order.
     has_degree_fall : bool
         Whether leading forms cancelled, so that a combination of the rows lost degree.
-    widest : int
+    largest_dimension : int
         The most standard terms that there were after any step.
     """
 
@@ -58,7 +58,7 @@ class Quotient:
         row_degrees, self._shifts = choose_degrees(problem)
         self.order = Order(problem.k, self._shifts.tolist())
         self.degree = -1
-        self.widest = 0
+        self.largest_dimension = 0
         self.standard: list[int] = []
         self._border: list[int] = []
         self._forms = field.zeros(0, 0)
@@ -68,17 +68,17 @@ class Quotient:
         # they generate the module.
         self._waiting: dict[int, list[_Relations]] = defaultdict(list)
         self._pivots: set[int] = set()
-        degrees = self._take_rows()
+        degrees = self._queue_rows()
         self.has_degree_fall = sorted(degrees) != sorted(row_degrees[row_degrees >= 0].tolist())
 
     def complete(self) -> int:
         """Go on until the basis is complete. Returns the dimension of the eigenvalue set."""
         needed: int | None = None
         with stage(LABEL) as advance:
-            while self._awaits_input() or self._has_top():
+            while self._awaits_input() or self._has_terms_of_top_degree():
                 if self.step():
                     needed = None
-                elif not self._awaits_input() and self.below_top < len(self.standard):
+                elif not self._awaits_input() and self.lower_dimension < len(self.standard):
                     if needed is None:
                         leading = self.leading_terms()
                         dimension = leading.dimension()
@@ -113,12 +113,12 @@ class Quotient:
             reducible = plan.reducible + start
             forms = self._back_substitute(reducible, products[: len(reducible)])
             relations = self._eliminate(reducible, forms, relations)
-        changed = self._impose(relations)
-        self.widest = max(self.widest, len(self.standard))
+        changed = self._factor_out(relations)
+        self.largest_dimension = max(self.largest_dimension, len(self.standard))
         return changed
 
     @property
-    def below_top(self) -> int:
+    def lower_dimension(self) -> int:
         """How many standard terms are below `degree`, so that `times` can multiply them."""
         return int(self._multiples.shape[1])
 
@@ -137,7 +137,7 @@ class Quotient:
         minimal = [term for term in self._border if standard.issuperset(self.order.divisors(term))]
         return LeadingTerms(self.order, minimal)
 
-    def _take_rows(self) -> list[int]:
+    def _queue_rows(self) -> list[int]:
         """Let the rows of M wait, combined so that their degrees are least. Returns those."""
         monomials, columns = np.nonzero((self.stack != 0).any(axis=1))
         offsets = [self.order.offset(exponent) for exponent in self.exponents]
@@ -146,9 +146,9 @@ class Quotient:
         falling = sorted(range(len(terms)), key=terms.__getitem__, reverse=True)
         terms = [terms[index] for index in falling]
         pivots, rows = self.field.echelon(self.stack[monomials[falling], :, columns[falling]].T)
-        return self._postpone([terms[pivot] for pivot in pivots], _Relations(terms, rows))
+        return self._queue([terms[pivot] for pivot in pivots], _Relations(terms, rows))
 
-    def _postpone(self, leading: list[int], relations: _Relations) -> list[int]:
+    def _queue(self, leading: list[int], relations: _Relations) -> list[int]:
         """Let relations with these leading terms wait for their degrees, which are returned."""
         degrees = [self.order.degree(term) for term in leading]
         for degree in set(degrees):
@@ -161,7 +161,7 @@ class Quotient:
     def _awaits_input(self) -> bool:
         return bool(self._waiting or self.degree < self._shifts.max())
 
-    def _has_top(self) -> bool:
+    def _has_terms_of_top_degree(self) -> bool:
         highest = max(self.standard[-1:] + self._border, default=-1)
         return self.order.degree(highest) == self.degree
 
@@ -169,7 +169,7 @@ class Quotient:
         return bisect_left(self.standard, self.order.first_of_degree(degree))
 
     def _plan(self, top_border: list[int]) -> Plan:
-        k, top = self.order.k, len(self.standard) - self.below_top
+        k, top = self.order.k, len(self.standard) - self.lower_dimension
         multiples = k * (top + len(top_border))
         require_memory(multiples * self.order.term_bytes, f"the terms of degree {self.degree}")
         spend(costs.terms(multiples, k))
@@ -239,7 +239,7 @@ class Quotient:
             waiting &= ~ready
         return forms
 
-    def _impose(self, relations: Array) -> bool:
+    def _factor_out(self, relations: Array) -> bool:
         """Set the vectors to zero, with all their multiples within `degree`, which may drop."""
         changed = is_lower = False
         while relations.size:
@@ -253,9 +253,9 @@ class Quotient:
             lowest = self.order.degree(self.standard[terms.min()])
             # A fall by one degree leaves only the k multiples that are formed below.
             if lowest + 1 < self.degree:
-                terms, rows = self._cut_back(lowest + 1, terms, rows)
+                terms, rows = self._truncate(lowest + 1, terms, rows)
                 is_lower = self.has_degree_fall = True
-            relations = rows[terms < self.below_top]
+            relations = rows[terms < self.lower_dimension]
             if len(relations):
                 is_lower = self.has_degree_fall = True
                 self._require_memory(len(self.standard), self.order.k * len(relations))
@@ -265,7 +265,7 @@ class Quotient:
             self._drop_unused_border()
         return changed
 
-    def _cut_back(self, degree: int, terms: Array, rows: Array) -> tuple[Array, Array]:
+    def _truncate(self, degree: int, terms: Array, rows: Array) -> tuple[Array, Array]:
         """Forget all that is above `degree`, but for the relations that generate the module.
 
         `rows` are new relations with the leading `terms`. Those within the degree are returned.
@@ -273,14 +273,14 @@ class Quotient:
         first, size = self.order.first_of_degree(degree + 1), self._count_below(degree + 1)
         high = terms >= size
         leading = [self.standard[index] for index in terms[high].tolist()]
-        self._postpone(leading, _Relations(self.standard, rows[high]))
+        self._queue(leading, _Relations(self.standard, rows[high]))
         above = np.array([term >= first for term in self._border], dtype=bool)
         old = [row for row in np.flatnonzero(above).tolist() if self._border[row] in self._pivots]
         leading = [self._border[row] for row in old]
         relations = np.hstack(
             [self.field.negative(self._forms[old]), self.field.identity(len(old))]
         )
-        self._postpone(leading, _Relations(self.standard + leading, relations))
+        self._queue(leading, _Relations(self.standard + leading, relations))
 
         self.degree = degree
         self._pivots = {term for term in self._pivots if term < first}
@@ -307,7 +307,7 @@ class Quotient:
         # A negative place counts from the end of this table, and stays as it is.
         places = np.concatenate([np.cumsum(kept) - 1, np.arange(-len(self._border), 0)])
         places[terms] = ~(len(self._border) + np.arange(len(terms)))
-        self._multiples = places[self._multiples[:, kept[: self.below_top]]]
+        self._multiples = places[self._multiples[:, kept[: self.lower_dimension]]]
         self._forms = np.vstack([rewritten(self._forms), forms])
         self._border += [self.standard[index] for index in terms.tolist()]
         self.standard = [self.standard[index] for index in np.flatnonzero(kept).tolist()]

@@ -14,8 +14,8 @@ from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, spend
 from rmeptk.errors import InconclusiveError
 from rmeptk.exact import costs
-from rmeptk.exact.counting import Survey
-from rmeptk.exact.modular import Image, agreeing, images_of
+from rmeptk.exact.counting import Quotients
+from rmeptk.exact.modular import ModularImage, images_of, majority
 from rmeptk.exact.pieces import Piece, total
 from rmeptk.exact.rational import copies, real_form
 from rmeptk.exact.roots.isolation import Roots, are_disjoint
@@ -132,16 +132,16 @@ def locate(
     With ``simple=False``, `Located.roots` gives the multiple eigenvalues only, which can be far
     less work; `Located.isolated` still counts all.
     """
-    survey = Survey(problem, prove, seed)
-    with survey.within(time_budget):
+    quotients = Quotients(problem, prove, seed)
+    with quotients.time_budget(time_budget):
         least = 1 if flag(simple, "simple") else 2
-        return survey.remembered(f"locate from {least}", lambda: _locate(survey, least))
+        return quotients.cached(f"locate from {least}", lambda: _locate(quotients, least))
 
 
-def _locate(survey: Survey, least: int) -> Located:
-    problem = survey.problem
+def _locate(quotients: Quotients, least: int) -> Located:
+    problem = quotients.problem
     # A remembered count would leave the primes at another place, and the result up to history.
-    count = survey.remembered("count", survey.count, fresh=True)
+    count = quotients.cached("count", quotients.count, fresh=True)
     proved, times = count.evidence is Evidence.PROVED, copies(problem)
 
     def located(isolated: int, pieces: list[Piece], enclosed: bool) -> Located:
@@ -151,13 +151,13 @@ def _locate(survey: Survey, least: int) -> Located:
 
     if count.finite is not None and count.finite == (count.distinct if least > 1 else 0):
         return located(count.finite, [], enclosed=True)
-    if proved and (survey.is_small or not survey.one_prime_proves):
-        pieces = survey.rational.part.isolated(survey.rational.pieces)
+    if proved and (quotients.is_small or not quotients.one_prime_proves):
+        pieces = quotients.rational.finite_part.isolated(quotients.rational.pieces)
         return located(total(pieces) // times, pieces, enclosed=True)
 
-    real, generator = real_form(problem), survey.generator
-    images = survey.images() if real is problem else images_of(real, generator)
-    witnesses = agreeing(images, _pattern)
+    real, generator = real_form(problem), quotients.generator
+    images = quotients.images() if real is problem else images_of(real, generator)
+    witnesses = majority(images, _pattern)
     known = witnesses[0].isolated
     isolated, distinct = total(known) // times, sum(piece.degree for piece in known) // times
     if witnesses[0].dimension != count.dimension or (
@@ -167,9 +167,15 @@ def _locate(survey: Survey, least: int) -> Located:
     return located(isolated, lift(real, witnesses, generator, least), enclosed=not proved)
 
 
-def _pattern(image: Image) -> tuple[Any, ...]:
+def _pattern(image: ModularImage) -> tuple[Any, ...]:
     form, pieces = image.separated
-    return image.dimension, image.part.action.size, form, shape(pieces), shape(image.isolated)
+    return (
+        image.dimension,
+        image.finite_part.action.size,
+        form,
+        shape(pieces),
+        shape(image.isolated),
+    )
 
 
 def _split_at_zeros(piece: Piece) -> list[Piece]:
