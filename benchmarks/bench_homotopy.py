@@ -16,7 +16,8 @@ from threadpoolctl import threadpool_limits
 import rmeptk
 from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table, random_problem
 from rmeptk.counts import generic_count
-from rmeptk.numeric.costs import compression_seconds, homotopy_seconds, prefers_homotopy
+from rmeptk.drivers.routes import prefers_homotopy
+from rmeptk.numeric.costs import compression_seconds, homotopy_seconds
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.numeric.homotopy.routes import Route

@@ -1,5 +1,10 @@
 """The errors and warnings of rmeptk."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rmeptk.results import Spectrum
+
 
 class RMEPError(Exception):
     """Base of every error that rmeptk raises on purpose."""
@@ -22,7 +27,15 @@ class InconclusiveError(RMEPError):
 
 
 class OutOfTimeError(InconclusiveError):
-    """The time budget ran out."""
+    """The time budget ran out.
+
+    Attributes
+    ----------
+    partial : Spectrum or None
+        From `solve`, what was found by then; it may be empty.
+    """
+
+    partial: "Spectrum | None" = None
 
 
 class RMEPWarning(UserWarning):

@@ -4,12 +4,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import plural as plural
+
+if TYPE_CHECKING:
+    from rmeptk.oracle.certificate import Certificate
 
 
 class Evidence(StrEnum):
@@ -71,9 +74,9 @@ class Spectrum(Summarized):
     eigenvalues : (N, k) complex ndarray
         The finite eigenvalues, each as often as its multiplicity.
     eigenvectors : (N, n) complex ndarray
-        Unit rows x with M(λ)x ≈ 0.
+        Unit rows x with M(λ)x ≈ 0. For a `System`, the unit `factors` one after another.
     backward_errors : (N,) ndarray
-        ‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖, in the 2-norm.
+        ‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖, in the 2-norm; for a `System`, the largest among its equations.
     condition_numbers : (N,) ndarray
         To first order, the error of λ, relative to its largest component or to the balanced
         scales, is at most this times the backward error. Huge or infinite if λ is multiple.
@@ -83,6 +86,8 @@ class Spectrum(Summarized):
         The text of each `RMEPWarning` about this result.
     details : mapping
         What the method reports of its work, such as the size of its matrices.
+    widths : tuple of int
+        The number of columns of each equation.
     """
 
     eigenvalues: Array
@@ -93,6 +98,12 @@ class Spectrum(Summarized):
     seed: int
     warnings: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    widths: tuple[int, ...] = ()
+
+    @property
+    def factors(self) -> tuple[Array, ...]:
+        """For each equation Wᵢ, the (N, nᵢ) unit rows xᵢ with Wᵢ(λ)xᵢ ≈ 0."""
+        return tuple(np.split(self.eigenvectors, np.cumsum(self.widths[:-1], dtype=int), axis=1))
 
     @property
     def evidence(self) -> Evidence:
@@ -159,6 +170,10 @@ class Reference(Summarized):
     evidence : Evidence
         For the list being complete, with these multiplicities.
     notes : tuple of str
+    eigenvectors : tuple of tuples of tuples of mpmath.mpc
+        For each eigenvalue, a basis of the kernel of M: mostly one vector. Its largest entry is 1,
+        and every entry has `digits` correct decimals. For a `System`, a vector holds x₁, …, xₘ one
+        after another, each scaled in that way.
     """
 
     eigenvalues: tuple[tuple[Any, ...], ...]
@@ -167,6 +182,7 @@ class Reference(Summarized):
     digits: int
     evidence: Evidence
     notes: tuple[str, ...] = ()
+    eigenvectors: tuple[tuple[tuple[Any, ...], ...], ...] = ()
 
     def summary_lines(self) -> list[str]:
         return [
@@ -225,6 +241,8 @@ class Report(Summarized):
     complete : bool
         Whether the problem is shown to have no other eigenvalues.
     tol : float
+    certificate : Certificate
+        All that the proof used.
     """
 
     verdict: Verdict
@@ -240,6 +258,7 @@ class Report(Summarized):
     enclosures: Sequence[Enclosure]
     complete: bool
     tol: float
+    certificate: "Certificate | None" = None
 
     def summary_lines(self) -> list[str]:
         tally = Counter(self.statuses)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmeptk.base.arrays import Array, times_power_of_two
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 
 _MAX_STEPS = 40
 # Balance within a quarter is enough: the factors are rounded to powers of two anyway.
@@ -13,7 +13,7 @@ _BALANCED = 0.25
 # Leaves undetermined scales where they are, and keeps nearly undetermined ones from drifting.
 _RIDGE = 1e-3
 # A parameter's scale stays this far inside the range of doubles, as a power of two.
-_MAX_SHIFT = 1000
+MAX_SHIFT = 1000
 # The lowest terms of an ordinary problem matter to within this factor of the balanced scale.
 _LEEWAY = 4
 # The normal matrix holds integers, so a relative eigenvalue below this is a rounded zero...
@@ -53,7 +53,7 @@ class Scaling:
         shifts: Array = by_term[:, None, None] + self.rows[:, None] + self.columns
         return shifts
 
-    def balanced_stack(self, problem: RMEP) -> Array:
+    def balanced_stack(self, problem: Problem) -> Array:
         """``problem.stack``, balanced."""
         return times_power_of_two(problem.stack, self.shifts(problem.exponents))
 
@@ -66,7 +66,7 @@ class Scaling:
         return times_power_of_two(points, self.parameters)
 
 
-def balance(problem: RMEP) -> Scaling:
+def balance(problem: Problem) -> Scaling:
     """Find the scales that bring the nonzero entries near 1.
 
     With t the logarithm of a scaled entry's size, they minimize Σ (e²ᵗ − 2t), starting from the
@@ -109,7 +109,7 @@ def balance(problem: RMEP) -> Scaling:
         unknowns = _with_least_parameters(unknowns, np.linalg.eigh(counts)[1][:, :nullity], m + n)
 
     powers = unknowns / np.log(2)
-    powers[m + n :] = np.clip(powers[m + n :], -_MAX_SHIFT, _MAX_SHIFT)
+    powers[m + n :] = np.clip(powers[m + n :], -MAX_SHIFT, MAX_SHIFT)
     rounded = np.rint(powers).astype(np.int64)
     columns, parameters = rounded[m : m + n], rounded[m + n :]
     # Rows come last, to make up for the rounding of the others: each gets a largest entry near 1.
@@ -117,7 +117,7 @@ def balance(problem: RMEP) -> Scaling:
     largest = np.where(pattern, magnitudes, -np.inf).max(axis=(0, 2))
     rows = -np.where(np.isfinite(largest), largest, 0).astype(np.int64)
     shrink = _shrinkage(np.where(pattern, scaled(unknowns), -np.inf), exponents.sum(axis=1))
-    scales = np.exp2(np.maximum(powers[m + n :] + shrink, -_MAX_SHIFT))
+    scales = np.exp2(np.maximum(powers[m + n :] + shrink, -MAX_SHIFT))
     return Scaling(rows, columns, parameters, scales)
 
 
@@ -129,7 +129,7 @@ def _shrinkage(logs: Array, degrees: Array) -> float:
     largest, above = logs.max(axis=(1, 2)), degrees - degrees.min()
     lowest, higher = largest[above == 0].max(), above > 0
     reach = np.min((lowest - largest[higher]) / above[higher], initial=0)
-    return float(np.clip((reach + np.log(_LEEWAY)) / np.log(2), -_MAX_SHIFT, 0))
+    return float(np.clip((reach + np.log(_LEEWAY)) / np.log(2), -MAX_SHIFT, 0))
 
 
 def _with_least_parameters(unknowns: Array, kernel: Array, first: int) -> Array:

@@ -1,5 +1,6 @@
 """What public functions share: the checks of their options, and their warnings."""
 
+import inspect
 import warnings
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
@@ -49,7 +50,13 @@ def tolerance(value: object, name: str, least: float = 0.0) -> float:
     return number
 
 
-def warn_of(notes: Iterable[str], depth: int = 1) -> None:
-    """Warn of each note, at the line that called the public function `depth` calls up."""
+_INSIDE = ("rmeptk.", "contextlib")
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """Warn of each note, at the line outside rmeptk that called for the work."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_INSIDE):
+        frame, level = frame.f_back, level + 1
     for note in notes:
-        warnings.warn(note, RMEPWarning, stacklevel=2 + depth)
+        warnings.warn(note, RMEPWarning, stacklevel=level)

@@ -1,6 +1,7 @@
 """Array types and small helpers that every layer shares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,6 +21,11 @@ def batches(count: int, entries_each: int) -> Iterator[slice]:
     step = max(1, _BATCH_ENTRIES // max(1, entries_each))
     for start in range(0, count, step):
         yield slice(start, min(start + step, count))
+
+
+def spans(lengths: Iterable[int]) -> list[slice]:
+    """Slices of these lengths, one after another."""
+    return [slice(start, end) for start, end in pairwise(accumulate(lengths, initial=0))]
 
 
 def frozen(array: Array) -> Array:

@@ -29,7 +29,7 @@ def reading(path: Path) -> Iterator[list[str]]:
     notes: list[str] = []
     with located(path):
         yield notes
-    warn_of((f"{printable(path)}: {note}" for note in notes), depth=3)
+    warn_of(f"{printable(path)}: {note}" for note in notes)
 
 
 @contextmanager

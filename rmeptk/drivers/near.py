@@ -10,8 +10,8 @@ from rmeptk.base import progress
 from rmeptk.base.arguments import one_of, warn_of, whole_number
 from rmeptk.base.arrays import EPS, Array, frozen
 from rmeptk.counts import compression_size, generic_count
+from rmeptk.drivers.methods import Options, balanced_problem
 from rmeptk.drivers.solve import solve
-from rmeptk.drivers.task import Task
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
 from rmeptk.numeric.near.matrix_free import MatrixFreePencils
 from rmeptk.numeric.near.shift_invert import Pencils, nearest_eigenpairs
@@ -86,16 +86,15 @@ def solve_near(
     with progress.time_budget(time_budget):
         if chosen == "dense":
             return _from_whole_spectrum(problem, point, count, seed)
-        task = Task(problem, seed)
+        options, balanced = Options(seed), balanced_problem(problem)
         may_fall_back = method == "auto" and _order(problem) <= _AFFORDABLE
-        balanced = task.balanced
         try:
             found = nearest_eigenpairs(
                 balanced,
                 balanced.scaling.to_balanced(point),
                 min(count, generic_count(problem.n, problem.k, problem.degree)),
                 _PENCILS[chosen],
-                task.rng(),
+                options.rng(),
             )
         except InconclusiveError as error:
             if isinstance(error, OutOfTimeError) or not may_fall_back:
@@ -113,7 +112,7 @@ def solve_near(
         )
     distances = _distances(balanced.scaling.from_balanced(found.pairs.points), point)
     details = {**found.details, "distances": frozen(distances)}
-    return spectrum_of(balanced, found.pairs, chosen, task.seed, details, notes)
+    return spectrum_of(balanced, found.pairs, chosen, options.seed, details, notes)
 
 
 def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) -> Spectrum:
@@ -121,7 +120,7 @@ def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) ->
     chosen = _nearest_first(whole.eigenvalues, target, count)
     distances = _distances(whole.eigenvalues[chosen], target)
     notes = (_shortfall(len(chosen), count),) if len(chosen) < count else ()
-    warn_of(notes, depth=2)
+    warn_of(notes)
     return replace(
         whole,
         eigenvalues=frozen(whole.eigenvalues[chosen]),

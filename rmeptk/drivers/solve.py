@@ -7,22 +7,21 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base import progress
-from rmeptk.drivers.algebraic import exactly
-from rmeptk.drivers.automatic import automatically
 from rmeptk.drivers.extra_rows import to_rounding_error
-from rmeptk.drivers.floating import by_method
-from rmeptk.drivers.task import Solution, Task
-from rmeptk.errors import InputError
+from rmeptk.drivers.methods import Options, Solution, balanced_problem, eigenpairs_at
+from rmeptk.drivers.solutions import EXACT_SECONDS, by_method, by_search, exactly
+from rmeptk.errors import InputError, OutOfTimeError
+from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.spectra import spectrum_of
 from rmeptk.parallel import using
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 from rmeptk.results import Spectrum
 
 METHODS = ("auto", "compression", "projection", "linearization", "macaulay", "homotopy", "exact")
 
 
 def solve(
-    problem: RMEP,
+    problem: Problem,
     method: str = "auto",
     seed: int = 0,
     *,
@@ -36,7 +35,7 @@ def solve(
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
     method : str
         One of `METHODS`; docs/methods.md compares them.
     seed : int
@@ -52,6 +51,10 @@ def solve(
     checkpoint : path, optional
         A folder in which the homotopy saves its work, and from which it resumes.
 
+    Returns
+    -------
+    Spectrum
+
     Warns
     -----
     RMEPWarning
@@ -64,10 +67,16 @@ def solve(
     TooLargeError
         If the method would not fit in memory.
     OutOfTimeError
-        If the budget runs out before anything is found.
+        If the budget runs out before anything is found. The message gives the count if it is known.
+
+    See Also
+    --------
+    verify : The same eigenvalues, proved.
+    solve_near : A few eigenvalues of a large problem.
 
     Examples
     --------
+    >>> from rmeptk import RMEP
     >>> circle_and_line = RMEP({(2, 0): [[1], [0]], (0, 2): [[1], [0]], (0, 0): [[-25], [-3]],
     ...                         (1, 0): [[0], [1]]})
     >>> solve(circle_and_line).eigenvalues.real
@@ -80,21 +89,30 @@ def solve(
         raise InputError(f'projections are for method "projection", not "{method}"')
     if checkpoint is not None and method not in ("auto", "homotopy"):
         raise InputError(f'a checkpoint is for method "homotopy" or "auto", not "{method}"')
-    patient = time_budget is not None or method == "exact"
+    is_patient = time_budget is not None or method == "exact"
+    options = Options(seed, None, None if is_patient else EXACT_SECONDS, projections, checkpoint)
     with progress.time_budget(time_budget), using(workers, executor):
-        task = Task(problem, seed, patient, projections=projections, checkpoint=checkpoint)
-        found = solution(task, method)
+        balanced = balanced_problem(problem)
+        try:
+            found = solution(balanced, options, method)
+        except OutOfTimeError as error:
+            nothing = eigenpairs_at(balanced, np.empty(0))
+            error.partial = spectrum_of(balanced, nothing, method, options.seed, {})
+            raise
     return spectrum_of(
-        task.balanced, found.pairs, found.method, task.seed, found.details, found.notes
+        balanced, found.pairs, found.method, options.seed, found.details, found.notes
     )
 
 
-def solution(task: Task, method: str) -> Solution:
+def solution(balanced: Balanced, options: Options, method: str) -> Solution:
     """What `solve` finds, in the balanced parameters and without warning."""
-    if not task.problem.degree:
-        return Solution(task.taken(np.empty(0)), "exact" if method == "auto" else method)
+    if not balanced.problem.degree:
+        nothing = eigenpairs_at(balanced, np.empty(0))
+        return Solution(nothing, "exact" if method == "auto" else method)
     if method == "exact":
-        return exactly(task)
-    if task.problem.is_overdetermined:
-        return to_rounding_error(task, method, solution)
-    return automatically(task) if method == "auto" else by_method(task, method)
+        return exactly(balanced, options)
+    if balanced.problem.is_overdetermined:
+        return to_rounding_error(balanced, options, method, solution)
+    return (
+        by_search(balanced, options) if method == "auto" else by_method(balanced, options, method)
+    )

@@ -4,42 +4,54 @@ import os
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from rmeptk.base import progress
-from rmeptk.base.arguments import whole_number
+from rmeptk.base.arguments import flag, optional_flag, whole_number
 from rmeptk.base.arrays import Array
 from rmeptk.base.entries import ExactMatrix
-from rmeptk.drivers.floating import CHECK_SECONDS
+from rmeptk.drivers.claims import read_claims
+from rmeptk.drivers.methods import Options, balanced_problem
+from rmeptk.drivers.routes import State
+from rmeptk.drivers.search import finished
+from rmeptk.drivers.solutions import CHECK_SECONDS
 from rmeptk.drivers.solve import solution
-from rmeptk.drivers.task import Task
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
-from rmeptk.numeric.refinement.eigenpairs import eigenpairs
+from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
 from rmeptk.numeric.refinement.overdetermined import holds
+from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.digits import to_digits
+from rmeptk.oracle.discs import Discs
+from rmeptk.oracle.enclosing import FIRST_BITS, enclose, enclose_precisely
 from rmeptk.oracle.matching import Claims
+from rmeptk.oracle.precise import Start
+from rmeptk.oracle.sharpening import rounded_well
 from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
-from rmeptk.problem import RMEP
-from rmeptk.results import Evidence, Reference, Report, Spectrum, Verdict, plural
+from rmeptk.problem import Problem, require_problem
+from rmeptk.results import Evidence, Reference, Report, Status, Verdict, plural
 
-#: Claims are doubles, so a smaller tolerance could not be met.
+#: Claims in doubles could not meet a smaller tolerance...
 LEAST_TOLERANCE = 1e-15
+#: ...and with more digits, this is the least.
+LEAST_EXACT_TOLERANCE = 1e-300
 #: Most digits that `reference` gives.
 MAX_DIGITS = 100_000
 _EXACT_ENTRIES = "There are more than n + k − 1 rows, and the entries are taken exactly"
 
 
 def verify(
-    problem: RMEP,
+    problem: Problem,
     claimed: Any = None,
     tol: float = 1e-8,
     *,
     atol: Any = None,
+    complete: bool = True,
     seed: int = 0,
     time_budget: float | None = None,
     prove: bool = False,
@@ -51,50 +63,75 @@ def verify(
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
     claimed : (C, k) array_like or Spectrum, optional
         Each eigenvalue as often as its multiplicity, in any order. By default, rmeptk's own.
+        Text, fractions and mpmath numbers keep all their digits. A row that is infinite or NaN is
+        left out, and the reason says so.
     tol : float
         A claim is correct when each component is within this of the true one, relative to that
         component's size or, near zero, to its own scale.
     atol : float or (k,) array_like, optional
         An absolute error that a component is allowed whatever its size.
+    complete : bool
+        If False, prove only that each claim stands for an eigenvalue of its own, without solving
+        the problem. A multiple eigenvalue is then undecided.
     time_budget : float, optional
-        Seconds. When they run out, the verdict is from what is known: mostly "inconclusive".
+        Seconds. When they run out, the report has what was enclosed by then.
     prove : bool
         Take an exact count over Q even where that is slow, for "proved" instead of "probable".
     seed, workers, executor, checkpoint
         As for `solve`.
 
+    Returns
+    -------
+    Report
+
     Raises
     ------
     InputError
-        If a claim is not k finite numbers, or the normal rank is below n.
+        If a claim is not k numbers, or the normal rank is below n.
+
+    See Also
+    --------
+    reference : The eigenpairs to any number of digits.
 
     Examples
     --------
+    >>> from rmeptk import RMEP
     >>> problem = RMEP({(0,): [[-2]], (2,): [[1]]})
     >>> report = verify(problem, [[1.41421356], [1.5]])
     >>> print(report.verdict, *report.statuses, report.missing.real.round(4))
     refuted correct spurious [[-1.4142]]
     """
-    if not (isinstance(tol, Real) and 0 < tol < 1 and LEAST_TOLERANCE <= float(tol) < 1):
-        raise InputError(f"tol must be at least {LEAST_TOLERANCE:g} and below 1, not {tol!r:.60}")
-    tol = float(tol)
+    require_problem(problem, or_system=True)
+    given, infinite, are_doubles = (None, 0, True)
+    if claimed is not None:
+        given, infinite, are_doubles = read_claims(claimed, problem.k)
+    tol = _checked_tolerance(tol, are_doubles)
+    if not flag(complete, "complete") and (given is None or not len(given.rounded)):
+        raise InputError("to verify a part of the eigenvalues, give at least one finite claim")
+    options = Options(seed, optional_flag(prove, "prove") or None, checkpoint=checkpoint)
     with progress.time_budget(time_budget), using(workers, executor):
-        task = Task(problem, seed, prove=prove or None, checkpoint=checkpoint)
-        claims = None if claimed is None else _claims(claimed, problem.k)
-        scaling = task.balanced.scaling
-        tolerance = Tolerance.of(scaling, tol, atol)
-        _take_census(task, claims)
-        if claims is None:
-            return _own_report(task, tolerance)
-        given = Claims(ExactMatrix(claims, {}), scaling.parameters)
-        return judge(task.census, given, tolerance, lambda wrong: _rounding_remark(task, wrong))
+        state = State.start(balanced_problem(problem), options)
+        tolerance = Tolerance.of(state.balanced.scaling, tol, atol)
+        if given is None:
+            return _own_report(_searched(state), tolerance)
+        claims = Claims(given, state.balanced.scaling.parameters)
+        state = _from_claims(state, claims)
+        if complete:
+            remark = partial(_rounding_remark, state.balanced)
+            report = judge(_searched(state).certificate, claims, tolerance, remark)
+        else:
+            report = _partial_report(state.certificate, claims, tolerance)
+    if not infinite:
+        return report
+    note = f"{plural(infinite, 'claim')} left out: infinite or NaN."
+    return replace(report, reason=f"{report.reason} {note}")
 
 
 def reference(
-    problem: RMEP,
+    problem: Problem,
     digits: int = 50,
     *,
     prove: bool | None = None,
@@ -103,11 +140,11 @@ def reference(
     workers: int = 1,
     executor: Executor | None = None,
 ) -> Reference:
-    """Every distinct isolated eigenvalue to `digits` correct digits, with its multiplicity.
+    """Every distinct isolated eigenvalue to `digits` correct digits, with its eigenvectors.
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
     digits : int
         Each component has this many significant digits, unless it is given as exactly zero.
     prove, seed, time_budget
@@ -115,14 +152,23 @@ def reference(
     workers, executor
         As for `solve`.
 
+    Returns
+    -------
+    Reference
+
     Raises
     ------
     InconclusiveError
         If not all could be found; `OutOfTimeError` if for lack of time.
 
+    See Also
+    --------
+    verify : The verdict on a list of eigenvalues.
+
     Examples
     --------
     >>> import mpmath
+    >>> from rmeptk import RMEP
     >>> exact = reference(RMEP({(0,): [[-2]], (2,): [[1]]}), digits=30)
     >>> mpmath.nstr(exact.eigenvalues[1][0].real, 30)
     '1.41421356237309504880168872421'
@@ -131,97 +177,94 @@ def reference(
     if digits > MAX_DIGITS:
         raise TooLargeError(f"{digits:,} digits were asked for; the limit is {MAX_DIGITS:,}")
     with progress.time_budget(time_budget), using(workers, executor):
-        task = Task(problem, seed, prove=prove)
-        _take_census(task, None)
-        census = task.census
-        if not census.has_all_isolated:
-            kind = InconclusiveError if census.error is None else type(census.error)
-            raise kind(census.explanation().rstrip("."))
-        return to_digits(census, digits)
+        options = Options(seed, optional_flag(prove, "prove"))
+        state = _searched(State.start(balanced_problem(problem), options))
+        if not state.certificate.has_all_isolated:
+            kind = InconclusiveError if state.error is None else type(state.error)
+            raise kind(state.certificate.explanation().rstrip("."))
+        return to_digits(state.certificate, digits)
 
 
-def _take_census(task: Task, claims: Array | None) -> None:
-    """Enclose every eigenvalue, or as many as time and memory allow."""
-    census = task.census
-    try:
-        if claims is not None and not task.problem.is_overdetermined:
-            # Good claims are the best starting points, and spare the solver.
-            with np.errstate(all="ignore"):
-                starts = eigenpairs(task.balanced, task.balanced.scaling.to_balanced(claims))
-            starts = starts[starts.representatives]
-            census.enclose(starts.points, starts.vectors)
-        if not census.meets_bound and not task.problem.is_overdetermined:
-            pairs = solution(task, "auto").pairs
-            if not census.has_all_isolated and task.meets_bound(pairs):
-                census.restart(pairs.points, pairs.vectors)
-    except TooLargeError:
-        if not len(census.found):
-            raise
-    except InconclusiveError:
-        pass  # the census meets the same obstacle, and records it
-    census.finish()
+def _checked_tolerance(tol: Any, are_doubles: bool) -> float:
+    least = LEAST_TOLERANCE if are_doubles else LEAST_EXACT_TOLERANCE
+    if not (isinstance(tol, Real) and tol < 1 and not tol < 0 and least <= float(tol) < 1):
+        message = f"tol must be at least {least:g} and below 1, not {tol!r:.60}"
+        if are_doubles:
+            message += "; a smaller one needs claims with more digits, as text, fractions or mpmath"
+        raise InputError(message)
+    return float(tol)
 
 
-def _own_report(task: Task, tolerance: Tolerance) -> Report:
+def _searched(state: State) -> State:
+    """With every eigenvalue enclosed, or as many as time and memory allow."""
+    state = finished(state)
+    certificate = state.certificate
+    is_blank = certificate.count is None and not len(certificate.found)
+    if is_blank and isinstance(state.error, TooLargeError):
+        raise state.error
+    return state
+
+
+def _from_claims(state: State, claims: Claims) -> State:
+    """Good claims are the best starting points, and spare the solver."""
+    if state.balanced.problem.is_overdetermined:
+        return state
+    with progress.overtime(), np.errstate(all="ignore"):
+        starts = eigenpairs(state.balanced, claims.doubles)
+    starts = starts[starts.representatives]
+    certificate, leftovers = enclose(state.certificate, starts.points, starts.vectors)
+    return replace(state, certificate=certificate, leftovers=leftovers)
+
+
+def _partial_report(certificate: Certificate, claims: Claims, tolerance: Tolerance) -> Report:
+    """The report from the eigenvalues near the claims alone."""
+    if certificate.problem.is_overdetermined:
+        obstacle = "with more than n + k − 1 rows, only the whole solution proves an eigenvalue"
+        certificate = replace(certificate, obstacle=obstacle)
+    report = judge(certificate, claims, tolerance, lambda _: "", complete=False)
+    rows = [row for row, status in enumerate(report.statuses) if status is Status.UNDECIDED]
+    if not rows or certificate.obstacle:
+        return report
+    bits = FIRST_BITS - int(np.log2(tolerance.tol))
+    starts = [Start(Discs.covering(claims.balls(row, bits))) for row in rows]
+    certificate = enclose_precisely(certificate, starts)
+    if progress.seconds_left() < 0:
+        certificate = replace(certificate, obstacle="the time budget ran out")
+    return judge(certificate, claims, tolerance, lambda _: "", complete=False)
+
+
+def _own_report(state: State, tolerance: Tolerance) -> Report:
     """The report on the enclosed eigenvalues, rounded well enough for the tolerance."""
-    census = task.census
-    with suppress(InconclusiveError):
-        census.sharpen_to(tolerance.tol / 8)
-    found = census.listed()[0]
-    values = task.balanced.scaling.from_balanced(found.centers) + 0.0
+    certificate = rounded_well(state.certificate, tolerance.tol / 64)
+    found = certificate.listed()[0]
+    values = certificate.scaling.from_balanced(found.centers) + 0.0
     values = np.repeat(values, found.multiplicities, axis=0)
     own = values[np.isfinite(values).all(axis=1)]
-    claims = Claims(ExactMatrix(own, {}), census.scaling.parameters)
-    report = judge(census, claims, tolerance, lambda _: _unlisted_remark(task, len(own)))
+    claims = Claims(ExactMatrix(own, {}), certificate.scaling.parameters)
+    report = judge(certificate, claims, tolerance, lambda _: _unlisted_remark(state, len(own)))
     if len(own) == len(values) and report.verdict is not Verdict.REFUTED:
         return report
     reason = f"Not every eigenvalue is in the range of doubles; use reference. {report.reason}"
     return replace(report, verdict=Verdict.INCONCLUSIVE, evidence=Evidence.NUMERICAL, reason=reason)
 
 
-def _claims(claimed: Any, k: int) -> Array:
-    if np.ma.is_masked(claimed):
-        raise InputError("the claims have masked entries; leave those rows out")
-    if isinstance(claimed, Reference):
-        pairs = zip(claimed.eigenvalues, claimed.multiplicities, strict=True)
-        claimed = [value for value, copies in pairs for _ in range(copies)]
-    try:
-        values = np.array(
-            claimed.eigenvalues if isinstance(claimed, Spectrum) else claimed, complex
-        )
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"the claims must be numbers in the range of doubles, {k} in each row"
-        ) from None
-    if values.ndim == 1 and (k == 1 or len(values) in (0, k)):
-        values = values.reshape(-1, k)
-    if values.ndim != 2 or (values.shape[1] != k and len(values)):
-        raise InputError(
-            f"each claim must have {plural(k, 'component')}, one for each parameter, "
-            f"but the claims have the shape {values.shape}"
-        )
-    if len(bad := np.flatnonzero(~np.isfinite(values).all(axis=1))):
-        raise InputError(f"claim {bad[0] + 1} is NaN or infinite; list finite eigenvalues only")
-    return values.reshape(-1, k)
-
-
-def _rounding_remark(task: Task, wrong: Array) -> str:
+def _rounding_remark(balanced: Balanced, wrong: Array) -> str:
     """Why claims that hold to rounding error were refuted."""
-    if not task.problem.is_overdetermined or not len(wrong):
+    if not balanced.problem.is_overdetermined or not len(wrong):
         return ""
     with progress.overtime(), np.errstate(all="ignore"):
-        near = int(holds(task.balanced, task.balanced.scaling.to_balanced(wrong)).sum())
+        near = int(holds(balanced, balanced.scaling.to_balanced(wrong)).sum())
     if not near:
         return ""
     return f"{_EXACT_ENTRIES}: {near:,} of the wrong claims hold to rounding error only."
 
 
-def _unlisted_remark(task: Task, listed: int) -> str:
+def _unlisted_remark(state: State, listed: int) -> str:
     """Why `solve` lists more than was verified."""
     more = 0
-    if task.problem.is_overdetermined and task.census.complete:
+    if state.balanced.problem.is_overdetermined and state.certificate.complete:
         with suppress(InconclusiveError, TooLargeError), progress.time_budget(CHECK_SECONDS):
-            more = len(solution(task, "auto").pairs) - listed
+            more = len(solution(state.balanced, state.options, "auto").pairs) - listed
     if more <= 0:
         return ""
     return f"{_EXACT_ENTRIES}: solve lists {more:,} more, which hold to rounding error only."

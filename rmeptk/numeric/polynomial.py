@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.base.arrays import Array, batches, times_power_of_two
+from rmeptk.base.arrays import Array, batches, spans, times_power_of_two
 from rmeptk.base.monomials import monomials_up_to
 
 
@@ -17,10 +17,14 @@ class MatrixPolynomial:
     ----------
     exponents : (T, k) integer ndarray
     stack : (T, rows, n) ndarray
+    shapes : tuple of (int, int), optional
+        For a system, those of its equations: the blocks on the diagonal. A vector then holds one
+        factor for each block.
     """
 
     exponents: Array
     stack: Array
+    shapes: tuple[tuple[int, int], ...] = ()
 
     @property
     def k(self) -> int:
@@ -41,6 +45,27 @@ class MatrixPolynomial:
     @property
     def is_real(self) -> bool:
         return not np.iscomplexobj(self.stack)
+
+    @cached_property
+    def row_spans(self) -> list[slice]:
+        """The rows of each block."""
+        return spans([rows for rows, _ in self.shapes] or [self.rows])
+
+    @cached_property
+    def column_spans(self) -> list[slice]:
+        """The columns of each block."""
+        return spans([n for _, n in self.shapes] or [self.n])
+
+    @property
+    def blocks(self) -> "list[MatrixPolynomial]":
+        """The equations."""
+        return self._blocks if len(self.shapes) > 1 else [self]
+
+    def unit(self, vectors: Array) -> Array:
+        """Each factor scaled to norm 1, with its largest entry real and positive."""
+        if len(self.shapes) < 2:
+            return unit_rows(vectors)
+        return np.hstack([unit_rows(vectors[:, span]) for span in self.column_spans])
 
     def full_stack(self) -> Array:
         """The matrices of all monomials up to the degree, zeros included, in the paper's order."""
@@ -91,7 +116,11 @@ class MatrixPolynomial:
         return np.tensordot(values, units, axes=1)
 
     def backward_errors(self, points: Array, vectors: Array) -> Array:
-        """‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖ for unit x; zero where every term vanishes."""
+        """‖M(λ)x‖ / Σ |λ^ω| ‖A_ω‖ for unit x, in the worst block; 0 where all terms vanish."""
+        if len(self.shapes) > 1:
+            pairs = zip(self.blocks, self.column_spans, strict=True)
+            each = [block.backward_errors(points, vectors[:, span]) for block, span in pairs]
+            return np.asarray(np.max(each, axis=0))
         errors = np.empty(len(points))
         for part in batches(len(points), len(self.stack) * self.rows):
             weights = self.weights(points[part])
@@ -105,6 +134,15 @@ class MatrixPolynomial:
     def _images(self, vectors: Array) -> Array:
         flat: Array = vectors @ self.stack.reshape(-1, self.n).T
         return flat.reshape(len(vectors), len(self.stack), self.rows)
+
+    @cached_property
+    def _blocks(self) -> "list[MatrixPolynomial]":
+        blocks = []
+        for rows, columns in zip(self.row_spans, self.column_spans, strict=True):
+            stack = self.stack[:, rows, columns]
+            present = stack.any(axis=(1, 2))
+            blocks.append(MatrixPolynomial(self.exponents[present], stack[present]))
+        return blocks
 
     @cached_property
     def _factors(self) -> Array:
@@ -124,6 +162,15 @@ class MatrixPolynomial:
     def _row_norms(self) -> Array:
         norms: Array = np.linalg.norm(self.stack, axis=2)
         return norms
+
+
+def unit_rows(vectors: Array) -> Array:
+    """The rows scaled to norm 1, with their largest entry real and positive."""
+    rows, largest = np.arange(len(vectors)), np.abs(vectors).argmax(axis=1)
+    scaled: Array = vectors / vectors[rows, largest][:, None]
+    scaled[rows, largest] = 1
+    scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
+    return scaled
 
 
 def _factors(exponents: Array) -> Array:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import mpmath
+import numpy as np
 from flint import acb, arb
 from mpmath.libmp import from_man_exp
+from numpy.typing import ArrayLike
 
 from rmeptk.base.precision import precision
 
@@ -17,15 +19,17 @@ Dyadic: TypeAlias = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Discs:
-    """Discs with exact centers (acb) and exact radii (arb), one for each parameter."""
+    """Discs with exact centers (acb) and exact radii (arb), one for each component."""
 
     centers: tuple[Any, ...]
     radii: tuple[Any, ...]
 
     @classmethod
-    def about(cls, centers: Sequence[complex], radii: Sequence[float]) -> "Discs":
+    def about(cls, centers: ArrayLike, radii: ArrayLike = 0.0) -> "Discs":
         """From doubles, exactly."""
-        return cls(tuple(acb(complex(c)) for c in centers), tuple(arb(float(r)) for r in radii))
+        points = np.asarray(centers, dtype=complex)
+        lengths = np.broadcast_to(radii, points.shape).tolist()
+        return cls(tuple(map(acb, points.tolist())), tuple(map(arb, lengths)))
 
     @classmethod
     def covering(cls, balls: Sequence[Any]) -> "Discs":
@@ -60,6 +64,16 @@ class Discs:
     def conjugate(self) -> "Discs":
         """The mirror image, exactly."""
         return Discs(tuple(center.conjugate(exact=True) for center in self.centers), self.radii)
+
+    def boxes(self) -> list[Any]:
+        """Complex balls that hold the discs, at the working precision."""
+        return [c + about_zero(r) for c, r in zip(self.centers, self.radii, strict=True)]
+
+    def joined_with(self, other: "Discs") -> "Discs":
+        """Discs with these centers that hold both."""
+        with precision(64):
+            parts = zip(self.centers, other.centers, self.radii, other.radii, strict=True)
+            return Discs(self.centers, tuple(r.max(abs(a - b) + s).upper() for a, b, r, s in parts))
 
     def is_apart_from(self, other: "Discs") -> bool:
         """True only if the two products are disjoint."""
@@ -103,6 +117,12 @@ class Discs:
         parts = [[from_man_exp(*number) for number in part] for part in self.dyadics()]
         centers = tuple(mpmath.mp.make_mpc((real, imag)) for real, imag, _ in parts)
         return centers, tuple(mpmath.mp.make_mpf(radius) for _, _, radius in parts)
+
+
+def about_zero(radius: Any) -> Any:
+    """A ball that holds the disc of that radius about 0."""
+    interval = arb(0, radius.upper())
+    return acb(interval, interval)
 
 
 def log2(number: Any) -> float:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.neighbours import overlapping
 from rmeptk.oracle.discs import Discs
+from rmeptk.oracle.krawczyk import Outcome
+from rmeptk.problem import Problem
 
 #: Far more than the relative rounding error of a distance or a sum of radii in doubles.
 MARGIN = 1e-14
@@ -30,10 +31,13 @@ class Enclosures:
     multiplicities, real : (E,) ndarray
     paired : (E,) ndarray
         Whether the row also stands for its mirror image, which is not listed.
-    tested : (E,) ndarray
+    by_krawczyk : (E,) ndarray
         Whether the Krawczyk test gave it, and not exact algebra.
-    vectors : (E, n) ndarray
-        Approximate eigenvectors, or NaN.
+    vectors, vector_radii : (E, n) and (E,) ndarray
+        For those, discs that hold an eigenvector; NaN for the others. Where the test ran on the
+        problem itself, the largest entry of each factor is its pivot, and is exactly 1.
+    sharp_vectors : (E,) object ndarray
+        Smaller `Discs` inside those, or None.
     """
 
     centers: Array
@@ -42,34 +46,54 @@ class Enclosures:
     multiplicities: Array
     real: Array
     paired: Array
-    tested: Array
+    by_krawczyk: Array
     vectors: Array
+    vector_radii: Array
+    sharp_vectors: Array
 
     @classmethod
-    def simple(cls, centers: Array, radii: Array, vectors: Array, is_real: bool) -> "Enclosures":
+    def of_outcome(cls, outcome: Outcome, is_real: bool) -> "Enclosures":
         """What the Krawczyk test in doubles proved, for a problem that may be real."""
+        proved = np.isfinite(outcome.radii).all(axis=1)
+        centers, radii, vectors, vector_radii = (each[proved] for each in outcome)
         real = np.asarray(~np.hstack([centers, vectors]).imag.any(axis=1) & is_real)
         zero = np.abs(centers) <= radii  # such a component is given as 0, in a larger disc
         centers, radii = np.where(zero, 0, centers), np.where(zero, 2.001 * radii, radii)
-        ones = np.ones(len(centers), dtype=int)
-        sharp = np.full(len(centers), None)
-        return cls(centers, radii, sharp, ones, real, ~real & is_real, ones > 0, vectors)
+        ones, none = np.ones(len(centers), dtype=int), np.full(len(centers), None)
+        paired = ~real & is_real
+        return cls(centers, radii, none, ones, real, paired, ones > 0, vectors, vector_radii, none)
 
     @classmethod
     def of_discs(
-        cls, discs: Sequence[Discs], vectors: Array, k: int, **columns: Any
+        cls,
+        problem: Problem,
+        points: Sequence[Discs],
+        real: Sequence[bool],
+        vectors: Sequence[Discs] | None = None,
+        multiplicities: Sequence[int] | int = 1,
     ) -> "Enclosures":
-        """From `Discs`, with a list or one value for each other attribute."""
-        sharp = np.full(len(discs), None)
-        sharp[:] = [each.with_zeros() for each in discs]
-        doubles = [each.doubles() for each in sharp]
-        centers = np.array([pair[0] for pair in doubles], dtype=complex).reshape(-1, k)
-        radii = np.array([pair[1] for pair in doubles], dtype=float).reshape(-1, k)
-        arrays = {
-            name: np.full(len(discs), values, dtype=int if name == "multiplicities" else bool)
-            for name, values in columns.items()
-        }
-        found = cls(centers, radii, sharp, vectors=vectors, **arrays)
+        """Simple eigenvalues with their `vectors`, or without those, roots of exact algebra.
+
+        Of a conjugate pair, the first kind has one member and the second kind has both.
+        """
+        count, sharp = len(points), _objects([each.with_zeros() for each in points])
+        centers, radii = _doubles(sharp, problem.k)
+        simple = np.full(count, vectors is not None)
+        sharp_vectors = _objects([None] * count if vectors is None else vectors)
+        middles, spreads = _doubles(sharp_vectors, problem.n)
+        is_real = np.array(real, dtype=bool) & problem.is_real
+        found = cls(
+            centers,
+            radii,
+            sharp,
+            np.full(count, multiplicities, dtype=int),
+            is_real,
+            simple & ~is_real & problem.is_real,
+            simple,
+            middles,
+            spreads.max(axis=1),
+            sharp_vectors,
+        )
         return found[np.all((np.abs(centers) < LARGEST) & (radii < LARGEST), axis=1)]
 
     def __len__(self) -> int:
@@ -95,22 +119,30 @@ class Enclosures:
     def discs(self, row: int) -> Discs:
         """The smallest discs of a row."""
         sharp: Discs | None = self.sharp[row]
-        return sharp or Discs.about(self.centers[row].tolist(), self.radii[row].tolist())
+        return sharp or Discs.about(self.centers[row], self.radii[row])
+
+    def vector_discs(self, row: int) -> Discs:
+        """The smallest discs of the eigenvector of a row that is `by_krawczyk`."""
+        sharp: Discs | None = self.sharp_vectors[row]
+        return sharp or Discs.about(self.vectors[row], self.vector_radii[row])
 
     def unfolded(self) -> tuple["Enclosures", Array]:
         """The list with its mirror images written out, and the row that each comes from."""
         half = self[self.paired]
-        sharp = half.sharp.copy()
-        sharp[:] = [each and each.conjugate() for each in half.sharp]
         both = self + replace(
-            half, centers=half.centers.conj(), vectors=half.vectors.conj(), sharp=sharp
+            half,
+            centers=half.centers.conj(),
+            vectors=half.vectors.conj(),
+            sharp=_objects([each and each.conjugate() for each in half.sharp]),
+            sharp_vectors=_objects([each and each.conjugate() for each in half.sharp_vectors]),
         )
         sources = np.concatenate([np.arange(len(self)), np.flatnonzero(self.paired)])
         return replace(both, paired=np.zeros(len(both), dtype=bool)), sources
 
     def collisions(self) -> list[tuple[int, int]]:
         """The pairs of rows that are not proved disjoint; a row may meet its own mirror image."""
-        full, sources = self.unfolded()
+        # Only the centers and radii matter, and the vectors are most of the memory.
+        full, sources = replace(self, vectors=self.vectors[:, :0]).unfolded()
         first, second = overlapping(full.centers, full.radii.max(axis=1))
         gaps = np.abs(full.centers[first] - full.centers[second])
         close = ~np.any(gaps > (1 + MARGIN) * (full.radii[first] + full.radii[second]), axis=1)
@@ -126,3 +158,17 @@ class Enclosures:
         for i, j in sorted(map(sorted, self.collisions())):
             kept[j] &= not kept[i]
         return self[kept]
+
+
+def _objects(items: Sequence[Discs | None]) -> Array:
+    return np.fromiter(items, dtype=object, count=len(items))
+
+
+def _doubles(products: Array, width: int) -> tuple[Array, Array]:
+    """The centers and radii of `Discs` in doubles; NaN in place of None."""
+    centers = np.full((len(products), width), np.nan, dtype=complex)
+    radii = np.full(centers.shape, np.nan)
+    for row, discs in enumerate(products):
+        if discs is not None:
+            centers[row], radii[row] = discs.doubles()
+    return centers, radii

@@ -18,6 +18,7 @@ from rmeptk.oracle.tolerance import ONE_DIGIT, Allowances
 
 # Up to this many numbers, the eigenvalue that a wrong claim is nearest to is sought among all.
 _ALL_PAIRS = 10**7
+_LEAST_DOUBLE = 2.0**-1073
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,8 @@ class Claims:
     @cached_property
     def rounding(self) -> Array:
         """Bounds on the errors of `doubles`."""
-        return SMALLEST + np.where(self.given.differs(), EPS * np.abs(self.doubles), 0)
+        underflow = times_power_of_two(np.full(len(self.powers), _LEAST_DOUBLE), -self.powers)
+        return SMALLEST + np.where(self.given.differs(), EPS * np.abs(self.doubles) + underflow, 0)
 
     def balls(self, row: int, bits: int) -> list[Any]:
         """A balanced claim, whatever its size and digits."""

@@ -21,6 +21,7 @@ from rmeptk.base.progress import check_time
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.discs import log2
 from rmeptk.oracle.enclosures import Enclosures
+from rmeptk.oracle.kernels import eigenvector
 
 #: A component below this share of its own scale is negligible: rounding the entries explains it.
 ROUNDING = 100 * EPS
@@ -121,7 +122,7 @@ def measure_scales(balls: BallProblem, found: Enclosures, bits: int, depth: int)
                 attempt(rows[part], _Wide.of_doubles(x), noise > 0)
         for row in sharp:
             if np.isnan(own[row, 0]):
-                vector = balls.eigenvector(found.sharp[row].centers, depth)
+                vector = eigenvector(balls, found.sharp[row].centers, depth)
                 attempt(np.array([row]), _Wide.of_balls(vector), cleaned=True)
 
         moduli = np.where(points.powers == _ZERO, -np.inf, points.logs())

@@ -10,7 +10,7 @@ from flint import arb
 from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
-from rmeptk.oracle.discs import Discs
+from rmeptk.oracle.discs import Discs, log2
 from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
 from rmeptk.oracle.scales import ROUNDING, Scales
 from rmeptk.scaling import Scaling
@@ -138,6 +138,14 @@ class Allowances:
             sizes = np.maximum(np.log2(np.abs(centers)), self.least[rows] - np.log2(self.tol))
             errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
         return errors
+
+    def precise_error(self, claim: Sequence[Any], discs: Discs, row: int) -> float:
+        """`errors` for one claim that has more digits than a double."""
+        with precision(self.bits):
+            gaps = np.array([log2(a - b) for a, b in zip(claim, discs.centers, strict=True)])
+        sizes = np.maximum(list(map(log2, discs.centers)), self.least[row] - np.log2(self.tol))
+        with np.errstate(all="ignore"):
+            return float(np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max()))
 
     @property
     def bits(self) -> int:

@@ -1,4 +1,4 @@
-"""Solving systems Wᵢ(λ)xᵢ = 0 of square and rectangular matrix polynomials."""
+"""Systems Wᵢ(λ)xᵢ = 0 by their operator determinants."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,34 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk import exact
-from rmeptk.base import progress
-from rmeptk.base.arguments import warn_of, whole_number
-from rmeptk.base.arrays import Array, times_power_of_two
-from rmeptk.base.neighbours import display_order, distinct_rows
-from rmeptk.drivers.floating import CHECK_SECONDS
-from rmeptk.errors import InconclusiveError, TooLargeError
-from rmeptk.numeric.direct.linearization import linearized, linearized_shape
+from rmeptk.base.arrays import Array
+from rmeptk.drivers import solve as driver
+from rmeptk.numeric.direct.linearization import system_pencils
 from rmeptk.numeric.pencils import operators
 from rmeptk.numeric.polynomial import MatrixPolynomial
-from rmeptk.numeric.refinement.corrections import improve_vectors
-from rmeptk.numeric.refinement.eigenpairs import NO_EIGENVALUE
-from rmeptk.numeric.refinement.newton import unit_rows
-from rmeptk.numeric.refinement.spectra import ACCURATE
+from rmeptk.problem import System
 from rmeptk.results import Evidence, Summarized, plural
-from rmeptk.scaling import Scaling
-from rmeptk.square.equations import (
-    Equation,
-    bezout_number,
-    read_equations,
-    require_full_ranks,
-    scalings,
-    tensor_problem,
-)
-from rmeptk.square.refinement import refine
-
-# The default tolerance of `verify`: a larger estimated error gets a warning.
-_ACCURACY = 1e-8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +76,7 @@ def solve(
     With k square matrices this is the standard multiparameter eigenvalue problem. A matrix with
     n columns and n + c − 1 rows stands for c square ones, and is compressed as in sections 6 and
     7 of the paper. Polynomials are linearized, and singular problems are found out and deflated.
+    This is ``rmeptk.solve(System(equations), "compression")``, with Kronecker products for vectors.
 
     Parameters
     ----------
@@ -105,7 +85,7 @@ def solve(
         exponents to matrices as for `RMEP`.
     seed : int
     time_budget : float, optional
-        Seconds, checked between steps.
+        Seconds. An eigenproblem that would not fit in them is refused at once.
 
     Raises
     ------
@@ -128,33 +108,15 @@ def solve(
     array([[1., 2.],
            [2., 1.]])
     """
-    seed = whole_number(seed, "the seed")
-    rng = np.random.default_rng(seed)
-    with progress.time_budget(time_budget):
-        system = read_equations(equations)
-        _require_room(system)
-        require_full_ranks(system)
-        scales = scalings(system)
-        balanced = [_balanced(*pair) for pair in zip(system, scales, strict=True)]
-        candidates = operators.system_eigenvalues([linearized(each) for each in balanced], rng)
-        with np.errstate(all="ignore"):
-            found = refine(balanced, candidates.points)
-            points = scales[0].from_balanced(found.points)
-            kept = np.flatnonzero((found.residuals < NO_EIGENVALUE) & np.isfinite(points).all(1))
-            kept = kept[display_order(found.points[kept])]
-            points = points[kept]
-            factors = tuple(
-                unit_rows(times_power_of_two(factor[kept], scale.columns - scale.columns.max()))
-                for factor, scale in zip(found.factors, scales, strict=True)
-            )
-            pairs = zip(system, factors, strict=True)
-            errors = np.max([improve_vectors(W.polynomial, points, x) for W, x in pairs], axis=0)
-        notes = (
-            *_count_doubts(system, found.points[kept], seed),
-            *_accuracy_doubts(found.errors[kept], errors),
-        )
-    warn_of(notes)
-    return SystemSpectrum(points, factors, errors, seed, notes, candidates.details)
+    found = driver.solve(System(equations), "compression", seed, time_budget=time_budget)
+    return SystemSpectrum(
+        found.eigenvalues.copy(),
+        tuple(factor.copy() for factor in found.factors),
+        found.backward_errors.copy(),
+        found.seed,
+        found.warnings,
+        {"matrix_size": 0, "regular_size": 0, **found.details},
+    )
 
 
 def operator_determinants(equations: Sequence[Any]) -> tuple[Array, ...]:
@@ -175,49 +137,6 @@ def operator_determinants(equations: Sequence[Any]) -> tuple[Array, ...]:
     InputError
         If the system is not valid, or the matrices would not fit in memory.
     """
-    system = read_equations(equations)
-    _require_room(system)
-    return tuple(operators.operator_determinants([linearized(each.polynomial) for each in system]))
-
-
-def _require_room(system: Sequence[Equation]) -> None:
-    shapes = [linearized_shape(equation.polynomial) for equation in system]
-    itemsize = max(equation.polynomial.stack.itemsize for equation in system)
-    operators.require_room(shapes, itemsize, "This system")
-
-
-def _balanced(equation: Equation, scaling: Scaling) -> MatrixPolynomial:
-    exponents, stack = equation.polynomial.exponents, equation.polynomial.stack
-    return MatrixPolynomial(exponents, times_power_of_two(stack, scaling.shifts(exponents)))
-
-
-def _count_doubts(system: Sequence[Equation], points: Array, seed: int) -> list[str]:
-    """Why the problem may have more or fewer eigenvalues than these; nothing if it has not."""
-    found, distinct = len(points), len(distinct_rows(points)[0])
-    if found == distinct == bezout_number(system):
-        return []
-    begin = f"found {plural(found, 'eigenvalue')}"
-    try:
-        total = exact.count(tensor_problem(system), seed=seed, time_budget=CHECK_SECONDS)
-    except (InconclusiveError, TooLargeError) as error:
-        progress.check_time("counting the eigenvalues")
-        return [f"{begin}, and cannot tell how many the system has: {error}"]
-    if total.finite is None:
-        return [f"{begin}, but there are infinitely many: a set of dimension {total.dimension}"]
-    exactly = "but with its entries taken exactly the system has"
-    if total.finite != found:
-        return [f"{begin}, {exactly} {total.finite:,}"]
-    if total.distinct != distinct:
-        return [f"{begin}, {distinct:,} distinct, {exactly} {total.distinct:,} distinct ones"]
-    return []
-
-
-def _accuracy_doubts(errors: Array, backward_errors: Array) -> list[str]:
-    return [
-        f"{plural(poor, 'eigenvalue')} may have a {kind} error above {limit:g}"
-        for kind, values, limit in (
-            ("relative", errors, _ACCURACY),
-            ("backward", backward_errors, ACCURATE),
-        )
-        if (poor := int(np.sum(~(values <= limit))))
-    ]
+    system = System(equations)
+    polynomial = MatrixPolynomial(system.exponents, system.stack, system.shapes)
+    return tuple(operators.operator_determinants(system_pencils(polynomial)))

@@ -7,7 +7,9 @@ import numpy as np
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.neighbours import sizes
 from rmeptk.errors import InconclusiveError, InputError
-from rmeptk.oracle.census import Census
+from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.completeness import counted, with_all
+from rmeptk.oracle.sharpening import with_scales
 from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.problem import RMEP
 from rmeptk.scaling import Scaling, balance
@@ -49,14 +51,14 @@ class Expectation:
 def expect(problem: RMEP, tol: float = 1e-8) -> Expectation:
     """Ask the exact oracle, which shares nothing with the floating-point solvers."""
     scaling = balance(problem)
-    census = Census(problem, scaling)
-    census.finish()
-    if census.has_curve:
+    certificate = counted(Certificate.empty(problem, scaling), None, 0)
+    if certificate.has_curve:
         raise InputError("the problem has infinitely many eigenvalues, so no list is complete")
-    if not census.complete:
-        raise InconclusiveError(census.explanation())
-    scales = census.scales()
-    found, sources = census.listed()
+    certificate = with_all(certificate, None, 0)
+    if not certificate.complete:
+        raise InconclusiveError(certificate.explanation())
+    certificate, scales = with_scales(certificate)
+    found, sources = certificate.listed()
     scales = scales[sources]
     distinct = scaling.from_balanced(found.centers)
     tolerance = Tolerance.of(scaling, tol)

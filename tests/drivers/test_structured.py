@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from rmeptk import RMEP, OutOfTimeError, RMEPWarning, exact, solve, verify
-from rmeptk.drivers import task
+from rmeptk.drivers import methods
 from rmeptk.numeric.candidates import Candidates
 from tests.problems import (
     DOUBLE,
@@ -66,15 +66,15 @@ def test_a_large_problem_with_infinite_eigenvalues():
 
 
 def test_a_method_that_drops_an_eigenvalue_warns(monkeypatch):
-    whole = task.compression
-    monkeypatch.setattr(task, "compression", lambda *a: Candidates(whole(*a).points[1:]))
+    whole = methods.compression
+    monkeypatch.setattr(methods, "compression", lambda *a: Candidates(whole(*a).points[1:]))
     with pytest.warns(RMEPWarning, match="found 2 eigenvalues, but the problem has 3"):
         solve(LINEAR, "compression")
 
 
 def test_a_method_that_repeats_an_eigenvalue_warns(monkeypatch):
-    whole = task.compression
-    monkeypatch.setattr(task, "compression", lambda *a: Candidates(whole(*a).points[[0, 0, 1]]))
+    whole = methods.compression
+    monkeypatch.setattr(methods, "compression", lambda *a: Candidates(whole(*a).points[[0, 0, 1]]))
     with pytest.warns(RMEPWarning, match="2 distinct, but the problem has 3"):
         solve(LINEAR, "compression")
 

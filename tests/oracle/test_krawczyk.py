@@ -12,13 +12,14 @@ from rmeptk.base.precision import precision
 from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.discs import Discs
-from rmeptk.oracle.krawczyk import RoundedProblem, krawczyk_radii
+from rmeptk.oracle.kernels import has_full_rank_on
+from rmeptk.oracle.krawczyk import krawczyk
+from rmeptk.oracle.precise import Start, enclose_one
 from tests.problems import DOUBLE, LINEAR, random_problem, scaled, with_roots
 
 
 def radii_at(balanced, points, vectors):
-    rounded = RoundedProblem(balanced.problem.exponents, balanced.polynomial.stack)
-    return krawczyk_radii(rounded, points, vectors)
+    return krawczyk(BallProblem(balanced.problem, balanced.scaling), (points, vectors)).radii
 
 
 def own_pairs(balanced):
@@ -49,7 +50,7 @@ def test_fast_enclosures_contain_what_arb_computes(size, seed, complex_entries, 
     proved = np.flatnonzero(np.isfinite(radii).all(axis=1))
     assert noise > 1e-11 or len(proved) == len(points)
     for row in proved:
-        sharp = balls.enclose(points[row].tolist(), pairs.vectors[row], 200).discs
+        sharp = enclose_one(balls, Start(Discs.about(points[row])), 200).discs
         with precision(300):
             for j, (center, radius) in enumerate(zip(sharp.centers, sharp.radii, strict=True)):
                 assert abs(center - acb(complex(points[row, j]))) + radius < float(radii[row, j])
@@ -72,7 +73,10 @@ def test_neither_a_multiple_eigenvalue_nor_a_wrong_point_is_enclosed():
     pairs = own_pairs(balanced)
     proved = np.isfinite(radii_at(balanced, pairs.points, pairs.vectors)).all(axis=1)
     assert proved.tolist() == [False, False, True]
-    assert BallProblem(DOUBLE, balanced.scaling).enclose([1e-9, 1e-9], None, 64) is None
+    assert (
+        enclose_one(BallProblem(DOUBLE, balanced.scaling), Start(Discs.about([1e-9] * 2)), 64)
+        is None
+    )
     balanced = Balanced(LINEAR)
     pairs = own_pairs(balanced)
     assert np.isinf(radii_at(balanced, pairs.points + 0.3, pairs.vectors)).all()
@@ -81,6 +85,6 @@ def test_neither_a_multiple_eigenvalue_nor_a_wrong_point_is_enclosed():
 def test_full_rank_is_shown_only_away_from_the_eigenvalues():
     problem = with_roots(1, -1)
     balls = BallProblem(problem, Balanced(problem).scaling)
-    assert balls.has_full_rank_on(Discs.about([1.001], [1e-4]))
-    assert not balls.has_full_rank_on(Discs.about([1.001], [1.001e-3]))
-    assert not balls.has_full_rank_on(Discs.about([1], [0]))
+    assert has_full_rank_on(balls, Discs.about([1.001], [1e-4]))
+    assert not has_full_rank_on(balls, Discs.about([1.001], [1.001e-3]))
+    assert not has_full_rank_on(balls, Discs.about([1], [0]))

@@ -191,7 +191,6 @@ def test_a_spent_budget_is_inconclusive():
     [
         ({"claimed": [[1, 2, 3]]}, "2 components"),
         ({"claimed": [[1, 2], [3]]}, "2 in each row"),
-        ({"claimed": [[1, 2], [np.nan, 2]]}, "claim 2 is NaN"),
         ({"claimed": "file.sol"}, "numbers"),
         ({"tol": 0}, "tol"),
         ({"tol": float("nan")}, "tol"),

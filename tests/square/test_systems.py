@@ -174,7 +174,7 @@ def test_a_component_at_which_an_equation_vanishes_is_exactly_zero():
 
 
 def test_an_eigenvalue_past_the_range_of_doubles_warns():
-    with pytest.warns(RMEPWarning, match="found 0 eigenvalues.*the system has 1"):
+    with pytest.warns(RMEPWarning, match="too large for doubles"):
         square.solve([[[[1e200]], [[1e-200]]]])
 
 
@@ -186,7 +186,7 @@ def test_a_system_without_eigenvalues():
 
 
 def test_a_curve_of_eigenvalues_warns():
-    with pytest.warns(RMEPWarning, match="infinitely many: a set of dimension 1") as caught:
+    with pytest.warns(RMEPWarning, match="a set of dimension 1") as caught:
         result = square.solve([{(1, 1): [[1]], (1, 0): [[-1]]}, {(2, 0): [[1]], (1, 0): [[-2]]}])
     assert result.warnings == (str(caught[0].message),)
     assert caught[0].filename == __file__
@@ -194,14 +194,14 @@ def test_a_curve_of_eigenvalues_warns():
 
 def test_an_eigenvalue_that_doubles_cannot_see_warns():
     nearly_parallel = [[[[0]], [[1]], [[1]]], [[[1]], [[1]], [["1.00000000000000000001"]]]]
-    with pytest.warns(RMEPWarning, match="found 0 eigenvalues.*the system has 1"):
+    with pytest.warns(RMEPWarning, match="found 0 eigenvalues.*the problem has 1"):
         square.solve(nearly_parallel)
 
 
 def test_a_count_that_is_out_of_reach_warns(monkeypatch):
-    monkeypatch.setattr("rmeptk.square.systems.CHECK_SECONDS", 1e-9)
+    monkeypatch.setattr("rmeptk.drivers.solutions.CHECK_SECONDS", 1e-9)
     with pytest.warns(RMEPWarning, match="found 1 eigenvalue, and cannot tell how many"):
-        square.solve([[np.eye(2), np.diag([1, 0])]])
+        square.solve([[np.eye(2), [[1, 1], [1, 1]]]])
 
 
 def test_eigenvalues_that_doubles_cannot_tell_apart_warn():
@@ -210,7 +210,7 @@ def test_eigenvalues_that_doubles_cannot_tell_apart_warn():
 
 
 def test_an_ill_conditioned_eigenvalue_warns():
-    with pytest.warns(RMEPWarning, match="1 eigenvalue may have a relative error"):
+    with pytest.warns(RMEPWarning, match="too sensitive to be sure of"):
         square.solve([[[[1]], [[1]], [[1]]], [[[1]], [[1]], [[1 + 1e-10]]]])
 
 
@@ -228,7 +228,6 @@ ONE = np.eye(2)
         ([[ONE, ONE], [ONE, ONE]], InputError, "2 conditions on 1 parameter"),
         ([[ONE] * 3, [ONE] * 4], InputError, "equation 2 has 3 parameters, but equation 1 has 2"),
         ([[ONE] * 3, [ONE, ONE, np.eye(3)]], InputError, "equation 2: the shapes differ"),
-        ([[np.ones((2, 3))] * 2], InputError, "2 × 3: too few rows"),
         ([[ONE, ONE * np.nan]], InputError, "not finite"),
         ([[ONE] * 3, [np.ones((2, 2))] * 3], NormalRankError, "equation 2"),
         ([[0 * ONE] * 2], NormalRankError, "equation 1: every matrix is zero"),

@@ -1,15 +1,16 @@
 """Algorithm 2 of the paper, and its extension to polynomial problems."""
 
-from collections.abc import Sequence
 from math import comb
 
 import numpy as np
 
+from rmeptk.base.degrees import Weights
 from rmeptk.base.limits import format_count, require_memory
 from rmeptk.base.progress import stage
 from rmeptk.counts import compression_size, generic_count
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.linalg.factorization import LU
+from rmeptk.numeric.linalg.timing import require_time
 from rmeptk.numeric.pencils.determinants import determinant_entries
 from rmeptk.numeric.pencils.joint import joint_eigenvalues
 from rmeptk.numeric.pencils.staircase import regular_part
@@ -65,16 +66,17 @@ def singular_compression(polynomial: MatrixPolynomial, rng: np.random.Generator)
     return Candidates(points, details)
 
 
-def may_be_generic(polynomial: MatrixPolynomial, degrees: Sequence[int] | None = None) -> bool:
+def may_be_generic(polynomial: MatrixPolynomial, weights: Weights | None = None) -> bool:
     """False if an eigenvalue at infinity is seen at once, on the axis of some λⱼ.
 
-    There M is the matrix of λⱼᵈ; with `degrees`, each row has its own d.
+    There M is the matrix of λⱼᵈ; with `weights`, each entry has its own d.
     """
-    exponents = polynomial.exponents
-    wanted = np.full(polynomial.rows, polynomial.degree) if degrees is None else np.array(degrees)
-    on_axis = exponents.sum(axis=1) == exponents.T
-    chosen = on_axis[:, :, None] & (exponents.T[:, :, None] == wanted)
-    values = np.linalg.svd(np.einsum("jtr,trn->jrn", chosen, polynomial.stack), compute_uv=False)
+    exponents, wanted = polynomial.exponents, np.full(polynomial.stack.shape[1:], polynomial.degree)
+    if weights is not None:
+        wanted = np.add.outer(weights.rows, weights.columns)
+    totals = exponents.sum(axis=1)
+    leading = np.where(totals[:, None, None] == wanted, polynomial.stack, 0)
+    values = np.linalg.svd(np.tensordot(totals == exponents.T, leading, 1), compute_uv=False)
     return bool(np.all(values[:, -1] > NEARLY_SINGULAR * values[:, 0]))
 
 
@@ -103,6 +105,7 @@ def _size(polynomial: MatrixPolynomial) -> int:
 
 
 def _require_room(polynomial: MatrixPolynomial, size: int) -> None:
-    require_memory(
-        size, f"Compression, with matrices of order {format_count(_size(polynomial))},", _ADVICE
-    )
+    what = f"Compression, with matrices of order {format_count(_size(polynomial))},"
+    require_memory(size, what, _ADVICE)
+    order = generic_count(polynomial.n, polynomial.k, polynomial.degree)
+    require_time(order, polynomial.is_real, what, _ADVICE)

@@ -41,6 +41,19 @@ def linearization(balanced: Balanced, rng: np.random.Generator) -> Candidates:
     return Candidates(found.points[:, : polynomial.k], details)
 
 
+def system_candidates(polynomial: MatrixPolynomial, rng: np.random.Generator) -> Candidates:
+    """Candidates from the operator determinants of a system, with each equation linearized."""
+    return system_eigenvalues(system_pencils(polynomial), rng)
+
+
+def system_pencils(polynomial: MatrixPolynomial) -> list[Array]:
+    """Each equation, linearized; refused if their operator determinants would be too large."""
+    shapes = [linearized_shape(block) for block in polynomial.blocks]
+    advice = "solve_near finds a few eigenvalues."
+    require_room(shapes, polynomial.stack.itemsize, "This system", advice)
+    return [linearized(block) for block in polynomial.blocks]
+
+
 def linearized_shape(polynomial: MatrixPolynomial) -> Shape:
     """The shape of the pencil of `linearized`, without building it."""
     columns = polynomial.n * comb(polynomial.k + max(polynomial.degree, 1) - 1, polynomial.k)

@@ -16,7 +16,7 @@ from rmeptk.errors import InputError
 from rmeptk.numeric.homotopy.ends import record_type
 from rmeptk.numeric.homotopy.system import System
 from rmeptk.numeric.polynomial import MatrixPolynomial
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 
 # The version says what the paths' numbers stand for: a start system with one group of columns, or
 # with several. The records are the same.
@@ -32,7 +32,7 @@ class Checkpoint:
     `notes` says so if it holds paths of this problem that no seed can use.
     """
 
-    def __init__(self, folder: object, problem: RMEP, system: System) -> None:
+    def __init__(self, folder: object, problem: Problem, system: System) -> None:
         self._folder, self._system = as_path(folder), system
         self._problem = _digest(problem.exponents, problem.stack.shape, problem.stack + 0.0)
         # Single precision hides the last bits, in which two machines may differ.

@@ -21,6 +21,7 @@ from rmeptk.base.progress import stage
 from rmeptk.errors import TooLargeError
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.linalg.factorization import LU
+from rmeptk.numeric.linalg.timing import require_time
 from rmeptk.numeric.pencils.determinants import compressed_determinants, determinant_entries
 from rmeptk.numeric.pencils.joint import joint_eigenvalues
 from rmeptk.numeric.pencils.staircase import regular_part
@@ -48,7 +49,7 @@ def determinant_size(shapes: Sequence[Shape]) -> int:
 
 
 def require_room(shapes: Sequence[Shape], itemsize: int, what: str, advice: str = "") -> None:
-    """Raise `TooLargeError` unless a system of pencils with these shapes can be solved."""
+    """Refuse a system of pencils with these shapes that is past the memory or the time budget."""
     k, size = sum(map(conditions, shapes)), determinant_size(shapes)
     what = f"{what}, with matrices of order {format_count(size)},"
     require_memory(itemsize * (3 * k + 3 + WORK_MATRICES) * size**2, what, advice)
@@ -62,6 +63,7 @@ def require_room(shapes: Sequence[Shape], itemsize: int, what: str, advice: str 
         sets = comb(k + 1, sum(map(conditions, shapes[:last])))
         entries = max(entries, 3 * sets * determinant_size(shapes[:last]) ** 2)
     require_memory(itemsize * entries, what, advice)
+    require_time(size, itemsize < 16, what, advice)
 
 
 def operator_determinants(pencils: Sequence[Array]) -> list[Array]:

@@ -1,18 +1,17 @@
-"""Last corrections of eigenpairs, from the singular vectors of one or more matrix polynomials.
+"""Last corrections of eigenpairs, from the singular vectors of each equation.
 
 With x the last right singular vector of W(λ), and Y the left ones from the n-th on, an eigenvalue
-solves YᴴW(λ)x = 0. Unlike `newton`, this takes several matrices, and multiple eigenvalues.
+solves YᴴW(λ)x = 0. Unlike `newton`, this copes with a singular Jacobian.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rmeptk.base.arrays import EPS, Array, batches
+from rmeptk.base.arrays import EPS, Array, batches, spans
 from rmeptk.base.neighbours import distinct_rows, sizes
-from rmeptk.numeric.polynomial import MatrixPolynomial
-from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL, smallest_singular_vectors, unit_rows
+from rmeptk.numeric.polynomial import MatrixPolynomial, unit_rows
+from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL, smallest_singular_vectors
 
 # The mean of a cluster is this accurate at worst: a longer step would not correct an error.
 _LONGEST_STEP = 1e-6
@@ -22,6 +21,9 @@ _FLAT = 1e-5
 _NEGLIGIBLE = 1e-11
 # No other vector has a backward error much below this.
 _BEST = 20 * EPS
+# A curve is sought this far from a point: much further than rounding moves a simple eigenvalue.
+_AWAY = 1e-2
+_STEPS_TO_A_CURVE = 25
 
 
 class Local(NamedTuple):
@@ -29,14 +31,11 @@ class Local(NamedTuple):
 
     Attributes
     ----------
-    factors : list of (N, nᵢ) ndarray
-        The vectors x.
     sides : (N, c, 1) ndarray
         The left sides of all c equations: the smallest singular values, and zeros.
     jacobians : (N, c, k) ndarray
     """
 
-    factors: list[Array]
     sides: Array
     jacobians: Array
 
@@ -46,29 +45,33 @@ class Local(NamedTuple):
         largest: Array = self.sides.max(axis=(1, 2))
         return largest
 
+    @property
+    def steps(self) -> Array:
+        """Newton's steps, to be subtracted, in the directions that the Jacobian sees."""
+        steps: Array = (np.linalg.pinv(self.jacobians, rtol=_FLAT) @ self.sides)[:, :, 0]
+        return steps
 
-def local_equations(polynomials: Sequence[MatrixPolynomial], points: Array) -> Local:
+
+def local_equations(polynomial: MatrixPolynomial, points: Array) -> Local:
     """The equations at these points; one at which a matrix overflows has an infinite residual."""
     count, k = points.shape
-    tops = np.cumsum([0, *(polynomial.rows - polynomial.n + 1 for polynomial in polynomials)])
-    factors = [np.empty((count, polynomial.n), dtype=complex) for polynomial in polynomials]
-    jacobians, sides = np.empty((count, tops[-1], k), dtype=complex), np.zeros((count, tops[-1], 1))
-    for i, polynomial in enumerate(polynomials):
-        for part in batches(count, polynomial.rows**2):
-            scales = 1 / polynomial.row_sizes(points[part])[:, :, None]
-            matrices = polynomial(points[part]) * scales
+    places = spans(block.rows - block.n + 1 for block in polynomial.blocks)
+    jacobians = np.empty((count, places[-1].stop, k), dtype=complex)
+    sides = np.zeros((count, places[-1].stop, 1))
+    for block, place in zip(polynomial.blocks, places, strict=True):
+        for part in batches(count, block.rows**2):
+            scales = 1 / block.row_sizes(points[part])[:, :, None]
+            matrices = block(points[part]) * scales
             finite = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
             left, values, right = np.linalg.svd(np.where(finite[:, None, None], matrices, 0))
-            vectors = right[:, -1].conj()
-            derivatives = polynomial.derivatives(points[part], vectors) * scales
-            own = left[:, :, polynomial.n - 1 :].conj().mT @ derivatives
-            jacobians[part, tops[i] : tops[i + 1]] = np.nan_to_num(own, posinf=0, neginf=0)
-            sides[part, tops[i], 0] = np.where(finite, values[:, -1], np.inf)
-            factors[i][part] = unit_rows(vectors)
-    return Local(factors, sides, jacobians)
+            derivatives = block.derivatives(points[part], right[:, -1].conj()) * scales
+            own = left[:, :, block.n - 1 :].conj().mT @ derivatives
+            jacobians[part, place] = np.nan_to_num(own, posinf=0, neginf=0)
+            sides[part, place.start, 0] = np.where(finite, values[:, -1], np.inf)
+    return Local(sides, jacobians)
 
 
-def settled(polynomials: Sequence[MatrixPolynomial], candidates: Array) -> Array:
+def settled(polynomial: MatrixPolynomial, candidates: Array) -> Array:
     """The candidates, with the residual of each multiple one brought down to rounding error.
 
     Newton's method would scatter its copies. But to first order only the part of the error that
@@ -79,41 +82,47 @@ def settled(polynomials: Sequence[MatrixPolynomial], candidates: Array) -> Array
         return candidates
     points, multiple = candidates[first], np.flatnonzero(np.bincount(inverse) > 1)
     with np.errstate(all="ignore"):
-        before = local_equations(polynomials, points[multiple])
-        steps = (np.linalg.pinv(before.jacobians, rtol=_FLAT) @ before.sides)[:, :, 0]
-        moved = points[multiple] - steps
+        before = local_equations(polynomial, points[multiple])
+        moved = points[multiple] - (steps := before.steps)
         better = (
             (before.residuals > ROUNDING_LEVEL)
             & (np.abs(steps).max(axis=1) < _LONGEST_STEP * sizes(moved))
-            & (local_equations(polynomials, moved).residuals < before.residuals)
+            & (local_equations(polynomial, moved).residuals < before.residuals)
         )
     points[multiple[better]] = moved[better]
     result: Array = points[inverse]
     return result
 
 
-def set_exact_zeros(
-    polynomials: Sequence[MatrixPolynomial], points: Array, factors: Sequence[Array]
-) -> None:
+def on_curve(polynomial: MatrixPolynomial, points: Array, rng: np.random.Generator) -> Array:
+    """Which points lie on a curve along which all equations hold to rounding error."""
+    with np.errstate(all="ignore"):
+        values = np.linalg.svd(local_equations(polynomial, points).jacobians, compute_uv=False)
+        inverse = distinct_rows(points)[1]
+        flat = values[:, -1] < _FLAT * np.maximum(values[:, 0], 1 / sizes(points))
+        chosen: Array = flat & (np.bincount(inverse)[inverse] == 1)
+        start, reach = points[chosen], _AWAY * sizes(points[chosen])
+        moved = start + reach[:, None] * np.exp(2j * np.pi * rng.random(start.shape))
+        for _ in range(_STEPS_TO_A_CURVE if len(start) else 0):
+            moved -= local_equations(polynomial, moved).steps
+        far = np.abs(moved - start).max(axis=1) > _AWAY * reach
+        chosen[chosen] = far & (local_equations(polynomial, moved).residuals < ROUNDING_LEVEL)
+    return chosen
+
+
+def set_exact_zeros(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> None:
     """Set tiny components to zero, in place, where that lowers a backward error that is too large.
 
     If A₀ vanishes, the backward error is of order 1 at every point near 0 but 0 itself.
     """
-
-    def largest_errors(at: Array, along: Sequence[Array]) -> Array:
-        pairs = zip(polynomials, along, strict=True)
-        errors: Array = np.max([each.backward_errors(at, x) for each, x in pairs], axis=0)
-        return errors
-
     tiny = (np.abs(points) < _NEGLIGIBLE * sizes(points)[:, None]) & (points != 0)
     rows = np.flatnonzero(tiny.any(axis=1))
     if len(rows):
-        before = largest_errors(points[rows], [factor[rows] for factor in factors])
+        before = polynomial.backward_errors(points[rows], vectors[rows])
         zeroed = np.where(tiny[rows], 0, points[rows])
-        others = [unit_rows(smallest_singular_vectors(each, zeroed)) for each in polynomials]
-        better = (before > ROUNDING_LEVEL) & (largest_errors(zeroed, others) < before)
-        for old, new in zip([points, *factors], [zeroed, *others], strict=True):
-            old[rows[better]] = new[better]
+        others = smallest_singular_vectors(polynomial, zeroed)
+        better = (before > ROUNDING_LEVEL) & (polynomial.backward_errors(zeroed, others) < before)
+        points[rows[better]], vectors[rows[better]] = zeroed[better], others[better]
 
 
 def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> Array:
@@ -122,13 +131,16 @@ def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array)
     The vector that is best for the balanced problem need not be best for the given one, and the
     monomials of a huge eigenvalue may have overflowed.
     """
-    errors = polynomial.backward_errors(points, vectors)
-    poor = np.flatnonzero(~(errors <= _BEST))
-    for part in batches(len(poor), polynomial.rows**2):
-        rows = poor[part]
-        matrices = polynomial.over_weight(points[rows])
-        others = unit_rows(np.linalg.svd(matrices, full_matrices=False)[2][:, -1].conj())
-        after = np.linalg.norm(matrices @ others[:, :, None], axis=(1, 2))
-        better = ~(errors[rows] <= after)
-        vectors[rows[better]], errors[rows[better]] = others[better], after[better]
-    return errors
+    worst = np.zeros(len(points))
+    for block, span in zip(polynomial.blocks, polynomial.column_spans, strict=True):
+        errors = block.backward_errors(points, vectors[:, span])
+        poor = np.flatnonzero(~(errors <= _BEST))
+        for part in batches(len(poor), block.rows**2):
+            rows = poor[part]
+            matrices = block.over_weight(points[rows])
+            others = unit_rows(np.linalg.svd(matrices, full_matrices=False)[2][:, -1].conj())
+            after = np.linalg.norm(matrices @ others[:, :, None], axis=(1, 2))
+            better = ~(errors[rows] <= after)
+            vectors[rows[better], span], errors[rows[better]] = others[better], after[better]
+        worst = np.maximum(worst, errors)
+    return worst

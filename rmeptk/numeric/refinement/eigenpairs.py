@@ -25,10 +25,9 @@ from rmeptk.numeric.refinement.newton import (
     relative_residuals,
     sensitivities,
     smallest_singular_vectors,
-    unit_rows,
 )
 from rmeptk.parallel import map_batches
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 from rmeptk.scaling import balance
 
 #: A refined candidate with a larger relative residual is no eigenvalue.
@@ -43,24 +42,29 @@ _BATCHES_A_TASK = 2
 class Balanced:
     """A problem, its scaling, and the balanced polynomial on which the methods work."""
 
-    def __init__(self, problem: RMEP) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.scaling = balance(problem)
-        self.polynomial = MatrixPolynomial(problem.exponents, self.scaling.balanced_stack(problem))
-        # Powers of two that take the rows and columns back, up to a common factor.
-        self.rows = self.scaling.rows.min() - self.scaling.rows
-        self.columns = self.scaling.columns.min() - self.scaling.columns
+        stack = self.scaling.balanced_stack(problem)
+        self.polynomial = MatrixPolynomial(problem.exponents, stack, problem.shapes)
+        # Powers of two that take the rows and columns back, up to a factor for each equation.
+        self.rows = _below_zero(-self.scaling.rows, self.polynomial.row_spans)
+        self.columns = _below_zero(-self.scaling.columns, self.polynomial.column_spans)
 
     @cached_property
     def original(self) -> MatrixPolynomial:
         """The given rows and columns in the balanced parameters: the same backward errors."""
         stack = times_power_of_two(self.polynomial.stack, self.rows[:, None] + self.columns)
-        return MatrixPolynomial(self.problem.exponents, stack)
+        return replace(self.polynomial, stack=stack)
 
     def original_vectors(self, vectors: Array) -> Array:
         """Unit eigenvectors of the given problem, from those of the balanced one."""
-        columns = self.scaling.columns
-        return unit_rows(times_power_of_two(vectors, columns - columns.max()))
+        powers = _below_zero(self.scaling.columns, self.polynomial.column_spans)
+        return self.polynomial.unit(times_power_of_two(vectors, powers))
+
+
+def _below_zero(powers: Array, blocks: list[slice]) -> Array:
+    return np.concatenate([powers[block] - powers[block].max() for block in blocks])
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +133,7 @@ def eigenpairs(
     with np.errstate(all="ignore"):
         points = np.asarray(points, dtype=complex)
         finite = np.isfinite(polynomial.row_sizes(points)).all(axis=1) | (not refine)
-        points = settled([polynomial], points[finite]) if refine else points
+        points = settled(polynomial, points[finite]) if refine else points
         # Each distinct point is worked on once, and so is each exact conjugate pair.
         flipped = below_real_axis(points) & polynomial.is_real
         upper = conjugate_where(points, flipped)
@@ -155,7 +159,7 @@ def eigenpairs(
             conditions[inverse],
         )[kept[inverse]]
         if polynomial.is_real and refine and len(found):
-            found = _symmetrized(found)
+            found = _symmetrized(polynomial, found)
         return found[display_order(found.points)]
 
 
@@ -170,40 +174,44 @@ def _refined(
     points, vectors, simple, refine = task
     with np.errstate(all="ignore"):
         points = points.copy()
-        vectors = null_vectors(polynomial, points) if vectors is None else unit_rows(vectors)
+        vectors = null_vectors(polynomial, points) if vectors is None else polynomial.unit(vectors)
         chosen = simple & refine
         if chosen.any():
             points[chosen], vectors[chosen] = newton(polynomial, points[chosen], vectors[chosen])
         residuals = relative_residuals(polynomial, points, vectors)
-        poor = ~(residuals <= np.where(chosen, ROUNDING_LEVEL, EPS))
+        poor = ~(residuals <= np.where(simple, ROUNDING_LEVEL, EPS))
         if poor.any():
-            vectors[poor] = unit_rows(smallest_singular_vectors(polynomial, points[poor]))
+            vectors[poor] = smallest_singular_vectors(polynomial, points[poor])
             residuals[poor] = relative_residuals(polynomial, points[poor], vectors[poor])
         if refine:
-            set_exact_zeros([polynomial], points, [vectors])
+            set_exact_zeros(polynomial, points, vectors)
         kept = (residuals < NO_EIGENVALUE) | (not refine)
         return points, vectors, *_assess(balanced, points, vectors), kept
 
 
 def _assess(balanced: Balanced, points: Array, vectors: Array) -> tuple[Array, Array]:
     """Error estimates, and condition numbers for the problem as it was given."""
-    polynomial, scaling = balanced.polynomial, balanced.scaling
-    units = scaling.units
+    polynomial, original, units = balanced.polynomial, balanced.original, balanced.scaling.units
     errors, conditions = np.empty((2, len(points)))
     for part in batches(len(points), (polynomial.rows + 1) ** 2):
         at, along = points[part], vectors[part]
         moves = np.abs(sensitivities(polynomial, at, along))
         noise = np.abs(polynomial.residuals(at, along)) + EPS * polynomial.row_sizes(at)
         errors[part] = np.max(moves @ noise[:, :, None], axis=(1, 2)) / sizes(at)
-        gains = np.linalg.norm(times_power_of_two(moves, -balanced.rows), axis=2) / units
-        lengths = np.linalg.norm(times_power_of_two(along, -balanced.columns), axis=1)
-        weights = balanced.original.weights(at)
-        conditions[part] = gains.max(axis=1) * lengths * weights / sizes(at / units)
+        moves = times_power_of_two(moves, -balanced.rows)
+        along = times_power_of_two(along, -balanced.columns)
+        blocks = zip(original.blocks, original.row_spans, original.column_spans, strict=True)
+        gains = sum(
+            np.linalg.norm(moves[:, :, rows], axis=2)
+            * (np.linalg.norm(along[:, columns], axis=1) * block.weights(at))[:, None]
+            for block, rows, columns in blocks
+        )
+        conditions[part] = np.max(gains / units, axis=1) / sizes(at / units)
     errors[np.isnan(errors)] = conditions[np.isnan(conditions)] = np.inf
     return errors, conditions
 
 
-def _symmetrized(found: Eigenpairs) -> Eigenpairs:
+def _symmetrized(polynomial: MatrixPolynomial, found: Eigenpairs) -> Eigenpairs:
     """Make eigenvalues real, or each other's conjugates, where they are so to within error."""
     first, inverse = distinct_rows(found.points)
     points, vectors = found.points[first], found.vectors[first]
@@ -212,7 +220,7 @@ def _symmetrized(found: Eigenpairs) -> Eigenpairs:
     reach = np.minimum(_SAFETY * found.errors[first], _LARGEST_RADIUS) * sizes(points)
     close = np.abs(points[partner].conj() - points).max(axis=1) <= np.maximum(reach, reach[partner])
     real = close & (partner == own)
-    points[real], vectors[real] = points[real].real, unit_rows(vectors[real].real)
+    points[real], vectors[real] = points[real].real, polynomial.unit(vectors[real].real)
     lower = close & (partner[partner] == own) & (partner < own)
     points[lower], vectors[lower] = points[partner[lower]].conj(), vectors[partner[lower]].conj()
     return replace(found, points=points[inverse], vectors=vectors[inverse])

@@ -1,6 +1,7 @@
 """Newton's method on M(λ)x = 0, cᴴx = 1, for many eigenpairs at once.
 
-With more than n + k − 1 rows it is the Gauss–Newton method.
+A system has one such normalization for each factor of x. With more than n + k − 1 rows it is
+the Gauss–Newton method.
 """
 
 from functools import lru_cache
@@ -8,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from rmeptk.base.arrays import EPS, Array, batches, frozen, solve_each
-from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.numeric.polynomial import MatrixPolynomial, unit_rows
 
 _MAX_STEPS = 12
 # Convergence is quadratic, so after a relative step this small the next is below rounding.
@@ -19,6 +20,15 @@ ROUNDING_LEVEL = 50 * EPS
 
 def null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
     """Unit vectors x with M(λ)x ≈ 0, where M(λ) nearly loses rank; real where M(λ) is."""
+    return np.hstack([_null_vectors(block, points) for block in polynomial.blocks])
+
+
+def smallest_singular_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
+    """The unit x that minimize the residual: slower than `null_vectors`, and never off."""
+    return np.hstack([_singular_vectors(block, points) for block in polynomial.blocks])
+
+
+def _null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
     rows, n = polynomial.rows, polynomial.n
     # Any fixed columns in general position will do: they make M(λ) square, and still singular.
     border = _border(rows, rows - n + 1)
@@ -30,17 +40,16 @@ def null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
         vectors[part] = unit_rows(solve_each(matrices, border[:, :1])[:, :n, 0])
     failed = ~np.isfinite(vectors).all(axis=1)
     if failed.any():
-        vectors[failed] = smallest_singular_vectors(polynomial, points[failed])
+        vectors[failed] = _singular_vectors(polynomial, points[failed])
     return vectors
 
 
-def smallest_singular_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
-    """The unit x that minimize the residual: slower than `null_vectors`, and never off."""
+def _singular_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
     vectors = np.empty((len(points), polynomial.n), dtype=complex)
     for part in batches(len(points), polynomial.rows**2):
         matrices = np.nan_to_num(_scaled_matrices(polynomial, points[part]), posinf=0, neginf=0)
         vectors[part] = np.linalg.svd(matrices, full_matrices=False)[2][:, -1].conj()
-    return vectors
+    return unit_rows(vectors)
 
 
 def newton(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
@@ -69,22 +78,13 @@ def sensitivities(polynomial: MatrixPolynomial, points: Array, vectors: Array) -
     """The (N, k, rows) matrices S for which a residual r moves λ by −Sr, to first order."""
     jacobians, sizes = _jacobians(polynomial, points, vectors)
     wanted = np.eye(polynomial.n + polynomial.k)[:, polynomial.n :]
-    if polynomial.rows + 1 == len(wanted):
+    if jacobians.shape[1] == len(wanted):
         rows = solve_each(jacobians.transpose(0, 2, 1), wanted)
     else:
         unitary, triangle = np.linalg.qr(jacobians)
         rows = unitary.conj() @ solve_each(triangle.transpose(0, 2, 1), wanted)
-    result: Array = rows.transpose(0, 2, 1)[:, :, :-1] / sizes[:, None, :]
+    result: Array = rows.transpose(0, 2, 1)[:, :, : polynomial.rows] / sizes[:, None, :]
     return result
-
-
-def unit_rows(vectors: Array) -> Array:
-    """The rows scaled to norm 1, with their largest entry real and positive."""
-    rows, largest = np.arange(len(vectors)), np.abs(vectors).argmax(axis=1)
-    scaled: Array = vectors / vectors[rows, largest][:, None]
-    scaled[rows, largest] = 1
-    scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
-    return scaled
 
 
 @lru_cache(maxsize=16)
@@ -93,13 +93,13 @@ def _border(rows: int, columns: int) -> Array:
 
 
 def _iterate(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
-    n = polynomial.n
+    rows, n = polynomial.rows, polynomial.n
     active = np.arange(len(points))
     previous = np.full(len(points), np.inf)
     for _ in range(_MAX_STEPS):
         jacobians = _jacobians(polynomial, points[active], vectors[active])[0]
-        sides = np.zeros((len(active), polynomial.rows + 1, 1), dtype=complex)
-        sides[:, :-1] = jacobians[:, :-1, :n] @ vectors[active, :, None]
+        sides = np.zeros((*jacobians.shape[:2], 1), dtype=complex)
+        sides[:, :rows] = jacobians[:, :rows, :n] @ vectors[active, :, None]
         if jacobians.shape[1] > jacobians.shape[2]:
             unitary, jacobians = np.linalg.qr(jacobians)
             sides = unitary.conj().transpose(0, 2, 1) @ sides
@@ -111,7 +111,7 @@ def _iterate(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tup
         taken = length < previous[active]
         previous[active] = length
         points[active[taken]] -= steps[taken, n:]
-        vectors[active[taken]] = unit_rows(vectors[active[taken]] - steps[taken, :n])
+        vectors[active[taken]] = polynomial.unit(vectors[active[taken]] - steps[taken, :n])
         active = active[taken & ((length > _LAST_STEP) | (moved > _LAST_STEP * extent))]
         if not len(active):
             break
@@ -125,11 +125,12 @@ def _scaled_matrices(polynomial: MatrixPolynomial, points: Array) -> Array:
 
 def _jacobians(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
     """The Jacobians for c = x, with each row of M divided by its size, and those sizes."""
-    n = polynomial.n
+    rows, n, factors = polynomial.rows, polynomial.n, polynomial.column_spans
     sizes = polynomial.row_sizes(points)
-    jacobians = np.zeros((len(points), polynomial.rows + 1, n + polynomial.k), dtype=complex)
-    jacobians[:, :-1, :n] = polynomial(points)
-    jacobians[:, :-1, n:] = polynomial.derivatives(points, vectors)
-    jacobians[:, :-1] *= (1 / sizes)[:, :, None]
-    jacobians[:, -1, :n] = vectors.conj()
+    jacobians = np.zeros((len(points), rows + len(factors), n + polynomial.k), dtype=complex)
+    jacobians[:, :rows, :n] = polynomial(points)
+    jacobians[:, :rows, n:] = polynomial.derivatives(points, vectors)
+    jacobians[:, :rows] *= (1 / sizes)[:, :, None]
+    for row, span in enumerate(factors, rows):
+        jacobians[:, row, span] = vectors[:, span].conj()
     return jacobians, sizes

@@ -43,7 +43,10 @@ def spectrum_of(
             f"the backward error of {plural(poor, 'eigenvalue')} is above {ACCURATE:g}, "
             f"up to {errors.max():.1e}"
         )
-    warn_of(notes, depth=2)
+    warn_of(notes)
     arrays = (frozen(each + 0.0) for each in (eigenvalues, vectors, errors, pairs.conditions))
     values, vectors, errors, conditions = arrays
-    return Spectrum(values, vectors, errors, conditions, method, seed, tuple(notes), dict(details))
+    widths = tuple(n for _, n in balanced.problem.shapes)
+    return Spectrum(
+        values, vectors, errors, conditions, method, seed, tuple(notes), dict(details), widths
+    )

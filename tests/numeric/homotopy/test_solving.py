@@ -8,7 +8,7 @@ import pytest
 
 import rmeptk
 from rmeptk import RMEP, OutOfTimeError, RMEPWarning, TooLargeError
-from rmeptk.numeric.costs import prefers_homotopy
+from rmeptk.drivers.routes import prefers_homotopy
 from rmeptk.numeric.homotopy import driver, homotopy
 from rmeptk.numeric.homotopy.batch import follow
 from rmeptk.numeric.homotopy.ends import End

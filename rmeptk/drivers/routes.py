@@ -1,0 +1,307 @@
+"""The routes that the driver chooses from: when each is open, what it costs, and what it does."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from math import inf
+from typing import NamedTuple
+
+from rmeptk.base.degrees import bound_weights
+from rmeptk.base.limits import memory_limit
+from rmeptk.base.progress import OutOfWorkError, time_budget, work_share
+from rmeptk.counts import compression_size
+from rmeptk.drivers.methods import Options, Solution, refined, run_method
+from rmeptk.errors import InputError, RMEPError
+from rmeptk.exact import costs as exact_costs
+from rmeptk.numeric.conditioning import better_basis, conditioning_seconds
+from rmeptk.numeric.costs import compression_seconds, homotopy_seconds
+from rmeptk.numeric.direct.compression import (
+    may_be_generic,
+    regular_bytes,
+    regular_compression,
+    singular_bytes,
+)
+from rmeptk.numeric.direct.linearization import linearized_shape
+from rmeptk.numeric.linalg.timing import eigenproblem_seconds
+from rmeptk.numeric.pencils.operators import determinant_size
+from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.completeness import counted, with_all, with_multiple
+from rmeptk.oracle.enclosing import Leftovers, enclose, enclose_precisely, split_clusters
+from rmeptk.oracle.equivalence import Equivalent, changed_back
+from rmeptk.oracle.sharpening import to_last_digit
+from rmeptk.problem import System
+
+# Deflating singular pencils takes about as long as this many eigenproblems of their order.
+_STAIRCASE = 8
+# By default a dense eigensolver has every core and tracking has one, so a tie is no win.
+_CLEAR_GAIN = 1.5
+# A better basis is sought first if that costs less than this share of solving once.
+_CHEAP_BASIS = 0.5
+# An exact route may do this many times the work of its rival, before that has its turn.
+_SHARE = 1.5
+# Changing the basis back can cancel digits, so an enclosure must have these first.
+_ROUGH = 1e-12
+
+COUNTING, MULTIPLE, EXACT = "counting", "locating the multiple eigenvalues", "solving exactly"
+_BASIS = "seeking a better basis"
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """What the search has by now.
+
+    Attributes
+    ----------
+    fresh : Solution or None
+        The result of a method, before it is enclosed.
+    best : Solution or None
+        The result with the most simple eigenvalues.
+    method, details
+        Of the last route that added to the certificate.
+    leftovers : Leftovers
+        Candidates that a higher precision may enclose.
+    equivalent : (Equivalent, Balanced) or None
+        The problem in a better basis.
+    spent : mapping
+        The work that each route has had without an end; infinite once it is closed.
+    error : RMEPError or None
+        What stopped the last route that failed.
+    """
+
+    balanced: Balanced
+    options: Options
+    certificate: Certificate
+    fresh: Solution | None = None
+    best: Solution | None = None
+    method: str = "exact"
+    details: Mapping[str, object] = field(default_factory=dict)
+    leftovers: Leftovers = field(default_factory=Leftovers)
+    equivalent: tuple[Equivalent, Balanced] | None = None
+    spent: Mapping[str, float] = field(default_factory=dict)
+    error: RMEPError | None = None
+
+    @classmethod
+    def start(cls, balanced: Balanced, options: Options) -> "State":
+        """Nothing known yet."""
+        return cls(balanced, options, Certificate.empty(balanced.problem, balanced.scaling))
+
+    def stopped_by(self, error: RMEPError) -> "State":
+        """The same, with the error as its obstacle."""
+        certificate = replace(self.certificate, obstacle=str(error).rstrip("."))
+        return replace(self, certificate=certificate, error=error)
+
+
+class Route(NamedTuple):
+    """A step, and its predicted seconds. `run` takes the state, and the cost of the next best."""
+
+    name: str
+    seconds: float
+    run: Callable[[State, float], State]
+
+
+def open_routes(state: State) -> Iterator[Route]:
+    """The routes that may add to the certificate, those for a generic problem first."""
+    if state.fresh is not None:
+        yield Route("enclosing", 0, _enclose_fresh)
+        return
+    is_generic = False
+    if state.certificate.bound and _may_have_simple(state.certificate):
+        is_generic = _looks_generic(state)
+        floating = [each for each in _floating_routes(state, is_generic) if _is_open(state, each)]
+        yield from floating
+        # A count is of no use until the bound has been missed.
+        is_generic &= bool(floating) and state.best is None and _BASIS not in state.spent
+    yield from _precise_routes(state)
+    yield from (each for each in _exact_routes(state, is_generic) if _is_open(state, each))
+
+
+def _is_open(state: State, route: Route) -> bool:
+    return state.spent.get(route.name, 0) < inf
+
+
+def _may_have_simple(certificate: Certificate) -> bool:
+    """Whether simple eigenvalues may be missing."""
+    if certificate.count is None or certificate.count.finite is None:
+        return True
+    count = certificate.count
+    multiple = 0 if count.finite == count.distinct else 1
+    return certificate.found.distinct + (0 if certificate.located else multiple) < (
+        count.distinct or 0
+    )
+
+
+def _looks_generic(state: State) -> bool:
+    """Whether the problem may have as many simple eigenvalues as its bound allows."""
+    certificate = state.certificate
+    if certificate.count is not None:
+        return certificate.count.distinct == certificate.bound
+    balanced = state.equivalent[1] if state.equivalent else state.balanced
+    return isinstance(balanced.problem, System) or may_be_generic(
+        balanced.polynomial, bound_weights(balanced.problem.exponents, balanced.problem.stack)
+    )
+
+
+def _floating_routes(state: State, is_generic: bool) -> Iterator[Route]:
+    """Each method, in the better basis too; and the search for that basis."""
+    own = list(_methods(state.balanced, state.options, is_generic))
+    if state.equivalent is not None:
+        for method, seconds in _methods(state.equivalent[1], state.options, is_generic):
+            yield Route(f"{method}, in a better basis", seconds, partial(_solve_anew, method))
+    elif is_generic and own and state.options.checkpoint is None and _is_rational(state):
+        solving = min(seconds for _, seconds in own)
+        seeking = conditioning_seconds(state.balanced.polynomial)
+        if seeking < _CHEAP_BASIS * solving:
+            yield Route(_BASIS, seeking, _seek_basis)
+        elif any(method in state.spent for method, _ in own):
+            yield Route(_BASIS, seeking + solving, _seek_basis)
+    # Where there is a better basis, a method is likely to fail without it.
+    odds = 1 if state.equivalent is None else 4
+    yield from (Route(method, odds * seconds, partial(_solve, method)) for method, seconds in own)
+
+
+def _is_rational(state: State) -> bool:
+    return not any(term.irrationals() for term in state.balanced.problem.terms.values())
+
+
+def prefers_homotopy(balanced: Balanced) -> bool:
+    """Whether the homotopy is the first method for a generic problem of this shape."""
+    costs = dict(_methods(balanced, Options(), is_generic=True))
+    return min(costs, key=costs.__getitem__) == "homotopy"
+
+
+def _methods(balanced: Balanced, options: Options, is_generic: bool) -> Iterator[tuple[str, float]]:
+    problem, polynomial = balanced.problem, balanced.polynomial
+    if isinstance(problem, System):
+        order = determinant_size([linearized_shape(block) for block in polynomial.blocks])
+        singular = _STAIRCASE if problem.degree > 1 else 1
+        yield "compression", singular * eigenproblem_seconds(order, problem.is_real)
+        return
+    if options.checkpoint is None:
+        if is_generic and may_be_generic(polynomial):
+            if regular_bytes(polynomial) <= memory_limit():
+                yield "regular compression", (seconds := compression_seconds(polynomial))
+                if seconds < 0.02:  # so short that the paths are not worth counting
+                    return
+        elif singular_bytes(polynomial) <= memory_limit():
+            order = compression_size(problem.n, problem.k, problem.degree)
+            yield "compression", _STAIRCASE * eigenproblem_seconds(order, problem.is_real)
+    yield (
+        "homotopy",
+        _CLEAR_GAIN * homotopy_seconds(polynomial) if options.checkpoint is None else 0,
+    )
+
+
+def _solution(method: str, balanced: Balanced, options: Options) -> Solution | None:
+    if method != "regular compression":
+        return run_method(method, balanced, options)
+    found = regular_compression(balanced.polynomial, options.rng())
+    return None if found is None else refined(balanced, found, "compression", options)
+
+
+def _solve(method: str, state: State, _rival: float) -> State:
+    return replace(state, fresh=_solution(method, state.balanced, state.options))
+
+
+def _enclose_fresh(state: State, _rival: float) -> State:
+    found, best = state.fresh, state.best
+    assert found is not None
+    certificate, leftovers = enclose(state.certificate, found.pairs.points, found.pairs.vectors)
+    if best is None or found.pairs.simple.sum() > best.pairs.simple.sum():
+        best = found
+    return _credited(replace(state, fresh=None, best=best), certificate, leftovers, found)
+
+
+def _seek_basis(state: State, _rival: float) -> State:
+    if (basis := better_basis(state.balanced)) is None:
+        return state
+    equivalent = Equivalent(state.balanced.problem, basis)
+    try:
+        return replace(state, equivalent=(equivalent, Balanced(equivalent.problem)))
+    except InputError:  # an entry is outside the range of doubles
+        return state
+
+
+def _solve_anew(method: str, state: State, _rival: float) -> State:
+    assert state.equivalent is not None
+    equivalent, balanced = state.equivalent
+    if (found := _solution(method, balanced, state.options)) is None:
+        return state
+    inner = Certificate.empty(balanced.problem, balanced.scaling)
+    inner, leftovers = enclose(inner, found.pairs.points, found.pairs.vectors)
+    inner = to_last_digit(inner, _ROUGH)
+    return _credited(state, *changed_back(state.certificate, inner, leftovers, equivalent), found)
+
+
+def _credited(
+    state: State, certificate: Certificate, leftovers: Leftovers, found: Solution
+) -> State:
+    """The state with a new certificate, and the method's name if that added to it."""
+    if certificate.found.total > state.certificate.found.total or not len(certificate.found):
+        state = replace(state, method=found.method, details=found.details)
+    return replace(state, certificate=certificate, leftovers=leftovers)
+
+
+def _precise_routes(state: State) -> Iterator[Route]:
+    """Newton's method in Arb, from the candidates that doubles left."""
+    problem, (singles, clusters) = state.balanced.problem, state.leftovers
+    step = 3e-4 + 1e-7 * problem.rows**3 + 1e-7 * problem.stack.size
+    if singles:
+        yield Route("enclosing at a higher precision", 12 * step * len(singles), _enclose_singles)
+    count = state.certificate.count
+    if clusters and (count is None or count.finite == count.distinct):
+        members = sum(copies for _, copies in clusters)
+        yield Route("splitting clusters", 200 * step * members, _split_clusters)
+
+
+def _enclose_singles(state: State, _rival: float) -> State:
+    certificate = enclose_precisely(state.certificate, state.leftovers.singles)
+    return replace(state, certificate=certificate, leftovers=state.leftovers._replace(singles=()))
+
+
+def _split_clusters(state: State, _rival: float) -> State:
+    certificate = split_clusters(state.certificate, state.leftovers.clusters, state.options.rng())
+    return replace(state, certificate=certificate, leftovers=state.leftovers._replace(clusters=()))
+
+
+def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
+    certificate, problem = state.certificate, state.balanced.problem
+    count = certificate.count
+
+    def route(name: str, seconds: float, stage: "_Stage") -> Route:
+        # After a share that was too small, the next is at least twice as large.
+        seconds = max(seconds, 2 * state.spent.get(name, 0))
+        return Route(name, seconds, partial(_exactly, name, seconds, stage))
+
+    if count is None:
+        seconds = exact_costs.count(problem)
+        if is_generic:
+            seconds += exact_costs.solution(problem, certificate.bound)
+        yield route(COUNTING, seconds, counted)
+        return
+    seconds = exact_costs.solution(problem, certificate.isolated)
+    if count.finite is None or count.finite != count.distinct:
+        share = 1 if count.finite is None else 1 - (count.distinct or 0) / count.finite
+        if seconds > 0.2 and not problem.is_overdetermined:
+            yield route(
+                MULTIPLE,
+                min(seconds / 2, exact_costs.count(problem) + share * seconds),
+                with_multiple,
+            )
+    yield route(EXACT, seconds, with_all)
+
+
+_Stage = Callable[[Certificate, bool | None, int], Certificate]
+
+
+def _exactly(name: str, seconds: float, stage: _Stage, state: State, rival: float) -> State:
+    options, share = state.options, max(_SHARE * rival, 2 * seconds)
+    try:
+        with time_budget(options.exact_seconds), work_share(share):
+            certificate = stage(state.certificate, options.prove, options.seed)
+    except OutOfWorkError:
+        return replace(state, spent={**state.spent, name: share})
+    state = replace(state, certificate=certificate)
+    if name != EXACT:
+        return state
+    return replace(state, method="exact", details={"completeness": certificate.completeness})
