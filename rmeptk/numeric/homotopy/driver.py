@@ -144,8 +144,9 @@ class _Run:
         return self._labels
 
     def lose_duplicates(self) -> None:
-        """Of paths that still meet, one is right."""
-        firsts = np.unique(self._labels, return_index=True)[1]
+        """Of paths that still meet, the one with the most accurate end keeps it."""
+        order = np.argsort(self.records["error"][self._followed], kind="stable")
+        firsts = order[np.unique(self._labels[order], return_index=True)[1]]
         self.ends[np.delete(self._followed, firsts)] = End.LOST
 
     def _track(self, chosen: Array, label: str) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmeptk.base.arrays import EPS, Array, batches
-from rmeptk.numeric.homotopy.ends import MARGIN, MOST_NOISE, End, lost_records, simple_ends
+from rmeptk.numeric.homotopy.ends import MARGIN, MOST_NOISE, End, blank_records, lost_records, simple_ends
 from rmeptk.numeric.homotopy.system import System, lengths
 from rmeptk.numeric.homotopy.tracker import Tracker
 from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL
@@ -23,6 +23,11 @@ _RATIO, _LEVELS = 100.0, 16
 _RADII = BEGINNING / _RATIO ** np.arange(_LEVELS)
 # Rounding noise may grow as fast as 1/s, and its estimate is high by a factor of a few.
 _NOISE_GROWTH = _RATIO / 4
+# Where two paths pass close by, it peaks far higher. That is allowed for while it is too small to
+# carry a point to another path.
+_NOISE_PEAK, _HARMLESS = 1e4, 1e-7
+# A path is straight if its tangent misses the end by this part of the way, or less with care.
+_BEND = 0.5
 # z₀ ~ s^v at infinity, with v ≥ 1/c; at a finite end the apparent v falls from level to level.
 _LEAST_EXPONENT, _STEADY = 0.02, 0.8
 # With 8 samples a turn, the error of the mean is of the order s⁸.
@@ -91,7 +96,7 @@ def _descend(
 ) -> Iterator[tuple[Array, Array]]:
     """Fill `descent` level by level, and yield the rows and records of the simple ends."""
     system = tracker.system
-    active, moved = np.arange(len(points)), np.full(len(points), np.inf)
+    active: Array = np.arange(len(points))
     for level, s in enumerate(_RADII):
         points, correction = tracker.polish(points, s, 2)
         noise = np.abs(tracker.sensitivities(points, s)[:2]).max(axis=0) + np.abs(correction)
@@ -100,13 +105,12 @@ def _descend(
         descent.points[level, active[going]] = points[going]
         descent.noise[level, active[going]] = noise[going]
         if level:
-            before, moved = moved, system.distances(points, descent.points[level - 1, active])
-            # Near a simple end a path is linear in s, and soon moves by no more than noise.
-            ready = np.flatnonzero(going & (moved < before * MARGIN / _RATIO + MARGIN * error))
-            records = simple_ends(tracker, points[ready], moved[ready])
+            rows = np.flatnonzero(going)
+            records = _linear_ends(tracker, points[rows], s, error[rows])
             simple = records["end"] != End.LOST
-            yield active[ready[simple]], records[simple]
-            going[ready[simple]] = False
+            yield active[rows[simple]], records[simple]
+            going[rows[simple]] = False
+            moved = system.distances(points, descent.points[level - 1, active])
             going &= (np.abs(points[:, system.n]) > EPS) & (moved > MARGIN * EPS)
         if not going.any() or level == _LEVELS - 1:
             break
@@ -116,11 +120,24 @@ def _descend(
             np.log(s / _RATIO),
             logarithmic=True,
             first=0.25,
-            shortest=0.02,
-            noise=_NOISE_GROWTH * error[going],
+            shortest=1e-4,
+            attempts=60,
+            noise=np.maximum(_NOISE_GROWTH * error, np.minimum(_NOISE_PEAK * error, _HARMLESS))[going],
         )
         arrived = left == 0
-        points, active, moved = points[arrived], active[going][arrived], moved[going][arrived]
+        points, active = points[arrived], active[going][arrived]
+
+
+def _linear_ends(tracker: Tracker, points: Array, s: float, noise: Array) -> Array:
+    """The records of the paths whose tangents at s point to a simple zero; the others are lost."""
+    system, places = tracker.system, np.full(len(points), s, dtype=complex)
+    moves = s * tracker.solver.directions(points, places)[1]
+    aims = system.normalized(points - moves)
+    reach = _BEND / tracker.strictness * lengths(moves) + MARGIN * noise
+    near = lengths(tracker.solver.directions(aims, 0 * places)[0]) < reach
+    records = blank_records(system, len(points))
+    records[near] = simple_ends(tracker, aims[near], 2 * reach[near])
+    return records
 
 
 def _diverges(system: System, descent: _Descent) -> Array:

@@ -58,6 +58,11 @@ class Tracker:
     solver: Solver
     care: int = 0
 
+    @property
+    def strictness(self) -> float:
+        """By how much this level of care divides the tolerances."""
+        return _CARE**self.care
+
     def travel(
         self, points: Array, start: float, end: float, powers: Array | None = None
     ) -> tuple[Array, Array]:
@@ -161,7 +166,7 @@ class Tracker:
         ends = np.full(len(points), end, dtype=complex)
         spans = ends - start
         left, steps = np.ones(len(points)), np.full(len(points), first)
-        strictness, floors = _CARE**self.care, np.full(len(points), noise)
+        strictness, floors = self.strictness, np.full(len(points), noise)
 
         def field(at: Array, ahead: Array) -> tuple[Array, Array, Array]:
             """The correction, dy/ds, and the speed of s, with that much of the line to go."""

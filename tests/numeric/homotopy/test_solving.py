@@ -55,6 +55,16 @@ def test_an_h2_problem_has_one_path_for_each_eigenvalue(order, count):
     assert distance(spectrum.eigenvalues, rmeptk.solve(problem, "exact").eigenvalues) < 1e-7
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "order", "seed", "count"), [(8, 4, 0, 769), (20, 2, 1, 721)])
+def test_paths_that_part_only_near_their_ends_are_kept_apart(n, order, seed, count):
+    rng = np.random.default_rng(seed)
+    poles = -rng.uniform(0.2, 1.5, n // 2) + 1j * rng.uniform(0.2, 2, n // 2)
+    denominator = np.poly([*poles, *poles.conj()])
+    problem = rmeptk.models.h2_problem(rng.standard_normal(n), denominator, order)
+    assert outcomes(homotopy(Balanced(problem), np.random.default_rng(0))) == {"simple": count}
+
+
 KNOWN = {
     "fourfold root": (
         equations({(4,): 1, (3,): -8, (2,): 24, (1,): -32, (0,): 16}),
