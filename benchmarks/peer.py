@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 
-from rmeptk import RMEP
+from rmeptk import RMEP, System
 
 #: Seconds after which a run is stopped, and counted as having taken that long.
 LIMIT = 40
 _START_SECONDS = 3
-# Octave lacks this MATLAB function; MultiParEig asks it for the type to compute in.
-_SUPERIORFLOAT = "function name = superiorfloat(varargin)\n  name = 'double';\nend\n"
+# What MultiParEig asks MATLAB and Octave cannot answer: the type to compute in, and whether the
+# version is too old to have `sylvester`.
+_ANSWERS = {"superiorfloat": "'double'", "verLessThan": "false"}
 _SCRIPT = """\
 warning('off', 'all');
 addpath('{folder}');
@@ -33,7 +34,9 @@ printf('\\n%.9g\\n', best__);
 def time_peer(folder: Path, call: str, variables: Mapping[str, object], repeats: int = 1) -> float:
     """The shortest wall time, in seconds, of an Octave statement; start-up is not counted."""
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "superiorfloat.m").write_text(_SUPERIORFLOAT)
+        for name, answer in _ANSWERS.items():
+            text = f"function answer = {name}(varargin)\n  answer = {answer};\nend\n"
+            Path(scratch, f"{name}.m").write_text(text)
         quoted = str(Path(folder).resolve()).replace("'", "''")
         script = _SCRIPT.format(folder=quoted, call=call, repeats=repeats)
         Path(scratch, "timed.m").write_text(script)
@@ -67,3 +70,19 @@ def time_solver(folder: Path, problem: RMEP, repeats: int = 1) -> float:
     else:
         call = "lambda = rect_quad_multipareig(A);"
     return time_peer(folder, call, {"A": cell}, repeats)
+
+
+def time_system(folder: Path, system: System, count: int | None = None) -> float:
+    """The time for a linear square system with eigenvectors: for all eigenvalues, or `count`."""
+    # MultiParEig's equations are A·x = λ·B·x + μ·C·x.
+    variables = {
+        f"{letter}{number}": matrix if letter == "A" else -matrix
+        for number, equation in enumerate(system.equations, 1)
+        for letter, matrix in zip("ABCD", equation.stack, strict=False)
+    }
+    arguments = ", ".join(variables)
+    if count is not None:
+        return time_peer(folder, f"[l, m, X, Y] = twopareigs({arguments}, {count});", variables, 3)
+    if system.k == 2:
+        return time_peer(folder, f"[l, m, X, Y] = twopareig({arguments});", variables)
+    return time_peer(folder, f"[l, m, e, X, Y, Z] = threepareig({arguments});", variables)

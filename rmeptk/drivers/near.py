@@ -1,5 +1,6 @@
 """A few eigenvalues near a target, for problems too large to solve whole."""
 
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,15 +10,16 @@ from numpy.typing import ArrayLike
 from rmeptk.base import progress
 from rmeptk.base.arguments import one_of, warn_of, whole_number
 from rmeptk.base.arrays import EPS, Array, frozen
-from rmeptk.counts import compression_size, generic_count
 from rmeptk.drivers.methods import Options, balanced_problem
 from rmeptk.drivers.solve import solve
-from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
+from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
 from rmeptk.numeric.near.matrix_free import MatrixFreePencils
 from rmeptk.numeric.near.shift_invert import Pencils, nearest_eigenpairs
+from rmeptk.numeric.near.sizes import most_eigenvalues, pencil_order
 from rmeptk.numeric.near.sparse_pencils import SparsePencils
+from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.spectra import spectrum_of
-from rmeptk.problem import RMEP, require_problem
+from rmeptk.problem import Problem, require_problem
 from rmeptk.results import Spectrum, plural
 
 NEAR_METHODS = ("auto", "sylvester", "sparse", "dense")
@@ -30,7 +32,7 @@ _AFFORDABLE = 2500
 
 
 def solve_near(
-    problem: RMEP,
+    problem: Problem,
     target: ArrayLike,
     count: int,
     *,
@@ -46,17 +48,17 @@ def solve_near(
 
     Parameters
     ----------
-    problem : RMEP
+    problem : RMEP or System
     target : (k,) array_like
         Real or complex. It may be an eigenvalue.
     count : int
     method : str
-        ``"sylvester"`` (k = 2) iterates without forming the D matrices, ``"sparse"`` iterates
-        on their factorizations, and ``"dense"`` picks from the result of `solve`. ``"auto"``
-        takes the first of these that applies, or the last if the problem is small.
+        ``"sylvester"`` (k = 2) iterates without forming the D or Δ matrices, ``"sparse"``
+        iterates on their factorizations, and ``"dense"`` picks from the result of `solve`.
+        ``"auto"`` takes the first of these that applies, or the last if the problem is small.
     seed : int
     time_budget : float, optional
-        In seconds.
+        Seconds. When they run out, what was found is returned with a warning.
 
     Returns
     -------
@@ -70,16 +72,21 @@ def solve_near(
     TooLargeError
         If the work would not fit in memory.
     InconclusiveError
-        If the pencils are singular, or the time budget runs out.
+        If the pencils are singular, or the time budget runs out before anything is found.
+
+    See Also
+    --------
+    verify : With ``complete=False``, proves these eigenvalues without solving the problem.
 
     Examples
     --------
+    >>> from rmeptk import RMEP
     >>> circle_and_line = RMEP({(0, 0): [[-25], [-3]], (1, 0): [[0], [1]],
     ...                         (2, 0): [[1], [0]], (0, 2): [[1], [0]]})
     >>> solve_near(circle_and_line, [0, -1], 1).eigenvalues.real.round(12)
     array([[ 3., -4.]])
     """
-    require_problem(problem)
+    require_problem(problem, or_system=True)
     point = _read_target(target, problem.k)
     count = whole_number(count, "count", 1)
     chosen = _choose(problem, count, one_of(method, "the method", NEAR_METHODS))
@@ -92,7 +99,7 @@ def solve_near(
             found = nearest_eigenpairs(
                 balanced,
                 balanced.scaling.to_balanced(point),
-                min(count, generic_count(problem.n, problem.k, problem.degree)),
+                min(count, most_eigenvalues(balanced.polynomial)),
                 _PENCILS[chosen],
                 options.rng(),
             )
@@ -101,7 +108,9 @@ def solve_near(
                 raise
             return _from_whole_spectrum(problem, point, count, seed)
         if (found.doubt or found.unresolved) and may_fall_back:
-            return _from_whole_spectrum(problem, point, count, seed)
+            with suppress(OutOfTimeError, TooLargeError):  # what was found is better than nothing
+                progress.check_time("solving the whole problem")
+                return _from_whole_spectrum(problem, point, count, seed)
     notes = [_shortfall(len(found.pairs), count)] if len(found.pairs) < count else []
     if found.doubt:
         notes.append(f"a nearer eigenvalue may be missing: {found.doubt}")
@@ -115,7 +124,7 @@ def solve_near(
     return spectrum_of(balanced, found.pairs, chosen, options.seed, details, notes)
 
 
-def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) -> Spectrum:
+def _from_whole_spectrum(problem: Problem, target: Array, count: int, seed: int) -> Spectrum:
     whole = solve(problem, seed=seed)
     chosen = _nearest_first(whole.eigenvalues, target, count)
     distances = _distances(whole.eigenvalues[chosen], target)
@@ -133,22 +142,28 @@ def _from_whole_spectrum(problem: RMEP, target: Array, count: int, seed: int) ->
     )
 
 
-def _choose(problem: RMEP, count: int, method: str) -> str:
-    can_iterate = problem.degree > 0 and not problem.is_overdetermined
+def _choose(problem: Problem, count: int, method: str) -> str:
     if method == "auto":
-        if not can_iterate or _order(problem) <= max(_SMALL, _SMALL_EACH * count):
-            return "dense"
-        return "sylvester" if problem.k == 2 else "sparse"
-    if method != "dense" and not can_iterate:
-        raise InputError(
-            f'method "{method}" needs exactly n + k − 1 rows and a degree of at least 1; '
-            'method "dense" does not'
+        usable = [each for each in _PENCILS if not _obstacle(problem, each)]
+        return (
+            usable[0] if usable and _order(problem) > max(_SMALL, _SMALL_EACH * count) else "dense"
         )
-    if method == "sylvester" and problem.k != 2:
-        raise InputError(
-            f'method "sylvester" needs 2 parameters, not {problem.k}; method "sparse" takes any'
-        )
+    if method != "dense" and (obstacle := _obstacle(problem, method)):
+        raise InputError(f'method "{method}" needs {obstacle}')
     return method
+
+
+def _obstacle(problem: Problem, method: str) -> str:
+    """What an iterative method needs and this problem lacks; empty if it applies."""
+    if problem.is_overdetermined or not all(each.degree for each in problem.equations):
+        return 'exactly n + k − 1 rows and a degree of at least 1; method "dense" does not'
+    if method == "sylvester" and problem.k != 2:
+        return f'2 parameters, not {problem.k}; method "sparse" takes any'
+    if method == "sparse" and len(problem.equations) > 1 and problem.degree > 1:
+        return (
+            f'a system to be linear; method "{"sylvester" if problem.k == 2 else "dense"}" does not'
+        )
+    return ""
 
 
 def _read_target(target: ArrayLike, k: int) -> Array:
@@ -169,8 +184,8 @@ def _read_target(target: ArrayLike, k: int) -> Array:
     return point
 
 
-def _order(problem: RMEP) -> int:
-    return compression_size(problem.n, problem.k, problem.degree)
+def _order(problem: Problem) -> int:
+    return pencil_order(MatrixPolynomial(problem.exponents, problem.stack, problem.shapes))
 
 
 def _distances(points: Array, target: Array) -> Array:

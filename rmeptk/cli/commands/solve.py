@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
+import typer
+
 import rmeptk
 from rmeptk.base.arrays import Array
+from rmeptk.base.entries import exact_number
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output, eigenvalue_writers
+from rmeptk.errors import InputError
 from rmeptk.results import Spectrum
 
 
@@ -17,6 +21,7 @@ def _eigenvalues(spectrum: Spectrum) -> Array:
     return spectrum.eigenvalues
 
 
+_FEW = 6
 _WRITERS = eigenvalue_writers(_eigenvalues)
 
 
@@ -24,6 +29,21 @@ def run(
     problem_file: options.ProblemFile,
     method: options.Method = "auto",
     basis: options.Basis = None,
+    near: Annotated[
+        str | None,
+        typer.Option(
+            "--near",
+            metavar="POINT",
+            help="Find only the eigenvalues nearest to this point, such as 0,1+2i. "
+            "The methods are then auto, sylvester, sparse and dense.",
+        ),
+    ] = None,
+    count: Annotated[
+        int | None,
+        typer.Option(
+            "--count", metavar="N", min=1, help=f"How many, with --near; {_FEW} by default."
+        ),
+    ] = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     workers: options.Workers = 1,
@@ -34,21 +54,38 @@ def run(
     file: Annotated[Path | None, options.output_option("the eigenvalues", _WRITERS)] = None,
     plot: options.PlotFile = None,
 ) -> None:
-    """Find every eigenvalue of a problem, in floating point."""
+    """Find every eigenvalue of a problem, or a few, in floating point."""
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
+    if near is None and count is not None:
+        raise InputError("--count says how many eigenvalues --near finds; give both")
+    if near is not None and (workers != 1 or scheduler or checkpoint):
+        raise InputError(
+            "--near runs in one process, without --workers, --scheduler or --checkpoint"
+        )
     with working("solving"):
         source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem: Any = source.problem
-        with connected(scheduler, workers) as executor:
-            spectrum = rmeptk.solve(
+        if near is not None:
+            spectrum = rmeptk.solve_near(
                 problem,
-                method,
-                seed,
+                _point(near),
+                count or _FEW,
+                method=method,
+                seed=seed,
                 time_budget=time_budget,
-                workers=workers,
-                executor=executor,
-                checkpoint=checkpoint,
             )
+        else:
+            with connected(scheduler, workers) as executor:
+                spectrum = rmeptk.solve(
+                    problem,
+                    method,
+                    seed,
+                    time_budget=time_budget,
+                    workers=workers,
+                    executor=executor,
+                    checkpoint=checkpoint,
+                )
+
     names = source.problem.parameters
 
     def show() -> None:
@@ -61,6 +98,13 @@ def run(
         lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, source.name, names),
         names,
     )
+
+
+def _point(text: str) -> list[complex]:
+    try:
+        return [complex(exact_number(part.strip())) for part in text.strip("[]() ").split(",")]
+    except (InputError, OverflowError) as error:
+        raise InputError(f"--near takes numbers between commas: {error}") from None
 
 
 def show_spectrum(spectrum: Spectrum, names: Sequence[str], show_all: bool) -> None:

@@ -1,5 +1,6 @@
-"""The equation A·Z·Cᵀ − C·Z·Aᵀ = R, for (m + 1) × m matrices, skew R and symmetric Z."""
+"""The generalized Sylvester equation A₁·Z·C₂ᵀ − C₁·Z·A₂ᵀ = R."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import scipy.linalg
 import scipy.sparse
 
 from rmeptk.base.arrays import Array, solve_each
+from rmeptk.numeric.linalg.timing import require_time
 
 # LAPACK's triangular solver uses no matrix products, so it only gets blocks up to this order.
 _BLOCK = 48
@@ -16,11 +18,16 @@ _ACCURATE = 1e-8
 _CORRECTABLE = 1e-6
 
 
-class SkewSylvester:
+class Sylvester:
     """Solves the equation in O(m³) operations, after two eigenvalue decompositions.
 
-    It has one solution exactly when no combination of A and C loses rank. Two random
-    projections of the rows, as in Algorithm 1, turn it into a square Sylvester equation.
+    Parameters
+    ----------
+    pencils : sequence of (ndarray, ndarray)
+        Two square pairs (A₁, C₁) and (A₂, C₂): there is one solution exactly when they have no
+        eigenvalue in common. Or one (m + 1) × m pair that stands for both, with R skew and Z
+        symmetric: there is one solution exactly when no combination of A and C loses rank. Two
+        random projections of the rows, as in Algorithm 1, then make the equation square.
 
     Attributes
     ----------
@@ -28,17 +35,23 @@ class SkewSylvester:
         By how much the solver lengthens a random right side; huge or NaN if it is singular.
     """
 
-    def __init__(self, A: Array, C: Array, rng: np.random.Generator) -> None:
+    def __init__(self, pencils: Sequence[tuple[Array, Array]], rng: np.random.Generator) -> None:
         # A rotation of (A, C) leaves the equation as it is, and gives C full rank.
         angle = rng.uniform(0.5, 1.0)
-        self._A = np.cos(angle) * A - np.sin(angle) * C
-        self._C = np.sin(angle) * A + np.cos(angle) * C
-        first, second = _left_inverses(self._C, rng)
-        probe = rng.standard_normal((len(A), len(A))).astype(A.dtype)
-        probe -= probe.T
+        self._A = [np.cos(angle) * A - np.sin(angle) * C for A, C in pencils]
+        self._C = [np.sin(angle) * A + np.cos(angle) * C for A, C in pencils]
+        self._is_skew = len(pencils) == 1
+        if self._is_skew:
+            first, second = _left_inverses(self._C[0], rng)
+        else:
+            first, second = map(np.linalg.inv, self._C)
+        probe = rng.standard_normal((first.shape[1], second.shape[1])).astype(first.dtype)
+        if self._is_skew:
+            probe -= probe.T
         # Eigenvectors make each solve faster than Schur vectors do, unless they are too oblique.
-        for form in (_Diagonal, _Triangular)[len(A) <= _BLOCK :]:
-            self._form: _Diagonal | _Triangular = form(first @ self._A, (second @ self._A).T)
+        for form in (_Diagonal, _Triangular)[max(probe.shape) <= _BLOCK :]:
+            require_time(max(probe.shape), np.isrealobj(probe), "Preparing a Sylvester equation")
+            self._form: _Diagonal | _Triangular = form(first @ self._A[0], (second @ self._A[-1]).T)
             self._left = self._form.left_inverse @ first
             self._right = second.T @ self._form.right
             solution = self._solve(probe)
@@ -57,13 +70,14 @@ class SkewSylvester:
 
     def _solve(self, side: Array) -> Array:
         form = self._form
-        solution = form.left @ form.solve(self._left @ side @ self._right) @ form.right_inverse
-        symmetric: Array = (solution + solution.T) / 2
-        return symmetric
+        found = form.left @ form.solve(self._left @ side @ self._right) @ form.right_inverse
+        solution: Array = (found + found.T) / 2 if self._is_skew else found
+        return solution
 
     def _residual(self, solution: Array, side: Array) -> Array:
-        product = self._A @ solution @ self._C.T
-        residual: Array = side - (product - product.T)
+        product = self._A[0] @ solution @ self._C[-1].T
+        other = product.T if self._is_skew else self._C[0] @ solution @ self._A[1].T
+        residual: Array = side - (product - other)
         return residual
 
 
@@ -84,10 +98,12 @@ class _Diagonal:
     """The same in bases of eigenvectors; of their real and imaginary parts, for real matrices."""
 
     def __init__(self, S: Array, T: Array) -> None:
-        first, self.left, self._rows = _eigenbasis(S)
-        second, self.right, self._columns = _eigenbasis(T)
+        first, self.left, rows = _eigenbasis(S)
+        second, self.right, columns = _eigenbasis(T)
+        if rows is not None:  # SciPy multiplies by a sparse matrix far faster from the left
+            self._there, self._back = (rows.conj().T, columns.T), (rows, columns.conj())
         self.left_inverse, self.right_inverse = (
-            solve_each(basis[None], np.eye(len(S)))[0] for basis in (self.left, self.right)
+            solve_each(basis[None], np.eye(len(basis)))[0] for basis in (self.left, self.right)
         )
         self._factors = 1 / (first[:, None] - second)
 
@@ -96,9 +112,8 @@ class _Diagonal:
         if np.iscomplexobj(side):
             solution = side * self._factors
         else:
-            rows, columns = self._rows, self._columns
-            inner = (rows.conj().T @ side @ columns) * self._factors
-            solution = np.ascontiguousarray((rows @ inner @ columns.conj().T).real)
+            inner = (self._there[1] @ (self._there[0] @ side).T) * self._factors.T
+            solution = np.ascontiguousarray((self._back[0] @ (self._back[1] @ inner).T).real)
         return solution
 
 

@@ -7,7 +7,7 @@ means, ‖λ − centre‖ ≤ r implies |θ| ≥ (√k/r)ᵏ. So once every θ 
 no eigenvalue within r is missing, and few others had to be computed.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -20,10 +20,10 @@ from rmeptk.base.limits import format_count, memory_limit, require_memory
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.base.neighbours import nearest, sizes
 from rmeptk.base.progress import stage
-from rmeptk.counts import compression_size, generic_count
-from rmeptk.errors import InconclusiveError
+from rmeptk.errors import InconclusiveError, OutOfTimeError
 from rmeptk.numeric.linalg.factorization import LU, svd
 from rmeptk.numeric.linalg.krylov import Arnoldi
+from rmeptk.numeric.near.sizes import most_eigenvalues, pencil_order
 from rmeptk.numeric.pencils.joint import joint_eigenvalues
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
@@ -59,6 +59,7 @@ _RECOGNISED = 1e3
 _VECTORS, _VECTORS_EACH = 400, 20
 # Nonzero entries in each column of the sketch: enough that sparse vectors stay independent.
 _SKETCH = 8
+_OUT_OF_TIME = "the time budget ran out"
 
 
 class Pencils(Protocol):
@@ -123,7 +124,8 @@ def nearest_eigenpairs(
         If the pencils are singular, and a small perturbation does not mend that.
     TooLargeError
     """
-    polynomial, magnified = _orthogonalized(balanced.polynomial)
+    equations, factors = zip(*map(_orthogonalized, balanced.polynomial.blocks), strict=True)
+    polynomial, magnified = _joined(equations), max(factors)
     reach = min(_FARTHEST, _LARGEST_ENTRY ** (1 / (polynomial.k * polynomial.degree)))
     if not np.abs(target).max() < reach:
         raise InconclusiveError(
@@ -133,8 +135,8 @@ def nearest_eigenpairs(
     if found := _best_search(replace(task, singular=min(_SINGULAR, _HIDDEN / magnified)), rng):
         return found
     for size in _PERTURBATIONS:
-        perturbed = replace(task, searched=_perturbed(polynomial, size, rng), perturbation=size)
-        if found := _best_search(perturbed, rng):
+        perturbed = _joined([_perturbed(each, size, rng) for each in equations])
+        if found := _best_search(replace(task, searched=perturbed, perturbation=size), rng):
             doubt = (
                 "the pencils are singular to working precision, as when there is a curve of "
                 "eigenvalues, finite or at infinity, or they are very ill-conditioned, so the "
@@ -150,19 +152,23 @@ def nearest_eigenpairs(
 
 def _best_search(task: _Task, rng: np.random.Generator) -> Neighbourhood | None:
     """Search, moving the centre while that may help. None if the pencils are singular."""
-    n, k, d = task.searched.n, task.searched.k, task.searched.degree
+    k = task.searched.k
     fraction = _SPREAD ** (-1 / k)
     # Generic eigenvalues of a balanced problem lie about this far apart.
-    spacing = min(generic_count(n, k, d), 10**18) ** (-1 / (2 * k))
+    spacing = min(most_eigenvalues(task.searched), 10**18) ** (-1 / (2 * k))
     offset, best, steps = fraction * spacing, None, 0
     for attempt in range(_ATTEMPTS):
         with np.errstate(all="ignore"):
             try:
                 search = _Search(task, offset, rng)
+                found = search.run(may_move=attempt < _ATTEMPTS - 1)
             except np.linalg.LinAlgError:
                 offset *= 10  # an eigenvalue of high multiplicity is singular from afar
                 continue
-            found = search.run(may_move=attempt < _ATTEMPTS - 1)
+            except OutOfTimeError:
+                if best is None or not len(best.pairs):
+                    raise
+                return replace(best, doubt=_OUT_OF_TIME)
         steps += found.details["steps"]
         if best is None or len(found.pairs) >= len(best.pairs):
             best = found
@@ -192,6 +198,21 @@ def _orthogonalized(polynomial: MatrixPolynomial) -> tuple[MatrixPolynomial, flo
     return MatrixPolynomial(polynomial.exponents, np.ascontiguousarray(stack)), magnified
 
 
+def _joined(equations: Sequence[MatrixPolynomial]) -> MatrixPolynomial:
+    """The system of these equations, or the only one."""
+    if len(equations) == 1:
+        return equations[0]
+    exponents = np.unique(np.vstack([each.exponents for each in equations]), axis=0)
+    stack = [
+        scipy.linalg.block_diag(
+            *(each.stack[(each.exponents == term).all(axis=1)].sum(axis=0) for each in equations)
+        )
+        for term in exponents
+    ]
+    shapes = tuple((each.rows, each.n) for each in equations)
+    return MatrixPolynomial(exponents, np.array(stack), shapes)
+
+
 def _perturbed(
     polynomial: MatrixPolynomial, size: float, rng: np.random.Generator
 ) -> MatrixPolynomial:
@@ -200,7 +221,11 @@ def _perturbed(
     exponents, stack = np.array(monomials_up_to(k, polynomial.degree)), polynomial.full_stack()
     # A band is enough for that, and for k > 2 the factorizations need the sparsity kept.
     diagonals = np.subtract.outer(np.arange(polynomial.rows), np.arange(polynomial.n))
-    changed = stack.any(axis=0) | ((diagonals >= 0) & (diagonals < k)) | (k <= 2)
+    changed = (
+        stack.any(axis=0)
+        | ((diagonals >= 0) & (diagonals <= polynomial.rows - polynomial.n))
+        | (k <= 2)
+    )
     top = exponents.sum(axis=1) == polynomial.degree
     stack[top] += size * changed * rng.standard_normal(stack[top].shape)
     return MatrixPolynomial(exponents, stack)
@@ -232,6 +257,7 @@ class _Search:
         self.offset = float(np.linalg.norm(self._weights * direction))
         self.better_radius: float | None = None
         self._unresolved = 0
+        self._latest: Eigenpairs | None = None
         forms = self._forms()
         self._lengths = np.linalg.norm(forms, axis=1)
         self._pencils = task.kind(polynomial, self._centre, forms / self._lengths[:, None], rng)
@@ -264,7 +290,12 @@ class _Search:
             arnoldi = Arnoldi(
                 operator, lambda: operator(self._random(self._pencils.size)), self._capacity
             )
-            pairs, doubt = self._iterate(arnoldi, may_move)
+            try:
+                pairs, doubt = self._iterate(arnoldi, may_move)
+            except OutOfTimeError:
+                if not self._latest:
+                    raise
+                pairs, doubt = self._latest, _OUT_OF_TIME
         details = {**self._pencils.details, "steps": arnoldi.steps}
         return Neighbourhood(pairs, doubt, details, self._unresolved)
 
@@ -332,7 +363,8 @@ class _Search:
             clustered = np.bincount(pairs.labels)[pairs.labels] > 1
             trusted &= bool(np.all((pairs.simple | clustered)[order]))
             self._unresolved = int(clustered[order].sum())
-        return pairs[order], radius, trusted
+        self._latest = pairs[order]
+        return self._latest, radius, trusted
 
     def _distances(self, points: Array, origin: Array | int) -> Array:
         distances: Array = np.linalg.norm(self._weights * (points - origin), axis=1)
@@ -373,7 +405,7 @@ def _joint_eigenvalues(
 
 def _capacity(polynomial: MatrixPolynomial, count: int, kind: type[Pencils], itemsize: int) -> int:
     """How many vectors the basis may hold; refuses if that is too few to be of use."""
-    size = compression_size(polynomial.n, polynomial.k, polynomial.degree)
+    size = pencil_order(polynomial)
     fixed = itemsize * kind.entries(polynomial)
     each = 2 * itemsize * size  # the basis, and the subspace taken from it
     require_memory(

@@ -1,4 +1,4 @@
-"""Shift and invert on the sparse D matrices, for any k and degree.
+"""Shift and invert on the sparse D matrices, for any k and degree, or a linear system's Δ.
 
 The unknowns and the three kinds of equations are those of `pencils.vandermonde`. For a
 linear form ℓ = Σ cⱼ(λⱼ − centreⱼ), the vector v = u/ℓ satisfies the relations and
@@ -6,7 +6,7 @@ linear form ℓ = Σ cⱼ(λⱼ − centreⱼ), the vector v = u/ℓ satisfies t
 full column rank exactly when the hyperplane ℓ = 0 holds no eigenvalue, finite or infinite.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,10 @@ from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import format_count, require_memory
 from rmeptk.base.progress import check_time
 from rmeptk.counts import compression_size
+from rmeptk.errors import TooLargeError
 from rmeptk.numeric.linalg.factorization import LU
+from rmeptk.numeric.linalg.timing import require_time
+from rmeptk.numeric.near.sizes import pencil_order
 from rmeptk.numeric.pencils.determinants import (
     compressed_determinants,
     cramer_columns,
@@ -28,6 +31,7 @@ from rmeptk.numeric.pencils.determinants import (
     signed_minors,
 )
 from rmeptk.numeric.pencils.indexing import monomial_count, product_table, row_sets
+from rmeptk.numeric.pencils.operators import MAX_COUPLED_PARAMETERS, operator_determinants
 from rmeptk.numeric.pencils.vandermonde import relation_matrix, shift_table
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
@@ -51,8 +55,12 @@ class SparsePencils:
         for form in forms:
             weights = np.array([-form @ centre, *form])
             shifted = sum(w * matrix for w, matrix in zip(weights, self._matrices, strict=True))
-            relations = _relations(polynomial, int(np.abs(form).argmax()))
-            system = sparse.vstack([shifted, relations]).tocsr()
+            relations = (
+                [_relations(polynomial, int(np.abs(form).argmax()))]
+                if polynomial.degree > 1
+                else []
+            )
+            system = sparse.vstack([shifted, *relations]).tocsr()
             self._solvers.append(_solver(system, polynomial))
             probe = rng.standard_normal(system.shape[0]).astype(weights.dtype)
             growths.append(np.linalg.norm(self._solvers[-1](probe)) / np.linalg.norm(probe))
@@ -61,8 +69,7 @@ class SparsePencils:
     @staticmethod
     def entries(polynomial: MatrixPolynomial) -> int:
         """The fewest numbers that these pencils hold; their sparsity decides the rest."""
-        n, k, d = polynomial.n, polynomial.k, polynomial.degree
-        return 4 * (k + 1) * compression_size(n, k, d)
+        return 4 * (polynomial.k + 1) * pencil_order(polynomial)
 
     def divide(self, form: int, vector: Array) -> Array:
         return self._solvers[form](self._matrices[0] @ vector)
@@ -106,6 +113,8 @@ def _expand(polynomial: MatrixPolynomial, minors: Any, column: Any, level: int) 
 def _pencils(polynomial: MatrixPolynomial, itemsize: int) -> list[Any]:
     """The shifts above the determinants, each relative to the rows of M that it comes from."""
     n, k, d = polynomial.n, polynomial.k, polynomial.degree
+    if len(polynomial.blocks) > 1:
+        return _system_pencils(polynomial, itemsize)
     if polynomial.stack.any(axis=0).mean() > _DENSE:
         _require_room(polynomial, 2 * itemsize * determinant_entries(polynomial.rows, n, k, d))
         dense = compressed_determinants(polynomial)
@@ -122,6 +131,29 @@ def _pencils(polynomial: MatrixPolynomial, itemsize: int) -> list[Any]:
     identity = sparse.eye_array(compression_size(n, k, d), format="csr")
     pairs = zip(shift_table(polynomial), determinants, strict=True)
     return [sparse.vstack([identity[shift], matrix]).tocsr() for shift, matrix in pairs]
+
+
+def _system_pencils(polynomial: MatrixPolynomial, itemsize: int) -> list[Any]:
+    """The operator determinants of a linear system, from rows of length about 1."""
+    k = polynomial.k
+    if k > MAX_COUPLED_PARAMETERS:
+        raise TooLargeError(f"The system has {k} parameters; the limit is {MAX_COUPLED_PARAMETERS}")
+
+    def kronecker_sum(terms: Sequence[tuple[int, Any, Any]]) -> Any:
+        check_time("building the operator determinants")
+        factors = [(sign, sparse.csr_array(X), sparse.csr_array(Y)) for sign, X, Y in terms]
+        order = factors[0][1].shape[0] * factors[0][2].shape[0]
+        entries = min(sum(X.nnz * Y.nnz for _, X, Y in factors), order**2)
+        _require_room(polynomial, (k + 5) * entries * (itemsize + _INDEX_BYTES))
+        return sum(sign * sparse.kron(X, Y, format="csr") for sign, X, Y in factors)
+
+    pencils = []
+    for block in polynomial.blocks:
+        entries = determinant_entries(block.rows, block.n, block.rows - block.n + 1, 1)
+        _require_room(polynomial, itemsize * entries)
+        lengths = np.linalg.norm(block.stack, axis=(0, 2))[:, None] / np.sqrt(k + 1)
+        pencils.append(block.full_stack() / np.where(lengths, lengths, 1))
+    return [sparse.csr_array(each) for each in operator_determinants(pencils, kronecker_sum)]
 
 
 def _relations(polynomial: MatrixPolynomial, without: int) -> Any:
@@ -146,7 +178,9 @@ def _solver(matrix: Any, polynomial: MatrixPolynomial) -> Callable[[Array], Arra
         identity = _AUGMENTED * sparse.eye_array(rows)
         square = sparse.block_array([[identity, matrix], [matrix.conj().T, None]], format="csr")
     fill = rows * columns if matrix.nnz > _DENSE * rows * columns else _envelope(square)
-    check_time("factorizing the D matrices")
+    # A dense factorization takes as long as an eigenproblem of a third of its order.
+    like = int((columns * min(fill, rows * columns) ** 2 / (rows * columns)) ** (1 / 3) / 3)
+    require_time(like, itemsize < 16, "Factorizing the D matrices")
 
     def padded(side: Array, length: int) -> Array:
         return np.pad(side, (0, length - len(side)))
@@ -184,10 +218,8 @@ def _envelope(matrix: Any) -> int:
 
 
 def _require_room(polynomial: MatrixPolynomial, size: int) -> None:
-    order = compression_size(polynomial.n, polynomial.k, polynomial.degree)
-    advice = (
-        'Method "sylvester" of solve_near never forms them.'
-        if polynomial.k == 2
-        else 'Method "homotopy" of solve needs far less.'
-    )
+    order = pencil_order(polynomial)
+    advice = 'Method "homotopy" of solve needs far less.' if len(polynomial.blocks) == 1 else ""
+    if polynomial.k == 2:
+        advice = 'Method "sylvester" of solve_near never forms them.'
     require_memory(size, f"Shift and invert on D matrices of order {format_count(order)}", advice)

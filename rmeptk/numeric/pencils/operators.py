@@ -8,7 +8,7 @@ gives the D̃ⱼ of sections 6 and 7.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations, product
 from math import comb, prod
 from typing import TypeAlias
@@ -31,6 +31,7 @@ from rmeptk.numeric.polynomial import MatrixPolynomial
 Shape: TypeAlias = tuple[int, int]
 # The minors of some rows of the operator determinant, by their columns; zero ones are left out.
 _Minors: TypeAlias = dict[tuple[int, ...], Array]
+_KroneckerSum: TypeAlias = Callable[[Sequence[tuple[int, Array, Array]]], Array]
 
 #: The expansion of several pencils visits all 2ᵏ⁺¹ sets of columns, however small the matrices.
 MAX_COUPLED_PARAMETERS = 14
@@ -66,11 +67,14 @@ def require_room(shapes: Sequence[Shape], itemsize: int, what: str, advice: str 
     require_time(size, itemsize < 16, what, advice)
 
 
-def operator_determinants(pencils: Sequence[Array]) -> list[Array]:
+def operator_determinants(
+    pencils: Sequence[Array], kronecker_sum: _KroneckerSum | None = None
+) -> list[Array]:
     """The matrices with Δⱼz = λⱼΔ₀z at every eigenvalue.
 
     z is the Kronecker product of one factor for each pencil: the monomials of degree c in the
-    entries of its null vector x, which is x itself for a square pencil.
+    entries of its null vector x, which is x itself for a square pencil. A `kronecker_sum` may
+    take the place of the dense one, to keep the matrices sparse.
     """
     columns = range(len(pencils[0]))
     dtype = np.result_type(*pencils)
@@ -78,7 +82,7 @@ def operator_determinants(pencils: Sequence[Array]) -> list[Array]:
     with stage("building the operator determinants", len(pencils)) as advance:
         minors: _Minors = {(): np.ones((1, 1), dtype=dtype)}
         for pencil in pencils:
-            minors = _expand(minors, _compressed_minors(pencil))
+            minors = _expand(minors, _compressed_minors(pencil), kronecker_sum or _kronecker_sum)
             advance(1)
     others = [tuple(i for i in columns if i != j) for j in columns]
     return [
@@ -120,14 +124,14 @@ def _compressed_minors(pencil: Array) -> _Minors:
     return minors
 
 
-def _expand(upper: _Minors, lower: _Minors) -> _Minors:
+def _expand(upper: _Minors, lower: _Minors, kronecker_sum: _KroneckerSum) -> _Minors:
     """Laplace expansion: the minors of two groups of rows together."""
     terms: dict[tuple[int, ...], list[tuple[int, Array, Array]]] = defaultdict(list)
     for (left, first), (right, second) in product(upper.items(), lower.items()):
         if set(left).isdisjoint(right):
             sign = (-1) ** sum(i > j for i in left for j in right)
             terms[tuple(sorted(left + right))].append((sign, first, second))
-    return {columns: _kronecker_sum(own) for columns, own in terms.items()}
+    return {columns: kronecker_sum(own) for columns, own in terms.items()}
 
 
 def _kronecker_sum(terms: Sequence[tuple[int, Array, Array]]) -> Array:

@@ -4,7 +4,7 @@ import scipy.linalg
 
 from rmeptk.base.monomials import monomials_up_to
 from rmeptk.numeric.linalg.krylov import Arnoldi
-from rmeptk.numeric.linalg.sylvester import SkewSylvester, _Diagonal, _Triangular
+from rmeptk.numeric.linalg.sylvester import Sylvester, _Diagonal, _Triangular
 from rmeptk.numeric.near.matrix_free import MatrixFreePencils
 from rmeptk.numeric.near.sparse_pencils import SparsePencils, sparse_determinants
 from rmeptk.numeric.pencils.determinants import compressed_determinants
@@ -25,8 +25,17 @@ def test_sylvester_recovers_a_planted_solution(m, is_complex):
     rng = np.random.default_rng(m)
     (A, C), Z = normal(rng, is_complex, 2, m + 1, m), normal(rng, is_complex, m, m)
     Z += Z.T
-    found = SkewSylvester(A, C, rng).solve(A @ Z @ C.T - C @ Z @ A.T)
+    found = Sylvester([(A, C)], rng).solve(A @ Z @ C.T - C @ Z @ A.T)
     assert np.abs(found - Z).max() < 1e-8
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("sizes", [(1, 3), (7, 5), (20, 70)])
+def test_sylvester_with_two_square_pencils(sizes, is_complex):
+    rng = np.random.default_rng(0)
+    (A, C), (B, D) = pencils = [normal(rng, is_complex, 2, m, m) for m in sizes]
+    Z = normal(rng, is_complex, *sizes)
+    assert np.abs(Sylvester(pencils, rng).solve(A @ Z @ D.T - C @ Z @ B.T) - Z).max() < 1e-8
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
@@ -41,9 +50,9 @@ def test_square_sylvester_solvers(kind, is_complex):
 def test_a_singular_sylvester_equation_shows_in_its_growth():
     rng = np.random.default_rng(0)
     A, C = rng.standard_normal((2, 9, 8))
-    assert SkewSylvester(A, C, rng).growth < 1e4
+    assert Sylvester([(A, C)], rng).growth < 1e4
     A[:, 0] = 2 * C[:, 0]
-    assert not SkewSylvester(A, C, rng).growth < 1e12
+    assert not Sylvester([(A, C)], rng).growth < 1e12
 
 
 @pytest.mark.parametrize("size", [(4, 1, 3), (5, 2, 1), (3, 2, 2), (4, 3, 1), (2, 3, 2), (3, 4, 1)])
