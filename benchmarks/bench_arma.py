@@ -12,8 +12,8 @@ from benchmarks.peer import bound_sign, time_peer
 from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES
 from rmeptk import fit_arma
 
-# N, p, q, and the target in units of F(1500), if there is one.
-LONG = [(1000, 1, 1, 4), (100_000, 1, 1, 20), (1000, 3, 1, ""), (24, 1, 2, ""), (1000, 2, 2, "")]
+# N, p and q.
+LONG = [(1000, 1, 1), (100_000, 1, 1), (1000, 3, 1), (24, 1, 2), (1000, 2, 2)]
 # N and p of the white noise on which the search is held against the proof.
 SHORT = [(length, p) for length in (16, 22) for p in (0, 1, 2)]
 
@@ -40,14 +40,14 @@ def run(options: argparse.Namespace) -> None:
             peer = time_peer(options.multipareig, f"points = arma{p}1(y);", variables)
             rows[-1][-2:] = (f"{bound_sign(peer)}{x:,.0f}" for x in (peer, peer / seconds))
     header = ["model", "N", "evidence", "seconds", "MultiParEig", "speed-up"]
-    print_table("The paper's ARMA examples (target: a speed-up of 20)", header, rows)
+    print_table("The paper's ARMA examples", header, rows)
 
     rows = []
-    for length, p, q, target in LONG:
+    for length, p, q in LONG:
         (seconds, evidence, count), peak = in_fresh_process(timed_fit, length, p, q)
-        figures = f"{seconds:.2f}", f"{seconds / eig_time(1500):.2f}", target, peak // 10**6
+        figures = f"{seconds:.2f}", f"{seconds / eig_time(1500):.2f}", peak // 10**6
         rows.append([f"ARMA({p},{q})", f"{length:,}", evidence, count, *figures])
-    header = ["model", "N", "evidence", "points", "seconds", "× F(1500)", "target", "peak MB"]
+    header = ["model", "N", "evidence", "points", "seconds", "× F(1500)", "peak MB"]
     print_table(f"Simulated series; F(1500) = {eig_time(1500):.2f} s", header, rows)
 
     rows = []

@@ -36,7 +36,7 @@ def run(options: Namespace) -> None:
     if options.multipareig:
         peer = time_peer(options.multipareig, "points = lti2(y);", {"y": y})
         row[-2:] = (f"{bound_sign(peer)}{x:,.0f}" for x in (peer, peer / seconds))
-    header = ["points", "evidence", "seconds", "MultiParEig's lti2", "times faster (goal 20)"]
+    header = ["points", "evidence", "seconds", "MultiParEig's lti2", "times faster"]
     print_table("The paper's LTI(2) example, N = 10", header, [row])
 
     unit, rows = eig_time(1500), []
@@ -46,5 +46,4 @@ def run(options: Namespace) -> None:
         found = [len(fit.points), fit.evidence, f"{seconds:.1f}", f"{seconds / unit:.1f}"]
         rows.append([p, f"{length:,}", data, *found])
     header = ["order", "N", "series", "points", "evidence", "seconds", "/ F(1500)"]
-    title = "fit_lti; the goal for order 2 at N = 30 and order 3 at N = 10 is 60 F(1500)"
-    print_table(title, header, rows)
+    print_table("fit_lti", header, rows)

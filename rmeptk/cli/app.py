@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli.commands import check, count, fits, recheck, reference, solve, verify
+from rmeptk.cli.commands import check, count, fits, h2, recheck, reference, solve, verify
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command("reference")(reference.run)
 app.command("check")(check.run)
 app.command("arma")(fits.arma)
 app.command("lti")(fits.lti)
+app.command("h2")(h2.run)
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,6 +3,8 @@
 from rmeptk.models.arma.fit import fit_arma
 from rmeptk.models.fits import BoundaryPoint, Fit, Kind, StationaryPoint
 from rmeptk.models.formulations import arma_problem, linear_model_problem, lti_problem
+from rmeptk.models.h2.reduce import reduce_h2
+from rmeptk.models.h2.reduction import ReducedModel, Reduction
 from rmeptk.models.h2.walsh import h2_problem
 from rmeptk.models.heine_stieltjes import heine_stieltjes_problem
 from rmeptk.models.lti.fit import fit_lti
@@ -11,6 +13,8 @@ __all__ = [
     "BoundaryPoint",
     "Fit",
     "Kind",
+    "ReducedModel",
+    "Reduction",
     "StationaryPoint",
     "arma_problem",
     "fit_arma",
@@ -19,4 +23,5 @@ __all__ = [
     "heine_stieltjes_problem",
     "linear_model_problem",
     "lti_problem",
+    "reduce_h2",
 ]

@@ -4,12 +4,13 @@ from itertools import combinations_with_replacement
 from math import comb
 from typing import Any
 
-from flint import fmpq_poly
+from flint import fmpq_mpoly_ctx, fmpq_poly
 
 from rmeptk.base.entries import require_entries
 from rmeptk.models.assembly import Polynomial, as_problem, coefficient_column, monomial
 from rmeptk.models.h2.transfer import TransferFunction, reduced_order, transfer_function
-from rmeptk.problem import RMEP
+from rmeptk.models.rationals import to_fraction
+from rmeptk.problem import RMEP, Problem, System
 
 
 def h2_problem(numerator: Any, denominator: Any, order: int) -> RMEP:
@@ -45,6 +46,7 @@ def h2_problem(numerator: Any, denominator: Any, order: int) -> RMEP:
 
     See Also
     --------
+    reduce_h2 : The real, stable solutions, and the best of them.
     heine_stieltjes_problem : Another family that is too ill-conditioned for doubles.
 
     Examples
@@ -58,6 +60,11 @@ def h2_problem(numerator: Any, denominator: Any, order: int) -> RMEP:
     """
     system = transfer_function(numerator, denominator)
     return walsh_problem(system, reduced_order(order, system))
+
+
+def generic_count(n: int, r: int) -> int:
+    """How many eigenvalues the problem has for a generic system of order n."""
+    return sum((1 << j) * comb(n - r - 1 + j, j) for j in range(r + 1))
 
 
 def walsh_problem(system: TransferFunction, r: int) -> RMEP:
@@ -78,3 +85,24 @@ def walsh_problem(system: TransferFunction, r: int) -> RMEP:
         for column in range(r + 1, n + 1):
             matrix[term, rows - 1 - (i + j + n - column), column] = entry
     return as_problem(matrix, (rows, n + 1))
+
+
+def problem_to_enclose(system: TransferFunction, r: int) -> Problem:
+    """A problem whose first r parameters are those of `walsh_problem`, and that has its models.
+
+    If â(−s)² and a share a factor of a degree above r, the matrix loses rank whatever b is. With a
+    repeated pole and r ≥ 3 that can happen on a curve, which no list covers. None of those â is
+    stable, so a further parameter t and the equation t·Res(f, â(−s)) = 1 rule them out, where f has
+    each repeated pole once.
+    """
+    walsh, a = walsh_problem(system, r), system.denominator
+    repeated = a.gcd(a.derivative())
+    if r < 3 or not repeated.degree():
+        return walsh
+    repeated //= repeated.gcd(repeated.derivative())
+    s, *coefficients, t = fmpq_mpoly_ctx.get(("x", r + 2), "lex").gens()
+    f: Any = sum(each * s**power for power, each in enumerate(repeated.coeffs()))
+    mirrored = sum(each * (-s) ** (r - i) for i, each in enumerate([1, *coefficients]))
+    terms = (t * f.resultant(mirrored, 0) - 1).terms()
+    coprime = {tuple(map(int, powers[1:])): [[to_fraction(value)]] for powers, value in terms}
+    return System([{(*powers, 0): matrix for powers, matrix in walsh.terms.items()}, coprime])

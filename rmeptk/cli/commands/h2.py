@@ -1,0 +1,90 @@
+"""``rmeptk h2``."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+import typer
+
+import rmeptk
+from rmeptk.cli import options, tables, terminal
+from rmeptk.cli.activity import working
+from rmeptk.cli.output import Output
+from rmeptk.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from rmeptk.models import Reduction
+
+
+def _coefficients(name: str, example: str) -> Any:
+    text = f'The {name}, with the highest power first, such as "{example}".'
+    return typer.Option(f"--{name}", f"--{name[:3]}", metavar="LIST", help=text)
+
+
+def run(
+    order: Annotated[
+        int, typer.Option("-r", "--order", metavar="N", help="The order of the reduced model.")
+    ],
+    system_file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SYSTEM]",
+            help="Two lines of coefficients, or a .json, .npz or .mat file with num and den, "
+            "or with A, B and C.",
+        ),
+    ] = None,
+    numerator: Annotated[str | None, _coefficients("numerator", "2 1 4")] = None,
+    denominator: Annotated[str | None, _coefficients("denominator", "1 6 11 6")] = None,
+    prove: options.Prove = False,
+    seed: options.Seed = 0,
+    time_budget: options.TimeBudget = None,
+    show_all: options.ShowAll = False,
+    as_json: options.AsJson = False,
+    file: Annotated[Path | None, options.output_option()] = None,
+    plot: options.PlotFile = None,
+) -> None:
+    """Reduce a transfer function to the model of least H2 error."""
+    output: Output[Reduction] = Output(
+        [system_file], as_json=as_json, file=file, writers={}, plot=plot
+    )
+    with working("reducing"):
+        b, a = _system(system_file, numerator, denominator)
+        reduction = rmeptk.models.reduce_h2(
+            b, a, order, prove=prove or None, seed=seed, time_budget=time_budget
+        )
+
+    def draw(figure: "Figure") -> None:
+        from rmeptk.cli.bode_plots import draw_reduction
+
+        draw_reduction(figure, reduction, system_file.name if system_file else "")
+
+    output.deliver(reduction, lambda: _show(reduction, show_all), draw)
+
+
+def _system(file: Path | None, numerator: str | None, denominator: str | None) -> Sequence[Any]:
+    from rmeptk.io.transfer import parse_coefficients, read_transfer_function
+
+    if file and numerator is None and denominator is None:
+        return read_transfer_function(file)
+    if file or numerator is None or denominator is None:
+        raise InputError("give either a file, or both --numerator and --denominator")
+    return parse_coefficients(numerator, denominator)
+
+
+def _show(reduction: "Reduction", show_all: bool) -> None:
+    from rmeptk.models.h2.reduction import quotient_text
+
+    models, powers = reduction.models, range(reduction.order - 1, -1, -1)
+    terminal.say(f"system: {quotient_text(reduction.numerator, reduction.denominator)}")
+    terminal.say_summary(line.replace("±", "+/-") for line in reduction.summary_lines())
+    tables.say_points(
+        np.array([[*model.numerator, *model.denominator[1:]] for model in models]),
+        tables.numbered(len(models)),
+        {"error": [f"{model.error:.7g}" for model in models]},
+        show_all=show_all,
+        digits=(8, 6),
+        names=[f"{letter}{power}" for letter in "ba" for power in powers],
+    )

@@ -1,0 +1,88 @@
+"""The transfer function of a state-space model, and of SciPy's and python-control's systems.
+
+Their own conversions round, and so leave spurious zeros. These are exact.
+"""
+
+from typing import Any
+
+import numpy as np
+from flint import fmpq_mat, fmpq_poly
+
+from rmeptk.base.entries import exact_number
+from rmeptk.errors import InputError, TooLargeError
+from rmeptk.models.rationals import exact_reals, to_fmpq, to_fraction
+
+#: Highest order of a system that is reduced.
+MAX_ORDER = 100
+
+_ONE_CHANNEL = "only a system with one input and one output can be reduced"
+
+
+def is_system(value: Any) -> bool:
+    """Whether this is a system of scipy.signal or of python-control, and no list of numbers."""
+    return hasattr(value, "dt") and (hasattr(value, "ninputs") or hasattr(value, "outputs"))
+
+
+def coefficients_of(system: Any) -> tuple[Any, Any]:
+    """The numerator and the denominator of such a system, with the highest power first."""
+    if system.dt:
+        raise InputError("the system is in discrete time; only continuous time can be reduced")
+    is_control = hasattr(system, "ninputs")
+    ports = (system.ninputs, system.noutputs) if is_control else (system.inputs, system.outputs)
+    if ports != (1, 1):
+        raise InputError(f"{_ONE_CHANNEL}, not with {ports[0]} and {ports[1]}; choose a channel")
+    if hasattr(system, "A"):
+        return from_state_space(system.A, system.B, system.C, system.D)
+    if hasattr(system, "num"):
+        return np.ravel(system.num), np.ravel(system.den)
+    if hasattr(system, "gain"):
+        numerator = _with_zeros(system.zeros, "zeros") * exact_reals(system.gain, "the gain")[0]
+        return _listed(numerator), _listed(_with_zeros(system.poles, "poles"))
+    raise InputError(f"a {type(system).__name__} has no transfer function; give a linear model")
+
+
+def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:
+    """The same for C(sI − A)⁻¹B + D, by det(sI − A + BC) = det(sI − A)·(1 + C(sI − A)⁻¹B)."""
+    # As objects, ragged lists are no error of NumPy's, and no number is rounded.
+    A, B, C, D = (np.atleast_2d(np.asarray(each, dtype=object)) for each in (A, B, C, D))
+    n = len(A)
+    if A.shape != (n, n):
+        raise InputError(f"A must be a square matrix, not of shape {A.shape}")
+    require_order(n)
+    if (np.size(B), np.size(C), np.size(D)) != (n, n, 1):
+        shapes = ", ".join(str(np.shape(each)) for each in (B, C, D))
+        raise InputError(f"{_ONE_CHANNEL}: A has order {n}, but B, C, D have the shapes {shapes}")
+    state = fmpq_mat(n, n, exact_reals(A.ravel(), "A"))
+    loop = fmpq_mat(n, 1, exact_reals(B, "B")) * fmpq_mat(1, n, exact_reals(C, "C"))
+    denominator = state.charpoly()
+    numerator = (state - loop).charpoly() + (exact_reals(D, "D")[0] - 1) * denominator
+    return _listed(numerator), _listed(denominator)
+
+
+def require_order(n: int) -> None:
+    """`TooLargeError` if a system of that order is past the limit."""
+    if n > MAX_ORDER:
+        raise TooLargeError(
+            f"the system has order {n:,}, and the limit is {MAX_ORDER}; "
+            "reduce it by balanced truncation first"
+        )
+
+
+def _with_zeros(zeros: Any, name: str) -> fmpq_poly:
+    """The monic polynomial with these zeros."""
+    require_order(np.size(zeros))
+    real, imag = fmpq_poly([1]), fmpq_poly()
+    for zero in np.ravel(zeros):
+        x, y = map(to_fmpq, exact_number(zero))
+        shifted = fmpq_poly([-x, 1])
+        real, imag = real * shifted + imag * y, imag * shifted - real * y
+    if not imag.is_zero():
+        raise InputError(
+            f"the complex {name} must come in exactly conjugate pairs, for a real system; if they "
+            "do to rounding error, give the system's to_tf()"
+        )
+    return real
+
+
+def _listed(polynomial: fmpq_poly) -> list[Any]:
+    return [to_fraction(each) for each in polynomial.coeffs()[::-1]]
