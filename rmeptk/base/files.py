@@ -44,7 +44,7 @@ def located(place: object) -> Iterator[None]:
 def require_extra(module: str, extra: str, purpose: str) -> None:
     """Raise `InputError` unless an optional dependency is installed."""
     if find_spec(module) is None:
-        raise InputError(f"{purpose} needs {module}: pip install {module}, or rmeptk[{extra}]")
+        raise InputError(f"{purpose} needs {module}, the extra {extra!r}: pip install {module}")
 
 
 @contextmanager

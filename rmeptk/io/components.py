@@ -67,7 +67,7 @@ def component_cells(
         column
         for column in range(1 if has_counter else 0, len(names))
         if headings[column] in parameters or not _REMARK.fullmatch(names[column])
-    ]
+    ] or [len(names) - 1]
     # A name of the problem's own is taken as it is spelled.
     names = [own if own in parameters else name for own, name in zip(headings, names, strict=True)]
     named, groups = _components(kept, names)

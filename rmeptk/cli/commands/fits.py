@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _SeriesFile = Annotated[
     Path,
-    typer.Argument(metavar="SERIES", help="A CSV or text file, or a .npy, .npz or .mat file."),
+    typer.Argument(metavar="SERIES", help="Text such as CSV, JSON, .xlsx, .npy, .npz or .mat."),
 ]
 _ColumnName = Annotated[
     str | None,

@@ -20,6 +20,7 @@ from rmeptk.io.series.dates import (
 )
 
 _WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0*)?")
+_PLAIN_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|[^\W\d]{3}|\d{4}[-/]|[-/]\d{4}")
 # Such as "Week 7", and years such as 2019/20.
 _LABELLED = re.compile(rf"([^\W\d]+[ .-]?)(\d+)|()({YEAR})[-/–](?:\d\d){{1,2}}")
 #: For the ways to count time from an origin: that origin, the unit, and the usual counts.
@@ -56,8 +57,10 @@ class Clock:
         rows = list(range(len(self.ticks)))
         if self.absolute and len(set(self.ticks)) == len(rows):
             return sorted(rows, key=self.ticks.__getitem__)
-        falls = [b < a for a, b in pairwise(self.ticks) if b != a]  # but for where hours wrap
-        return rows[::-1] if sum(falls) > _REGULAR * len(falls) else rows
+        moves = Counter(b - a for a, b in pairwise(self.ticks) if b != a)
+        # Hours or months that run backwards rise where they begin again.
+        usual = [step for step, times in moves.items() if times > _REGULAR * moves.total()]
+        return rows[::-1] if max(usual or moves, default=0) < 0 else rows
 
     @cached_property
     def steps(self) -> list[int]:
@@ -114,8 +117,10 @@ def check_spacing(clock: Clock, cells: Sequence[str], places: Sequence[str]) -> 
 def _readings(cells: Sequence[str], is_named_time: bool) -> Iterator[Clock]:
     is_meant = is_named_time or looks_like_dates(cells)
     for clock in _all_readings(cells, is_meant):
-        if is_meant or clock.is_regular:
+        if clock.is_regular or (is_meant and all(map(_PLAIN_DATE.search, cells))):
             yield clock
+        elif is_meant:  # too doubtful to sort by
+            yield replace(clock, absolute=False)
 
 
 def _all_readings(cells: Sequence[str], is_meant: bool) -> Iterator[Clock]:

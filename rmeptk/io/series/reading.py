@@ -150,7 +150,12 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
     _check_rows(table, len(names))
     sample = replace(table, rows=table.rows[:: len(table.rows) // _SAMPLE_ROWS + 1])
     numeric = {i for i in range(len(names)) if _holds_numbers(sample.column(i))}
-    tried = [i for i, name in enumerate(names) if i == 0 or may_be_time(name, sample.column(i))]
+    fractions = {i for i in numeric if "/" in sample.column(i)[0] and not is_time_name(names[i])}
+    tried = [
+        i
+        for i, name in enumerate(names)
+        if i == 0 or (may_be_time(name, sample.column(i)) and i not in fractions)
+    ]
     times = find_times(names, tried, table.column) if len(names) > 1 else []
     if len(names) == 1 and column is None:
         _refuse_lone_time(names[0], table.column(0))

@@ -1,6 +1,7 @@
 import json
 import random
 from datetime import datetime
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -157,3 +158,23 @@ def test_several_series_in_one_column_are_suspected(read):
 def test_a_code_for_missing_values_is_named(tmp_path):
     with pytest.warns(RMEPWarning, match="line 2: -999.9 is taken as a value"):
         read_series(write(tmp_path, "y.txt", "1.5\n-999.9\n2"))
+
+
+def test_fractions_are_no_dates(tmp_path):
+    text = "n,y\n1,1/2\n2,1/3\n3,1/4\n4,1/5"
+    assert read_series(write(tmp_path, "y.csv", text)).values == [
+        Fraction(1, n) for n in range(2, 6)
+    ]
+
+
+@pytest.mark.parametrize("cells", [[35880, 12250, 60878, 28760], ["8/16", "4/19", "7/10", "6/25"]])
+def test_rows_are_not_sorted_by_a_doubtful_time(tmp_path, cells):
+    text = pd.DataFrame({"t": cells, "y": VALUES[:4]}).to_csv(index=False)
+    with pytest.warns(RMEPWarning, match="an unusual step"):
+        assert read_series(write(tmp_path, "y.csv", text)).values == VALUES[:4]
+
+
+def test_uneven_dates_are_sorted(read):
+    with pytest.warns(RMEPWarning) as caught:
+        assert read({"when": DAYS}, [7, 0, 20, 3]) == [VALUES[i] for i in (0, 3, 7, 20)]
+    assert "sorted" in str(caught[-1].message)
