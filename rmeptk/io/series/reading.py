@@ -150,19 +150,16 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
     _check_rows(table, len(names))
     sample = replace(table, rows=table.rows[:: len(table.rows) // _SAMPLE_ROWS + 1])
     numeric = {i for i in range(len(names)) if _holds_numbers(sample.column(i))}
-    fractions = {i for i in numeric if "/" in sample.column(i)[0] and not is_time_name(names[i])}
-    tried = [
-        i
-        for i, name in enumerate(names)
-        if i == 0 or (may_be_time(name, sample.column(i)) and i not in fractions)
-    ]
+    tried = [i for i, name in enumerate(names) if i == 0 or may_be_time(name, sample.column(i))]
     times = find_times(names, tried, table.column) if len(names) > 1 else []
     if len(names) == 1 and column is None:
         _refuse_lone_time(names[0], table.column(0))
     others = {i for time in times for i in time.columns}
     if any(names) and not names[0]:  # the numbers of the rows, as pandas and R write them
         others.add(0)
-    index = _choose(names, sorted(numeric - others), column)
+    # Values may rise as evenly as years do.
+    candidates = numeric - others or {i for i in numeric if i and not is_time_name(names[i])}
+    index = _choose(names, sorted(candidates), column)
     time = best_time([each for each in times if index not in each.columns])
     name = names[index] or f"column {index + 1}"
     places = [f"{table.unit} {row.line}" for row in table.rows]

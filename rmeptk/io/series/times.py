@@ -37,6 +37,7 @@ _TIME_PARTS = {
     ("date", "time"): "{} {}",
     ("date", "hour"): "{} {}:00",
 }
+_FRACTION = re.compile(r"-?(?:[1-9]\d{0,2}|0)(?:/[1-9]\d{0,2})?")
 _WITH_YEAR = re.compile(rf"{YEAR}(?:\d\d){{0,5}}(?:\.\d\d|\.0*)?|\d\d\.{YEAR}|(?i:week) ?\d+")
 # This many columns are tried as the time.
 _MOST_CLOCKS = 6
@@ -72,7 +73,8 @@ def is_time_name(name: str) -> bool:
 
 def may_be_time(name: str, sample: list[str]) -> bool:
     """Whether a column's heading, or some of its cells, suggest the time."""
-    return is_time_name(name) or looks_like_dates(sample) or all(map(_WITH_YEAR.fullmatch, sample))
+    are_dates = looks_like_dates(sample) and not all(map(_FRACTION.fullmatch, sample))
+    return is_time_name(name) or are_dates or all(map(_WITH_YEAR.fullmatch, sample))
 
 
 def find_times(names: list[str], tried: list[int], cells: Callable[[int], list[str]]) -> list[Time]:

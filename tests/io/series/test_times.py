@@ -178,3 +178,11 @@ def test_uneven_dates_are_sorted(read):
     with pytest.warns(RMEPWarning) as caught:
         assert read({"when": DAYS}, [7, 0, 20, 3]) == [VALUES[i] for i in (0, 3, 7, 20)]
     assert "sorted" in str(caught[-1].message)
+
+
+def test_values_may_look_like_years(tmp_path):
+    assert read_series(write(tmp_path, "y.csv", "1,2000\n2,2005\n3,2010")).values == [
+        2000,
+        2005,
+        2010,
+    ]
