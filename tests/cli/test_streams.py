@@ -66,11 +66,12 @@ def test_only_rmeptks_own_warnings_show(monkeypatch, debug):
     assert run("count", LINEAR_FILE).err == f"{foreign}warning: ours\n"
 
 
-def test_ctrl_c_while_numpy_is_imported():
+@pytest.mark.parametrize("module", ["logging", "numpy"])
+def test_ctrl_c_during_an_import(module):
     script = (
         "import signal, sys\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "sys.addaudithook(lambda event, given: event == 'import' and given[0] == 'numpy'\n"
+        f"sys.addaudithook(lambda event, given: event == 'import' and given[0] == '{module}'\n"
         "    and signal.raise_signal(signal.SIGINT))\n"
         "from rmeptk.cli import main\n"
         "sys.exit(main())"

@@ -21,6 +21,7 @@ _SEQUENCES = {
     r"arr_\d+": lambda term: f"arr_{term}",
     r"A[\d_]+": lambda term: f"A{term}",
     r"B[\d_]+": lambda term: f"B{term}" if term else "A",
+    r"M[\d_]+": lambda term: f"M{term}",
     r"[A-H]": lambda term: chr(ord("A") + term),
 }
 

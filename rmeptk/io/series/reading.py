@@ -120,7 +120,8 @@ def _upright(table: Table) -> Table:
     """The table with a row for each time, if it has a column for each."""
     rows = [table.header, *table.rows] if table.header else table.rows
     times = rows[0].cells[1:]
-    if not (1 < len(rows) < len(times) and may_be_time("", times)):
+    is_full = all(len(row.cells) >= len(times) / 2 for row in rows)
+    if not (1 < len(rows) < len(times) and is_full and may_be_time("", times)):
         return table
     if not ((clock := read_clock(times, False)) and clock.is_regular):
         return table

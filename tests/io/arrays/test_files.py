@@ -291,3 +291,9 @@ def test_damage_to_a_mat_file_gives_an_input_error_or_a_problem(tmp_path):
         except InputError:
             refused += 1
     assert refused > 100
+
+
+def test_matrices_named_after_m(tmp_path):
+    terms = np.arange(18).reshape(3, 3, 2) ** 2
+    np.savez(tmp_path / "p.npz", M2=terms[2], M0=terms[0], M1=terms[1])
+    assert load(tmp_path / "p.npz") == RMEP.linear(*terms)

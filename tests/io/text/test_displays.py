@@ -45,6 +45,7 @@ DISPLAYS = {
     "Python, by rows": "\n".join(str(tuple(map(complex, row))) for row in EXPECTED),
     "pandas": str(pd.DataFrame(EXPECTED, columns=["λ₁", "λ₂"])),
     "pandas, unnamed": str(pd.DataFrame(EXPECTED)),
+    "quoted names": '"x = 1.5-2i","y = 0.25"\n"x = 3i","y = -4"\n"x = 500","y = 1e-3"',
     "colours": "\x1b[1m1.5-2i\x1b[0m\xa00.25\n3i\xa0-4\n５００ 1e-3",
     "SymPy": "[{x: 1.5 - 2*I, y: 1/4}, {x: 3*I, y: -4}, {x: 500, y: 1/1000}]",
     "a name a line": "x = 1.5-2i\ny = 0.25\n\nx = 3i\ny = -4\n\nx = 500\ny = 1e-3",
