@@ -301,7 +301,7 @@ def targets(values: list[Enclosure], j: int, rule: Any, lenient: bool) -> Iterat
         scale, floor = abs(z), tol.sqrt() * abs(z)
         if is_negligible and (own > 0 or lenient or (is_complete and least)):
             scale = min([own if own > 0 else units[j].upper(), *least])
-            floor = tol * scale
+            floor = tol * scale if lenient or is_complete else arb(0)  # `least` may be too large
         elif is_negligible:  # a zero to which nothing that is proved gives a scale
             z = scale = floor = arb(0)
         lost = (tol * own).min(floor.max(ROUNDING * own)).min(scale / 10)

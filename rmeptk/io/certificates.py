@@ -1,0 +1,206 @@
+"""Writing the certificate of a report. docs/certificates.md has the format."""
+
+import json
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from rmeptk.base.degrees import bound_weights
+from rmeptk.base.files import PathLike, as_path, write_atomically
+from rmeptk.base.precision import precision
+from rmeptk.errors import InputError
+from rmeptk.io.json_format import VERSION, write_problem
+from rmeptk.io.numerals import exact_text
+from rmeptk.oracle.balls import normalized
+from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.discs import Discs, Dyadic, log2
+from rmeptk.oracle.enclosures import Enclosures
+from rmeptk.oracle.precise import Start, enclose_one
+from rmeptk.results import Report
+
+FORMAT = "rmeptk-certificate"
+
+# A radius is rounded up to this many digits, and its center to a tenth of the last of them.
+_RADIUS_DIGITS = 6
+# The checker's least precision, and what it is given beyond the bits of a disc.
+_LEAST_BITS = 128
+_SPARE_BITS = 64
+_DOUBLE_DIGITS = 17
+
+
+def save_certificate(report: Report, path: PathLike) -> None:
+    """Write what a report rests on, whatever its verdict, as JSON for ``rmeptk recheck``.
+
+    Parameters
+    ----------
+    report : Report
+        From `rmeptk.verify`.
+    path : str or path
+        It holds either the whole certificate or what it held before.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If `report` is not from `verify`, or the file cannot be written.
+
+    See Also
+    --------
+    rmeptk.verify : The verdict on a list of eigenvalues.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> report = rmeptk.verify(rmeptk.RMEP({(0,): [[-2]], (2,): [[1]]}))
+    >>> save_certificate(report, "roots.json")
+    """
+    write_atomically(as_path(path), write_certificate(report))
+
+
+def write_certificate(report: Report) -> bytes:
+    """The contents of the file of `save_certificate`."""
+    certificate = report.certificate if isinstance(report, Report) else None
+    if certificate is None:
+        raise InputError(f"expected a report from verify, not {type(report).__name__}")
+    scaling, found = certificate.scaling, certificate.listed()[0]
+    least_radii = _least_radii(found)
+    enclosures = [_enclosure(certificate, found, row, least_radii) for row in range(len(found))]
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "problem": json.loads(write_problem(certificate.problem), parse_float=str, parse_int=_int),
+        "scaling": {
+            key: getattr(scaling, key).tolist() for key in ("rows", "columns", "parameters")
+        },
+        "enclosures": enclosures,
+        "completeness": _completeness(certificate, enclosures),
+        "claims": _claims(certificate, str(report.verdict)),
+    }
+    return f"{_laid_out(document, '')}\n".encode()
+
+
+def _enclosure(
+    certificate: Certificate, found: Enclosures, row: int, least_radii: list[Any]
+) -> dict[str, Any]:
+    """The entry for a row, in the problem's own parameters."""
+    assert certificate.tolerance is not None
+    discs = found.discs(row)
+    radii = [r if r > 0 else least for r, least in zip(discs.radii, least_radii, strict=True)]
+    discs = Discs(discs.centers, tuple(radii))
+    depth = max(max(log2(c), 0) - log2(r) for c, r in zip(discs.centers, radii, strict=True))
+    bits = int(max(depth, -np.log2(certificate.tolerance.tol))) + _SPARE_BITS
+    bits = _LEAST_BITS * -(-bits // _LEAST_BITS)
+    parts = discs.scaled(certificate.scaling.parameters.tolist()).dyadics()
+    centers, lengths = zip(*(_decimal_disc(*part) for part in parts), strict=True)
+    is_off_axis = any(2 * _decimal(r, 20) < abs(_decimal(imag, 20)) for _, imag, r in parts)
+    return {
+        "center": centers,
+        "radii": lengths,
+        "multiplicity": int(found.multiplicities[row]),
+        "real": True if found.real[row] else False if is_off_axis else None,
+        "hint": {"bits": bits, "vector": _vector(certificate, found, row, bits)},
+    }
+
+
+def _least_radii(found: Enclosures) -> list[Any]:
+    """What stands for a radius of 0, in which no ball fits: far below any gap between centers."""
+    exact = [discs.dyadics() for discs in found.sharp if discs]
+    lowest = [
+        min([-_SPARE_BITS, *(part[1] for discs in exact for part in discs[j] if part[0])])
+        for j in range(found.centers.shape[1])
+    ]
+    return [arb((1, power - _SPARE_BITS)) for power in lowest]
+
+
+def _vector(certificate: Certificate, found: Enclosures, row: int, bits: int) -> list[str] | None:
+    """The eigenvector of a simple eigenvalue, in the balanced columns; None if there is none."""
+    balls = certificate.balls
+    if found.by_krawczyk[row]:
+        vector = found.vector_discs(row)
+    elif found.multiplicities[row] > 1 or certificate.problem.is_overdetermined:
+        return None
+    else:
+        simple = enclose_one(balls, Start(found.discs(row)), bits)
+        if simple is None or simple.discs.is_apart_from(found.discs(row)):
+            return None
+        vector = simple.vector
+    digits = _DOUBLE_DIGITS if found.sharp[row] is None else int(bits * np.log10(2))
+    with precision(bits):
+        x = Discs(tuple(normalized(vector.centers, balls.factors)[0]), vector.radii)
+    return [
+        _complex(_decimal(real, digits), Decimal(0) if found.real[row] else _decimal(imag, digits))
+        for real, imag, _ in x.dyadics()
+    ]
+
+
+def _completeness(certificate: Certificate, enclosures: list[dict[str, Any]]) -> dict[str, Any]:
+    """The bound wherever it serves, even if the report itself took an exact count."""
+    simple = sum(each["hint"]["vector"] is not None for each in enclosures)
+    if simple and simple == certificate.bound:
+        weights = [bound_weights(m.exponents, m.stack) for m in certificate.problem.equations]
+        hints = [{"rows": each.rows, "columns": each.columns} for each in weights]
+        return {"ground": "bound", "count": simple, "weights": hints}
+    if certificate.complete:
+        return {"ground": "count", "count": certificate.found.total, "weights": None}
+    return {"ground": None, "count": None, "weights": None}
+
+
+def _claims(certificate: Certificate, verdict: str) -> dict[str, Any]:
+    claims, tolerance, scaling = certificate.claims, certificate.tolerance, certificate.scaling
+    assert claims is not None and tolerance is not None
+    return {
+        "verdict": verdict,
+        "partial": certificate.partial,
+        "tol": repr(tolerance.tol),
+        # The tolerance holds logarithms, which keep 12 digits of any double.
+        "atol": [f"{atol:.12g}" for atol in np.exp2(tolerance.atol + scaling.parameters)],
+        "units": [repr(float(scale)) for scale in scaling.scales],
+        "values": [[exact_text(value) for value in claim] for claim in claims.given.tolist()],
+    }
+
+
+def _decimal_disc(real: Dyadic, imag: Dyadic, radius: Dyadic) -> tuple[str, str]:
+    """The center and the radius of a slightly larger disc, in few decimals."""
+    upward = _context(_RADIUS_DIGITS)
+    upward.rounding = ROUND_CEILING
+    length = upward.next_plus(upward.plus(_decimal(radius, 20)))
+    parts = []
+    for part in (real, imag):
+        digits = _decimal(part, 20).adjusted() - length.adjusted() + _RADIUS_DIGITS + 2
+        parts.append(_decimal(part, max(digits, 1)))
+    return _complex(*parts), _complex(length, Decimal(0))
+
+
+def _decimal(number: Dyadic, digits: int) -> Decimal:
+    """Rounded to that many digits, with an error of less than one in the last."""
+    wide = _context(digits + 10)
+    return _context(digits).normalize(wide.multiply(number[0], wide.power(2, number[1])))
+
+
+def _context(digits: int) -> Context:
+    return Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+
+def _complex(real: Decimal, imag: Decimal) -> str:
+    return (f"{real}{imag:+}i" if imag else f"{real}").lower()
+
+
+def _int(text: str) -> int | str:
+    """A whole number that any JSON reader keeps exactly; a longer one stays text."""
+    return int(text) if len(text) < 16 else text
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    """JSON with each row of a matrix, each enclosure and each claim on a line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and "center" not in value:
+        lines = [f'{inner}"{key}": {_laid_out(item, inner)}' for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)
