@@ -71,8 +71,8 @@ class Failure(NamedTuple):
             return lines  # the count of a problem from elsewhere may take long
         if (finite := count(self.problem).finite) is not None and finite < generic:
             lines.append(
-                f"it has eigenvalues at infinity: its size allows {generic:,} finite ones, "
-                f"and it has {finite:,}"
+                f"it has eigenvalues at infinity: the generic count is {generic:,}, "
+                f"and the finite count is {finite:,}"
             )
         return lines
 

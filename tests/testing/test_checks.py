@@ -302,7 +302,7 @@ def test_a_failure_names_the_kind_and_eigenvalues_at_infinity():
         return np.vstack([right(problem), np.full(problem.k, 77)])
 
     message, _ = failure(adds_one, rmeps("infinite", n=2, k=1, degree=1))
-    assert "kind is infinite\nit has eigenvalues at infinity: its size allows 2 finite" in message
+    assert "kind is infinite\nit has eigenvalues at infinity: the generic count is 2," in message
     message, _ = failure(adds_one, rmeps("clustered", n=2, k=1, degree=1))
     assert message.endswith("the problem's kind is clustered")
     assert "kind" not in failure(adds_one, st.just(LINEAR))[0]

@@ -227,7 +227,7 @@ def _report(search: "Search", files: list[Path], command: Sequence[str], as_json
     else:
         terminal.say(snippet(failure.problem).partition("\n")[2])
         if failure.attempt.mishap:
-            again = filled_in(command, files[0], files[0].with_suffix(".txt"))
+            again = filled_in(command, files[0], files[0].with_suffix(f".{_ANSWER}"))
         else:
             again = ["rmeptk", "verify", *map(str, files), "--tol", f"{search.tol:g}"]
         headline = (
