@@ -66,8 +66,8 @@ def assert_spectrum(problem: Problem, claimed: Any, *, tol: float = 1e-8) -> Non
     >>> assert_spectrum(RMEP({0: [[1]], 1: [[-2]], 2: [[1]]}), [[1 + 1e-7], [1 - 1e-7]])
     """
     __tracebackhide__ = True
-    require_problem(problem)
-    if faults := find_faults(expect(problem, tolerance(tol, "tol")), claimed):  # type: ignore[arg-type]
+    require_problem(problem, or_system=True)
+    if faults := find_faults(expect(problem, tolerance(tol, "tol")), claimed):
         raise AssertionError("\n".join(faults))
 
 

@@ -11,7 +11,7 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import counted, with_all
 from rmeptk.oracle.sharpening import with_scales
 from rmeptk.oracle.tolerance import Tolerance
-from rmeptk.problem import RMEP
+from rmeptk.problem import Problem
 from rmeptk.scaling import Scaling, balance
 
 #: The backward error that a solver is granted: some thousands of rounding errors.
@@ -48,7 +48,7 @@ class Expectation:
         return np.where(np.isnan(errors), np.inf, errors)
 
 
-def expect(problem: RMEP, tol: float = 1e-8) -> Expectation:
+def expect(problem: Problem, tol: float = 1e-8) -> Expectation:
     """Ask the exact oracle, which shares nothing with the floating-point solvers."""
     scaling = balance(problem)
     certificate = counted(Certificate.empty(problem, scaling), None, 0)
@@ -60,7 +60,7 @@ def expect(problem: RMEP, tol: float = 1e-8) -> Expectation:
     certificate, scales = with_scales(certificate)
     found, sources = certificate.listed()
     scales = scales[sources]
-    distinct = scaling.from_balanced(found.centers)
+    distinct = scaling.from_balanced(_without_noise(found.centers, found.radii))
     tolerance = Tolerance.of(scaling, tol)
     floors = tolerance.allowances(scales).least - np.log2(tol)
     own = np.minimum(np.maximum(tolerance.sizes(scales), scales.own), scales.normwise)
@@ -87,27 +87,44 @@ def _distances(claims: Array, eigenvalues: Array, scales: Array) -> Array:
     return np.where(np.isnan(relative), np.inf, relative)
 
 
-def _conditions(problem: RMEP, scaling: Scaling, eigenvalues: Array) -> Array:
+def _conditions(problem: Problem, scaling: Scaling, eigenvalues: Array) -> Array:
     """Normwise condition numbers in the balanced problem, so that bad scaling is no excuse.
 
-    With x and Y the right and left null spaces, Yᴴ(Σ δλⱼ ∂ⱼM + δM)x = 0 to first order.
+    With x and Y the null spaces of an equation, Yᴴ(Σ δλⱼ ∂ⱼM + δM)x = 0 to first order.
     """
-    stack, exponents = scaling.balanced_stack(problem), problem.exponents
-    units = scaling.units
-    norm = np.linalg.norm(stack, 2, axis=(1, 2)).sum()
-    lowered = np.maximum(exponents - np.eye(problem.k, dtype=int)[:, None], 0)
-    conditions = []
-    for point in scaling.to_balanced(eigenvalues):
-        # Homogeneous coordinates of size at most 1 keep every power in range.
-        size = max(1.0, np.abs(point).max())
-        weights = size ** (exponents.sum(axis=1) - float(problem.degree))
-        powers = weights * np.prod((point / size) ** exponents, axis=1)
-        slopes = weights * exponents.T * np.prod((point / size) ** lowered, axis=2)
-        left, _, right = np.linalg.svd(np.tensordot(powers, stack, axes=1))
-        coupling = slopes @ (stack @ right[-1].conj()) @ left[:, problem.n - 1 :].conj()
-        least = np.linalg.svd(units[:, None] * coupling, compute_uv=False)[-1]
-        conditions.append(1 / max(least / norm, EPS))
-    return np.array(conditions)
+    whole, couplings = scaling.balanced_stack(problem), []
+    top = left = 0
+    for equation in problem.equations:
+        stack = whole[:, top : top + equation.rows, left : left + equation.n]
+        top, left = top + equation.rows, left + equation.n
+        own = problem.exponents.sum(axis=1) <= equation.degree
+        points = scaling.to_balanced(eigenvalues)
+        couplings.append([_coupling(stack[own], problem.exponents[own], each) for each in points])
+    least = [
+        np.linalg.svd(scaling.units[:, None] * np.hstack(parts), compute_uv=False)[-1]
+        for parts in zip(*couplings, strict=True)
+    ]
+    return 1 / np.maximum(least, EPS)
+
+
+def _coupling(stack: Array, exponents: Array, point: Array) -> Array:
+    """The rows (Yᴴ·∂ⱼM·x)ᵀ of one equation, over its norm."""
+    lowered = np.maximum(exponents - np.eye(len(point), dtype=int)[:, None], 0)
+    degrees = exponents.sum(axis=1)
+    # Homogeneous coordinates of size at most 1 keep every power in range.
+    size = max(1.0, np.abs(point).max())
+    weights = size ** (degrees - float(degrees.max()))
+    powers = weights * np.prod((point / size) ** exponents, axis=1)
+    slopes = weights * exponents.T * np.prod((point / size) ** lowered, axis=2)
+    left, _, right = np.linalg.svd(np.tensordot(powers, stack, axes=1))
+    coupling: Array = slopes @ (stack @ right[-1].conj()) @ left[:, len(right) - 1 :].conj()
+    return coupling / float(np.linalg.norm(stack, 2, axis=(1, 2)).sum())
+
+
+def _without_noise(centers: Array, radii: Array) -> Array:
+    """With 0 for each real or imaginary part that its enclosure does not tell from 0."""
+    real, imag = (np.where(np.abs(part) > radii, part, 0) for part in (centers.real, centers.imag))
+    return np.asarray(real + 1j * imag)
 
 
 def _allowance(condition: float, gaps: Array) -> float:

@@ -114,7 +114,7 @@ class Search:
         @_settings(max_examples)
         @hypothesis.given(problems)
         def solver_is_right(problem: Problem) -> None:
-            require_problem(problem)
+            require_problem(problem, or_system=True)
             self._draws += self.failure is not None
             if self._draws > _MOST_SHRINKS or time.monotonic() > self._deadline:
                 raise _StopShrinking
@@ -146,7 +146,7 @@ class Search:
         self.problems += not is_shrinking
         faults, how_far = [attempt.mishap], inf
         if not attempt.mishap:
-            expected = expect(problem, self.tol)  # type: ignore[arg-type]
+            expected = expect(problem, self.tol)
             faults = find_faults(expected, attempt.answer)
             how_far = excess(expected, attempt.answer) if faults else 0.0
         self.excused += bool(faults) and attempt.admitted and not is_shrinking

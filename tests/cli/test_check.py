@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -195,6 +196,14 @@ def test_absent_monomials_are_written_as_zero_matrices():
         variables = scipy.io.loadmat(name)
         assert variables["exponents"].tolist() == [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]]
         assert not all(matrix.any() for matrix in variables["A"].flat)
+
+
+@pytest.mark.parametrize(("option", "shapes"), [("--square", [1, 1]), ("--mixed", [1, 2])])
+def test_systems(option, shapes):
+    outcome = run("check", option, "--kind", "generic", "--json", *solver("write('')"))
+    system = rmeptk.load(json.loads(outcome.out)["problem"])
+    assert sorted(rows for rows, _ in system.shapes) == shapes
+    assert run("verify", "counterexample.json", "counterexample.answer").status == 1
 
 
 def test_no_shell_is_used():

@@ -10,7 +10,7 @@ import scipy.linalg
 import sympy
 from hypothesis import strategies as st
 
-from rmeptk import RMEP, InconclusiveError, InputError, RMEPWarning, solve, symbolic
+from rmeptk import RMEP, InconclusiveError, InputError, RMEPWarning, System, solve, symbolic
 from rmeptk.testing import Checked, assert_spectrum, check_solver, rmeps, systems
 from rmeptk.testing.anchors import with_small_rows
 from rmeptk.testing.faults import snippet
@@ -278,6 +278,32 @@ def test_shrinking_stops_with_the_smallest_failure_so_far(monkeypatch):
     assert f"[[-{min(failed)}]]" in str(raised.value)
 
 
+@efforts(12)
+@pytest.mark.parametrize("mixed", [False, True], ids=["square", "mixed"])
+def test_solve_passes_for_systems(examples, mixed):
+    problems = systems(mixed=mixed, max_eigenvalues=12)
+    assert check_solver(solve, problems, max_examples=examples) == Checked(examples, excused=0)
+
+
+@pytest.mark.parametrize(("solver", "fault"), [(drops_one, "missing"), (negates, "spurious")])
+def test_a_faulty_solver_of_systems_is_caught(solver, fault):
+    message, problem = failure(solver, systems("generic", k=2, degree=1))
+    assert f"\n  {fault}:" in message
+    assert isinstance(problem, System)
+    assert problem.shapes == ((1, 1), (1, 1))
+
+
+def test_the_allowance_of_a_system_follows_its_condition():
+    # λ is 1, 1 + 1e-5 or −2, and μ = 3. Only the close pair is sensitive.
+    cubic = polynomial(1, Fraction(100001, 100000), -2).exact_coefficients
+    problem = System([{(0, 0): [[-3]], (0, 1): [[1]]}, {(d, 0): A for (d,), A in cubic.items()}])
+    values = np.array([[1, 3], [1.00001, 3], [-2, 3]])
+    assert_spectrum(problem, values + np.array([[1e-7, 0], [0, 0], [0, 0]]))
+    for row, error in ((0, 4e-6), (2, 1e-7)):
+        with pytest.raises(AssertionError, match="inaccurate"):
+            assert_spectrum(problem, values + error * np.outer(np.eye(3)[row], [1, 0]))
+
+
 @pytest.mark.parametrize("row", [[np.inf, 1], [1, np.nan], [np.nan] * 2, [1, complex(0, -np.inf)]])
 def test_a_row_that_is_not_finite_is_a_fault(row):
     def adds_it(problem):
@@ -322,6 +348,14 @@ def test_a_plain_error_is_not_shrunk_to_a_close_call():
     message, problem = failure(errs, problems)
     assert "the error is 1.0e-03" in message
     assert problem == polynomial(51)
+
+
+def test_an_exact_zero_is_shown_as_zero():
+    # λ² = 2 and 3μ + 7λ² = 14.
+    problem = RMEP({(0, 0): [[-2], [-14]], (2, 0): [[1], [7]], (0, 1): [[0], [3]]})
+    with pytest.raises(AssertionError) as caught:
+        assert_spectrum(problem, [])
+    assert str(caught.value).count("1.41421356237, 0)") == 2
 
 
 @for_all(rmeps(["clustered", "multiple"], max_eigenvalues=6) | systems("planted", k=2), quick=8)

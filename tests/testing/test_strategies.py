@@ -1,6 +1,7 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
+from math import comb, prod
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
 from rmeptk.testing import Kind, planted_rmeps, rmeps, systems, tamperings
 from rmeptk.testing.sizes import list_outlines, list_sizes
-from rmeptk.testing.strategies import WIDE_KINDS
+from rmeptk.testing.strategies import WIDE_KINDS, kind_of
 from tests.properties.effort import for_all
 from tests.properties.groebner import groebner_counts
 
@@ -246,6 +247,22 @@ def test_huge_sizes_are_refused_at_once(arguments):
 @for_all(rmeps(["planted", "shared", "multiple", "clustered"]), quick=15)
 def test_planted_kinds_have_no_eigenvalue_at_infinity(problem):
     assert count(problem).finite == bound(problem)
+
+
+@for_all(systems(max_eigenvalues=8) | systems(mixed=True, max_eigenvalues=8), quick=40)
+def test_a_system_is_of_its_kind(system):
+    kind, total, d = kind_of(system), count(system), system.degree
+    generic = prod(d ** (rows - n + 1) * comb(rows, n - 1) for rows, n in system.shapes)
+    assert total.finite < generic if kind == "infinite" else total.finite <= generic
+    assert total.finite == generic or kind in ("infinite", "sparse")
+    if kind in ("generic", "scaled", "multiple"):
+        assert (total.distinct < generic) == (kind == "multiple")
+    elif kind == "sparse":
+        assert len(system.exponents) < len(monomials_up_to(system.k, d))
+    elif kind in ("shared", "clustered"):
+        points = np.array(reference(system, digits=20).eigenvalues, dtype=complex)
+        gaps = np.array([abs(a - b) for a, b in combinations(points, 2)])
+        assert gaps.min() < 1e-15 if kind == "shared" else gaps.max(axis=1).min() < 3e-3
 
 
 def test_the_shapes_of_systems():
