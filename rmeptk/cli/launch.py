@@ -12,7 +12,6 @@ from rmeptk.cli.streams import DEBUG_VARIABLE, ExitStatus, complain, guarded_str
 from rmeptk.errors import InconclusiveError, RMEPError
 
 
-
 def launch(arguments: Sequence[str] | None) -> int:
     """Run the command line with guarded streams, and return its exit status."""
     with guarded_streams() as stdout, plain_warnings():

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactMatrix, exact_number, require_entries
+from rmeptk.base.entries import require_entries
 from rmeptk.base.files import PathLike, as_path, located, reading
 from rmeptk.base.limits import plural
 from rmeptk.base.names import listed
@@ -40,7 +40,7 @@ class Claims:
     values : (N, k) complex ndarray
         The nearest doubles.
     given : (N, k) ndarray
-        The numbers or the texts that the file holds.
+        The numbers or the texts that the file holds, with all their digits.
     places : (N,) ndarray
         The line or the row of each in the file, from 1.
     unit : str
@@ -56,14 +56,6 @@ class Claims:
     def lines(self) -> list[int] | None:
         """The line of each claim, if the file has lines."""
         return self.places.tolist() if self.unit == "line" else None
-
-    def exact(self) -> ExactMatrix:
-        """The claims with all their digits: decimal text is that decimal number."""
-        doubles = ExactMatrix(self.values, {})
-        if self.given.dtype.kind in "fc" and np.can_cast(self.given.dtype, complex):
-            return doubles
-        numbers = ((place, exact_number(each)) for place, each in np.ndenumerate(self.given))
-        return ExactMatrix(self.values, {(i, j): z for (i, j), z in numbers if z != doubles[i, j]})
 
     def chosen(self, rows: Array) -> "Claims":
         """The claims with these indices."""

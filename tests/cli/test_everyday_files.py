@@ -1,9 +1,11 @@
 """Files as people save them, through the commands."""
 
+import mpmath
 import pytest
+from scipy.io import savemat
 
 from tests.cli.running import run
-from tests.io.samples import DATA
+from tests.io.samples import DATA, write
 
 FILES = DATA / "people"
 
@@ -136,3 +138,36 @@ OTHER = [[1.5 + 2.25j, -0.5 - 1.125j], [1.5 - 2.25j, -0.5 + 1.125j], [3.25, 0.75
 )
 def test_lists_of_other_problems(name, claims):
     assert [[complex(*z) for z in row] for row in verified(name).json["claimed"]] == claims
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "{0}\n-{0}",
+        "[{0}, -{0}]",
+        "{{{{x -> {0}`60.}}, {{x -> -{0}`60.}}}}",
+        "[mpf('{0}'), mpf('-{0}')]",
+    ],
+)
+@pytest.mark.parametrize(("digits", "status"), [(60, 0), (30, 1)])
+def test_claims_keep_all_their_digits(tmp_path, layout, digits, status):
+    with mpmath.workdps(digits):
+        claims = write(tmp_path, "roots.txt", layout.format(mpmath.sqrt(2)))
+    assert run("verify", "--tol", "1e-40", "x^2 = 2", claims).status == status
+
+
+@pytest.mark.parametrize("name", ["found.sol", "found.json"])
+def test_a_reference_is_verified_to_its_digits(tmp_path, name):
+    problem, found = FILES / "linear.json", tmp_path / name
+    assert run("reference", problem, "--digits", 50, "-o", found).status == 0
+    assert run("verify", "--tol", "1e-45", problem, found).status == 0
+    assert run("verify", "--tol", "1e-60", problem, found).status == 1
+
+
+@pytest.mark.parametrize("command", ["solve", "verify", "count", "reference"])
+def test_each_command_spells_out_multipareigs_equations(tmp_path, command):
+    values = {"A1": 5, "B1": 1, "C1": 2, "A2": 4, "B2": 2, "C2": 1}
+    savemat(tmp_path / "system.mat", values)
+    outcome = run(command, tmp_path / "system.mat")
+    assert outcome.status == 0
+    assert "A2 x2 = λ B2 x2 + μ C2 x2" in outcome.out

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from rmeptk import InputError, RMEPWarning, TooLargeError
+from rmeptk.drivers.claims import read_claims as exact_claims
 from rmeptk.io import load_eigenvalues
 from rmeptk.io.eigenvalues import read_claims
 from rmeptk.io.numerals import double_text, parse_double
@@ -97,7 +98,7 @@ def test_claims_leave_out_rows_that_are_not_finite(tmp_path, row):
     with pytest.warns(RMEPWarning, match="infinite or NaN: line 1, line 3$"):
         claims = read_claims(path, 2)
     assert (claims.values.tolist(), claims.lines) == (EXPECTED, [2, 4])
-    assert claims.exact()[1, 1] == (-4, 0)
+    assert exact_claims(claims.given, 2)[0][1, 1] == (-4, 0)
 
 
 def test_claims_from_an_array_keep_their_rows(tmp_path):
@@ -121,14 +122,14 @@ LONG = "0." + "1234567890" * 6
     ],
 )
 def test_claims_keep_all_their_digits(tmp_path, text):
-    exact = read_claims(write(tmp_path, "a.txt", text), 2).exact()
+    exact = exact_claims(read_claims(write(tmp_path, "a.txt", text), 2).given, 2)[0]
     assert exact.tolist() == [[(Fraction(LONG), Fraction(-1, 10)), (Fraction(1, 10**400), 0)]]
     assert exact.rounded.tolist() == [[float(LONG) - 0.1j, 0]]
 
 
 def test_claims_keep_long_integers(tmp_path):
     np.save(tmp_path / "a.npy", np.array([2**60 + 1]))
-    assert read_claims(tmp_path / "a.npy").exact()[0, 0] == (2**60 + 1, 0)
+    assert exact_claims(read_claims(tmp_path / "a.npy").given, 1)[0][0, 0] == (2**60 + 1, 0)
 
 
 def test_claims_know_their_lines(tmp_path):

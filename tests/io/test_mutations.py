@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmeptk import InputError, RMEPWarning, load, load_eigenvalues
+from rmeptk.drivers.claims import read_claims as exact_claims
 from rmeptk.io.eigenvalues import read_claims
 from rmeptk.io.series import read_series
 from tests.io.samples import DATA, write
@@ -38,8 +39,8 @@ PIECES += ["Column 2\n", "1.0e+03 *\n", "x =", "Jan", "12:61", "Q5", "# name: A\
 READERS = [
     load,
     load_eigenvalues,
-    lambda path: read_claims(path, 1).exact(),
-    lambda path: read_claims(path, 2).exact(),
+    lambda path: exact_claims(read_claims(path, 1).given, 1),
+    lambda path: exact_claims(read_claims(path, 2).given, 2),
     read_series,
     lambda path: read_series(path, "2"),
 ]

@@ -97,7 +97,7 @@ def run(
                 "executor": executor,
                 "checkpoint": checkpoint,
             }
-            claimed = claims.values if claims else None
+            claimed = claims.given if claims else None
             if method != "auto":
                 claimed = rmeptk.solve(problem, method, seed, **where).eigenvalues
             report = rmeptk.verify(

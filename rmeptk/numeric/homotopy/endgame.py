@@ -11,7 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmeptk.base.arrays import EPS, Array, batches
-from rmeptk.numeric.homotopy.ends import MARGIN, MOST_NOISE, End, blank_records, lost_records, simple_ends
+from rmeptk.numeric.homotopy.ends import (
+    MARGIN,
+    MOST_NOISE,
+    End,
+    blank_records,
+    lost_records,
+    simple_ends,
+)
 from rmeptk.numeric.homotopy.system import System, lengths
 from rmeptk.numeric.homotopy.tracker import Tracker
 from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL
@@ -122,7 +129,9 @@ def _descend(
             first=0.25,
             shortest=1e-4,
             attempts=60,
-            noise=np.maximum(_NOISE_GROWTH * error, np.minimum(_NOISE_PEAK * error, _HARMLESS))[going],
+            noise=np.maximum(_NOISE_GROWTH * error, np.minimum(_NOISE_PEAK * error, _HARMLESS))[
+                going
+            ],
         )
         arrived = left == 0
         points, active = points[arrived], active[going][arrived]
