@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -11,8 +12,9 @@ from flint import acb, acb_mat, arb_mat, fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.entries import ExactMatrix, ExactNumber, exact_matrix
+from rmeptk.base.entries.irrationals import Terms, mapped_linearly
 from rmeptk.base.monomials import Exponent
-from rmeptk.problem import RMEP, PolynomialMatrix, Problem, System
+from rmeptk.problem import RMEP, Problem, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,23 +76,30 @@ class Basis:
         )
 
     def changed(self, problem: Problem) -> Problem:
-        """The problem in this basis. `InputError` if an entry is outside the range of doubles."""
+        """The problem in this basis, exactly.
+
+        Raises `InputError` if an entry is outside the range of doubles or, for irrational ones,
+        too long or not to be told from zero.
+        """
         triples = zip(self.rows, problem.equations, self.columns, strict=True)
-        equations = [_changed(P, equation, Q, self.parameters) for P, equation, Q in triples]
+        equations = [
+            mapped_linearly(partial(_changed, P, Q, self.parameters), each.terms)
+            for P, each, Q in triples
+        ]
         return System(equations) if isinstance(problem, System) else RMEP(equations[0])
 
 
 def _changed(
-    P: RationalMatrix, equation: PolynomialMatrix, Q: RationalMatrix, G: RationalMatrix
+    P: RationalMatrix, Q: RationalMatrix, G: RationalMatrix, terms: Terms
 ) -> dict[Exponent, ExactMatrix]:
-    products = [P @ RationalMatrix.of(term.rational_rows()) @ Q for term in equation.terms.values()]
+    products = [P @ RationalMatrix.of(term.rational_rows()) @ Q for term in terms.values()]
     flat = RationalMatrix(
         fmpq_mat([each.real.entries() for each in products]),
         fmpq_mat([each.imag.entries() for each in products]),
     )
-    exponents, substitution = _substitution(list(equation.terms), G)
+    exponents, substitution = _substitution(list(terms), G)
     entries = np.fromiter((substitution @ flat).entries(), dtype=object)
-    matrices = entries.reshape(len(exponents), *equation.shape)
+    matrices = entries.reshape(len(exponents), P.real.nrows(), Q.real.ncols())
     return {
         exponent: exact_matrix(matrix.tolist(), "a matrix in the new basis")
         for exponent, matrix in zip(exponents, matrices, strict=True)

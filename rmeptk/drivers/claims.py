@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.base.entries import Entry, ExactMatrix, exact_number
+from rmeptk.base.entries import Entry, ExactMatrix, ExactNumber, exact_number
 from rmeptk.errors import InputError
 from rmeptk.results import Reference, Spectrum, plural
+
+_SYMPY_DIGITS = 330
 
 
 def read_claims(claimed: Any, k: int) -> tuple[ExactMatrix, int, bool]:
@@ -40,14 +42,24 @@ def read_claims(claimed: Any, k: int) -> tuple[ExactMatrix, int, bool]:
     doubles = ExactMatrix(values, {})
     beyond: dict[tuple[int, int], Entry] = {}
     for position in () if are_doubles else np.ndindex(values.shape):
-        if (number := exact_number(given[position])) != doubles[position]:
+        if (number := _number(given[position])) != doubles[position]:
             beyond[position] = number
     return ExactMatrix(values, beyond), int(np.sum(~finite)), are_doubles
 
 
+def _number(value: Any) -> ExactNumber:
+    """A claim as it is; but SymPy's irrational numbers get more digits than any tolerance needs."""
+    try:
+        return exact_number(value)
+    except InputError:
+        if not hasattr(value, "evalf"):
+            raise
+        return exact_number(value.evalf(_SYMPY_DIGITS))
+
+
 def _rounded(value: Any) -> complex:
     try:
-        return complex(exact_number(value))
+        return complex(_number(value))
     except InputError:
         rounded = complex(value)
         if np.isfinite(rounded):

@@ -7,6 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from rmeptk.base.degrees import bound_weights
+from rmeptk.base.entries.irrationals import rounded_terms
 from rmeptk.base.limits import memory_limit
 from rmeptk.base.progress import OutOfWorkError, time_budget, work_share
 from rmeptk.counts import compression_size
@@ -26,11 +27,11 @@ from rmeptk.numeric.linalg.timing import eigenproblem_seconds
 from rmeptk.numeric.pencils.operators import determinant_size
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.completeness import counted, with_all, with_multiple
+from rmeptk.oracle.completeness import counted, from_rounded, with_all, with_multiple
 from rmeptk.oracle.enclosing import Leftovers, enclose, enclose_precisely, split_clusters
 from rmeptk.oracle.equivalence import Equivalent, changed_back
 from rmeptk.oracle.sharpening import to_last_digit
-from rmeptk.problem import System
+from rmeptk.problem import RMEP, Problem, System
 
 # Deflating singular pencils takes about as long as this many eigenproblems of their order.
 _STAIRCASE = 8
@@ -42,6 +43,8 @@ _CHEAP_BASIS = 0.5
 _SHARE = 1.5
 # Changing the basis back can cancel digits, so an enclosure must have these first.
 _ROUGH = 1e-12
+# Irrational entries are rounded to these lengths, for candidates that take no longer than this.
+_ROUNDED_BITS, _ROUNDED_SECONDS = (128, 1024), 30
 
 COUNTING, MULTIPLE, EXACT = "counting", "locating the multiple eigenvalues", "solving exactly"
 _BASIS = "seeking a better basis"
@@ -148,7 +151,7 @@ def _floating_routes(state: State, is_generic: bool) -> Iterator[Route]:
     if state.equivalent is not None:
         for method, seconds in _methods(state.equivalent[1], state.options, is_generic):
             yield Route(f"{method}, in a better basis", seconds, partial(_solve_anew, method))
-    elif is_generic and own and state.options.checkpoint is None and _is_rational(state):
+    elif is_generic and own and state.options.checkpoint is None:
         solving = min(seconds for _, seconds in own)
         seeking = conditioning_seconds(state.balanced.polynomial)
         if seeking < _CHEAP_BASIS * solving:
@@ -158,10 +161,6 @@ def _floating_routes(state: State, is_generic: bool) -> Iterator[Route]:
     # Where there is a better basis, a method is likely to fail without it.
     odds = 1 if state.equivalent is None else 4
     yield from (Route(method, odds * seconds, partial(_solve, method)) for method, seconds in own)
-
-
-def _is_rational(state: State) -> bool:
-    return not any(term.irrationals() for term in state.balanced.problem.terms.values())
 
 
 def prefers_homotopy(balanced: Balanced) -> bool:
@@ -278,6 +277,8 @@ def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
         if is_generic:
             seconds += exact_costs.solution(problem, certificate.bound)
         yield route(COUNTING, seconds, counted)
+        if state.spent.get(COUNTING) == inf and certificate.bound:
+            yield from _rounded_routes(state)
         return
     seconds = exact_costs.solution(problem, certificate.isolated)
     if count.finite is None or count.finite != count.distinct:
@@ -289,6 +290,24 @@ def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
                 with_multiple,
             )
     yield route(EXACT, seconds, with_all)
+
+
+def _rounded_routes(state: State) -> Iterator[Route]:
+    """Where exact algebra cannot take the entries, it can still solve for long fractions."""
+
+    def run(rounded: Problem, bits: int, state: State, _rival: float) -> State:
+        certificate = from_rounded(state.certificate, rounded, bits, state.options.seed)
+        if not certificate.meets_bound:
+            return replace(state, certificate=certificate)
+        return replace(state, certificate=certificate, method="exact", details={})
+
+    problem = state.balanced.problem
+    if any(term.irrationals() for term in problem.terms.values()):
+        for bits in _ROUNDED_BITS:
+            equations = [rounded_terms(each.terms, bits) for each in problem.equations]
+            rounded = System(equations) if isinstance(problem, System) else RMEP(equations[0])
+            if (seconds := exact_costs.solution(rounded)) < _ROUNDED_SECONDS:
+                yield Route(f"solving at {bits} bits", seconds, partial(run, rounded, bits))
 
 
 _Stage = Callable[[Certificate, bool | None, int], Certificate]

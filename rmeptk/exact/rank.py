@@ -40,6 +40,8 @@ def _require_full_rank(problem: PolynomialMatrix, name: str) -> None:
         try:
             common_field(problem.terms.values())
         except InconclusiveError as error:
+            if zeros := zero_columns(problem):
+                raise NormalRankError(f"{name}{zeros}, so the normal rank is below n") from None
             raise type(error)(
                 f"{name}the normal rank seems to be below n = {problem.n}: M(λ) is rank deficient "
                 f"at a random λ, to {_BALL_BITS[-1]:,} bits; {error}"

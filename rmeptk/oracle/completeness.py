@@ -14,6 +14,7 @@ from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import CLUSTER_BITS, FIRST_BITS, enclose_precisely, separated
 from rmeptk.oracle.enclosures import LARGEST, Enclosures
 from rmeptk.oracle.precise import Start
+from rmeptk.problem import Problem
 
 # Enclosing the exact solution is given up at this precision.
 _LAST_BITS = 1 << 16
@@ -54,6 +55,22 @@ def with_all(certificate: Certificate, prove: bool | None, seed: int) -> Certifi
         bits *= 2
     best = fresh if fresh.found.total >= certificate.found.total else certificate
     return replace(best, count=fresh.count, isolated=fresh.isolated, obstacle=obstacle)
+
+
+def from_rounded(certificate: Certificate, rounded: Problem, bits: int, seed: int) -> Certificate:
+    """With what Newton's method finds from the exact solution of a nearby rational problem.
+
+    That only gives starting points: every enclosure is proved for the certificate's own entries.
+    """
+    if exact.count(rounded, prove=False, seed=seed).distinct != certificate.bound:
+        return certificate
+    roots = exact.locate(rounded, prove=False, seed=seed).roots(bits)
+    points = [_balanced(certificate, root) for root in roots]
+    if certificate.problem.is_real:
+        points = [point for point in points if not _is_mirror_image(point, bits)]
+    fresh = replace(certificate, found=Enclosures.of_discs(certificate.problem, [], []))
+    fresh = enclose_precisely(fresh, [Start(point) for point in points], bits)
+    return fresh if fresh.found.total > certificate.found.total else certificate
 
 
 def root_enclosures(certificate: Certificate, roots: Sequence[exact.Root]) -> Enclosures:

@@ -15,6 +15,7 @@ from rmeptk import RMEP, InconclusiveError, InputError, NormalRankError, System
 from rmeptk.base.entries import ExactNumber, common_field, exact_entry, exact_matrix
 from rmeptk.base.entries.irrationals import mapped_linearly
 from rmeptk.base.precision import precision
+from rmeptk.basis import Basis
 from rmeptk.exact.primes import random_primes
 
 MP = mpmath.mp.clone()
@@ -214,6 +215,13 @@ def test_transcendental_entries_where_the_bound_is_met():
     assert result.evidence == "proved"
 
 
+def test_a_problem_that_doubles_cannot_solve_needs_no_exact_count():
+    wilkinson = RMEP.parse("*".join(f"(x - {i}*pi)" for i in range(1, 31)))
+    result = rmeptk.reference(wilkinson)
+    assert_same_points(result.eigenvalues, [(i * PI,) for i in range(1, 31)], 1e-47)
+    assert result.evidence == "proved"
+
+
 ALGEBRAIC = [
     ("(x - sqrt(2))^2*(x - 1); y - x", [(ROOT2, ROOT2), (1, 1)], [1, 2]),
     ("(x + sqrt(2))^3", [(-ROOT2,)], [3]),
@@ -263,15 +271,35 @@ def test_without_a_number_field_an_exact_count_is_inconclusive(number, reason):
 def test_the_normal_rank_is_that_of_the_true_numbers():
     with pytest.raises(NormalRankError):
         rmeptk.solve(RMEP.parse("[sqrt(2)*x, sqrt(6)*x; 1, sqrt(3)]"))
+    with pytest.raises(NormalRankError, match="Column 2 is zero"):
+        rmeptk.solve(RMEP.parse("[pi*x, 0; 1, 0]"))
     with pytest.raises(InconclusiveError, match="normal rank seems"):
         rmeptk.solve(RMEP.parse("[pi*x, pi^2*x; 1, pi]"))
 
 
 def test_systems():
     system = System([[[["-pi"]], [[1]], [[0]]], [[[-sympy.sqrt(2)]], [[1]], [[1]]]])
-    assert system.equations[0].terms[0, 0][0, 0] == exact_entry("-pi")
+    assert_same_points(rmeptk.reference(system).eigenvalues, [(PI, ROOT2 - PI)], 1e-49)
     double = System.parse("[x - sqrt(2), 1; 0, x - sqrt(2)], [y^2 - sqrt(2)*x]")
-    assert (rmeptk.count(double).finite, rmeptk.count(double).distinct) == (4, 2)
+    result = rmeptk.reference(double)
+    assert_same_points(result.eigenvalues, [(ROOT2, ROOT2), (ROOT2, -ROOT2)], 1e-49)
+    assert result.multiplicities == (2, 2)
+
+
+def test_a_change_of_basis_is_exact():
+    P, Q, G = np.array([[1, 1j], [0, 1]]), np.array([[1, 0], [0.5, 1]]), np.array([[1, 0], [3, 2]])
+    problem = RMEP.parse("[x^2 - pi, sqrt(2)*x; E, 1/3]")
+    M, (x,) = problem.to_sympy()
+    left, right = (sympy.Matrix(each).applyfunc(sympy.nsimplify) for each in (P, Q))
+    expected = RMEP.from_sympy(left * M.subs(x, 3 + 2 * x) * right)
+    assert Basis.of_doubles([P], [Q], G).changed(problem) == expected
+
+
+def test_claims_from_sympy_keep_their_digits():
+    problem, root = RMEP.parse("x^2 - pi"), sympy.sqrt(sympy.pi)
+    assert rmeptk.verify(problem, [root, -root], 1e-60).verdict == "verified"
+    twin = RMEP(problem.coefficients)
+    assert rmeptk.verify(twin, [root, -root], 1e-60).verdict == "refuted"
 
 
 def test_another_basis():

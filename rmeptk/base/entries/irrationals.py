@@ -15,13 +15,13 @@ from flint import acb
 
 from rmeptk.base.algebra.balls import accurate_ball
 from rmeptk.base.algebra.budget import afford, limited, spend
-from rmeptk.base.algebra.decisions import nearest_double
+from rmeptk.base.algebra.decisions import midpoint, nearest_double
 from rmeptk.base.algebra.functions import CONSTANTS, from_number, parts
 from rmeptk.base.algebra.polynomials import Monomial, Polynomial, term, total
 from rmeptk.base.entries.matrices import Entry, ExactMatrix, rounded_entry
 from rmeptk.base.entries.rationals import ExactNumber
 from rmeptk.base.monomials import Exponent
-from rmeptk.base.precision import working_bits
+from rmeptk.base.precision import precision, working_bits
 
 Terms = Mapping[Exponent, ExactMatrix]
 _Place = tuple[int, int]
@@ -89,6 +89,26 @@ def read_irrational(given: Any) -> Entry:
 
     with limited(CHARACTERS):
         return entry_of(sympy_value(given, {}))
+
+
+def rounded_terms(terms: Terms, bits: int) -> dict[Exponent, ExactMatrix]:
+    """The matrices with a fraction of about that many bits in place of each irrational part."""
+
+    def near(part: Polynomial) -> Fraction:
+        if part.rational is not None:
+            return part.rational
+        enclosure = accurate_ball(part, bits)
+        with precision(bits):
+            return midpoint(+enclosure)
+
+    def rounded(matrix: ExactMatrix) -> ExactMatrix:
+        numbers = {
+            place: ExactNumber(near(entry.real_part), near(entry.imag_part))
+            for place, entry in matrix.irrationals().items()
+        }
+        return ExactMatrix.sparse(matrix.rounded.shape, matrix.rationals() | numbers)
+
+    return {exponent: rounded(matrix) for exponent, matrix in terms.items()}
 
 
 def mapped_linearly(
