@@ -129,4 +129,6 @@ def test_the_commands_take_a_basis(command, shown, tmp_path):
 def test_the_published_wing_problem():
     files = SHARED / "wing_cheb.csv", SHARED / "wing_cheb.sol"
     assert "verified (proved)" in run("verify", "--basis", "chebyshev", *files).out
-    assert run("verify", *files).status == 1
+    refuted = run("verify", *files)
+    assert refuted.status == 1
+    assert "would be verified in the Chebyshev basis" in refuted.out

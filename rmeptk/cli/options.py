@@ -23,6 +23,13 @@ Basis = Annotated[
         help="The basis of the problem's matrices: monomial, chebyshev or legendre.",
     ),
 ]
+Singular = Annotated[
+    bool,
+    typer.Option(
+        "--singular",
+        help="For one parameter: the points where the rank falls below the normal rank.",
+    ),
+]
 Method = Annotated[str, typer.Option("--method", metavar="NAME", help="The solver's method")]
 Seed = Annotated[
     int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")

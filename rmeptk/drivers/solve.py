@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base import progress
+from rmeptk.base.arguments import flag
 from rmeptk.drivers.extra_rows import to_rounding_error
 from rmeptk.drivers.methods import Options, Solution, balanced_problem, eigenpairs_at
+from rmeptk.drivers.singular import singular_solution
 from rmeptk.drivers.solutions import EXACT_SECONDS, by_method, by_search, exactly
 from rmeptk.errors import InputError, OutOfTimeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.spectra import spectrum_of
 from rmeptk.parallel import using
-from rmeptk.problem import Problem
+from rmeptk.problem import Problem, require_problem
 from rmeptk.results import Spectrum
 
 METHODS = ("auto", "compression", "projection", "linearization", "macaulay", "homotopy", "exact")
@@ -25,6 +27,7 @@ def solve(
     method: str = "auto",
     seed: int = 0,
     *,
+    singular: bool = False,
     time_budget: float | None = None,
     projections: Any = None,
     workers: int = 1,
@@ -40,6 +43,8 @@ def solve(
         One of `METHODS`; docs/methods.md compares them.
     seed : int
         The same seed gives the same result in the same order.
+    singular : bool
+        For one parameter and a normal rank below n: the λ at which the rank is lower still.
     time_budget : float, optional
         Seconds. When they run out, what was found is returned with a warning.
     projections : optional
@@ -63,7 +68,7 @@ def solve(
     Raises
     ------
     NormalRankError
-        If M(λ) is rank deficient for every λ.
+        If M(λ) is rank deficient for every λ, unless `singular`.
     TooLargeError
         If the method would not fit in memory.
     OutOfTimeError
@@ -92,9 +97,14 @@ def solve(
     is_patient = time_budget is not None or method == "exact"
     options = Options(seed, None, None if is_patient else EXACT_SECONDS, projections, checkpoint)
     with progress.time_budget(time_budget), using(workers, executor):
-        balanced = balanced_problem(problem)
+        is_singular = flag(singular, "singular")
+        require_problem(problem, or_system=True)
+        balanced = Balanced(problem) if is_singular else balanced_problem(problem)
         try:
-            found = solution(balanced, options, method)
+            if is_singular:
+                found = singular_solution(balanced, options, method, solution)
+            else:
+                found = solution(balanced, options, method)
         except OutOfTimeError as error:
             nothing = eigenpairs_at(balanced, np.empty(0))
             error.partial = spectrum_of(balanced, nothing, method, options.seed, {})

@@ -15,9 +15,11 @@ from rmeptk.base.arguments import flag, optional_flag, whole_number
 from rmeptk.base.arrays import Array
 from rmeptk.base.entries import ExactMatrix
 from rmeptk.drivers.claims import read_claims
-from rmeptk.drivers.methods import Options, balanced_problem
+from rmeptk.drivers.conventions import with_convention
+from rmeptk.drivers.methods import Options
 from rmeptk.drivers.routes import State
 from rmeptk.drivers.search import finished
+from rmeptk.drivers.singular import subject_of
 from rmeptk.drivers.solutions import CHECK_SECONDS
 from rmeptk.drivers.solve import solution
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
@@ -35,6 +37,7 @@ from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
 from rmeptk.problem import Problem, require_problem
 from rmeptk.results import Evidence, Reference, Report, Status, Verdict, plural
+from rmeptk.scaling import balance
 
 #: Claims in doubles could not meet a smaller tolerance...
 LEAST_TOLERANCE = 1e-15
@@ -52,6 +55,7 @@ def verify(
     *,
     atol: Any = None,
     complete: bool = True,
+    singular: bool = False,
     seed: int = 0,
     time_budget: float | None = None,
     prove: bool = False,
@@ -76,6 +80,8 @@ def verify(
     complete : bool
         If False, prove only that each claim stands for an eigenvalue of its own, without solving
         the problem. A multiple eigenvalue is then undecided.
+    singular : bool
+        For one parameter and a normal rank below n: the λ at which the rank is lower still.
     time_budget : float, optional
         Seconds. When they run out, the report has what was enclosed by then.
     prove : bool
@@ -112,18 +118,23 @@ def verify(
     if not flag(complete, "complete") and (given is None or not len(given.rounded)):
         raise InputError("to verify a part of the eigenvalues, give at least one finite claim")
     options = Options(seed, optional_flag(prove, "prove") or None, checkpoint=checkpoint)
+
+    def judged(problem: Problem, given: ExactMatrix | None, options: Options) -> Report:
+        try:
+            subject = subject_of(problem, singular)
+        except InconclusiveError as error:
+            if not singular:
+                raise
+            return _blank_report(problem, given, tol, atol, str(error))
+        state = State.start(subject.balanced, options)
+        report = _report(state, given, Tolerance.of(subject.balanced.scaling, tol, atol), complete)
+        return replace(report, reason=" ".join([report.reason, *subject.notes]))
+
     with progress.time_budget(time_budget), using(workers, executor):
-        state = State.start(balanced_problem(problem), options)
-        tolerance = Tolerance.of(state.balanced.scaling, tol, atol)
-        if given is None:
-            return _own_report(_searched(state), tolerance)
-        claims = Claims(given, state.balanced.scaling.parameters)
-        state = _from_claims(state, claims)
-        if complete:
-            remark = partial(_rounding_remark, state.balanced)
-            report = judge(_searched(state).certificate, claims, tolerance, remark)
-        else:
-            report = _partial_report(state.certificate, claims, tolerance)
+        report = judged(problem, given, options)
+        if given is not None:
+            again = partial(judged, options=replace(options, checkpoint=None))
+            report = with_convention(report, problem, given, atol, again)
     if not infinite:
         return report
     note = f"{plural(infinite, 'claim')} left out: infinite or NaN."
@@ -134,6 +145,7 @@ def reference(
     problem: Problem,
     digits: int = 50,
     *,
+    singular: bool = False,
     prove: bool | None = None,
     seed: int = 0,
     time_budget: float | None = None,
@@ -147,7 +159,7 @@ def reference(
     problem : RMEP or System
     digits : int
         Each component has this many significant digits, unless it is given as exactly zero.
-    prove, seed, time_budget
+    singular, prove, seed, time_budget
         As for `count`.
     workers, executor
         As for `solve`.
@@ -178,11 +190,13 @@ def reference(
         raise TooLargeError(f"{digits:,} digits were asked for; the limit is {MAX_DIGITS:,}")
     with progress.time_budget(time_budget), using(workers, executor):
         options = Options(seed, optional_flag(prove, "prove"))
-        state = _searched(State.start(balanced_problem(problem), options))
+        subject = subject_of(problem, singular)
+        state = _searched(State.start(subject.balanced, options))
         if not state.certificate.has_all_isolated:
             kind = InconclusiveError if state.error is None else type(state.error)
             raise kind(state.certificate.explanation().rstrip("."))
-        return to_digits(state.certificate, digits)
+        result = to_digits(state.certificate, digits, subject.given)
+    return replace(result, notes=subject.notes + result.notes)
 
 
 def _checked_tolerance(tol: Any, are_doubles: bool) -> float:
@@ -193,6 +207,29 @@ def _checked_tolerance(tol: Any, are_doubles: bool) -> float:
             message += "; a smaller one needs claims with more digits, as text, fractions or mpmath"
         raise InputError(message)
     return float(tol)
+
+
+def _report(
+    state: State, given: ExactMatrix | None, tolerance: Tolerance, complete: bool
+) -> Report:
+    if given is None:
+        return _own_report(_searched(state), tolerance)
+    claims = Claims(given, state.balanced.scaling.parameters)
+    state = _from_claims(state, claims)
+    if not complete:
+        return _partial_report(state.certificate, claims, tolerance)
+    remark = partial(_rounding_remark, state.balanced)
+    return judge(_searched(state).certificate, claims, tolerance, remark)
+
+
+def _blank_report(
+    problem: Problem, given: ExactMatrix | None, tol: float, atol: Any, obstacle: str
+) -> Report:
+    """The inconclusive report on a singular problem whose regular part is not known."""
+    scaling = balance(problem)
+    claims = Claims(given or ExactMatrix(np.empty((0, problem.k), complex), {}), scaling.parameters)
+    certificate = replace(Certificate.empty(problem, scaling), obstacle=obstacle)
+    return judge(certificate, claims, Tolerance.of(scaling, tol, atol), lambda _: "")
 
 
 def _searched(state: State) -> State:

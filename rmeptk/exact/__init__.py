@@ -5,5 +5,15 @@ from rmeptk.exact.counting import count
 from rmeptk.exact.elimination import eliminants
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.exact.roots.location import Located, Root, locate
+from rmeptk.exact.singular import RegularPart, regular_part
 
-__all__ = ["Located", "Root", "count", "eliminants", "locate", "require_full_rank"]
+__all__ = [
+    "Located",
+    "RegularPart",
+    "Root",
+    "count",
+    "eliminants",
+    "locate",
+    "regular_part",
+    "require_full_rank",
+]

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rmeptk.base import progress
-from rmeptk.base.arguments import optional_flag
+from rmeptk.base.arguments import flag, optional_flag
 from rmeptk.base.limits import format_count
 from rmeptk.counts import count_bound
 from rmeptk.errors import OutOfTimeError
@@ -20,6 +20,7 @@ from rmeptk.exact.modular import ModularImage, images_of, majority
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
 from rmeptk.exact.rational import RationalQuotient, copies, real_form
+from rmeptk.exact.singular import regular_part
 from rmeptk.exact.tensor import tensor_problem
 from rmeptk.problem import RMEP, Problem, require_problem
 from rmeptk.results import Count, Evidence
@@ -39,7 +40,12 @@ _memory: dict[tuple[Any, ...], tuple[Any, float]] = {}
 
 
 def count(
-    problem: Problem, *, prove: bool | None = None, seed: int = 0, time_budget: float | None = None
+    problem: Problem,
+    *,
+    prove: bool | None = None,
+    seed: int = 0,
+    time_budget: float | None = None,
+    singular: bool = False,
 ) -> Count:
     """Count the eigenvalues exactly: the dimension of C[λ]ⁿ modulo the rows of M.
 
@@ -53,6 +59,8 @@ def count(
         With a hash of the problem, it chooses the primes.
     time_budget : float, optional
         Seconds.
+    singular : bool
+        For one parameter and a normal rank below n: the λ at which the rank is lower still.
 
     Raises
     ------
@@ -75,6 +83,11 @@ def count(
     Count: 3 eigenvalues, 2 distinct (proved)
     """
     require_problem(problem, or_system=True)
+    if flag(singular, "singular"):
+        with progress.time_budget(time_budget):
+            part = regular_part(problem)
+            total = count(part.problem, prove=prove, seed=seed)
+        return replace(total, notes=(part.note, *total.notes))
     used = np.asarray(problem.stack.any(axis=(0, 1)))
     if problem.is_overdetermined and not used.all():
         smaller = RMEP({key: term.columns(used) for key, term in problem.terms.items()})

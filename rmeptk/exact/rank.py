@@ -65,6 +65,8 @@ def _require_full_rank(problem: PolynomialMatrix, name: str) -> None:
     )
     if zeros := zero_columns(problem):
         message += f". {zeros}; the other columns may be solved on their own"
+    if problem.k == 1:
+        message += ". singular=True (--singular) finds the λ at which the rank is lower still"
     raise NormalRankError(message)
 
 

@@ -11,6 +11,7 @@ from rmeptk.base.neighbours import display_order
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
+from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import Enclosures
@@ -26,10 +27,13 @@ _ROUNDS = 8
 RANGE_BITS = 1100
 
 
-def to_digits(certificate: Certificate, digits: int) -> Reference:
-    """Shrink the enclosures until each component is 0 or has `digits` significant digits."""
+def to_digits(certificate: Certificate, digits: int, given: BallProblem | None = None) -> Reference:
+    """Shrink the enclosures until each component is 0 or has `digits` significant digits.
+
+    The eigenvectors are those of `given`, if the certificate is of its regular part.
+    """
     bits = ceil(digits * log2(10)) + _SPARE_BITS
-    scaling = certificate.scaling
+    scaling = (given or certificate).scaling
     rough = np.ones(len(certificate.found), dtype=bool)
     # That far below 1, a component is out of range both balanced and in the caller's units.
     zero = RANGE_BITS + int(scaling.parameters.max(initial=0))
@@ -40,7 +44,10 @@ def to_digits(certificate: Certificate, digits: int) -> Reference:
         certificate = sharpened(certificate, rough, wanted)
         check_time(f"shrinking the enclosures to {digits:,} digits")
         found = certificate.found
-        bases = [_basis(certificate, found, row, bits, wanted) for row in range(len(found))]
+        bases = [
+            _basis(given or certificate.balls, found, row, bits, wanted, given is None)
+            for row in range(len(found))
+        ]
         rough = np.array(
             [
                 not _has_bits(found.discs(row), bits - _SPARE_BITS // 2, zero)
@@ -79,18 +86,18 @@ def _reference(certificate: Certificate, bases: list[list[Discs]], digits: int) 
 
 
 def _basis(
-    certificate: Certificate, found: Enclosures, row: int, bits: int, working: int
+    balls: BallProblem, found: Enclosures, row: int, bits: int, working: int, is_own: bool
 ) -> list[Discs]:
     """A basis of the kernel in the problem's own scales; empty if it does not have `bits` yet."""
-    balls, working = certificate.balls, 2 * working + 64
+    working = 2 * working + 64
     with precision(working):
-        if found.by_krawczyk[row]:
+        if is_own and found.by_krawczyk[row]:
             x = found.vector_discs(row).boxes()
             kernels = [[x[factor]] for factor in balls.factors]
         else:
             kernels = kernel_bases(balls, found.discs(row), working)
         scaled = [
-            [_with_largest_one(x, certificate.scaling.columns[factor].tolist()) for x in kernel]
+            [_with_largest_one(x, balls.scaling.columns[factor].tolist()) for x in kernel]
             for kernel, factor in zip(kernels, balls.factors, strict=True)
         ]
         entries = [list(chain(*factors)) for factors in product(*scaled)]

@@ -154,7 +154,7 @@ def test_the_command_finds_a_few(point, tmp_path):
         (["--near", "0,x"], "'x' is not a number"),
         (["--near", "0,1e999"], "--near takes numbers"),
         (["--count", "3"], "give both"),
-        (["--near", "0,0", "--workers", "2"], "one process"),
+        (["--near", "0,0", "--workers", "2"], "takes none of"),
         (["--near", "0,0", "--method", "exact"], "sylvester"),
     ],
 )

@@ -15,6 +15,7 @@ def run(
     problem_file: options.ProblemFile,
     prove: options.Prove = False,
     basis: options.Basis = None,
+    singular: options.Singular = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     as_json: options.AsJson = False,
@@ -25,7 +26,9 @@ def run(
     with working("counting"):
         source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem = source.problem
-        total = rmeptk.count(problem, prove=prove or None, seed=seed, time_budget=time_budget)
+        total = rmeptk.count(
+            problem, prove=prove or None, seed=seed, singular=singular, time_budget=time_budget
+        )
 
     def show() -> None:
         terminal.say_problem(source)

@@ -29,6 +29,7 @@ def run(
     problem_file: options.ProblemFile,
     method: options.Method = "auto",
     basis: options.Basis = None,
+    singular: options.Singular = False,
     near: Annotated[
         str | None,
         typer.Option(
@@ -58,10 +59,8 @@ def run(
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     if near is None and count is not None:
         raise InputError("--count says how many eigenvalues --near finds; give both")
-    if near is not None and (workers != 1 or scheduler or checkpoint):
-        raise InputError(
-            "--near runs in one process, without --workers, --scheduler or --checkpoint"
-        )
+    if near is not None and (singular or workers != 1 or scheduler or checkpoint):
+        raise InputError("--near takes none of --singular, --workers, --scheduler and --checkpoint")
     with working("solving"):
         source = load_problem(problem_file, as_json=as_json, basis=basis)
         problem: Any = source.problem
@@ -80,6 +79,7 @@ def run(
                     problem,
                     method,
                     seed,
+                    singular=singular,
                     time_budget=time_budget,
                     workers=workers,
                     executor=executor,
@@ -102,7 +102,7 @@ def run(
 
 def _point(text: str) -> list[complex]:
     try:
-        return [complex(exact_number(part.strip())) for part in text.strip("[]() ").split(",")]
+        return [complex(exact_number(part.strip("[]() "))) for part in text.split(",")]
     except (InputError, OverflowError) as error:
         raise InputError(f"--near takes numbers between commas: {error}") from None
 

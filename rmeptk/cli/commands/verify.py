@@ -61,6 +61,7 @@ def run(
     method: options.Method = "auto",
     prove: options.Prove = False,
     basis: options.Basis = None,
+    singular: options.Singular = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     workers: options.Workers = 1,
@@ -93,6 +94,7 @@ def run(
         claims = read_claims(claims_file, problem.k, names) if claims_file else None
         with connected(scheduler, workers) as executor, progress.time_budget(time_budget):
             where: dict[str, Any] = {
+                "singular": singular,
                 "workers": workers,
                 "executor": executor,
                 "checkpoint": checkpoint,
