@@ -31,7 +31,7 @@ def run(
     system_file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[SYSTEM]",
+            metavar="SYSTEM",
             help="Two lines of coefficients, or a .json, .npz or .mat file with num and den, "
             "or with A, B and C.",
         ),

@@ -88,22 +88,24 @@ def reduce_h2(
     options = Options(seed, optional_flag(prove, "prove"))
     with progress.time_budget(time_budget):
         system, r = _checked(numerator, denominator, order)
+        notes = transfer.cancellation_notes(system)
         b, a = map(highest_first, system)
         norm = squared_norm(b, a)
         with precision(128):
             rounded = _doubles(b), _doubles(a), float(_doubles([arb(norm).sqrt()])[0])
         state = finished(State.start(balanced_problem(problem_to_enclose(system, r)), options))
         selection = select_models(system, r, norm, state.certificate)
-        evidence, notes = _evidence(selection)
+        evidence, doubts = _evidence(selection)
         if not selection.models:
             kind = OutOfTimeError if progress.seconds_left() < 0 else InconclusiveError
-            raise kind(" ".join(["no stable model was found.", *notes]).rstrip("."))
+            raise kind(" ".join(["no stable model was found.", *doubts]).rstrip("."))
     models = tuple(
         ReducedModel(_doubles(top), _doubles(below), float(_doubles([error])[0]))
         for top, below, error, _ in selection.models
     )
-    notes += transfer.cancellation_notes(system)
-    return Reduction(*rounded, r, models, models[0], evidence, tuple(notes), selection.certificate)
+    return Reduction(
+        *rounded, r, models, models[0], evidence, (*doubts, *notes), selection.certificate
+    )
 
 
 def _checked(numerator: Any, denominator: Any, order: Any) -> tuple[TransferFunction, int]:

@@ -56,9 +56,9 @@ def select_models(
     """Shrink the enclosures that may hold a stable model; `norm` is the system's, squared."""
     rows = _maybe_stable(certificate, r, _DEPTHS[0])
     for bits in _DEPTHS:
-        certificate = sharpened(certificate, np.isin(range(len(certificate.found)), rows), bits)
-        rows, models = [], []
-        with overtime():  # short, and what has been found would be lost
+        with overtime():  # a round is short, and what has been found would be lost
+            chosen, rows, models = np.isin(range(len(certificate.found)), rows), [], []
+            certificate = sharpened(certificate, chosen, bits)
             for row in _maybe_stable(certificate, r, bits):
                 if model := _model(system, norm, certificate, r, row, bits):
                     models.append(model)

@@ -12,6 +12,7 @@ from pytest import approx
 from scipy import signal
 
 from rmeptk import InconclusiveError, InputError, OutOfTimeError, TooLargeError
+from rmeptk.base import progress
 from rmeptk.models import reduce_h2
 from rmeptk.models.h2 import reduce, routh, selection
 from tests.models.h2.local import descent, irka, lyapunov_error, random_system, truncated_poles
@@ -160,6 +161,19 @@ def test_a_missing_eigenvalue_or_an_undecided_one_costs_the_proof(monkeypatch):
     monkeypatch.setattr(selection, "_is_on_the_axis", lambda *_: False)
     reduction = reduce_h2([1, 0, 2], [1, 3, 5, 4, 1], 2)
     assert (reduction.evidence, "Left out: 1 eig" in reduction.notes[0]) == ("numerical", True)
+
+
+def test_the_models_are_not_lost_when_time_runs_out_after_the_search(monkeypatch):
+    finished = reduce.finished
+
+    def late(state):
+        state = finished(state)
+        progress._deadline.set(0)
+        return state
+
+    expected = errors_of(reduce_h2(*TWO_MODES, 2))
+    monkeypatch.setattr(reduce, "finished", late)
+    assert errors_of(reduce_h2(*TWO_MODES, 2, time_budget=100)) == expected
 
 
 def test_the_time_budget_is_kept():
