@@ -6,6 +6,7 @@ from functools import cache, reduce
 from operator import getitem
 
 import mpmath
+import numpy as np
 import pytest
 from flint import acb, arb
 
@@ -15,7 +16,7 @@ from rmeptk.io.json_format import read_problem
 from tests.checker.rechecking import certified, recheck, with_claims
 from tests.problems import DOUBLE, LINEAR, with_roots
 
-# No component of an eigenvalue is near zero, so a claim is right by its relative error alone.
+# No component is so far below its own scale that the rule would ask for more than tol·σ.
 PROBLEMS = {
     "real": LINEAR,
     "conjugates": RMEP({(0,): [["-3/7"]], (1,): [[2]], (3,): [[1]]}),
@@ -55,9 +56,10 @@ def changed(document, path, value):
 
 
 @cache
-def eigenvalues_of(text):
-    """From exact algebra and mpmath, which the checker does not use."""
-    return reference(read_problem(text), 40)
+def solved(text):
+    """The problem and its eigenvalues, by code that the checker does not use."""
+    problem = read_problem(text)
+    return problem, reference(problem, 40)
 
 
 def exact(text):
@@ -67,8 +69,19 @@ def exact(text):
     return mpmath.mpc(mpmath.mpmathify(real), mpmath.mpmathify(imag))
 
 
+def own_scales(problem, value):
+    """The σⱼ of docs/evidence.md, in doubles."""
+    point, ratios = np.array(value, dtype=complex), []
+    for each in problem.equations:
+        x = np.abs(np.linalg.svd(each(point))[2][-1])
+        terms = np.prod(np.abs(point) ** each.exponents, axis=1)[:, None] * (np.abs(each.stack) @ x)
+        with np.errstate(divide="ignore"):
+            ratios.append(((each.exponents.T == 0) @ terms) / ((each.exponents.T > 0) @ terms))
+    return np.abs(point) * np.hstack(ratios).min(axis=1)
+
+
 def assert_true(document):
-    truth = eigenvalues_of(json.dumps(document["problem"]))
+    problem, truth = solved(json.dumps(document["problem"]))
     values, claims = list(truth.eigenvalues), document["claims"]
     assert set(truth.multiplicities) == {1}
     assert claims["verdict"] != "refuted"
@@ -89,8 +102,8 @@ def assert_true(document):
     for claim in claims["values"]:
         value = min(values, key=lambda value: abs(value[0] - exact(claim[0])))
         values.remove(value)
-        for c, z, slack in zip(claim, value, atol, strict=True):
-            assert abs(exact(c) - z) <= max(tol * abs(z), slack)
+        for c, z, own, slack in zip(claim, value, own_scales(problem, value), atol, strict=True):
+            assert abs(exact(c) - z) <= max(tol * abs(z), tol * own, slack)
 
 
 @pytest.mark.parametrize(
@@ -205,6 +218,17 @@ def test_hints_cannot_loosen_the_tolerance(roots, claimed, power):
     document["scaling"]["parameters"] = [power]
     forged = with_claims(document, [[claim] for claim in claimed], units=["1e300"])
     assert recheck(forged).status in (1, 3)
+
+
+@pytest.mark.parametrize(("power", "statuses"), [(0, (3, 1)), (900, (3, 3))])
+def test_a_tiny_root_is_not_taken_for_zero_at_a_low_precision(power, statuses):
+    document = certified(RMEP({(0,): [["1e-150"]], (1,): [["-1/3"]], (2,): [[1]]}))
+    tiny, other = document["enclosures"]
+    tiny |= {"center": [0], "radii": ["1e-3"], "hint": {"bits": 64, "vector": [1]}}
+    other["hint"]["bits"] = 1024
+    document["scaling"] = {"rows": [0], "columns": [0], "parameters": [power]}
+    found = [recheck(with_claims(document, [[claim], [1 / 3]])).status for claim in (3e-150, 0)]
+    assert tuple(found) == statuses
 
 
 @pytest.mark.parametrize(

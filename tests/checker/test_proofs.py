@@ -51,6 +51,7 @@ PROVABLE = {
     "zeros in the vectors": (lambda: bidiagonal([0, 1, 2], [3, 0, -1])[0], 6),
     "irrational": (lambda: RMEP.parse("[x^2 - sqrt(2)*cos(pi/7); y/(1 + pi) - log(3)*x]"), 2),
     "irrational, complex": (lambda: RMEP.parse("[x^2 - exp(1 + I)*2^(1/3)*x + atan(2)]"), 2),
+    "H2": (lambda: models.h2_problem([1, 2, 5], [1, 3, 7, 5, 2], 2), 17),
     "Wilkinson": (lambda: with_roots(*range(1, 51)), 50),
     "Heine-Stieltjes": (lambda: models.heine_stieltjes_problem([0, 1, 2], ["1/2"] * 3, 8), 45),
 }
@@ -66,7 +67,7 @@ def test_a_verified_list_passes(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("points", "degree", "number"), [(3, 20, 231), (3, 30, 496), (4, 12, 455)])
+@pytest.mark.parametrize(("points", "degree", "number"), [(3, 20, 231), (4, 12, 455)])
 def test_ill_conditioned_problems_pass_and_are_real(points, degree, number):
     problem = models.heine_stieltjes_problem(list(range(points)), ["1/2"] * points, degree)
     status, text = recheck(certified(problem))

@@ -65,6 +65,12 @@ def test_a_disc_of_radius_zero_is_widened_for_a_ball_to_fit():
     assert recheck(write_certificate(report)).status == 0
 
 
+def test_a_disc_in_which_no_vector_is_found_is_left_to_exact_algebra():
+    report = as_from_exact_algebra(rmeptk.verify(with_roots(1, 2)), [Discs.about([9.0], 0.1)])
+    (entry,) = json.loads(write_certificate(report))["enclosures"]
+    assert entry["hint"]["vector"] is None
+
+
 def test_saving(tmp_path):
     report = rmeptk.verify(LINEAR)
     save_certificate(report, tmp_path / "linear.json")
