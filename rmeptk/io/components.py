@@ -50,7 +50,9 @@ def component_cells(
     table: Table, k: int | None, parameters: Sequence[str], notes: list[str]
 ) -> Table:
     """The table with one cell for each component, in their order, and without a header."""
-    if not table.header and table.width - 1 == k and len(table.rows) > 2 and table.counts_rows:
+    may_be_decimals = table.separator == "," and all(map(str.isdigit, table.column(1)))
+    is_counted = table.width - 1 == k and len(table.rows) > 2 and table.counts_rows
+    if is_counted and not (table.header or may_be_decimals):
         notes.append("the first column counts the rows, and is left out")
         return replace(table, rows=[Row(line, cells[1:]) for line, cells in table.rows])
     if not (table.header and table.rows):

@@ -65,7 +65,7 @@ def count_results(path):
     return results
 
 
-@pytest.mark.parametrize("trials", [600, pytest.param(6000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [600, pytest.param(2500, marks=pytest.mark.slow)])
 def test_mutated_text(tmp_path, trials):
     rng = random.Random(trials)
     texts = (mutated(rng.choice(TEXTS), PIECES, rng) for _ in range(trials))

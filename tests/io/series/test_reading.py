@@ -222,3 +222,8 @@ def test_a_binary_file_has_its_times_used_and_its_other_variables_named(tmp_path
         "columns left out: table:2",
         "the newest row is first, so the rows were reversed",
     ]
+
+
+def test_a_lone_column_with_thousands_and_decimal_commas(tmp_path):
+    path = write(tmp_path, "y.csv", "Wert\n1.234,5\n2.345,25\n987,5")
+    assert read_series(path).values == [1234.5, 2345.25, 987.5]

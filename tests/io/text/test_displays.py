@@ -154,3 +154,8 @@ def test_a_column_of_multiplicities(read):
 @pytest.mark.parametrize("text", ["x;y\n123 456,5;2", 'x,y\n"1,23,456.5",2'])
 def test_thousands_in_france_and_india(read, text):
     assert read(text, 2) == [[123456.5, 2]]
+
+
+def test_decimal_commas_are_no_count_of_the_rows(read):
+    with pytest.raises(InputError, match="decimal commas"):
+        read("1,5\n2,25\n3,75", 1)
