@@ -1,6 +1,5 @@
 """The problems: one rectangular matrix polynomial, or a system of several."""
 
-import operator
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from functools import cached_property
@@ -13,13 +12,14 @@ from numpy.typing import ArrayLike
 from rmeptk.base.algebra.budget import limited
 from rmeptk.base.arguments import warn_of
 from rmeptk.base.arrays import Array, frozen
-from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
+from rmeptk.base.entries import ExactMatrix, require_entries
+from rmeptk.base.entries.reading import read_terms
 from rmeptk.base.files import located
-from rmeptk.base.limits import MAX_DEGREE, MAX_PARAMETERS, plural
-from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
+from rmeptk.base.limits import plural
+from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.base.names import default_names, listed, own_names, read_names
 from rmeptk.base.orthogonal import in_monomials, read_basis
-from rmeptk.errors import InputError, NormalRankError, TooLargeError
+from rmeptk.errors import InputError, NormalRankError
 
 _EQUATION = "a list of matrices [V0, V1, ..., Vk] or a mapping from exponents to matrices"
 
@@ -35,7 +35,7 @@ class PolynomialMatrix:
         basis: str = "monomial",
     ) -> None:
         with limited():
-            given = _read_terms(coefficients)
+            given = read_terms(coefficients)
         self._terms = in_monomials(given, read_basis(basis))
         rows, n = next(iter(self._terms.values())).rounded.shape
         if rows < n:
@@ -487,41 +487,3 @@ def _read_equation(equation: Any) -> PolynomialMatrix:
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-
-
-def _read_terms(coefficients: Mapping[Any, Any]) -> dict[Exponent, ExactMatrix]:
-    if not isinstance(coefficients, Mapping) or not coefficients:
-        raise InputError(
-            "a problem needs a mapping from exponents to matrices, like {(0, 0): A, (1, 0): B}"
-        )
-    require_entries(sum(map(declared_entries, coefficients.values())), "the problem")
-    terms: dict[Exponent, ExactMatrix] = {}
-    for key, data in coefficients.items():
-        exponent = _read_exponent(key)
-        if exponent in terms:
-            raise InputError(f"the exponent {exponent} is given twice")
-        terms[exponent] = exact_matrix(data, f"the matrix of exponent {exponent}", irrational=True)
-        first = next(iter(terms))
-        if len(exponent) != len(first):
-            raise InputError(f"the exponents {first} and {exponent} differ in length")
-        shapes = [" × ".join(map(str, terms[each].rounded.shape)) for each in (first, exponent)]
-        if shapes[0] != shapes[1]:
-            raise InputError(
-                f"the shapes differ: the matrix of exponent {first} is {shapes[0]}, "
-                f"and that of {exponent} is {shapes[1]}"
-            )
-    return {key: terms[key] for key in sorted(terms, key=monomial_order)}
-
-
-def _read_exponent(key: Any) -> Exponent:
-    try:
-        exponent = tuple(map(operator.index, key if isinstance(key, tuple) else (key,)))
-    except TypeError:
-        exponent = ()
-    if not exponent or min(exponent) < 0:
-        raise InputError(f"the exponent {key!r:.60} must be a tuple of non-negative integers")
-    if len(exponent) > MAX_PARAMETERS:
-        raise TooLargeError(f"{len(exponent):,} parameters; the limit is {MAX_PARAMETERS:,}")
-    if sum(exponent) > MAX_DEGREE:
-        raise TooLargeError(f"the exponent {key!r:.60} is past the degree limit of {MAX_DEGREE:,}")
-    return exponent

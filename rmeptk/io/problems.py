@@ -79,11 +79,7 @@ def load(path: PathLike, *, basis: str | None = None) -> Problem:
     >>> load("x^2 + y^2 = 1; x = 2y")
     RMEP(2 × 1, 2 parameters, degree 2, real)
     """
-    if typed.is_typed_argument(path):
-        return read_source(path, basis).problem
-    file = as_path(path)
-    with reading(file) as notes:
-        return _in_basis(read_problem(file, notes), basis).problem
+    return read_source(path, basis).problem
 
 
 def read_source(source: PathLike, basis: str | None = None) -> ProblemFile:

@@ -7,7 +7,8 @@ from rmeptk.base.algebra.budget import spend
 from rmeptk.base.algebra.functions import IN_DENOMINATOR
 from rmeptk.base.algebra.polynomials import Atom, Kind, Monomial, Polynomial
 from rmeptk.base.entries.irrationals import entry_of
-from rmeptk.base.entries.matrices import Entry, ExactMatrix, require_entries, rounded_entry
+from rmeptk.base.entries.matrices import Entry, ExactMatrix, rounded_entry
+from rmeptk.base.entries.reading import require_entries
 from rmeptk.base.files import located
 from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError

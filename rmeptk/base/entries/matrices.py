@@ -1,28 +1,22 @@
-"""Matrices of exact numbers, and reading them from arrays and lists."""
+"""Matrices of exact numbers, as doubles, as balls and modulo primes."""
 
-import re
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from rmeptk.base.algebra.budget import limited
 from rmeptk.base.arrays import Array, frozen, times_power_of_two
-from rmeptk.base.entries.rationals import OUT_OF_RANGE, ExactNumber, exact_number
-from rmeptk.base.limits import MAX_ENTRIES
-from rmeptk.errors import InconclusiveError, InputError, TooLargeError
+from rmeptk.base.entries.rationals import OUT_OF_RANGE, ExactNumber
+from rmeptk.errors import InconclusiveError, InputError
 
 if TYPE_CHECKING:  # these load FLINT
     from rmeptk.base.algebra.number_fields import NumberField
     from rmeptk.base.entries.irrationals import Irrational
 
 Entry: TypeAlias = "ExactNumber | Irrational"
-
-# Only text with a constant, a function or a power is an expression: 2024-01-05 is no difference.
-_EXPRESSION = re.compile(r"[√π^]|\*\*|(?<![A-Za-z])(?:pi|(?<![0-9.])E|[a-z]{2,4}(?=\())(?!\w)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,20 +64,20 @@ class ExactMatrix:
         rounded, inexact = np.zeros(shape, dtype=complex), {}
         for place, entry in entries.items():
             rounded[place] = double = rounded_entry(entry)
-            if not _is_double(entry, double):
+            if not is_double(entry, double):
                 inexact[place] = entry
-        return cls(_narrowed(rounded), inexact)
+        return cls(narrowed(rounded), inexact)
 
     def columns(self, kept: Array) -> "ExactMatrix":
         """The columns that a mask keeps."""
         places = (np.cumsum(kept) - 1).tolist()
         inexact = {(i, places[j]): z for (i, j), z in self.inexact.items() if kept[j]}
-        return ExactMatrix(_narrowed(self.rounded[:, kept]), inexact)
+        return ExactMatrix(narrowed(self.rounded[:, kept]), inexact)
 
     def transposed(self) -> "ExactMatrix":
         """Without conjugation."""
         inexact = {(j, i): z for (i, j), z in self.inexact.items()}
-        return ExactMatrix(_narrowed(self.rounded.T), inexact)
+        return ExactMatrix(narrowed(self.rounded.T), inexact)
 
     def differs(self) -> Array:
         """Which entries differ from their doubles, by a relative 2⁻⁵³ at most."""
@@ -208,64 +202,11 @@ def _required(field: "NumberField | None", entry: "Irrational") -> "NumberField"
     return field
 
 
-def exact_entry(value: Any) -> Entry:
-    """As `exact_number`, and also an irrational number, as text or from SymPy."""
-    if isinstance(value, str):
-        is_expression = bool(_EXPRESSION.search(value))
-    elif hasattr(value, "real_part"):
-        entry: Entry = value
-        return entry
-    else:
-        is_expression = hasattr(value, "as_real_imag") and not getattr(value, "is_Number", True)
-    if not is_expression:
-        return exact_number(value)
-    from rmeptk.base.entries.irrationals import read_irrational
-
-    return read_irrational(value)
-
-
-def exact_matrix(data: Any, name: str, *, irrational: bool = False) -> ExactMatrix:
-    """Read an array, nested list, sparse or SymPy matrix; `name` stands for it in messages.
-
-    The entries must be rational, unless `irrational`.
-    """
-    if isinstance(data, ExactMatrix):
-        if not irrational and data.irrationals():
-            raise InputError(f"{name} must have rational entries")
-        return data
-    require_entries(declared_entries(data), name)
-    if np.ma.is_masked(data):
-        raise InputError(f"{name} has masked entries")
-    if hasattr(data, "toarray"):
-        data = data.toarray()
-    elif hasattr(data, "to_numpy"):
-        data = data.to_numpy()
-    if isinstance(data, np.ndarray):
-        if data.ndim != 2 or not data.size:
-            raise InputError(f"{name} must be a matrix with entries, but has shape {data.shape}")
-        if _holds_doubles(data):
-            return _from_doubles(data, name)
-    with limited():
-        return _from_rows(_rows(data, name), name, exact_entry if irrational else exact_number)
-
-
 def rounded_entry(entry: Entry) -> complex:
     """The nearest complex double. A part of it is zero only if that of the entry is."""
     if not isinstance(entry, ExactNumber):
         return entry.double
     return complex(_nearest(entry.real), _nearest(entry.imag))
-
-
-def declared_entries(data: Any) -> int:
-    """How many entries `data` has when dense, if it says so; otherwise 0."""
-    shape: Any = getattr(data, "shape", ())
-    return int(shape[0]) * int(shape[1]) if len(shape) == 2 else 0
-
-
-def require_entries(entries: int, name: str) -> None:
-    """Raise `TooLargeError` if that many entries are past `MAX_ENTRIES`."""
-    if entries > MAX_ENTRIES:
-        raise TooLargeError(f"{name} has {entries:,} entries, and the limit is {MAX_ENTRIES:,}")
 
 
 def _residues_of_doubles(values: Array, prime: int) -> Array:
@@ -280,62 +221,15 @@ def _residues_of_doubles(values: Array, prime: int) -> Array:
     return residues
 
 
-def _holds_doubles(array: Array) -> bool:
-    if array.dtype.kind in "iu":
-        return int(array.min()) >= -(2**53) and int(array.max()) <= 2**53
-    return array.dtype.kind in "bfc" and np.can_cast(array.dtype, complex)
-
-
-def _from_doubles(array: Array, name: str) -> ExactMatrix:
-    array = np.asarray(array)
-    if not np.isfinite(array).all():
-        i, j = np.argwhere(~np.isfinite(array))[0]
-        raise InputError(
-            f"{name}, row {i + 1}, column {j + 1}: {array[i, j]} is not finite: "
-            "NaN and infinity are not allowed"
-        )
-    return ExactMatrix(_narrowed(array), {})
-
-
-def _narrowed(array: Array) -> Array:
+def narrowed(array: Array) -> Array:
+    """A read-only copy in doubles, real if it can be."""
     if np.iscomplexobj(array) and array.imag.any():
         return frozen(np.array(array, dtype=complex, order="C"))
     return frozen(np.array(array.real, dtype=float, order="C"))
 
 
-def _rows(data: Any, name: str) -> list[Any]:
-    if hasattr(data, "tolist"):
-        data = data.tolist()
-    if not isinstance(data, list | tuple) or not data:
-        raise InputError(f"{name} must be a matrix, given as a list of rows")
-    for number, row in enumerate(data, 1):
-        is_row = isinstance(row, list | tuple) and not isinstance(row, ExactNumber)
-        if not (is_row or (isinstance(row, np.ndarray) and row.ndim == 1)) or not len(row):
-            raise InputError(f"{name} must be a list of rows, but row {number} is {row!r:.60}")
-        if len(row) != len(data[0]):
-            raise InputError(
-                f"{name}: row {number} has {len(row)} entries, but row 1 has {len(data[0])}"
-            )
-    require_entries(len(data) * len(data[0]), name)
-    return list(data)
-
-
-def _from_rows(rows: list[Any], name: str, read: Callable[[Any], Entry]) -> ExactMatrix:
-    rounded = np.empty((len(rows), len(rows[0])), dtype=complex)
-    inexact = {}
-    for i, row in enumerate(rows):
-        for j, entry in enumerate(row):
-            try:
-                number = read(entry)
-                rounded[i, j] = double = rounded_entry(number)
-            except InputError as error:
-                raise type(error)(f"{name}, row {i + 1}, column {j + 1}: {error}") from None
-            if not _is_double(number, double):
-                inexact[i, j] = number
-    return ExactMatrix(_narrowed(rounded), inexact)
-
-
-def _is_double(entry: Entry, double: complex) -> bool:
+def is_double(entry: Entry, double: complex) -> bool:
+    """Whether the entry is exactly that double."""
     if not isinstance(entry, ExactNumber):
         return False
     return _equals(entry.real, double.real) and _equals(entry.imag, double.imag)

@@ -1,9 +1,11 @@
 """How the expressions of a typed problem are laid out: as matrices, or as equations."""
 
 import re
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from rmeptk.base.algebra.budget import limited
+from rmeptk.base.algebra.functions import CONSTANTS, FUNCTIONS
 from rmeptk.base.algebra.polynomials import Polynomial
 from rmeptk.base.entries.expansion import Expanded, expanded
 from rmeptk.base.names import alphabetical, read_names
@@ -29,7 +31,11 @@ _Row = list[_Cell]
 
 
 def parse_problem(text: object, parameters: object = None) -> Expanded:
-    """The matrices that `text` spells. Equations are one matrix, of one column."""
+    """The matrices that `text` spells. Equations are one matrix, of one column.
+
+    The name xy is the product of the unknowns x and y where it cannot be a third one: if it is
+    not among the declared parameters, or if there would be too few rows.
+    """
     if not isinstance(text, str):
         raise InputError(f"expected a problem as text, not {type(text).__name__}")
     with limited(len(text)):
@@ -37,12 +43,34 @@ def parse_problem(text: object, parameters: object = None) -> Expanded:
         declared = _declared(tokens)
         if parameters is not None:
             declared = read_names(parameters)
-        reader = Expressions(tokens, declared)
-        matrices = [[[cell.value for cell in row] for row in each] for each in _matrices(reader)]
+        start = tokens.place
+        if declared:
+            tokens.spell_out(_products({each.text for each in tokens.all} - {*declared}, declared))
+        matrices = _values(reader := Expressions(tokens, declared))
+        conditions = sum(abs(len(rows) - len(rows[0])) + 1 for rows in matrices)
+        products = set() if declared else _products(reader.unknowns, reader.unknowns)
+        if len(reader.unknowns) > conditions >= len(reader.unknowns) - len(products):
+            tokens.place = start
+            tokens.spell_out(products)
+            matrices = _values(reader := Expressions(tokens))
         if not reader.unknowns:
             raise InputError("the problem has no unknown, such as x; I, E and pi are constants")
         names = declared or alphabetical(reader.unknowns)
         return expanded(matrices, {name: reader.unknowns[name] for name in names})
+
+
+def _values(reader: Expressions) -> list[list[list[Polynomial]]]:
+    return [[[cell.value for cell in row] for row in each] for each in _matrices(reader)]
+
+
+def _products(names: Iterable[str], unknowns: Collection[str]) -> set[str]:
+    """The names such as xy, whose letters are different unknowns."""
+    letters = {name for name in unknowns if len(name) == 1}
+    return {
+        name
+        for name in names
+        if 1 < len(name) == len(letters.intersection(name)) and name not in (*CONSTANTS, *FUNCTIONS)
+    }
 
 
 def _declared(tokens: Tokens) -> tuple[str, ...] | None:

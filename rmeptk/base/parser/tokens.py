@@ -1,7 +1,7 @@
 """The tokens of typed text, and errors that show their place."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -72,6 +72,14 @@ class Tokens:
             self.place += 1
         return self.place > before
 
+    def spell_out(self, names: Collection[str]) -> None:
+        """From here on, make each letter of these names a token."""
+        self.all[self.place :] = [
+            piece
+            for token in self.all[self.place :]
+            for piece in (_letters(token) if token.kind == "name" and token.text in names else [token])
+        ]
+
     def error(self, token: Token, message: str, kind: type[InputError] = InputError) -> InputError:
         """An error that names the token's line and column, and quotes the text from there."""
         lines = re.split(r"\r\n?|\n", self.text[: token.start])
@@ -130,6 +138,13 @@ class Tokens:
                 raise self.error(token, f"this '{token.kind}' closes no bracket")
             if (wanted := CLOSING[opened.pop().kind]) != token.kind:
                 raise self.error(token, f"expected '{wanted}'")
+
+
+def _letters(name: Token) -> list[Token]:
+    return [
+        Token("name", letter, name.start + offset, name.spaced and not offset)
+        for offset, letter in enumerate(name.text)
+    ]
 
 
 def is_name(text: str) -> bool:

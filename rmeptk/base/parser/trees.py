@@ -15,8 +15,8 @@ from rmeptk.base.algebra.polynomials import ONE, Atom, Polynomial, constant, ter
 from rmeptk.base.conversion import read_symbols
 from rmeptk.base.entries.expansion import Expanded, expanded, place_text
 from rmeptk.base.entries.irrationals import value_of
-from rmeptk.base.entries.matrices import exact_entry
 from rmeptk.base.entries.rationals import exact_number
+from rmeptk.base.entries.reading import exact_entry
 from rmeptk.base.files import located
 from rmeptk.base.names import alphabetical, default_names, read_names
 from rmeptk.errors import InputError, TooLargeError

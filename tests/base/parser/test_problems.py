@@ -91,6 +91,15 @@ def test_the_order_of_parameters():
     assert MATRIX.parameters == ("lambda1", "lambda2")
 
 
+def test_letters_are_a_product_only_where_they_cannot_be_an_unknown():
+    expected = RMEP.parse("x^2 - y - sqrt(2); x^2 + x*y - y^2")
+    assert RMEP.parse("x² − y − √2 = x² + xy − y² = 0") == expected
+    assert RMEP.parse("[2xy^2 -yx; x 1; y 2]") == RMEP.parse("[2*x*y^2, -x*y; x, 1; y, 2]")
+    assert RMEP.parse("xy - 1; x; y").parameters == ("x", "xy", "y")
+    assert RMEP.parse("xy - 1; x; y", "x, y") == RMEP.parse("x*y - 1; x; y")
+    assert RMEP.parse("p - pi; i", "p, i") == RMEP.parse("x - pi; y")
+
+
 def test_systems():
     system = System.parse("[a + b - 3]\n[a - 1, 0; 0, a - 2]")
     line, pencil = [[[-3]], [[1]], [[1]]], [[[-1, 0], [0, -2]], [[1, 0], [0, 1]], [[0, 0], [0, 0]]]
@@ -121,7 +130,7 @@ def test_systems():
         ("x + 1e999", "range of doubles"),
         ("1 + I = pi", "no unknown"),
         ("sunspots\n5\n11", "line 2.*no equation"),
-        ("xy - 1; x - y", r"3 unknowns \(x, xy, y\) need at least 3 equations"),
+        ("xz - 1; x - y", r"3 unknowns \(x, xz, y\) need at least 3 equations"),
         ("[x, 1; 1, y], [x, y; 1, 2]", "System.parse"),
         ("__import__('os').getcwd()", "no meaning"),
         ("x + \x1b[2J", r"\\x1b"),
