@@ -254,8 +254,7 @@ class Enclosure:
                     self.point, self.scales = point, list(own_scales(problem, pair))
             if self.scales or (pair and not self.box.overlaps(column(point))):
                 break
-        kind = "real, simple" if self.real else "simple"
-        require(self.point, f"{self.name} fails the test that it holds a {kind} eigenvalue", FALSE)
+        require(self.point, f"{self.name} fails the test for its simple eigenvalue", FALSE)
 
 
 def count_bound(problem: Problem, weights: Any) -> int:
@@ -334,7 +333,7 @@ def findings(document: Any) -> Findings:
     head = list(map(document.get, ("format", "version"))) if isinstance(document, dict) else None
     require(head == ["rmeptk-certificate", "1"], "this is no rmeptk-certificate of version 1")
     keys = "problem scaling enclosures completeness claims format version"
-    given, scaling, entries, completeness, claims = fields(document, keys)[:5]
+    given, scaling, entries, completeness, claims = fields(document, keys, "regular_part_of")[:5]
     problem = Problem(given, scaling)
     listed = [Enclosure(problem, entry, place) for place, entry in enumerate(items(entries), 1)]
     total = sum(each.multiplicity for each in listed)
@@ -350,6 +349,8 @@ def findings(document: Any) -> Findings:
         require(is_apart, f"{a.name} and {b.name} are not disjoint", FALSE)
     shapes = " and ".join(f"{len(rows)} x {len(columns)}" for rows, columns in problem.blocks)
     yield True, f"disjoint enclosures: {len(listed)} (M is {shapes}, k = {problem.k})"
+    if "regular_part_of" in document:
+        yield False, "that M is the regular part of the singular problem that was given"
     proved = [each for each in listed if each.vector is not None]
     for place, each in enumerate(proved):
         each.prove(problem, proved[place - 1])
@@ -382,8 +383,7 @@ def judged(problem: Problem, claims: Any, proved: Any, is_complete: bool, total:
             faults += [f"{e.name} has no claim" for i, e in enumerate(proved) if i not in possible]
         require(not faults, "; ".join(faults[:6]) + ("; ..." if faults[6:] else ""), FALSE)
     is_right = right == len(points) and (partial or (is_complete and right == total))
-    is_wrong = not partial and len(points) != total
-    is_false = {"verified": is_wrong, "refuted": is_right}.get(verdict)
+    is_false = {"verified": not partial and len(points) != total, "refuted": is_right}.get(verdict)
     require(not is_false, f"the claims are not {verdict}, as the file says they are", FALSE)
     if not right == len(points) == total:
         yield False, f"a claim for each enclosure and no more (the file says: {verdict})"

@@ -128,6 +128,10 @@ def verify(
             return _blank_report(problem, given, tol, atol, str(error))
         state = State.start(subject.balanced, options)
         report = _report(state, given, Tolerance.of(subject.balanced.scaling, tol, atol), complete)
+        if subject.given and report.certificate:
+            report = replace(
+                report, certificate=replace(report.certificate, regular_part_of=problem)
+            )
         return replace(report, reason=" ".join([report.reason, *subject.notes]))
 
     with progress.time_budget(time_budget), using(workers, executor):

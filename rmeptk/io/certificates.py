@@ -18,6 +18,7 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs, Dyadic, log2
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.precise import Start, enclose_one
+from rmeptk.problem import Problem
 from rmeptk.results import Report
 
 FORMAT = "rmeptk-certificate"
@@ -73,7 +74,7 @@ def write_certificate(report: Report) -> bytes:
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "problem": json.loads(write_problem(certificate.problem), parse_float=str, parse_int=_int),
+        "problem": _problem(certificate.problem),
         "scaling": {
             key: getattr(scaling, key).tolist() for key in ("rows", "columns", "parameters")
         },
@@ -81,7 +82,13 @@ def write_certificate(report: Report) -> bytes:
         "completeness": _completeness(certificate, enclosures),
         "claims": _claims(certificate, str(report.verdict)),
     }
+    if certificate.regular_part_of is not None:
+        document["regular_part_of"] = _problem(certificate.regular_part_of)
     return f"{_laid_out(document, '')}\n".encode()
+
+
+def _problem(problem: Problem) -> Any:
+    return json.loads(write_problem(problem), parse_float=str, parse_int=_int)
 
 
 def _enclosure(

@@ -43,6 +43,8 @@ class Certificate(Summarized):
         What stopped the work, if anything did.
     claims, tolerance, partial
         In the certificate of a report: what was judged, by what, and whether as a part of all.
+    regular_part_of : RMEP or None
+        The singular problem that was given, if `problem` is only its regular part.
     """
 
     balls: BallProblem
@@ -56,6 +58,7 @@ class Certificate(Summarized):
     claims: "Claims | None" = None
     tolerance: "Tolerance | None" = None
     partial: bool = False
+    regular_part_of: Problem | None = None
 
     @classmethod
     def empty(cls, problem: Problem, scaling: Scaling) -> "Certificate":

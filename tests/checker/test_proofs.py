@@ -1,5 +1,6 @@
 """What `verify` proves, the checker proves again; and it says what it cannot."""
 
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 import rmeptk
 from rmeptk import RMEP, System, models
+from rmeptk.io.json_format import read_problem
 from rmeptk.testing import Kind, planted_rmeps, rmeps, tamperings
 from tests.checker.rechecking import certified, recheck, with_claims
 from tests.problems import (
@@ -205,6 +207,16 @@ def test_what_ball_arithmetic_cannot_prove_is_named(problem, simple, open_part):
     assert f"confirmed: enclosures that hold a simple eigenvalue: {simple} " in text
     assert f"not rechecked: {open_part}" in text
     assert "Proved" not in text
+
+
+def test_the_reduction_of_a_singular_problem_is_not_taken_on_trust():
+    singular = RMEP.parse("[x - 2, x - 2; 2*x - 4, 2*x - 4]")
+    document = certified(singular, [[2]], singular=True)
+    assert read_problem(json.dumps(document["regular_part_of"])) == singular
+    status, text = recheck(document)
+    assert status == 3
+    assert "not rechecked: that M is the regular part" in text
+    assert recheck(certified(with_roots(1, 2), singular=True)).status == 0
 
 
 def test_the_precision_of_the_caller_is_neither_used_nor_changed():
