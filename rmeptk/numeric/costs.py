@@ -32,4 +32,4 @@ def homotopy_seconds(polynomial: MatrixPolynomial) -> float:
     from rmeptk.numeric.homotopy.effort import effort
     from rmeptk.numeric.homotopy.paths import fewest_paths
 
-    return effort(polynomial, fewest_paths(polynomial).count).seconds / 3.7
+    return effort(polynomial, fewest_paths(polynomial)).seconds

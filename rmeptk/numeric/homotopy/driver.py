@@ -108,7 +108,7 @@ class _Run:
 
     def __init__(self, system: System, polynomial: MatrixPolynomial, saved: Checkpoint | None):
         count = system.paths.count
-        plan = effort(polynomial, count)
+        plan = effort(polynomial, system.paths)
         self._system, self._saved, self._batch = system, saved, plan.batch
         self._first_batch = first_batch_size(polynomial)
         self.route = usable(plan.route)

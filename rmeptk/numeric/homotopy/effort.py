@@ -1,7 +1,7 @@
 """How long paths take, and what follows from it: the route and the size of a batch.
 
-Times are in seconds of the core on which they were fitted; see `rmeptk.numeric.costs`. They
-depend on the problem's shape alone, so every run makes the same choices.
+Times are in the nominal seconds of `rmeptk.numeric.costs`. They depend on the problem's shape
+alone, so every run makes the same choices.
 """
 
 from dataclasses import dataclass
@@ -9,42 +9,49 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from rmeptk.numeric.homotopy.paths import Paths
 from rmeptk.numeric.homotopy.routes import Route
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
+# The cost of the calls of one run, however few its paths.
+_LEAST_SECONDS = 0.02
 # Importing Numba and loading the compiled kernel.
-_LOADING_SECONDS = 1.5
-# Less work than this would not win back the kernel's first compilation.
-_WORTH_COMPILING = 5.0
-_WORTH_SINGLE = 5000
+_LOADING_SECONDS = 0.6
+# Less work than this would seldom win back the compilation of one more kernel.
+_WORTH_COMPILING = 1.5
+# Larger matrices leave the cache, where LAPACK does better and can be interrupted sooner.
+_LARGEST_COMPILED = 160
+_SINGLE_PRECISION = 0.68
+# With several groups of columns, the zeros of the start system are found by tracking too.
+_SEVERAL_GROUPS = 2.5
 # A batch is long enough to hide the cost of a call, and short enough to share out evenly.
-_BATCH_SECONDS = 4
-_FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH = 32, 2048
+_BATCH_SECONDS, _SHARES, _WORTH_SHARING = 1.2, 16, 1024
+_FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH = 32, 4096
+# Counts beyond this would overflow a float, and are refused anyway.
+_COUNTLESS = 10**100
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Whether to use the compiled kernel, the paths in a batch, and the time of them all."""
+    """The best route to take, the paths in a batch, and the time of them all."""
 
     route: Route
     batch: int
     seconds: float
 
 
-def effort(polynomial: MatrixPolynomial, paths: int) -> Effort:
-    """The plan for that many paths of this problem."""
-    size = polynomial.n + polynomial.k + 1
-    entries = int(polynomial.stack.any(axis=2).sum()) * polynomial.n
-    solves = 33 * size**0.5
-    plain = solves * (9e-6 + 1e-7 * size**2 + 1e-9 * polynomial.stack.size)
-    fast = solves * (3.5e-6 + 6.5e-10 * size**3 + 1e-9 * entries)
-    compiled = fast < plain and paths * plain > _WORTH_COMPILING and find_spec("numba") is not None
+def effort(polynomial: MatrixPolynomial, paths: Paths) -> Effort:
+    """The plan for the paths of this problem, some of which are followed twice."""
+    size, count = polynomial.n + polynomial.k + 1, min(paths.count, _COUNTLESS)
+    legs = _SEVERAL_GROUPS if paths.groups.any() else 1
+    plain = legs * (2.5e-4 + 3.5e-6 * size**2 + 1.5e-8 * size**3 + 2e-8 * polynomial.stack.size)
+    fast = legs * (6e-5 + 1.4e-8 * size**3 + 3e-8 * int(np.count_nonzero(polynomial.stack)))
     # The batches are the same with and without Numba, so either can resume the other's run.
-    batch = int(np.clip(_BATCH_SECONDS / fast, _FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH))
-    if not compiled:
-        return Effort(Route.NUMPY, batch, paths * plain)
-    return Effort(
-        Route.SINGLE if paths > _WORTH_SINGLE else Route.COMPILED,
-        batch,
-        _LOADING_SECONDS + paths * fast,
-    )
+    batch = min(_BATCH_SECONDS / fast, max(count / _SHARES, _WORTH_SHARING))
+    batch = int(np.clip(batch, _FEWEST_IN_A_BATCH, _MOST_IN_A_BATCH))
+    is_worth = count * plain > _WORTH_COMPILING and fast < plain and size <= _LARGEST_COMPILED
+    if not is_worth or find_spec("numba") is None:
+        return Effort(Route.NUMPY, batch, _LEAST_SECONDS + count * plain)
+    if count * fast * (1 - _SINGLE_PRECISION) < _LOADING_SECONDS:
+        return Effort(Route.COMPILED, batch, _LOADING_SECONDS + count * fast)
+    return Effort(Route.SINGLE, batch, _LOADING_SECONDS + count * fast * _SINGLE_PRECISION)
