@@ -7,7 +7,8 @@ import numpy as np
 
 from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import format_count, require_memory
-from rmeptk.base.neighbours import groups, overlapping, sizes
+from rmeptk.base.neighbours import groups, overlapping, pairs_within, sizes
+from rmeptk.base.progress import seconds_left, time_budget
 from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.checkpoint import Checkpoint, first_batch_size
@@ -27,6 +28,11 @@ from rmeptk.results import plural
 _MOST_CARE = 3
 # Copies of each end point that are alive at once, here and while it is refined.
 _COPIES = 10
+# Ends are refined and enclosed even past a time budget, in this part of the time in which the
+# kernel found them. That may overrun the budget by this factor and these seconds.
+_AFTERWARDS, _OVERRUN, _GRACE = 0.4, 1.1, 0.5
+# An end with a larger error may be one of a cluster, and is refined by itself.
+_CLEARLY_PAIRED = 1e-9
 _SHORTFALLS = {
     End.LOST: "could not be followed to the end; another seed gives other paths",
     End.UNFINISHED: "had not been followed when the time budget ran out",
@@ -54,7 +60,8 @@ def homotopy(
     saved = None if checkpoint is None else Checkpoint(checkpoint, balanced.problem, system)
     run = _Run(system, polynomial, saved)
     try:
-        run.track_all()
+        with time_budget(_seconds_for_tracking(run.route)):
+            run.track_all()
     except OutOfTimeError:
         if not len(run.finite):
             raise
@@ -82,6 +89,8 @@ def homotopy(
         warnings += saved.notes
     origins = run.finite
     points, vectors = _eigenpairs(system, run.records, origins)
+    if polynomial.is_real:
+        _pair_conjugates(points, vectors, run.ends[origins] == End.SIMPLE, _errors(system, run.records, origins, points))
     return Outcome(
         points,
         details,
@@ -98,6 +107,13 @@ def homotopy(
 def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:
     """The memory that solving by that many paths needs."""
     return _COPIES * 16 * (polynomial.n + polynomial.k + 5) * paths
+
+
+def _seconds_for_tracking(route: Route) -> float | None:
+    left = seconds_left()
+    if route is Route.NUMPY or not 0 < left < np.inf:
+        return None
+    return (_OVERRUN * left + _GRACE) / (1 + _AFTERWARDS)
 
 
 class _Run:
@@ -202,8 +218,24 @@ def _eigenpairs(system: System, records: Array, numbers: Array) -> tuple[Array, 
         points[part], vectors[part] = system.eigenpairs(records["point"][numbers[part]])
     singular = np.flatnonzero(records["end"][numbers] == End.SINGULAR)
     singular = singular[np.argsort(records["error"][numbers[singular]], kind="stable")]
-    ends = records[numbers[singular]]
-    errors = ends["error"] / np.abs(ends["point"][:, system.n]) * sizes(points[singular])
+    errors = _errors(system, records, numbers[singular], points[singular])
     labels = groups(len(singular), *overlapping(points[singular], MARGIN * errors))
     points[singular] = points[singular[np.unique(labels, return_index=True)[1][labels]]]
     return points, vectors
+
+
+def _errors(system: System, records: Array, numbers: Array, points: Array) -> Array:
+    """Estimates of the errors of `points`, which are the λ of these paths."""
+    errors: Array = records["error"][numbers] / np.abs(records["point"][numbers, system.n])
+    return errors * sizes(points)
+
+
+def _pair_conjugates(points: Array, vectors: Array, simple: Array, errors: Array) -> None:
+    """Make simple ends that are conjugate to within error exactly so; a pair is refined as one."""
+    rows = np.flatnonzero(simple & (errors < _CLEARLY_PAIRED))
+    some = points[rows]
+    first, second = pairs_within(some.conj(), MARGIN * errors[rows], some)
+    is_alone = np.bincount(first, minlength=len(rows)) == 1
+    paired = (first < second) & is_alone[first] & is_alone[second]
+    kept, replaced = rows[first[paired]], rows[second[paired]]
+    points[replaced], vectors[replaced] = points[kept].conj(), vectors[kept].conj()
