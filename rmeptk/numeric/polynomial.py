@@ -90,8 +90,11 @@ class MatrixPolynomial:
 
     def derivatives(self, points: Array, vectors: Array) -> Array:
         """The columns ∂M/∂λⱼ·x, of shape (N, rows, k)."""
-        values = _monomial_values(points, self._lowered).reshape(len(points), self.k, -1)
-        result: Array = (values * self.exponents.T) @ self._images(vectors)
+        terms, variables, factors = self._lowered
+        slopes = _monomial_values(points, factors) * self.exponents[terms, variables]
+        values = np.zeros((len(points), self.k, len(self.stack)), dtype=slopes.dtype)
+        values[:, variables, terms] = slopes
+        result: Array = values @ self._images(vectors)
         return result.transpose(0, 2, 1)
 
     def row_sizes(self, points: Array) -> Array:
@@ -149,9 +152,12 @@ class MatrixPolynomial:
         return _factors(self.exponents)
 
     @cached_property
-    def _lowered(self) -> Array:
-        lowered: Array = np.maximum(self.exponents - np.eye(self.k, dtype=int)[:, None, :], 0)
-        return _factors(lowered.reshape(-1, self.k))
+    def _lowered(self) -> tuple[Array, Array, Array]:
+        """Each monomial with each of its variables, and the factors of their quotient."""
+        terms, variables = np.nonzero(self.exponents)
+        lowered = self.exponents[terms]
+        lowered[np.arange(len(terms)), variables] -= 1
+        return terms, variables, _factors(lowered)
 
     @cached_property
     def _norms(self) -> Array:
@@ -177,13 +183,15 @@ def _factors(exponents: Array) -> Array:
     """Row r: where the r-th factor λⱼᵉ of each monomial stands in 1, λ₁, …, λₖ, λ₁², …"""
     k = exponents.shape[1]
     places = np.where(exponents, (exponents - 1) * k + np.arange(1, k + 1), 0)
-    most = max(1, int(np.count_nonzero(places, axis=1).max()))
+    most = max(1, int(np.count_nonzero(places, axis=1).max(initial=0)))
     return np.sort(places, axis=1)[:, : -most - 1 : -1].T.copy()
 
 
 def _monomial_values(points: Array, factors: Array) -> Array:
     count, k = points.shape
-    table = np.empty((count, 1 + k * (1 + max(0, int(factors[0].max()) - 1) // k)), points.dtype)
+    table = np.empty(
+        (count, 1 + k * (1 + max(0, int(factors[0].max(initial=0)) - 1) // k)), points.dtype
+    )
     table[:, 0], table[:, 1 : k + 1] = 1, points
     for start in range(k + 1, table.shape[1], k):
         np.multiply(table[:, start - k : start], points, out=table[:, start : start + k])

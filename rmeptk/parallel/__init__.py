@@ -12,14 +12,14 @@ of machine the results are the same, bit for bit, for any number of workers.
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
 from numbers import Integral
 from typing import TypeVar
 
-from rmeptk.base.progress import stage
-from rmeptk.errors import InputError
+from rmeptk.base.progress import check_time, stage
+from rmeptk.errors import InputError, OutOfTimeError
 from rmeptk.parallel.cluster import connect
 from rmeptk.parallel.executors import Remote, on_executor
 from rmeptk.parallel.jobs import Job, one_blas_thread
@@ -110,7 +110,9 @@ def run_batches(
     with stage(label, len(jobs)) as advance, one_blas_thread, closing(arrivals):
         for index, result in arrivals:
             finished(index, result)
-            advance(1)
+            with suppress(OutOfTimeError):  # the results that have arrived are passed on first
+                advance(1)
+        check_time(label)
 
 
 def _run(function: Callable[[S, T], R], shared: S, task: T) -> R:

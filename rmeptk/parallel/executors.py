@@ -64,14 +64,15 @@ def on_executor(remote: Remote, jobs: Sequence[Job], label: str) -> Results:
     losses: Counter[int] = Counter()
     try:
         while waiting or running:
-            check_time(label)
-            if ended.empty() and remote.is_down(label):
+            if is_idle := ended.empty():
+                check_time(label)
+            if is_idle and remote.is_down(label):
                 if not waiting:
                     last, index = running.popitem()
                     last.cancel()
                     waiting.append(index)
                 yield waiting[0], jobs[waiting.popleft()]()
-            elif ended.empty() and waiting:
+            elif is_idle and waiting:
                 if (future := remote.submit(jobs[waiting[0]])) is not None:
                     running[future] = waiting.popleft()
                     future.add_done_callback(ended.put)

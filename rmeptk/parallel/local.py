@@ -37,8 +37,9 @@ def on_this_machine(helpers: Sequence["Helper"], jobs: Sequence[Job], label: str
             helper.join_in(work)
         remaining = len(jobs)
         while remaining:
-            check_time(label)
-            if work.results.empty() and (index := work.take()) is not None:
+            if is_idle := work.results.empty():
+                check_time(label)
+            if is_idle and (index := work.take()) is not None:
                 result = jobs[index]()
             else:
                 try:

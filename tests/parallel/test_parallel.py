@@ -14,7 +14,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from rmeptk import InconclusiveError, InputError, OutOfTimeError, RMEPWarning
-from rmeptk.base.progress import showing, time_budget
+from rmeptk.base.progress import seconds_left, showing, time_budget
 from rmeptk.parallel import connect, local, map_batches, using
 from tests.parallel.batch_functions import meet, power, product, wait_for
 
@@ -191,6 +191,23 @@ def test_the_time_budget_cancels_waiting_batches():
     assert [future.cancelled() for future in futures] == [True] * 5
     with time_budget(0.01), pytest.raises(OutOfTimeError):
         map_batches(lambda _, seconds: time.sleep(seconds), None, [0.02, 100], "napping")
+
+
+def test_results_that_have_arrived_outlast_the_time_budget():
+    futures, seen = [], {}
+
+    class AllAtOnce(Executor):
+        def submit(self, function, /, *arguments):
+            futures.append((Future(), function(*arguments)))
+            if len(futures) == len(SQUARES):
+                time.sleep(max(0, seconds_left()) + 0.01)
+                for future, result in futures[:3]:
+                    future.set_result(result)
+            return futures[-1][0]
+
+    with using(executor=AllAtOnce()), time_budget(0.5), pytest.raises(OutOfTimeError):
+        squares(finished=seen.__setitem__)
+    assert seen == dict(enumerate(SQUARES[:3]))
 
 
 @pytest.mark.parametrize("workers", [0, -2, 1.5, "2", None, True])

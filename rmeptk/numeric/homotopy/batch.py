@@ -9,7 +9,7 @@ import numpy as np
 from rmeptk.base.arrays import Array, batches
 from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.homotopy.endgame import BEGINNING, end_game
-from rmeptk.numeric.homotopy.ends import End, blank_records, lost_records, simple_ends
+from rmeptk.numeric.homotopy.ends import End, blank_records, simple_ends
 from rmeptk.numeric.homotopy.jumps import marks
 from rmeptk.numeric.homotopy.routes import Route, solver, usable
 from rmeptk.numeric.homotopy.start import start_points
@@ -61,7 +61,7 @@ def _ends(tracker: Tracker, rough: Tracker, numbers: Array) -> Iterator[tuple[Ar
     rows = np.flatnonzero(begun)
     points, left = rough.travel(points[rows], 1, BEGINNING)
     lost = left > 0
-    yield rows[lost], lost_records(system, points[lost], BEGINNING + left[lost] * (1 - BEGINNING))
+    yield rows[lost], blank_records(system, int(lost.sum()))
     rows, points = rows[~lost], points[~lost]
 
     if tracker.care < _CAREFUL_END:

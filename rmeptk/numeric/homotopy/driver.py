@@ -10,12 +10,12 @@ from rmeptk.base.limits import format_count, require_memory
 from rmeptk.base.neighbours import groups, overlapping, pairs_within, sizes
 from rmeptk.base.progress import seconds_left, time_budget
 from rmeptk.errors import OutOfTimeError
+from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.checkpoint import Checkpoint, first_batch_size
 from rmeptk.numeric.homotopy.effort import effort
 from rmeptk.numeric.homotopy.ends import MARGIN, End, record_type
 from rmeptk.numeric.homotopy.jumps import meetings
-from rmeptk.numeric.homotopy.outcome import Outcome
 from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.numeric.homotopy.routes import Route, usable
 from rmeptk.numeric.homotopy.system import TRACKING, System, build_system
@@ -41,8 +41,8 @@ _SHORTFALLS = {
 
 def homotopy(
     balanced: Balanced, rng: np.random.Generator, checkpoint: str | os.PathLike[str] | None = None
-) -> Outcome:
-    """Candidates from the ends of the paths of a random homotopy, and what became of each path.
+) -> Candidates:
+    """Candidates from the ends of the paths of a random homotopy.
 
     The details count the `paths`, and those that end at a `simple` eigenvalue, at a `singular`
     point (mostly a multiple eigenvalue) or `at_infinity`, were `lost`, or were `unfinished` when
@@ -87,21 +87,16 @@ def homotopy(
     ]
     if saved is not None:
         warnings += saved.notes
-    origins = run.finite
-    points, vectors = _eigenpairs(system, run.records, origins)
+    finite = run.finite
+    points, vectors = _eigenpairs(system, run.records, finite)
     if polynomial.is_real:
-        _pair_conjugates(points, vectors, run.ends[origins] == End.SIMPLE, _errors(system, run.records, origins, points))
-    return Outcome(
-        points,
-        details,
-        vectors,
-        tuple(warnings),
-        system=system,
-        origins=origins,
-        ends=run.ends,
-        records=run.records,
-        route=run.route,
-    )
+        _pair_conjugates(
+            points,
+            vectors,
+            run.ends[finite] == End.SIMPLE,
+            _errors(system, run.records, finite, points),
+        )
+    return Candidates(points, details, vectors, tuple(warnings))
 
 
 def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:

@@ -16,7 +16,6 @@ from rmeptk.numeric.homotopy.ends import (
     MOST_NOISE,
     End,
     blank_records,
-    lost_records,
     simple_ends,
 )
 from rmeptk.numeric.homotopy.system import System, lengths
@@ -60,13 +59,6 @@ class _Descent:
     def __getitem__(self, rows: Array) -> "_Descent":
         return _Descent(self.points[:, rows], self.noise[:, rows])
 
-    def deepest(self, most_noise: float) -> tuple[Array, Array]:
-        """The last point of each path before its noise grew that large, and its s, or inf."""
-        quiet = np.linalg.norm(self.noise, axis=2) < most_noise
-        depths = np.logical_and.accumulate(quiet, axis=0).sum(axis=0)
-        points = self.points[depths - 1, np.arange(len(depths))]
-        return points, np.where(depths > 0, _RADII[depths - 1], np.inf)
-
 
 def end_game(tracker: Tracker, points: Array) -> Iterator[tuple[Array, Array]]:
     """Rows of `points`, which are at s = `BEGINNING`, and their records, as they are found."""
@@ -77,7 +69,7 @@ def end_game(tracker: Tracker, points: Array) -> Iterator[tuple[Array, Array]]:
         yield rows, records
     rows = np.flatnonzero(unsettled)
     descent = descent[rows]
-    records = lost_records(system, *descent.deepest(MOST_NOISE))
+    records = blank_records(system, len(rows))
     diverges = _diverges(system, descent)
     records["end"][diverges] = End.SINGULAR_AT_INFINITY
     yield rows[diverges], records[diverges]
@@ -90,17 +82,7 @@ def end_game(tracker: Tracker, points: Array) -> Iterator[tuple[Array, Array]]:
     yield rows, records
 
 
-def deepest_points(tracker: Tracker, points: Array, noise: float) -> tuple[Array, Array]:
-    """From s = `BEGINNING`, each path's last point with less noise, and its s; inf if none."""
-    descent = _Descent.empty(points)
-    for _ in _descend(tracker, points, descent, noise):
-        pass
-    return descent.deepest(noise)
-
-
-def _descend(
-    tracker: Tracker, points: Array, descent: _Descent, most_noise: float = MOST_NOISE
-) -> Iterator[tuple[Array, Array]]:
+def _descend(tracker: Tracker, points: Array, descent: _Descent) -> Iterator[tuple[Array, Array]]:
     """Fill `descent` level by level, and yield the rows and records of the simple ends."""
     system = tracker.system
     active: Array = np.arange(len(points))
@@ -108,7 +90,7 @@ def _descend(
         points, correction = tracker.polish(points, s, 2)
         noise = np.abs(tracker.sensitivities(points, s)[:2]).max(axis=0) + np.abs(correction)
         error = lengths(noise) + EPS
-        going = error < most_noise
+        going = error < MOST_NOISE
         descent.points[level, active[going]] = points[going]
         descent.noise[level, active[going]] = noise[going]
         if level:

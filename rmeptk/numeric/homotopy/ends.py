@@ -34,9 +34,9 @@ class End(IntEnum):
 def record_type(system: System) -> np.dtype[Any]:
     """What is kept of a path, as a structured type.
 
-    Its fields are the `End`; the end point with an estimate of its error, or for a lost path its
-    last point and the s of that; and, for a path that needed the end game, the `jumps.marks` of
-    the point at which that began, with their error. What is unknown has an infinite error.
+    Its fields are the `End`; the end point with an estimate of its error; and, for a path that
+    needed the end game, the `jumps.marks` of the point at which that began, with their error.
+    What is unknown has an infinite error.
     """
     size = system.n + system.target.k
     fields = [("point", "<c16", size), ("error", "<f8"), ("mark", "<c16", 2), ("blur", "<f8")]
@@ -44,16 +44,9 @@ def record_type(system: System) -> np.dtype[Any]:
 
 
 def blank_records(system: System, count: int) -> Array:
-    """The records of lost paths of which nothing is known."""
+    """The records of lost paths."""
     records = np.zeros(count, dtype=record_type(system))
     records["error"] = records["blur"] = np.inf
-    return records
-
-
-def lost_records(system: System, points: Array, s: Array) -> Array:
-    """The records of paths that were last seen at these points."""
-    records = blank_records(system, len(points))
-    records["point"], records["error"] = system.normalized(points), s
     return records
 
 

@@ -8,10 +8,12 @@ import pytest
 
 import rmeptk
 from rmeptk import RMEP, OutOfTimeError, RMEPWarning, TooLargeError
+from rmeptk.base import progress
 from rmeptk.drivers.routes import prefers_homotopy
 from rmeptk.numeric.homotopy import driver, homotopy
 from rmeptk.numeric.homotopy.batch import follow
 from rmeptk.numeric.homotopy.ends import End
+from rmeptk.numeric.homotopy.routes import Route
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.parallel import using
 from rmeptk.testing import Kind, check_solver, rmeps
@@ -208,6 +210,26 @@ def test_finished_batches_outlast_the_time_budget(monkeypatch, small_batches, fi
     else:
         with pytest.raises(OutOfTimeError):
             solve(QUADRATIC)
+
+
+def test_ends_found_within_a_batch_outlast_the_time_budget(monkeypatch):
+    def run_out(*_):
+        progress._deadline.set(0)
+        progress.check_time("tracking paths")
+
+    # Three paths end at the triple eigenvalue, and need the end game. The fourth does not.
+    problem = equations({(4,): 1, (3,): -5, (2,): 6, (1,): 4, (0,): -8})
+    monkeypatch.setattr("rmeptk.numeric.homotopy.batch.end_game", run_out)
+    with pytest.warns(RMEPWarning):
+        spectrum = solve(problem, time_budget=100)
+    assert outcomes(spectrum) == {"simple": 1, "unfinished": 3}
+    assert distance(spectrum.eigenvalues, [[-1]]) < 1e-12
+
+
+def test_tracking_leaves_time_to_enclose_the_ends():
+    with progress.time_budget(100):
+        assert 70 < driver._seconds_for_tracking(Route.SINGLE) < 85
+        assert driver._seconds_for_tracking(Route.NUMPY) is None
 
 
 def test_too_many_paths_are_refused():
