@@ -98,7 +98,8 @@ def reduce_h2(
         evidence, doubts = _evidence(selection)
         if not selection.models:
             kind = OutOfTimeError if progress.seconds_left() < 0 else InconclusiveError
-            raise kind(" ".join(["no stable model was found.", *doubts]).rstrip("."))
+            why = doubts[-1] if selection.undecided else selection.certificate.explanation()
+            raise kind(f"no stable model was found. {why}".rstrip("."))
     models = tuple(
         ReducedModel(_doubles(top), _doubles(below), float(_doubles([error])[0]))
         for top, below, error, _ in selection.models
