@@ -1,6 +1,6 @@
 """Path tracking: against the compressed matrices, with the kernel, on two workers, and at scale.
 
-With RMEPTK_PLOT=docs/large.svg, the times of both methods are drawn in that file.
+With RMEPTK_PLOT=docs/guides/large.svg, the times of both methods are drawn in that file.
 """
 
 import argparse

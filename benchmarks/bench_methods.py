@@ -1,7 +1,7 @@
 """Every method on the same problems: how long it takes, and how often it is right.
 
 ``make bench`` prints the times. ``python -m benchmarks.bench_methods`` takes longer, and prints
-the table of right answers and warnings in docs/methods.md.
+the table of right answers and warnings in docs/reference/methods.md.
 """
 
 import argparse

@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None, claims: Sequence[Claim] | None 
     known = discover() if claims is None else claims
     for word in options.names:
         if not any(word in each.name for each in known):
-            parser.error(f"no claim has {word!r} in its name; docs/proofs.md lists them")
+            parser.error(f"no claim has {word!r} in its name; docs/theory/proofs.md lists them")
     chosen = [each for each in known if any(word in each.name for word in options.names or [""])]
     chosen = [each.with_slow() if options.slow else each for each in chosen]
     width = max((len(each.name) for each in chosen), default=0)
@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None, claims: Sequence[Claim] | None 
             if text:
                 print(textwrap.indent(text, "    "))
     print(
-        f"\nhold: {tally[Verdict.HOLDS]}, misprints (see docs/errata.md): "
+        f"\nhold: {tally[Verdict.HOLDS]}, misprints (see docs/theory/errata.md): "
         f"{tally[Verdict.MISPRINT]}, surprises: {tally[Verdict.SURPRISE]}"
     )
     return int(tally[Verdict.SURPRISE] > 0)

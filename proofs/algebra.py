@@ -19,7 +19,7 @@ from rmeptk.base.monomials import Exponent
 
 #: The (n, k) for which the identities of linear problems are proved.
 SIZES = ((2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4))
-#: The matrices of 1, λ and μ in [λ − 2, μ − 3]ᵀ, the counterexample of docs/errata.md.
+#: The matrices of 1, λ and μ in [λ − 2, μ − 3]ᵀ, the counterexample of docs/theory/errata.md.
 SMALLEST = np.array([[[-2], [-3]], [[1], [0]], [[0], [1]]], dtype=object)
 
 

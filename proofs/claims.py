@@ -112,8 +112,8 @@ def claim(
 
     The function runs once for each of `sizes`, and must confirm something each time. An identity,
     and a proof for every n, must also have a negative control each time. A misprint must refute the
-    printed form at some size, and has an entry in docs/errata.md. The sizes in `slow` run only on
-    request.
+    printed form at some size, and has an entry in docs/theory/errata.md. The sizes in `slow` run
+    only on request.
     """
     listed, more = (
         tuple(s if isinstance(s, tuple) else (s,) for s in each) for each in (sizes, slow)

@@ -7,7 +7,7 @@ claims match them one to one. All numbers are Arb balls, for which a comparison 
 holds for every point. The file's hints (scaling, bits, vectors, weights) only say where to look.
 
 Exit status: 0 the claims are all the eigenvalues; 1 a statement, a proof or a claim is false;
-2 the file is unreadable; 3 a part is not rechecked. The format is in docs/certificates.md.
+2 the file is unreadable; 3 a part is not rechecked. Format: docs/reference/certificates.md.
 """
 
 import ast
@@ -263,7 +263,7 @@ def count_bound(problem: Problem, weights: Any) -> int:
     It is the product of the equations' Thom–Porteous numbers: the coefficient of tᶜ in
     Π(1 + aᵢt) / Π(1 − bⱼt), for c = rows − columns + 1. That takes deg Mᵢⱼ ≤ aᵢ + bⱼ and
     aᵢ + bⱼ ≥ 1 for all i and j. If all rows of weight 0 are constant, or all such columns, their
-    elimination brings the second about, and keeps the number. docs/evidence.md has the proof.
+    elimination brings the second about, and keeps the number. Proof: docs/theory/evidence.md.
     """
     total, terms = 1, [(sum(e), entries) for e, entries in problem.entries.items() if any(e)]
     for (rows, columns), hint in zip(problem.blocks, items(weights, len(problem.blocks))):
@@ -286,7 +286,7 @@ def count_bound(problem: Problem, weights: Any) -> int:
 def targets(values: list[Enclosure], j: int, rule: Any, lenient: bool) -> Iterator[Any]:
     """Each λⱼ, with an error that is surely allowed; if `lenient`, one past which none is.
 
-    docs/evidence.md states the rule. The file's `units` can only make it stricter.
+    docs/theory/evidence.md states the rule. The file's `units` can only make it stricter.
     """
     (tol, atol, units, is_complete), rows = rule, []
     for each in values:

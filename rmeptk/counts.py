@@ -55,7 +55,7 @@ def count_bound(problem: Problem) -> int | None:
 
     For weights with deg Mᵢⱼ ≤ aᵢ + bⱼ, this is the coefficient of tᵏ in Π(1 + aᵢt) / Π(1 − bⱼt).
     If it is positive and a problem has that many simple eigenvalues, it has no others, isolated
-    or not. docs/evidence.md has the proof, and the conditions on the weights.
+    or not. docs/theory/evidence.md has the proof, and the conditions on the weights.
 
     Parameters
     ----------

@@ -223,7 +223,7 @@ class RMEP(PolynomialMatrix):
 
     @classmethod
     def parse(cls, text: str, parameters: str | Sequence[str] | None = None) -> "RMEP":
-        """The problem of a typed matrix, or of equations one to a line; see docs/typing.md.
+        """The problem of a typed matrix, or equations one to a line (docs/reference/typing.md).
 
         Parameters
         ----------
@@ -360,7 +360,7 @@ class System(PolynomialMatrix):
 
     @classmethod
     def parse(cls, text: str, parameters: str | Sequence[str] | None = None) -> "System":
-        """The system of typed matrices, one after another; see docs/typing.md.
+        """The system of typed matrices, one after another; see docs/reference/typing.md.
 
         Parameters
         ----------

@@ -1,7 +1,7 @@
 """Weights of the rows and columns of a matrix polynomial, and the bound that they give.
 
-docs/evidence.md proves the bound. Any weights that meet the conditions of `Weights` would do, so
-the search for small ones need not be trusted.
+docs/theory/evidence.md proves the bound. Any weights that meet the conditions of `Weights`
+would do, so the search for small ones need not be trusted.
 """
 
 from collections.abc import Iterator

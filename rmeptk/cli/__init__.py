@@ -1,4 +1,4 @@
-"""The ``rmeptk`` command. docs/cli.md describes it.
+"""The ``rmeptk`` command. docs/reference/cli.md describes it.
 
 A command is a module with a function `run`, listed in `app`. It takes its options from
 `options`, makes an `output.Output` first, works inside `activity.working`, and prints with

@@ -40,7 +40,7 @@ def solve(
     ----------
     problem : RMEP or System
     method : str
-        One of `METHODS`; docs/methods.md compares them.
+        One of `METHODS`; docs/reference/methods.md compares them.
     seed : int
         The same seed gives the same result in the same order.
     singular : bool
@@ -48,7 +48,7 @@ def solve(
     time_budget : float, optional
         Seconds. When they run out, what was found is returned with a warning.
     projections : optional
-        For method "projection"; see docs/methods.md.
+        For method "projection"; see docs/reference/methods.md.
     workers : int
         Processes on this machine; −1 for one on each core.
     executor : concurrent.futures.Executor, optional

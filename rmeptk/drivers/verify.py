@@ -63,7 +63,7 @@ def verify(
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Report:
-    """Say whether a list of eigenvalues is right and complete; see docs/evidence.md.
+    """Say whether a list of eigenvalues is right and complete; see docs/theory/evidence.md.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Counts, multiplicities and eigenvalues by exact arithmetic; see docs/exact.md."""
+"""Counts, multiplicities and eigenvalues by exact arithmetic; see docs/theory/exact.md."""
 
 from rmeptk.exact import costs as costs
 from rmeptk.exact.counting import count

@@ -189,7 +189,7 @@ class Quotients:
 
     @cached_property
     def one_prime_proves(self) -> bool:
-        """Whether the count modulo the first prime must be that over Q; see docs/exact.md."""
+        """Whether the count modulo the first prime must be that over Q (docs/theory/exact.md)."""
         image = next(self.images())
         if image.dimension > 0 or image.quotient.has_degree_fall:
             return False

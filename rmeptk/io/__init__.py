@@ -1,4 +1,4 @@
-"""Problems and eigenvalues in files. docs/files.md describes the formats."""
+"""Problems and eigenvalues in files. docs/reference/files.md describes the formats."""
 
 from rmeptk.io.eigenvalues import load_eigenvalues
 from rmeptk.io.problems import load, save

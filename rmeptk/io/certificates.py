@@ -1,4 +1,4 @@
-"""Writing the certificate of a report. docs/certificates.md has the format."""
+"""Writing the certificate of a report. docs/reference/certificates.md has the format."""
 
 import json
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal

@@ -1,4 +1,4 @@
-"""A transfer function from a file, or from typed lists. docs/h2.md describes them."""
+"""A transfer function from a file, or from typed lists. docs/reference/h2.md describes them."""
 
 import re
 from collections.abc import Mapping

@@ -5,7 +5,7 @@ is rᵀG⁻¹r with G = CCᵀ. With f = −G⁻¹r, and a subscript i for ∂/�
 
     r + Gf = 0,    rᵢ + Gᵢf + Gfᵢ = 0,    rᵢᵀf + rᵀfᵢ = 0,    i = 1, ..., k,
 
-which is M(θ)x = 0 for x = (1, f, f₁, ..., f_k). See docs/formulations.md.
+which is M(θ)x = 0 for x = (1, f, f₁, ..., f_k). See docs/theory/formulations.md.
 """
 
 from collections import defaultdict

@@ -2,7 +2,7 @@
 
 The unknowns z are λ and the entries of x but the largest of each factor, its pivot, which is fixed
 at 1; the equations are F(z) = M(λ)x = 0. Every quantity is a computed midpoint and a bound on its
-error. The letters and the bounds are those of docs/evidence.md. They hold for any order of
+error. The letters and the bounds are those of docs/theory/evidence.md. They hold for any order of
 summation, with or without fused multiply-adds, so they need no change of rounding mode.
 """
 

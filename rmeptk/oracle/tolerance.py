@@ -66,7 +66,7 @@ class Tolerance:
         return np.where(scales.negligible, np.minimum(own, others), scales.moduli)
 
     def allowances(self, scales: Scales) -> "Allowances":
-        """The whole rule, as docs/evidence.md states it."""
+        """The whole rule, as docs/theory/evidence.md states it."""
         tol, sizes = np.log2(self.tol), self.sizes(scales)
         # A component far below its own scale comes from cancellation, and may lose half its
         # digits, or as many as rounding explains, but never the last.

@@ -1,6 +1,6 @@
 """Standard (square) multiparameter problems, mixed systems, and the staircase algorithm.
 
-See docs/square.md.
+See docs/reference/square.md.
 """
 
 from rmeptk.numeric.pencils.staircase import RankDecision

@@ -60,7 +60,7 @@ def operator_determinants(*equations: Any) -> Any:
     InputError
         If an equation is not linear, or the equations do not count k times in all.
     TooLargeError
-        If the result is past a limit of docs/symbolic.md.
+        If the result is past a limit of docs/reference/symbolic.md.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Test a solver against rmeptk's exact oracle, with Hypothesis. See docs/testing.md."""
+"""Test a solver against rmeptk's exact oracle, with Hypothesis. See docs/reference/testing.md."""
 
 from rmeptk.testing.checks import Checked, assert_spectrum, check_solver
 from rmeptk.testing.kinds import Kind

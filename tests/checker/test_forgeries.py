@@ -70,7 +70,7 @@ def exact(text):
 
 
 def own_scales(problem, value):
-    """The σⱼ of docs/evidence.md, in doubles."""
+    """The σⱼ of docs/theory/evidence.md, in doubles."""
     point, ratios = np.array(value, dtype=complex), []
     for each in problem.equations:
         x = np.abs(np.linalg.svd(each(point))[2][-1])

@@ -1,4 +1,4 @@
-"""docs/errata.md and docs/proofs.md stay in step with the claims, and the claims with the paper."""
+"""The errata and the list of proofs stay in step with the claims, and those with the paper."""
 
 import re
 from fnmatch import fnmatchcase
@@ -12,7 +12,7 @@ from proofs import printed
 from proofs.claims import Method
 from proofs.runner import discover
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+DOCS = Path(__file__).resolve().parents[2] / "docs/theory"
 ERRATA, PROOFS = ((DOCS / f"{name}.md").read_text("utf-8") for name in ("errata", "proofs"))
 COVERAGE = re.findall(r"^\| (.*?) \| (.*) \|$", PROOFS.split("\n## What is covered")[1], re.M)
 CLAIMS = discover()

@@ -50,7 +50,7 @@ def test_a_false_or_empty_claim_is_a_surprise(broken, reason, capsys):
     assert main([], [made(true, "fine"), broken]) == 1
     output = capsys.readouterr().out
     assert reason in output
-    assert output.endswith("hold: 1, misprints (see docs/errata.md): 0, surprises: 1\n")
+    assert output.endswith("hold: 1, misprints (see docs/theory/errata.md): 0, surprises: 1\n")
 
 
 def test_an_error_is_told_from_a_failed_check():

@@ -1,1 +1,1 @@
-"""Problems and numbers typed as text; see docs/typing.md. No text is ever run."""
+"""Problems and numbers typed as text; see docs/reference/typing.md. No text is ever run."""

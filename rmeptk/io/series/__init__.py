@@ -1,4 +1,4 @@
-"""A time series from a column of a file. docs/files.md describes what is understood."""
+"""A time series from a column of a file. docs/reference/files.md describes what is understood."""
 
 from rmeptk.io.series.reading import read_series
 from rmeptk.io.series.times import Column
