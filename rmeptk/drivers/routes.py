@@ -45,6 +45,10 @@ _SHARE = 1.5
 _ROUGH = 1e-12
 # Irrational entries are rounded to these lengths, for candidates that take no longer than this.
 _ROUNDED_BITS, _ROUNDED_SECONDS = (128, 1024), 30
+# A sparse problem's bound says little about the work of its count, so a share has to find out.
+_FIRST_COUNT = 0.02
+# Paths take this many times as long if some end at infinity or meet, and where compression failed.
+_SINGULAR_PATHS, _ILL_CONDITIONED_PATHS = 12, 50
 
 COUNTING, MULTIPLE, EXACT = "counting", "locating the multiple eigenvalues", "solving exactly"
 _BASIS = "seeking a better basis"
@@ -160,7 +164,16 @@ def _floating_routes(state: State, is_generic: bool) -> Iterator[Route]:
             yield Route(_BASIS, seeking + solving, _seek_basis)
     # Where there is a better basis, a method is likely to fail without it.
     odds = 1 if state.equivalent is None else 4
-    yield from (Route(method, odds * seconds, partial(_solve, method)) for method, seconds in own)
+    for method, seconds in own:
+        slowdown = _slowdown(state, is_generic) if method == "homotopy" else 1
+        yield Route(method, max(odds, slowdown) * seconds, partial(_solve, method))
+
+
+def _slowdown(state: State, is_generic: bool) -> float:
+    """How many times as long as those of a random problem the paths are likely to take."""
+    if any(name.endswith("compression") for name in state.spent):
+        return _ILL_CONDITIONED_PATHS
+    return 1 if is_generic else _SINGULAR_PATHS
 
 
 def prefers_homotopy(balanced: Balanced) -> bool:
@@ -273,22 +286,23 @@ def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
         return Route(name, seconds, partial(_exactly, name, seconds, stage))
 
     if count is None:
-        seconds = exact_costs.count(problem)
         if is_generic:
-            seconds += exact_costs.solution(problem, certificate.bound)
+            seconds = exact_costs.solution(problem, certificate.bound)
+        else:
+            seconds = min(exact_costs.count(problem), _FIRST_COUNT)
         yield route(COUNTING, seconds, counted)
         if state.spent.get(COUNTING) == inf and certificate.bound:
             yield from _rounded_routes(state)
         return
-    seconds = exact_costs.solution(problem, certificate.isolated)
-    if count.finite is None or count.finite != count.distinct:
-        share = 1 if count.finite is None else 1 - (count.distinct or 0) / count.finite
-        if seconds > 0.2 and not problem.is_overdetermined:
-            yield route(
-                MULTIPLE,
-                min(seconds / 2, exact_costs.count(problem) + share * seconds),
-                with_multiple,
-            )
+    size, distinct = certificate.isolated, count.distinct
+    seconds = exact_costs.solution(problem, size, distinct)
+    if size is None or distinct is None:
+        multiple = seconds / 3
+    else:
+        multiple = exact_costs.solution(problem, size, min(distinct, size - distinct))
+    has_multiple = count.finite is None or count.finite != distinct
+    if has_multiple and not problem.is_overdetermined and max(2 * multiple, 0.2) < seconds:
+        yield route(MULTIPLE, multiple, with_multiple)
     yield route(EXACT, seconds, with_all)
 
 

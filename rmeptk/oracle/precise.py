@@ -69,6 +69,8 @@ def _newton(
         check_time("refining an eigenvalue")
         x, pivots = normalized(x, balls.factors)
         value, jacobian = balls.linearized(point, x, pivots, working)
+        if all(entry.contains(0) for entry in value.entries()):  # a step would be noise
+            return point, x, arb(0)
         step = jacobian.solve(value, nonstop=True, algorithm="approx").entries()
         if not all(entry.is_finite() for entry in step):
             return point, x, arb(1)
