@@ -24,23 +24,25 @@ def run(options: argparse.Namespace) -> None:
         print(f"\n{database} is absent, so the database problems are skipped.")
         return
     if singular.INSTALLED:
-        counts(database)
+        counts(options.shared)
     else:
         print("\nSingular is not installed, so the comparison of counts is skipped.")
     solutions(database)
 
 
-def counts(database: Path) -> None:
+def counts(shared: Path) -> None:
     rows = []
-    for name in ("h2fom2r4", "h2fom2r6"):
-        problem = rmeptk.load(database / f"{name}.csv")
+    dense = [shared / "database" / f"{name}.csv" for name in ("h2fom2r4", "h2fom2r6")]
+    for path in (*dense, *sorted((shared / "hard").glob("*.csv"))):
+        name, problem = path.stem, rmeptk.load(path)
         # A count is remembered for its seed, so each repeat has a seed of its own.
         seeds = iter(range(_REPEATS))
         ours, total = best_time(lambda p=problem, s=seeds: rmeptk.count(p, seed=next(s)), _REPEATS)
         theirs, finite = min(_singular_count(problem) for _ in range(_REPEATS))
         if finite != total.finite:
             raise AssertionError(f"{name}: Singular counts {finite}, and rmeptk {total.finite}")
-        rows.append([name, finite, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}", "≤ 10"])
+        rows.append([name, finite, f"{ours:.3f}", f"{theirs:.4f}", f"{ours / theirs:.2f}"])
+        rows[-1].append("≤ 10" if path in dense else "")
     header = ["problem", "eigenvalues", "count (s)", "Singular (s)", "ratio", "goal"]
     print_table("count against Singular's vdim(std(M)) modulo one 31-bit prime", header, rows)
 
@@ -102,9 +104,9 @@ def _numbers(problem: rmeptk.RMEP) -> list[object]:
 
 def _singular_count(problem: rmeptk.RMEP) -> tuple[float, int]:
     """Singular's seconds without its start, and its count."""
-    milliseconds, finite = singular.run(
+    microseconds, finite = singular.run(
         singular.definitions(problem, 2**31 - 1)
-        + 'system("--ticks-per-sec", 1000); int start = rtimer; int size_of = vdim(std(M));'
+        + 'system("--ticks-per-sec", 1000000); int start = rtimer; int size_of = vdim(std(M));'
         + "rtimer - start; size_of;"
     )
-    return int(milliseconds) / 1000, int(finite)
+    return int(microseconds) / 1e6, int(finite)
