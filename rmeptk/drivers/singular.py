@@ -9,6 +9,7 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array
+from rmeptk.base.entries import ExactNumber
 from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import display_order, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem
@@ -31,6 +32,8 @@ _FALLEN, _DOUBT = 1e-9, 100
 _PROBES = np.exp(1j * np.sqrt([[2], [3], [5]]))
 # At this relative distance from an eigenvalue, the kernel is that which every λ has.
 _NEARBY = 1e-3
+# A numerator above this may come from rounding.
+_LONG = 2**36
 
 
 class Subject(NamedTuple):
@@ -73,22 +76,30 @@ def singular_solution(
     except InconclusiveError as error:
         if method == "exact" or isinstance(error, OutOfTimeError):
             raise
-        return _in_floating_point(balanced, options, None)
-    may_be_rounded = problem.k == 1 and method != "exact" and not _holds_integers(problem)
+        return _in_floating_point(balanced, options, "")
+    may_be_rounded = problem.k == 1 and method != "exact" and _has_long_entries(problem)
     if may_be_rounded and _numerical_rank(balanced.polynomial) < part.rank:
-        return _in_floating_point(balanced, options, part.rank)
+        return _in_floating_point(balanced, options, f"it is {part.rank:,}")
     if part.is_whole:
         return route(balanced, options, method)
     inner = balanced_problem(part.problem)
     found = route(inner, options, method)
+    if may_be_rounded:  # rounding can also merge an eigenvalue into a singular block
+        rounded = _in_floating_point(balanced, options, f"the count is {len(found.pairs):,}")
+        if len(rounded.pairs) > len(found.pairs):
+            return rounded
     points = balanced.scaling.to_balanced(inner.scaling.from_balanced(found.pairs.points))
     pairs = _eigenpairs(balanced.polynomial, points, part.rank)
     return replace(found, pairs=pairs, details={**found.details, "normal_rank": part.rank})
 
 
-def _holds_integers(problem: Problem) -> bool:
-    """Whether all entries are whole numbers that rounding to doubles cannot have made."""
-    return bool(np.all((problem.stack == problem.stack.round()) & (np.abs(problem.stack) < 2**40)))
+def _has_long_entries(problem: Problem) -> bool:
+    """Whether an entry has as many digits as one that was rounded to a double."""
+    return any(
+        isinstance(entry, ExactNumber) and max(abs(part.numerator) for part in entry) > _LONG
+        for term in problem.terms.values()
+        for entry in term.nonzero().values()
+    )
 
 
 def _numerical_rank(polynomial: MatrixPolynomial) -> int:
@@ -96,7 +107,7 @@ def _numerical_rank(polynomial: MatrixPolynomial) -> int:
     return int(np.sum(values > SURELY_ZERO, axis=1).max())
 
 
-def _in_floating_point(balanced: Balanced, options: Options, exact_rank: int | None) -> Solution:
+def _in_floating_point(balanced: Balanced, options: Options, exactly: str) -> Solution:
     """By a projection to the normal rank r, and with a note that says so.
 
     For random U and V with r columns, UᵀM(λ)V is regular. It has the eigenvalues of M, and random
@@ -114,12 +125,12 @@ def _in_floating_point(balanced: Balanced, options: Options, exact_rank: int | N
     )
     points = found.points[least <= _FALLEN]
     note = f"found {plural(len(points), 'point')} where the rank falls below {rank:,}"
-    if exact_rank is None:
+    if not exactly:
         note += " by rank decisions in floating point, which no exact count has checked"
     else:
         note += (
-            ", the normal rank to rounding error. With the entries taken exactly it is "
-            f'{exact_rank:,}, and verify, count and method "exact" go by that. For a proof, '
+            ", the normal rank to rounding error. With the entries taken exactly "
+            f'{exactly}, and verify, count and method "exact" go by that. For a proof, '
             "build the matrices from integers or fractions"
         )
     notes = [note]

@@ -10,14 +10,17 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpq, nmod_mat
+from flint import fmpq, fmpq_poly, nmod_mat
 
+from rmeptk.base.algebra.budget import limited
+from rmeptk.base.algebra.polynomials import constant, total
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactNumber
+from rmeptk.base.entries import Entry, ExactNumber, common_field
+from rmeptk.base.entries.irrationals import entry_of, value_of
 from rmeptk.base.files import located
 from rmeptk.base.limits import require_memory
-from rmeptk.base.progress import stage
-from rmeptk.errors import InconclusiveError, NormalRankError
+from rmeptk.base.progress import check_time, stage
+from rmeptk.errors import NormalRankError
 from rmeptk.exact.fields import Rationals
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.problem import RMEP, Problem, require_problem
@@ -58,7 +61,7 @@ def regular_part(problem: Problem) -> RegularPart:
     NormalRankError
         If it lacks that, and has several parameters.
     InconclusiveError
-        If it lacks that for more than its zero columns, and has an irrational entry.
+        If it lacks that for more than its zero columns, and no number field holds its entries.
     """
     require_problem(problem, or_system=True)
     candidate = _trimmed(problem) if problem.k == 1 else problem
@@ -69,12 +72,12 @@ def regular_part(problem: Problem) -> RegularPart:
             raise NormalRankError(f"{error}. The option singular is for one parameter") from None
     else:
         return RegularPart(problem, candidate, candidate.n)
-    copies = 1 if problem.is_real else 2
-    A, B = _with_independent_rows(*_linearized(problem, copies))
-    rank = problem.n - (B.shape[1] - len(B)) // copies
+    blocks = _Blocks(problem)
+    A, B = _with_independent_rows(*_linearized(problem, blocks))
+    rank = problem.n - (B.shape[1] - len(B)) // blocks.size
     A, B = (each.T for each in _with_independent_rows(A.T, B.T))
-    terms = {(0,): _entries(A, copies), (1,): _entries(B, copies)} if A.size else {(0,): [[1]]}
     with located("the regular part"):
+        terms = {0: blocks.entries(A), 1: blocks.entries(B)} if A.size else {0: [[1]]}
         return RegularPart(problem, RMEP(terms, parameters=problem.parameters), rank)
 
 
@@ -91,35 +94,60 @@ def _trimmed(problem: Problem) -> Problem:
     return RMEP(terms, parameters=problem.parameters)
 
 
-def _linearized(problem: Problem, copies: int) -> tuple[Array, Array]:
-    """A + λB, for the unknowns λᵖxⱼ with p below the degree of column j.
+class _Blocks:
+    """Entries in a field Q(γ) as the rational matrices of multiplying by them.
 
-    With two `copies`, a + bi is the block [a, −b; b, a], which echelon forms keep intact.
+    So a + bi is [a, −b; b, a]. Every such block is zero or invertible, and the echelon form of a
+    matrix of them is that over the field.
     """
+
+    def __init__(self, problem: Problem) -> None:
+        self._field = common_field(problem.terms.values())
+        self.size = self._field.degree if self._field else 2 - problem.is_real
+        self._modulus = self._field.modulus if self._field else fmpq_poly([1, 0, 1])
+
+    def of(self, entry: Entry) -> list[list[Any]]:
+        """Column j holds the coefficients of entry·γʲ."""
+        if self._field is None and isinstance(entry, ExactNumber):
+            element = fmpq_poly([fmpq(part.numerator, part.denominator) for part in entry])
+        else:
+            assert self._field is not None
+            element = self._field.element(value_of(entry))
+        columns = [element.left_shift(j) % self._modulus for j in range(self.size)]
+        return [[column[i] for column in columns] for i in range(self.size)]
+
+    def entries(self, matrix: Array) -> list[list[Entry]]:
+        """The matrix that these blocks stand for."""
+        first_columns = matrix[:, :: self.size].reshape(-1, self.size, len(matrix) // self.size)
+        with limited(matrix.size):
+            return [list(map(self._entry, row.T.tolist())) for row in first_columns]
+
+    def _entry(self, coefficients: list[Any]) -> Entry:
+        parts = [Fraction(int(each.numerator), int(each.denominator)) for each in coefficients]
+        if self._field is None:
+            return ExactNumber(*parts)
+        check_time("writing the regular part")
+        gamma = self._field.primitive
+        return entry_of(total(constant(part) * gamma**j for j, part in enumerate(parts) if part))
+
+
+def _linearized(problem: Problem, blocks: _Blocks) -> tuple[Array, Array]:
+    """A + λB, for the unknowns λᵖxⱼ with p below the degree of column j."""
     degrees = np.maximum((problem.stack.any(axis=1) * problem.exponents).max(axis=0), 1).tolist()
-    starts, width = np.cumsum([0, *degrees]).tolist(), sum(degrees)
-    shape = copies * (problem.rows + width - problem.n), copies * width
-    require_memory(2 * _ENTRY_BYTES * shape[0] * shape[1], "The exact staircase algorithm")
-    pencil = Rationals().zeros(2, *shape)
-
-    def put(side: int, i: int, j: int, entry: Any) -> None:
-        if not isinstance(entry, ExactNumber):
-            raise InconclusiveError(
-                f"the exact regular part needs rational entries, not {entry!s:.60}; "
-                "solve finds it in floating point"
-            )
-        a, b = (fmpq(part.numerator, part.denominator) for part in entry)
-        block = [[a]] if copies == 1 else [[a, -b], [b, a]]
-        pencil[side, copies * i : copies * (i + 1), copies * j : copies * (j + 1)] = block
-
+    starts, width, size = np.cumsum([0, *degrees]).tolist(), sum(degrees), blocks.size
+    rows = problem.rows + width - problem.n
+    require_memory(2 * _ENTRY_BYTES * rows * width * size**2, "The exact staircase algorithm")
+    pencil = Rationals().zeros(2, rows, size, width, size)
     for (power,), matrix in problem.terms.items():
         for (i, j), entry in matrix.nonzero().items():
+            check_time("reading the entries")
             side = int(power == degrees[j])
-            put(side, i, starts[j] + power - side, entry)
+            pencil[side, i, :, starts[j] + power - side] = blocks.of(entry)
+    identity = Rationals().identity(size)
     for row, column in enumerate(sorted(set(range(width)) - set(starts)), problem.rows):
-        put(0, row, column, ExactNumber(Fraction(-1)))
-        put(1, row, column - 1, ExactNumber(Fraction(1)))
-    return pencil[0], pencil[1]
+        pencil[0, row, :, column], pencil[1, row, :, column - 1] = -identity, identity
+    A, B = pencil.reshape(2, rows * size, width * size)
+    return A, B
 
 
 def _with_independent_rows(A: Array, B: Array) -> tuple[Array, Array]:
@@ -127,20 +155,20 @@ def _with_independent_rows(A: Array, B: Array) -> tuple[Array, Array]:
     field = Rationals()
     with stage("splitting off the singular part") as advance:
         while A.size:
-            constant = np.flatnonzero(~(B != 0).any(axis=1))
-            conditions = A[constant]
-            if not len(constant):
+            lost = np.flatnonzero(~(B != 0).any(axis=1))
+            conditions = A[lost]
+            if not len(lost):
                 if _has_independent_rows(B):
                     return A, B
-                combinations, constant = field.kernel(B.T)
-                if not len(constant):
+                combinations, lost = field.kernel(B.T)
+                if not len(lost):
                     return A, B
                 conditions = field.product(combinations.T, A)
             pivots, rows = field.echelon(conditions)
             free = np.delete(np.arange(A.shape[1]), pivots)
             A, B = (
                 field.product(-each[:, pivots], rows[:, free], plus=each[:, free])
-                for each in (np.delete(A, constant, axis=0), np.delete(B, constant, axis=0))
+                for each in (np.delete(A, lost, axis=0), np.delete(B, lost, axis=0))
             )
             advance(1)
     return A[:0], B[:0]
@@ -150,14 +178,3 @@ def _has_independent_rows(matrix: Array) -> bool:
     """True only if it has: the rank modulo a prime is cheap, and never above the true one."""
     integers = Rationals().to_flint(matrix).numer_denom()[0]
     return bool(nmod_mat(integers, _PRIME).rank() == len(matrix))
-
-
-def _entries(matrix: Array, copies: int) -> list[list[ExactNumber]]:
-    parts = (matrix[part::copies, ::copies].tolist() for part in range(copies))
-    return [
-        [
-            ExactNumber(*(Fraction(int(part.numerator), int(part.denominator)) for part in entry))
-            for entry in zip(*rows, strict=True)
-        ]
-        for rows in zip(*parts, strict=True)
-    ]

@@ -28,6 +28,14 @@ KNOWN = {
     "defective": ("[x - 3, 1, 0; 0, x - 3, 0; 0, 0, 0]", [3, 3]),
     "semisimple zero": ("[x, 0, x; 0, x, x; x, x, 2*x]", [0, 0]),
     "complex": ("[x - I, 2*I*x + 2; x^2 - I*x, 2*I*x^2 + 2*x]", [1j]),
+    "algebraic": (
+        "[x - sqrt(2), x^2 - 2; sqrt(3)*x - sqrt(6), sqrt(3)*(x^2 - 2)]",
+        [np.sqrt(2)],
+    ),
+    "complex algebraic": (
+        "[x^2 + 2, I*x + sqrt(2); x^3 + 2*x, I*x^2 + sqrt(2)*x]",
+        [1j * np.sqrt(2)],
+    ),
     "high degree": ("[x^12 - 1, 0; 0, 0]", np.exp(2j * np.pi * np.arange(12) / 12)),
     "full rank": ("[x - 1, 5; 0, x + 2]", [1, -2]),
 }
@@ -113,20 +121,35 @@ def test_a_rounded_singular_pencil_is_solved_to_rounding_error_and_judged_exactl
     assert "taken exactly, the problem has full normal rank" in report.reason
 
 
+def test_an_eigenvalue_that_rounding_removes_at_the_same_normal_rank():
+    column = np.array([[[0.1], [0.7]], [[0.1 / 3], [0.7 / 3]]])
+    problem = RMEP.linear(*(column * [1, 2]))
+    assert rmeptk.count(problem, singular=True).finite == 0
+    with pytest.warns(RMEPWarning, match="taken exactly the count is 0"):
+        assert rmeptk.solve(problem, singular=True).eigenvalues == pytest.approx(-3)
+
+
+def test_fractions_are_not_taken_for_rounded_entries():
+    hilbert = np.array(sympy.Matrix(14, 14, lambda i, j: sympy.Rational(1, i + j + 1)))
+    hilbert = np.hstack([hilbert, hilbert[:, :1]])
+    hilbert = np.vstack([hilbert, hilbert[:1]])
+    spectrum = rmeptk.solve(RMEP.linear(-2 * hilbert, hilbert), singular=True)
+    assert spectrum.eigenvalues.ravel().tolist() == [2] * 14
+
+
 def test_a_long_singular_block_hides_no_eigenvalue_in_rounding_errors():
     with pytest.warns(RMEPWarning, match="to rounding error"):
         spectrum = rmeptk.solve(hidden_pencil(0, rounded=True, chain=50), singular=True)
     assert spectrum.eigenvalues.ravel() == pytest.approx([-3, 0.5, 2])
 
 
-@pytest.mark.parametrize(("number", "value"), [("sqrt(2)", 2**0.5), ("pi", np.pi)])
-def test_irrational_entries_are_solved_in_floating_point(number, value):
-    problem = RMEP.parse(f"[x - {number}, x - {number}; 0, 0]")
+def test_transcendental_entries_are_solved_in_floating_point():
+    problem = RMEP.parse("[x - pi, x - pi; 0, 0]")
     with pytest.warns(RMEPWarning, match="no exact count has checked"):
         spectrum = rmeptk.solve(problem, singular=True)
-    assert spectrum.eigenvalues == pytest.approx(value)
+    assert spectrum.eigenvalues == pytest.approx(np.pi)
     assert rmeptk.verify(problem, spectrum, singular=True).verdict == "inconclusive"
-    padded = RMEP.parse(f"[x - {number}, 0; 0, 0]")
+    padded = RMEP.parse("[x - pi, 0; 0, 0]")
     assert rmeptk.verify(padded, spectrum, singular=True).verdict == "verified"
 
 
