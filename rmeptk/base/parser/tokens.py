@@ -77,7 +77,9 @@ class Tokens:
         self.all[self.place :] = [
             piece
             for token in self.all[self.place :]
-            for piece in (_letters(token) if token.kind == "name" and token.text in names else [token])
+            for piece in (
+                _letters(token) if token.kind == "name" and token.text in names else [token]
+            )
         ]
 
     def error(self, token: Token, message: str, kind: type[InputError] = InputError) -> InputError:
