@@ -162,7 +162,7 @@ class Reference(Summarized):
     Attributes
     ----------
     eigenvalues : tuple of tuples of mpmath.mpc
-        The distinct eigenvalues.
+        The distinct eigenvalues. These numbers, and those of the vectors, print all their digits.
     multiplicities : tuple of int
     radii : tuple of mpmath.mpf
         No component of an eigenvalue is further than this from the true one.

@@ -49,6 +49,12 @@ class Meter:
         """Nominal seconds so far; never more than the share."""
         return self.ticks / _TICKS_A_SECOND
 
+    @property
+    def left(self) -> float:
+        """Nominal seconds that are still allowed; 0 once more has been asked for."""
+        ticks = self.allowed - self.ticks
+        return ticks / _TICKS_A_SECOND if ticks >= 1 else 0
+
 
 _meters: ContextVar[tuple[Meter, ...]] = ContextVar("meters", default=())
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
@@ -106,6 +112,11 @@ def spend(seconds: float) -> None:
             meter.ticks += granted
         if granted < ticks:
             raise OutOfWorkError("the share of work for this method is used up")
+
+
+def work_left() -> float:
+    """The nominal seconds that may still be spent; infinite without a share."""
+    return min((meter.left for meter in _meters.get()), default=math.inf)
 
 
 @contextmanager

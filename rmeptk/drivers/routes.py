@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rmeptk.base.degrees import bound_weights
 from rmeptk.base.entries.irrationals import rounded_terms
 from rmeptk.base.limits import memory_limit
-from rmeptk.base.progress import OutOfWorkError, time_budget, work_share
+from rmeptk.base.progress import time_budget
 from rmeptk.counts import compression_size
 from rmeptk.drivers.methods import Options, Solution, refined, run_method
 from rmeptk.errors import InputError, RMEPError
@@ -39,8 +39,11 @@ _STAIRCASE = 8
 _CLEAR_GAIN = 1.5
 # A better basis is sought first if that costs less than this share of solving once.
 _CHEAP_BASIS = 0.5
-# An exact route may do this many times the work of its rival, before that has its turn.
-_SHARE = 1.5
+# Only the staircase finds the regular eigenvalues of a singular system, so up to these seconds it
+# goes before exact algebra, which may be faster.
+_SEES_SINGULAR = 1
+# A method starts anew at each turn, so it may have several times its predicted work at once.
+_LEEWAY = 10
 # Changing the basis back can cancel digits, so an enclosure must have these first.
 _ROUGH = 1e-12
 # Irrational entries are rounded to these lengths, for candidates that take no longer than this.
@@ -100,11 +103,12 @@ class State:
 
 
 class Route(NamedTuple):
-    """A step, and its predicted seconds. `run` takes the state, and the cost of the next best."""
+    """A step, its predicted seconds, and how many times those it may take at its first turn."""
 
     name: str
     seconds: float
-    run: Callable[[State, float], State]
+    run: Callable[[State], State]
+    leeway: float = 2
 
 
 def open_routes(state: State) -> Iterator[Route]:
@@ -118,7 +122,7 @@ def open_routes(state: State) -> Iterator[Route]:
         floating = [each for each in _floating_routes(state, is_generic) if _is_open(state, each)]
         yield from floating
         # A count is of no use until the bound has been missed.
-        is_generic &= bool(floating) and state.best is None and _BASIS not in state.spent
+        is_generic &= bool(floating) and not state.spent.keys() - {_BASIS, COUNTING}
     yield from _precise_routes(state)
     yield from (each for each in _exact_routes(state, is_generic) if _is_open(state, each))
 
@@ -154,7 +158,8 @@ def _floating_routes(state: State, is_generic: bool) -> Iterator[Route]:
     own = list(_methods(state.balanced, state.options, is_generic))
     if state.equivalent is not None:
         for method, seconds in _methods(state.equivalent[1], state.options, is_generic):
-            yield Route(f"{method}, in a better basis", seconds, partial(_solve_anew, method))
+            name = f"{method}, in a better basis"
+            yield Route(name, seconds, partial(_solve_anew, method), _LEEWAY)
     elif is_generic and own and state.options.checkpoint is None:
         solving = min(seconds for _, seconds in own)
         seeking = conditioning_seconds(state.balanced.polynomial)
@@ -165,8 +170,8 @@ def _floating_routes(state: State, is_generic: bool) -> Iterator[Route]:
     # Where there is a better basis, a method is likely to fail without it.
     odds = 1 if state.equivalent is None else 4
     for method, seconds in own:
-        slowdown = _slowdown(state, is_generic) if method == "homotopy" else 1
-        yield Route(method, max(odds, slowdown) * seconds, partial(_solve, method))
+        factor = max(odds, _slowdown(state, is_generic) if method == "homotopy" else 1)
+        yield Route(method, factor * seconds, partial(_solve, method), max(2, _LEEWAY / factor))
 
 
 def _slowdown(state: State, is_generic: bool) -> float:
@@ -187,7 +192,8 @@ def _methods(balanced: Balanced, options: Options, is_generic: bool) -> Iterator
     if isinstance(problem, System):
         order = determinant_size([linearized_shape(block) for block in polynomial.blocks])
         singular = _STAIRCASE if problem.degree > 1 else 1
-        yield "compression", singular * eigenproblem_seconds(order, problem.is_real)
+        seconds = singular * eigenproblem_seconds(order, problem.is_real)
+        yield "compression", 0 if seconds < _SEES_SINGULAR else seconds
         return
     if options.checkpoint is None:
         if is_generic and may_be_generic(polynomial):
@@ -211,11 +217,11 @@ def _solution(method: str, balanced: Balanced, options: Options) -> Solution | N
     return None if found is None else refined(balanced, found, "compression", options)
 
 
-def _solve(method: str, state: State, _rival: float) -> State:
+def _solve(method: str, state: State) -> State:
     return replace(state, fresh=_solution(method, state.balanced, state.options))
 
 
-def _enclose_fresh(state: State, _rival: float) -> State:
+def _enclose_fresh(state: State) -> State:
     found, best = state.fresh, state.best
     assert found is not None
     certificate, leftovers = enclose(state.certificate, found.pairs.points, found.pairs.vectors)
@@ -224,7 +230,7 @@ def _enclose_fresh(state: State, _rival: float) -> State:
     return _credited(replace(state, fresh=None, best=best), certificate, leftovers, found)
 
 
-def _seek_basis(state: State, _rival: float) -> State:
+def _seek_basis(state: State) -> State:
     if (basis := better_basis(state.balanced)) is None:
         return state
     equivalent = Equivalent(state.balanced.problem, basis)
@@ -234,7 +240,7 @@ def _seek_basis(state: State, _rival: float) -> State:
         return state
 
 
-def _solve_anew(method: str, state: State, _rival: float) -> State:
+def _solve_anew(method: str, state: State) -> State:
     assert state.equivalent is not None
     equivalent, balanced = state.equivalent
     if (found := _solution(method, balanced, state.options)) is None:
@@ -266,12 +272,12 @@ def _precise_routes(state: State) -> Iterator[Route]:
         yield Route("splitting clusters", 200 * step * members, _split_clusters)
 
 
-def _enclose_singles(state: State, _rival: float) -> State:
+def _enclose_singles(state: State) -> State:
     certificate = enclose_precisely(state.certificate, state.leftovers.singles)
     return replace(state, certificate=certificate, leftovers=state.leftovers._replace(singles=()))
 
 
-def _split_clusters(state: State, _rival: float) -> State:
+def _split_clusters(state: State) -> State:
     certificate = split_clusters(state.certificate, state.leftovers.clusters, state.options.rng())
     return replace(state, certificate=certificate, leftovers=state.leftovers._replace(clusters=()))
 
@@ -281,9 +287,7 @@ def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
     count = certificate.count
 
     def route(name: str, seconds: float, stage: "_Stage") -> Route:
-        # After a share that was too small, the next is at least twice as large.
-        seconds = max(seconds, 2 * state.spent.get(name, 0))
-        return Route(name, seconds, partial(_exactly, name, seconds, stage))
+        return Route(name, seconds, partial(_exactly, name, stage))
 
     if count is None:
         if is_generic:
@@ -309,7 +313,7 @@ def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
 def _rounded_routes(state: State) -> Iterator[Route]:
     """Where exact algebra cannot take the entries, it can still solve for long fractions."""
 
-    def run(rounded: Problem, bits: int, state: State, _rival: float) -> State:
+    def run(rounded: Problem, bits: int, state: State) -> State:
         certificate = from_rounded(state.certificate, rounded, bits, state.options.seed)
         if not certificate.meets_bound:
             return replace(state, certificate=certificate)
@@ -327,13 +331,10 @@ def _rounded_routes(state: State) -> Iterator[Route]:
 _Stage = Callable[[Certificate, bool | None, int], Certificate]
 
 
-def _exactly(name: str, seconds: float, stage: _Stage, state: State, rival: float) -> State:
-    options, share = state.options, max(_SHARE * rival, 2 * seconds)
-    try:
-        with time_budget(options.exact_seconds), work_share(share):
-            certificate = stage(state.certificate, options.prove, options.seed)
-    except OutOfWorkError:
-        return replace(state, spent={**state.spent, name: share})
+def _exactly(name: str, stage: _Stage, state: State) -> State:
+    options = state.options
+    with time_budget(options.exact_seconds):
+        certificate = stage(state.certificate, options.prove, options.seed)
     state = replace(state, certificate=certificate)
     if name != EXACT:
         return state

@@ -183,11 +183,10 @@ def reference(
 
     Examples
     --------
-    >>> import mpmath
     >>> from rmeptk import RMEP
     >>> exact = reference(RMEP({(0,): [[-2]], (2,): [[1]]}), digits=30)
-    >>> mpmath.nstr(exact.eigenvalues[1][0].real, 30)
-    '1.41421356237309504880168872421'
+    >>> print(exact.eigenvalues[1][0].real)
+    1.41421356237309504880168872421
     """
     digits = whole_number(digits, "digits", 1)
     if digits > MAX_DIGITS:

@@ -55,10 +55,12 @@ def result_json(result: Any, **replaced: Any) -> str:
     """
     fields = {"format": f"rmeptk-{type(result).__name__.lower()}", "version": VERSION}
     fields |= _fields(result)
+    fields.pop("certificate", None)  # it has a format of its own
     if hasattr(result, "evidence"):
         fields["evidence"] = result.evidence
     if isinstance(result, Reference):
         fields["eigenvalues"], fields["radii"] = decimal_reference(result)
+        fields["eigenvectors"] = _decimal_vectors(result)
     lines = [f'  "{name}": {_dump(_plain(value))}' for name, value in (fields | replaced).items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -92,6 +94,17 @@ def decimal_reference(
         total = _decimal(radius + moved, _UPWARD)
         radii.append(f"{total:.1e}" if total else "0")
     return eigenvalues, radii
+
+
+def _decimal_vectors(reference: Reference) -> list[Any]:
+    """The bases of the kernels, each entry as a pair of decimals."""
+    digits = reference.digits + _GUARD_DIGITS
+
+    def pair(entry: Any) -> list[str]:
+        parts = (_round(_fraction(part), digits, Fraction(0)) for part in (entry.real, entry.imag))
+        return [str(part).lower() for part in parts]
+
+    return [[list(map(pair, vector)) for vector in basis] for basis in reference.eigenvectors]
 
 
 def _round(part: Fraction, digits: int, noise: Fraction) -> Decimal:

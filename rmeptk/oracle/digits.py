@@ -9,6 +9,7 @@ from flint import acb, arb
 
 from rmeptk.base.neighbours import display_order
 from rmeptk.base.precision import precision
+from rmeptk.base.printing import with_digits
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
 from rmeptk.oracle.balls import BallProblem
@@ -74,14 +75,18 @@ def _reference(certificate: Certificate, bases: list[list[Discs]], digits: int) 
             f"At {plural(wide, 'eigenvalue')} the kernel has several dimensions: proved to be no "
             f"more, and found to be no fewer at {digits + int(RANGE_BITS / log2(10)):,} digits."
         )
+
+    def shown(values: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(with_digits(value, digits) for value in values)
+
     return Reference(
-        tuple(centers for centers, _ in numbers),
+        tuple(shown(centers) for centers, _ in numbers),
         tuple(found.multiplicities[order].tolist()),
         tuple(max(radii) for _, radii in numbers),
         digits,
         certificate.completeness,
         tuple(notes),
-        tuple(tuple(vector.in_mpmath()[0] for vector in bases[row]) for row in order),
+        tuple(tuple(shown(vector.in_mpmath()[0]) for vector in bases[row]) for row in order),
     )
 
 

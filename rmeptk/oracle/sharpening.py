@@ -19,6 +19,8 @@ from rmeptk.oracle.scales import Scales, measure_scales
 _DEPTHS = (64, 256, 1024, 4096, 16384)
 # A size is needed to a few digits only.
 _SCALE_BITS = 12
+# Well within the tenth of the least size that a negligible component is allowed.
+_APART = 1e-3
 
 
 def sharpened(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
@@ -42,7 +44,15 @@ def rounded_well(certificate: Certificate, error: float) -> Certificate:
             found = certificate.found
             rough = _rough(found, error)
             if rough.any():
-                rough[rough] = ~measure_scales(certificate.balls, found[rough], bits, depth).known
+                scales = measure_scales(certificate.balls, found[rough], bits, depth)
+                sizes = np.abs(found.centers)
+                sizes[rough] = np.where(scales.negligible | ~scales.known[:, None], 0, sizes[rough])
+                # A negligible component must still be told from its values in other eigenvalues.
+                least = np.where(sizes > 0, sizes, np.inf).min(axis=0)
+                blurred = np.any(
+                    found.radii[rough] > _APART * least, axis=1, where=scales.negligible
+                )
+                rough[rough] = ~scales.known | blurred
             if not rough.any():
                 break
             certificate = sharpened(certificate, rough, bits + depth)

@@ -28,12 +28,17 @@ class Tolerance:
     Attributes
     ----------
     tol : float
-    atol, units : (k,) ndarray
-        Logarithms to base 2 of the absolute tolerances, and of the problem's balanced scales.
+    absolute : (k,) ndarray
+        The absolute tolerances as they were given, for the problem's own parameters.
+    shifts : (k,) ndarray
+        The powers of two from the balanced parameters to those.
+    units : (k,) ndarray
+        Logarithms to base 2 of the problem's balanced scales.
     """
 
     tol: float
-    atol: Array
+    absolute: Array
+    shifts: Array
     units: Array
 
     @classmethod
@@ -51,13 +56,23 @@ class Tolerance:
                 "atol must be a finite number of at least 0, or one for each parameter, "
                 f"not {atol!r:.60}"
             )
+        return cls(tol, absolute, scaling.parameters, np.log2(scaling.units))
+
+    @property
+    def atol(self) -> Array:
+        """Logarithms to base 2 of the absolute tolerances, rounded."""
         with np.errstate(divide="ignore"):
-            return cls(tol, np.log2(absolute) - scaling.parameters, np.log2(scaling.units))
+            logs: Array = np.log2(self.absolute) - self.shifts
+        return logs
+
+    def slack(self, j: int) -> Any:
+        """The absolute tolerance of a component, exactly."""
+        return arb(float(self.absolute[j])) * arb((1, -int(self.shifts[j])))
 
     def relative(self, count: int) -> "Allowances":
         """The part of the rule that needs no scales. What passes here is correct."""
-        floors = np.broadcast_to(self.atol, (count, len(self.atol)))
-        return Allowances(self.tol, floors, floors)
+        floors = np.full((count, len(self.shifts)), -np.inf)
+        return Allowances(self, floors, floors)
 
     def sizes(self, scales: Scales) -> Array:
         """log₂|λⱼ|; for a negligible component, its own scale or that of the others, if less."""
@@ -65,8 +80,12 @@ class Tolerance:
         own = np.where(scales.own > -np.inf, scales.own, self.units)
         return np.where(scales.negligible, np.minimum(own, others), scales.moduli)
 
-    def allowances(self, scales: Scales) -> "Allowances":
-        """The whole rule, as docs/theory/evidence.md states it."""
+    def allowances(self, scales: Scales, are_all: bool = True) -> "Allowances":
+        """The whole rule, as docs/theory/evidence.md states it.
+
+        Unless these `are_all` the eigenvalues, another may cut the scale of a negligible
+        component, which is then sure of a rounding error only.
+        """
         tol, sizes = np.log2(self.tol), self.sizes(scales)
         # A component far below its own scale comes from cancellation, and may lose half its
         # digits, or as many as rounding explains, but never the last.
@@ -75,14 +94,16 @@ class Tolerance:
         lost = np.minimum(lost, np.log2(ONE_DIGIT) + sizes)
         floors = np.maximum(lost, np.where(scales.negligible, tol + sizes, -np.inf))
         known = scales.known[:, None]
-        least = np.maximum(np.where(known, floors, -np.inf), self.atol)
-        most = np.maximum(np.where(known, floors, tol + scales.normwise), self.atol)
-        return Allowances(self.tol, least, most)
+        least = np.where(known, floors, -np.inf)
+        if not are_all:
+            own = np.where(scales.own > -np.inf, scales.own, self.units)
+            least = np.minimum(least, np.where(scales.negligible, np.log2(ROUNDING) + own, np.inf))
+        return Allowances(self, least, np.where(known, floors, tol + scales.normwise))
 
     def reach(self, claim: Sequence[Any]) -> Discs:
         """Discs that hold every λ for which the claim, a list of balls, could be correct."""
         with precision(64):
-            units, atol = ([_power(log) for log in logs] for logs in (self.units, self.atol))
+            units, atol = list(map(_power, self.units)), list(map(self.slack, range(len(claim))))
             size = arb(1)
             for value, unit, slack in zip(claim, units, atol, strict=True):
                 size = size.max((abs(value) + slack) / unit)
@@ -96,25 +117,31 @@ class Tolerance:
 
 @dataclass(frozen=True, eq=False)
 class Allowances:
-    """c is correct for λ if every |cⱼ − λⱼ| is at most tol·|λⱼ|, or at most 2^floorⱼ.
+    """c is correct for λ if every |cⱼ − λⱼ| is at most tol·|λⱼ|, atolⱼ or 2^floorⱼ.
 
     Attributes
     ----------
-    tol : float
+    asked : Tolerance
     least, most : (E, k) ndarray
         Bounds on the floors of each eigenvalue; equal where those are known.
     """
 
-    tol: float
+    asked: Tolerance
     least: Array
     most: Array
+
+    @property
+    def tol(self) -> float:
+        """The relative tolerance."""
+        return self.asked.tol
 
     def bounds(self, found: Enclosures) -> tuple[Array, Array]:
         """Finite lower and upper bounds on the allowed errors, in doubles."""
         moduli, radii = np.abs(found.centers), (1 + MARGIN) * found.radii
         with np.errstate(over="ignore", under="ignore"):
-            low = np.maximum(self.tol * ((1 - MARGIN) * moduli - radii), np.exp2(self.least))
-            high = np.maximum(self.tol * (moduli + radii), np.exp2(self.most))
+            least, most = np.exp2(np.maximum([self.least, self.most], self.asked.atol))
+            low = np.maximum(self.tol * ((1 - MARGIN) * moduli - radii), least)
+            high = np.maximum(self.tol * (moduli + radii), most)
         return (
             (1 - MARGIN) * np.minimum(low, LARGEST) - SMALLEST,
             (1 + MARGIN) * np.minimum(high, 1e7 * LARGEST) + SMALLEST,
@@ -126,16 +153,16 @@ class Allowances:
         with precision(self.bits):
             for j, (center, radius) in enumerate(zip(discs.centers, discs.radii, strict=True)):
                 gap = abs(claim[j] - center) + arb(0, radius)
-                relative = self.tol * (abs(center) + arb(0, radius))
-                inside &= gap <= relative or gap <= _power(self.least[row, j])
-                outside |= gap > relative and gap > _power(self.most[row, j])
+                asked = self.tol * (abs(center) + arb(0, radius)), self.asked.slack(j)
+                inside &= any(gap <= limit for limit in (*asked, _power(self.least[row, j])))
+                outside |= all(gap > limit for limit in (*asked, _power(self.most[row, j])))
         return inside, outside
 
     def errors(self, claims: Array, centers: Array, rows: Array) -> Array:
         """Relative errors, rounded: at most `tol` for a correct claim. The arguments broadcast."""
         with np.errstate(all="ignore"):
             gaps = np.log2(np.abs(claims - centers))
-            sizes = np.maximum(np.log2(np.abs(centers)), self.least[rows] - np.log2(self.tol))
+            sizes = np.maximum(np.log2(np.abs(centers)), self._least_sizes(rows))
             errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
         return errors
 
@@ -143,9 +170,13 @@ class Allowances:
         """`errors` for one claim that has more digits than a double."""
         with precision(self.bits):
             gaps = np.array([log2(a - b) for a, b in zip(claim, discs.centers, strict=True)])
-        sizes = np.maximum(list(map(log2, discs.centers)), self.least[row] - np.log2(self.tol))
+        sizes = np.maximum(list(map(log2, discs.centers)), self._least_sizes(row))
         with np.errstate(all="ignore"):
             return float(np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max()))
+
+    def _least_sizes(self, rows: Array | int) -> Array:
+        sizes: Array = np.maximum(self.least[rows], self.asked.atol) - np.log2(self.tol)
+        return sizes
 
     @property
     def bits(self) -> int:

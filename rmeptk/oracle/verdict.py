@@ -23,6 +23,7 @@ from rmeptk.results import Enclosure, Evidence, Report, Status, Verdict, plural
 _BORDERLINE_BITS = (112, 448, 1792)
 # Errors below this are not measured well in doubles.
 _BEYOND_DOUBLES = 1e-14
+_TOO_CLOSE = "the error of a claim is too close to the tolerance to call"
 _NOT_CHECKED = "Completeness was not checked: the problem may have other eigenvalues."
 
 
@@ -82,10 +83,11 @@ def judge(
         verdict, evidence = Verdict.VERIFIED, certificate.completeness
     else:
         verdict, evidence = Verdict.INCONCLUSIVE, Evidence.NUMERICAL
+        is_borderline = bool(comparison.matching.borderline.any())
         if not complete:
-            reason = f"{_undecided(certificate, statuses)} {reason}"
-        if comparison.matching.borderline.any():
-            reason += " The error of a claim is too close to the tolerance to call."
+            reason = f"{_undecided(certificate, statuses, is_borderline)} {reason}"
+        elif is_borderline:
+            reason += f" {_TOO_CLOSE.capitalize()}."
 
     claimed = claims.given.rounded.astype(complex)
     eigenvalues = certificate.scaling.from_balanced(found.centers) + 0.0
@@ -127,7 +129,7 @@ def _compared(
     for bits in () if _is_perfect(matching, found, complete) else (*_BORDERLINE_BITS, None):
         certificate, scales = with_scales(certificate)
         found, sources = certificate.listed()
-        allowed = tolerance.allowances(scales[sources])
+        allowed = tolerance.allowances(scales[sources], complete or certificate.complete)
         matching = match(claims, found, allowed)
         is_decided = _is_perfect(matching, found, complete) or not matching.borderline.any()
         if bits is None or is_decided or seconds_left() < 0:
@@ -174,10 +176,12 @@ def _faults(statuses: Array, vacancies: Array) -> str:
     return ", ".join(faults)
 
 
-def _undecided(certificate: Certificate, statuses: Array) -> str:
+def _undecided(certificate: Certificate, statuses: Array, is_borderline: bool) -> str:
     """Why some claims were not proved, where the problem was not solved."""
     claims = plural(int(np.sum(statuses == Status.UNDECIDED)), "claim")
     why = certificate.obstacle or "no simple eigenvalue was enclosed there; it may be multiple"
+    if is_borderline:
+        why = f"{_TOO_CLOSE}; near zero that depends on the other eigenvalues, unless atol is given"
     return f"{claims} undecided: {why}."
 
 

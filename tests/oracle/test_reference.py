@@ -1,7 +1,9 @@
+import pickle
 from fractions import Fraction
 
 import flint
 import mpmath
+import numpy as np
 import pytest
 
 from rmeptk import RMEP, InputError, OutOfTimeError, TooLargeError, reference, symbolic, verify
@@ -69,3 +71,22 @@ def test_limits():
         reference(LINEAR, 10**9)
     with pytest.raises(OutOfTimeError):
         reference(random_problem(3, 2, 2), time_budget=1e-9)
+
+
+def test_a_reference_prints_all_its_digits():
+    digits = "1.414213562373095048801688724209698078570"
+    exact = reference(RMEP.parse("[x, 2; 1, x]"), 40)
+    for copy in (exact, pickle.loads(pickle.dumps(exact))):  # noqa: S301
+        (root,), ((_, entry),) = copy.eigenvalues[1], copy.eigenvectors[1]
+        assert isinstance(root, mpmath.mpc)
+        assert all(digits[:-1] in text for text in (str(root), repr(root), f"{root.real}"))
+        assert str(entry.real) == "-0.7071067811865475244008443621048490392848"
+    assert mpmath.mp.dps == 15
+
+
+def test_the_kernel_has_a_basis_where_it_is_wider():
+    exact = reference(RMEP.parse("[x - 1, 0, 0; 0, x - 1, 0; 1, 2, x - 2]"), 30)
+    assert [len(basis) for basis in exact.eigenvectors] == [2, 1]
+    basis = np.array(exact.eigenvectors[0], dtype=complex)
+    assert np.linalg.matrix_rank(basis) == 2
+    assert np.abs(basis @ [1, 2, -1]).max() < 1e-15

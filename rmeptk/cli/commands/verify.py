@@ -58,6 +58,13 @@ def run(
             "--atol", metavar="ATOL", help="An absolute error that every component is allowed."
         ),
     ] = None,
+    partial: Annotated[
+        bool,
+        typer.Option(
+            "--partial",
+            help="Prove only that each claim stands for an eigenvalue of its own, without solving.",
+        ),
+    ] = False,
     method: options.Method = "auto",
     prove: options.Prove = False,
     basis: options.Basis = None,
@@ -103,7 +110,14 @@ def run(
             if method != "auto":
                 claimed = rmeptk.solve(problem, method, seed, **where).eigenvalues
             report = rmeptk.verify(
-                problem, claimed, tol, atol=atol, seed=seed, prove=prove, **where
+                problem,
+                claimed,
+                tol,
+                atol=atol,
+                complete=not partial,
+                seed=seed,
+                prove=prove,
+                **where,
             )
     lines = claims.lines if claims else None
 

@@ -26,11 +26,15 @@ _CAREFUL_END = 2
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """The numbers of some paths, the level of care, and the best route to take."""
+    """The numbers of some paths, the level of care, and the best route to take.
+
+    If more than the share `patience` of them need the end game, those are left unfinished.
+    """
 
     numbers: Array
     care: int
     route: Route
+    patience: float = 1
 
 
 def follow(system: System, batch: Batch) -> Array:
@@ -46,12 +50,14 @@ def follow(system: System, batch: Batch) -> Array:
     entries = 2 * records["point"].shape[1] ** 2 if route is Route.NUMPY else 1
     with np.errstate(all="ignore"), suppress(OutOfTimeError):
         for part in batches(len(records), entries):
-            for rows, found in _ends(tracker, rough, batch.numbers[part]):
+            for rows, found in _ends(tracker, rough, batch.numbers[part], batch.patience):
                 records[part][rows] = found
     return records
 
 
-def _ends(tracker: Tracker, rough: Tracker, numbers: Array) -> Iterator[tuple[Array, Array]]:
+def _ends(
+    tracker: Tracker, rough: Tracker, numbers: Array, patience: float
+) -> Iterator[tuple[Array, Array]]:
     """Rows of `numbers` and their records, as they are found."""
     system = tracker.system
     points, begun = start_points(tracker, numbers)
@@ -70,7 +76,7 @@ def _ends(tracker: Tracker, rough: Tracker, numbers: Array) -> Iterator[tuple[Ar
         yield rows[simple], found[simple]
         rows, points = rows[~simple], points[~simple]
 
-    if len(rows):
+    if 0 < len(rows) <= patience * len(numbers):
         points, correction = tracker.polish(points, BEGINNING)
         blur, signs = lengths(correction) + _LEAST_BLUR, marks(system, points)
         blur[~(blur < _MOST_BLUR)] = np.inf

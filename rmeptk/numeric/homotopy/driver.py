@@ -2,15 +2,24 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import format_count, require_memory
 from rmeptk.base.neighbours import groups, overlapping, pairs_within, sizes
-from rmeptk.base.progress import seconds_left, time_budget
+from rmeptk.base.progress import (
+    OutOfWorkError,
+    check_time,
+    seconds_left,
+    spend,
+    time_budget,
+    work_left,
+)
 from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.candidates import Candidates
+from rmeptk.numeric.costs import homotopy_seconds
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.checkpoint import Checkpoint, first_batch_size
 from rmeptk.numeric.homotopy.effort import effort
@@ -26,6 +35,8 @@ from rmeptk.results import plural
 
 # Past this level of care, shorter steps no longer help: rounding errors are the obstacle.
 _MOST_CARE = 3
+# A path that needs the end game takes about as long as this many others.
+_END_GAME = 60
 # Copies of each end point that are alive at once, here and while it is refined.
 _COPIES = 10
 # Ends are refined and enclosed even past a time budget, in this part of the time in which the
@@ -62,7 +73,7 @@ def homotopy(
     try:
         with time_budget(_seconds_for_tracking(run.route)):
             run.track_all()
-    except OutOfTimeError:
+    except (OutOfTimeError, OutOfWorkError):
         if not len(run.finite):
             raise
         run.label_meetings()
@@ -127,6 +138,7 @@ class _Run:
         self.ends = np.full(count, End.UNFINISHED, dtype=np.int8)
         self.care = np.zeros(count, dtype=np.int8)
         self.resumed = 0
+        self._seconds_each = homotopy_seconds(polynomial) / max(count, 1)
         self._followed = self._labels = np.arange(0)
 
     @property
@@ -163,8 +175,12 @@ class _Run:
     def _track(self, chosen: Array, label: str) -> None:
         if self._saved is not None:
             chosen = self._resume(self._saved, chosen, self._first_batch)
+        # Work is counted here, so that the result does not depend on who follows the paths.
+        seconds = self._seconds_each * 2.0 ** self.care[chosen]
+        spend(seconds.sum())
+        patience = work_left() / max(_END_GAME * seconds.sum(), 1e-9)
         waiting = [
-            batch
+            replace(batch, patience=patience)
             for batch in self._batches(chosen, self._batch)
             if self._saved is None or not self._load(self._saved, batch)
         ]
@@ -174,9 +190,15 @@ class _Run:
             self._store(batch.numbers[finished], records[finished])
             if self._saved is not None and finished.all():
                 self._saved.save(batch.numbers, batch.care, records)
+            cut.append(not finished.all())
 
+        cut: list[bool] = []
         if waiting:
             run_batches(follow, self._system, waiting, label, keep)
+        if any(cut) and patience < 1:
+            check_time(label)
+            spend(work_left() + 1)
+        spend(_END_GAME * seconds[self.ends[chosen] != End.SIMPLE].sum())
 
     def _resume(self, saved: Checkpoint, chosen: Array, size: int) -> Array:
         """Read what the checkpoint has in batches of that size; which chosen paths are left."""

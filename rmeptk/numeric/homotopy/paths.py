@@ -12,7 +12,7 @@ paths as its multiplicity (the linear-product bound of Verschelde and Cools).
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -84,6 +84,7 @@ class Paths:
         return ways[::-1]
 
 
+@lru_cache(maxsize=2)  # the driver asks at each of its steps, in two bases
 def fewest_paths(polynomial: MatrixPolynomial) -> Paths:
     """The best of four ways to cover the monomials by linear factors; of equals, the first."""
     degrees = entry_degrees(polynomial.exponents, polynomial.stack).max(axis=1)

@@ -22,7 +22,9 @@ _NEGLIGIBLE = 1e-11
 # No other vector has a backward error much below this.
 _BEST = 20 * EPS
 # A curve is sought this far from a point: much further than rounding moves a simple eigenvalue.
-_AWAY = 1e-2
+_AWAY = 1e-3
+# The curve may meet the hyperplane this many times as far away.
+_SLANT = 30
 _STEPS_TO_A_CURVE = 25
 
 
@@ -95,18 +97,22 @@ def settled(polynomial: MatrixPolynomial, candidates: Array) -> Array:
 
 
 def on_curve(polynomial: MatrixPolynomial, points: Array, rng: np.random.Generator) -> Array:
-    """Which points lie on a curve along which all equations hold to rounding error."""
+    """Which points lie on a curve along which all equations hold to rounding error.
+
+    Such a curve meets a random hyperplane close by, in which Gauss–Newton steps then find it.
+    """
+    k, inverse = polynomial.k, distinct_rows(points)[1]
+    chosen: Array = (np.bincount(inverse)[inverse] == 1) & (k > 1)
+    axes = np.linalg.qr(rng.standard_normal((k, k)) + 1j * rng.standard_normal((k, k)))[0]
+    normal, within = axes[:, 0], axes[:, 1:]
+    start, reach = points[chosen], _AWAY * sizes(points[chosen])
+    moved, near = start + reach[:, None] * normal, np.ones(len(start), dtype=bool)
     with np.errstate(all="ignore"):
-        values = np.linalg.svd(local_equations(polynomial, points).jacobians, compute_uv=False)
-        inverse = distinct_rows(points)[1]
-        flat = values[:, -1] < _FLAT * np.maximum(values[:, 0], 1 / sizes(points))
-        chosen: Array = flat & (np.bincount(inverse)[inverse] == 1)
-        start, reach = points[chosen], _AWAY * sizes(points[chosen])
-        moved = start + reach[:, None] * np.exp(2j * np.pi * rng.random(start.shape))
         for _ in range(_STEPS_TO_A_CURVE if len(start) else 0):
-            moved -= local_equations(polynomial, moved).steps
-        far = np.abs(moved - start).max(axis=1) > _AWAY * reach
-        chosen[chosen] = far & (local_equations(polynomial, moved).residuals < ROUNDING_LEVEL)
+            local = local_equations(polynomial, moved[near])
+            moved[near] -= (within @ np.linalg.pinv(local.jacobians @ within) @ local.sides)[..., 0]
+            near &= np.abs(moved - start).max(axis=1) < _SLANT * reach
+        chosen[chosen] = near & (local_equations(polynomial, moved).residuals < ROUNDING_LEVEL)
     return chosen
 
 

@@ -1,0 +1,102 @@
+"""`System` through the same drivers as an `RMEP`."""
+
+import mpmath
+import numpy as np
+import pytest
+
+from rmeptk import OutOfTimeError, RMEPWarning, System, count, reference, solve, verify
+from tests.problems import distance
+
+
+def planted(sizes, seed):
+    """Triangular equations in a random integer basis, and the crossings of their planes."""
+    rng, k = np.random.default_rng(seed), len(sizes)
+    planes = [rng.integers(-99, 100, (n, k + 1)) for n in sizes]
+    equations = []
+    for n, own in zip(sizes, planes, strict=True):
+        P = np.tril(rng.integers(-2, 3, (n, n)), -1) + np.eye(n)
+        uppers = np.triu(rng.integers(-9, 10, (k + 1, n, n)), 1)
+        equations.append([P @ (np.diag(own[:, j]) + uppers[j]) @ P.T for j in range(k + 1)])
+    crossings = [
+        np.array([own[i] for own, i in zip(planes, choice, strict=True)])
+        for choice in np.ndindex(*sizes)
+    ]
+    return System(equations), np.array([np.linalg.solve(c[:, 1:], -c[:, 0]) for c in crossings])
+
+
+@pytest.mark.parametrize("sizes", [(3,), (3, 4), (2, 3, 2)])
+def test_a_planted_system_is_solved_and_proved(sizes):
+    system, expected = planted(sizes, seed=1)
+    assert distance(solve(system).eigenvalues, expected) < 1e-8
+    assert count(system).finite == len(expected)
+    report = verify(system, expected)
+    assert (report.verdict, report.evidence, report.real.all()) == ("verified", "proved", True)
+    short = verify(system, expected[1:])
+    assert (short.verdict, short.evidence) == ("refuted", "proved")
+    assert distance(short.missing, expected[:1]) < 1e-10
+
+
+def test_a_mixed_system_has_the_product_of_its_equations_numbers():
+    rng = np.random.default_rng(0)
+    rectangular = list(rng.integers(-9, 10, (4, 3, 2)))  # two conditions: C(3, 2) = 3
+    quadratic = {e: rng.integers(-9, 10, (2, 2)) for e in np.ndindex(3, 3, 3) if sum(e) <= 2}
+    report = verify(System([rectangular, quadratic]))
+    assert (report.verdict, report.evidence, len(report.eigenvalues)) == ("verified", "proved", 12)
+
+
+def test_a_multiple_eigenvalue_of_a_system_has_its_multiplicity():
+    jordan = [[[-1, 1], [0, -1]], np.eye(2), np.zeros((2, 2))]  # λ = 1, twice
+    system = System([jordan, {(0, 2): [[1]], (1, 0): [[-4]]}])  # μ² = 4λ
+    assert verify(system, [[1, 2], [1, 2], [1, -2], [1, -2]]).verdict == "verified"
+    assert verify(system, [[1, 2], [1, 2], [1, 2], [1, -2]]).verdict == "refuted"
+
+
+def test_the_reference_of_a_system_has_a_vector_for_each_equation():
+    system, _ = planted((2, 3), seed=2)
+    exact = reference(system, 40)
+    with mpmath.workdps(60):
+        for point, (vector,) in zip(exact.eigenvalues, exact.eigenvectors, strict=True):
+            for equation, x in zip(system.equations, (vector[:2], vector[2:]), strict=True):
+                W = sum(
+                    mpmath.matrix(term.rounded.tolist()) * point[0] ** i * point[1] ** j
+                    for (i, j), term in equation.terms.items()
+                )
+                assert max(map(abs, x)) == 1
+                assert mpmath.norm(W * mpmath.matrix(x)) < 1e-36
+
+
+def double_eigenvalue_system(A, B):
+    """Its regular eigenvalues (λ, μ) are where A + λB has the double eigenvalue μ."""
+    identity = np.eye(len(A))
+    squared = {
+        (0, 0): A @ A,
+        (1, 0): A @ B + B @ A,
+        (2, 0): B @ B,
+        (0, 1): -2 * A,
+        (1, 1): -2 * B,
+        (0, 2): identity,
+    }
+    return System([[A, B, -identity], squared])
+
+
+def test_a_singular_system_gives_its_finite_regular_eigenvalues():
+    A, B = np.array([[1.0, 0], [0, -1]]), np.array([[0.0, 1], [4, 0]])  # μ² = 1 + 4λ²
+    with pytest.warns(RMEPWarning, match="finite regular eigenvalue"):
+        found = solve(double_eigenvalue_system(A, B)).eigenvalues
+    assert distance(found, [[0.5j, 0], [-0.5j, 0]]) < 1e-6
+
+
+def test_rounded_entries_of_a_singular_system_are_explained():
+    A, B = np.random.default_rng(0).standard_normal((2, 3, 3))
+    with pytest.warns(RMEPWarning, match="found 6 finite.*taken exactly it has 18.*fractions"):
+        found = solve(double_eigenvalue_system(A, B)).eigenvalues
+    for parameter, value in found:
+        assert np.sort(np.abs(np.linalg.eigvals(A + parameter * B) - value))[1] < 1e-4
+
+
+def test_an_eigenproblem_that_cannot_fit_the_budget_is_refused():
+    rng = np.random.default_rng(0)
+    system = System([list(rng.standard_normal((3, n, n))) for n in (120, 40)])
+    with pytest.raises(OutOfTimeError, match="order 4,800") as caught:
+        solve(system, "compression", time_budget=5)
+    assert not len(caught.value.partial)
