@@ -1,33 +1,45 @@
 """Path tracking: against the compressed matrices, with the kernel, on two workers, and at scale.
 
-With RMEPTK_PLOT=docs/guides/large.svg, the times of both methods are drawn in that file.
+With RMEPTK_PLOT=docs/guides/large.svg, the times of both methods are drawn in that file. With
+RMEPTK_MILLION=1, the 1,352,078 eigenvalues of n = k = 12 are proved too.
 """
 
 import argparse
 import os
-import resource
-import sys
 import time
+from contextlib import ExitStack
 from functools import partial
+from importlib.util import find_spec
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 import rmeptk
 from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table, random_problem
+from rmeptk.base.arrays import Array
 from rmeptk.counts import generic_count
 from rmeptk.drivers.routes import prefers_homotopy
 from rmeptk.numeric.costs import compression_seconds, homotopy_seconds
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.paths import fewest_paths
-from rmeptk.numeric.homotopy.routes import Route
+from rmeptk.numeric.homotopy.routes import Route, usable
 from rmeptk.numeric.homotopy.system import build_system
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 
 # The n of linear problems with k = 4, and the largest that is given to compression.
 COLUMNS, MOST_COMPRESSED = (4, 6, 9, 11, 13, 16), 13
-SAMPLE = 128
+SAMPLE = 512
 CLUSTER_CORES = 64
+DASK = "Dask, 2 workers"
+# The docs advise to switch this off.
+TRIMMING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
+LOOPBACK = {
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+}
 
 
 def run(options: argparse.Namespace) -> None:
@@ -46,7 +58,7 @@ def compare_routes() -> None:
         with threadpool_limits(1):
             plain = best_time(partial(follow, system, Batch(numbers, 0, Route.NUMPY)), 1)[0]
             fast = best_time(partial(follow, system, Batch(numbers, 0, Route.SINGLE)), 2)[0]
-        times = (f"{1000 * each / SAMPLE:.1f} ms" for each in (plain, fast))
+        times = (f"{1000 * each / SAMPLE:.2f} ms" for each in (plain, fast))
         rows.append([f"{d}, {k}, {n}", *times, f"{plain / fast:.1f}"])
     print_table("Time of one path", ["d, k, n", "NumPy", "Numba", "ratio"], rows)
 
@@ -97,42 +109,66 @@ def draw(curves: dict[str, dict[int, float]], path: str) -> None:
 
 
 def reach_targets() -> None:
-    unit, rows, seconds = eig_time(1500), [], []
-    for k, n, workers, target in ((4, 20, 1, ""), (4, 20, 2, "20 F"), (10, 10, 2, "300 F, 2 GB")):
-        (solving, proving, details, helper), peak = in_fresh_process(solve_and_prove, k, n, workers)
-        seconds.append(solving)
+    cases = [(10, "1 process", "12 F, 0.7 GB"), (10, "workers=2", "")]
+    if find_spec("distributed"):
+        cases.append((10, DASK, ""))
+    if os.environ.get("RMEPTK_MILLION"):
+        cases.append((12, "1 process", "400 F, 8 GB"))
+    unit, rows, times = eig_time(1500), [], {}
+    for size, place, target in cases:
+        taken, peak = in_fresh_process(prove, size, place)
+        times[size, place] = taken
         rows.append(
             [
-                f"{k}, {n}",
-                details["paths"],
-                details["retracked"],
-                workers,
-                f"{solving:.1f} s = {solving / unit:.1f} F",
-                f"{solving + proving:.1f} s = {(solving + proving) / unit:.1f} F",
-                f"{(peak + helper) / 1e9:.2f} GB",
+                size,
+                f"{generic_count(size, size):,}",
+                place,
+                f"{taken.wall:.1f} s = {taken.wall / unit:.1f} F",
+                f"{taken.caller:.1f} s",
+                f"{peak / 1e9:.2f} GB",
                 target,
             ]
         )
-    header = ["k, n", "N", "retracked", "workers", "solve", "and verify", "memory", "target"]
+    header = ["n = k", "N", "runs on", "verify", "caller's CPU", "caller's memory", "target"]
     print_table(f"Solved and proved complete; F = F(1500) = {unit:.2f} s", header, rows)
-    print(f"\nTwo workers are {seconds[0] / seconds[1]:.2f} times as fast as one (target 1.7).")
-    print(
-        f"Estimate, not measured: {CLUSTER_CORES} such cores would track the paths of n = k = 10 "
-        f"in {2 * seconds[2] / CLUSTER_CORES:.0f} s."
-    )
+    gain = times[10, "1 process"].wall / times[10, "workers=2"].wall
+    print(f"\nTwo workers are {gain:.2f} times as fast as one (target 1.7).")
+    if taken := times.get((10, DASK)):
+        print(
+            f"Dask's workers took {taken.cluster:.1f} s of CPU time, and the caller with the "
+            f"scheduler {taken.caller:.1f} s. Estimate for {CLUSTER_CORES} such cores: "
+            f"{taken.caller + taken.cluster / CLUSTER_CORES:.1f} s."
+        )
 
 
-def solve_and_prove(k: int, n: int, workers: int) -> tuple[float, float, dict[str, int], int]:
-    """The seconds of both calls, the account of the paths, and the peak bytes of a helper."""
-    problem = random_problem(1, k, n)
-    solving, spectrum = best_time(partial(rmeptk.solve, problem, workers=workers), 1)
-    proving, report = best_time(partial(rmeptk.verify, problem, spectrum, workers=workers), 1)
-    if (spectrum.method, report.verdict, report.evidence) != ("homotopy", "verified", "proved"):
-        raise RuntimeError(f"k, n = {k}, {n}: {spectrum}\n{report}")
-    helper = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (workers - 1)
-    return (
-        solving,
-        proving,
-        dict(spectrum.details),
-        helper * (1 if sys.platform == "darwin" else 1024),
-    )
+class Times(NamedTuple):
+    """Seconds on the clock, and CPU seconds of the caller and of a cluster's workers."""
+
+    wall: float
+    caller: float
+    cluster: float
+
+
+def prove(size: int, place: str) -> Times:
+    """`verify` of a random linear problem with n = k = size; a cluster is already running."""
+    problem, client = random_problem(1, size, size), None
+    with ExitStack() as cleanup:
+        if place == DASK:
+            import dask
+            from distributed import LocalCluster
+
+            cleanup.enter_context(dask.config.set({TRIMMING: None}))
+            cluster = cleanup.enter_context(LocalCluster(**LOOPBACK))
+            client = cleanup.enter_context(cluster.get_client())
+            client.run(usable, Route.SINGLE)
+
+        def clocks() -> Array:
+            workers = client.run(time.process_time).values() if client else ()
+            return np.array([time.perf_counter(), time.process_time(), sum(workers)])
+
+        start = clocks()
+        report = rmeptk.verify(problem, workers=2 if place == "workers=2" else 1, executor=client)
+        taken = Times(*(clocks() - start))
+    if (report.verdict, report.evidence) != ("verified", "proved"):
+        raise RuntimeError(f"n = k = {size}: {report}")
+    return taken
