@@ -1,27 +1,40 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CORE := .venv/.core
 READY := .venv/.ready
 OLDEST := build/minimum
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
 
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test slow minimum lint bench
+.PHONY: demo test coverage slow minimum lint docs bench
+
+# pip would compile the dependencies' own tests too, on one core: half of the set-up time.
+define install
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --editable "$(1)"
+	-@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
+	touch $(CORE) $@
+endef
+
+$(CORE): pyproject.toml
+	$(call install,.)
 
 $(READY): pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
-	@# pip would compile the dependencies' own tests too, on one core: half of the set-up time.
-	-@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib
-	touch $@
+	$(call install,.[dev])
 
-demo: $(READY)
-	$(BIN)/rmeptk verify "[1 + x, 2*y; 2 - y, x; sqrt(2), x - y + 1]"
+# A refuted list has the exit status 1.
+demo: $(CORE)
+	$(BIN)/rmeptk verify "[x + 1e9, -1; y + 1, x + 1; 1e-9, y + 1]" examples/doubles.sol || test $$? = 1
 
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
+	$(PYTEST)
+
+coverage: $(READY)
+	$(PYTEST) --cov
 
 slow: $(READY) minimum
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto -m slow
+	$(PYTEST) -m slow
 
 $(OLDEST)/.ready: pyproject.toml tests/minimum_versions.py
 	$(PYTHON) -m venv --clear $(OLDEST)
@@ -40,6 +53,10 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The site, in build/site. A broken link, or a docstring that does not fit its function, fails it.
+docs: $(READY)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 # ONLY=NAME runs one benchmark; MULTIPAREIG=FOLDER runs an installed MultiParEig beside it.
 bench: $(READY)
