@@ -1,15 +1,21 @@
-"""The exact count against Singular, `reference` against mpmath, and the database of problems."""
+"""Counts against Singular, `reference` against mpmath, hard problems, and the database."""
 
 import argparse
+import math
 import time
 import warnings
+from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
+import flint
 import mpmath
 import numpy as np
 
 import rmeptk
 from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table, random_problem
+from rmeptk.exact import counting
 from tests.exact import singular
 from tests.problems import QUADRATIC
 
@@ -19,6 +25,7 @@ _DEFICIENT = "normal rank below n"
 
 def run(options: argparse.Namespace) -> None:
     references()
+    hard_problems(options.shared / "hard")
     database = options.shared / "database"
     if not database.is_dir():
         print(f"\n{database} is absent, so the database problems are skipped.")
@@ -62,6 +69,31 @@ def references() -> None:
     print_table(
         f"reference against mpmath.eig (55 × 55, 50 digits, no vectors): {unit:.1f} s", header, rows
     )
+
+
+def hard_problems(folder: Path) -> None:
+    """The problems that rest on exact algebra: three polynomials, and the systems in `folder`."""
+    polynomials = {
+        "Wilkinson, 50": math.prod(flint.fmpq_poly([-root, 1]) for root in range(1, 51)),
+        "Legendre, 64": flint.fmpq_poly.legendre_p(64),
+        "Chebyshev, 80": flint.fmpq_poly(flint.fmpz_poly.chebyshev_t(80)),
+    }
+    rows, unit = [], eig_time(1500)
+
+    def measure(name: str, work: Callable[..., Any], problem: rmeptk.RMEP, goal: float) -> None:
+        counting._memory.clear()
+        seconds, result = best_time(lambda: work(problem), 1)
+        verdict = getattr(result, "verdict", "")
+        rows.append([name, verdict, result.evidence, f"{seconds / unit:.2f}", f"≤ {goal}"])
+
+    for name, f in polynomials.items():
+        terms = {j: [[Fraction(int(c.p), int(c.q))]] for j, c in enumerate(f.coeffs()) if c}
+        measure(name, rmeptk.verify, rmeptk.RMEP(terms), 0.5)
+        measure(f"{name}, reference", lambda p: rmeptk.reference(p, 50), rmeptk.RMEP(terms), 0.5)
+    for path in sorted(folder.glob("*.csv")):
+        measure(path.stem, rmeptk.verify, rmeptk.load(path), 10)
+    header = ["problem", "verdict", "evidence", "time / F(1500)", "goal"]
+    print_table("verify with default options, and reference at 50 digits", header, rows)
 
 
 def solutions(database: Path) -> None:
