@@ -7,7 +7,7 @@ import mpmath
 import pytest
 import sympy
 
-from rmeptk import RMEP, reference, solve, verify
+from rmeptk import RMEP, OutOfTimeError, reference, solve, verify
 from rmeptk.drivers import routes
 from rmeptk.exact import counting
 from tests.exact.samples import system
@@ -65,3 +65,15 @@ def test_a_cluster_that_compression_misses_is_not_left_to_paths(no_paths):
 
 def test_a_sparse_system_is_counted_before_its_bound_is_tracked(no_paths):
     assert len(solve(sparse_system(5))) == 160
+
+
+def test_a_budget_that_ends_after_the_count_reports_the_count(monkeypatch):
+    def out_of_time(*arguments):
+        raise OutOfTimeError("the time budget ran out")
+
+    for name in ("with_all", "run_method"):
+        monkeypatch.setattr(routes, name, out_of_time)
+    report = verify(sparse_system(5))
+    assert report.verdict == "inconclusive" and "The exact count is 160" in report.reason
+    with pytest.raises(OutOfTimeError, match="has 160 eigenvalues"):
+        solve(sparse_system(5))
