@@ -40,8 +40,8 @@ _END_GAME = 60
 # Copies of each end point that are alive at once, here and while it is refined.
 _COPIES = 10
 # Ends are refined and enclosed even past a time budget, in this part of the time in which the
-# kernel found them. That may overrun the budget by this factor and these seconds.
-_AFTERWARDS, _OVERRUN, _GRACE = 0.4, 1.1, 0.5
+# fastest route found them. That may overrun the budget by this factor and these seconds.
+_AFTERWARDS, _OVERRUN, _GRACE = 0.65, 1.15, 0.5
 # An end with a larger error may be one of a cluster, and is refined by itself.
 _CLEARLY_PAIRED = 1e-9
 _SHORTFALLS = {
@@ -117,7 +117,7 @@ def homotopy_bytes(polynomial: MatrixPolynomial, paths: int) -> int:
 
 def _seconds_for_tracking(route: Route) -> float | None:
     left = seconds_left()
-    if route is Route.NUMPY or not 0 < left < np.inf:
+    if route is not Route.SINGLE or not 0 < left < np.inf:
         return None
     return (_OVERRUN * left + _GRACE) / (1 + _AFTERWARDS)
 

@@ -12,8 +12,8 @@ from rmeptk.base.neighbours import (
     display_order,
     distinct_rows,
     groups,
-    nearest,
     overlapping,
+    pairs_within,
     sizes,
 )
 from rmeptk.numeric.polynomial import MatrixPolynomial
@@ -216,11 +216,26 @@ def _symmetrized(polynomial: MatrixPolynomial, found: Eigenpairs) -> Eigenpairs:
     first, inverse = distinct_rows(found.points)
     points, vectors = found.points[first], found.vectors[first]
     own = np.arange(len(first))
-    partner = nearest(points.conj(), points)
     reach = np.minimum(_SAFETY * found.errors[first], _LARGEST_RADIUS) * sizes(points)
-    close = np.abs(points[partner].conj() - points).max(axis=1) <= np.maximum(reach, reach[partner])
+    partner, gaps = _partners(points, reach)
+    close = gaps <= np.maximum(reach, reach[partner])
     real = close & (partner == own)
     points[real], vectors[real] = points[real].real, polynomial.unit(vectors[real].real)
     lower = close & (partner[partner] == own) & (partner < own)
     points[lower], vectors[lower] = points[partner[lower]].conj(), vectors[partner[lower]].conj()
     return replace(found, points=points[inverse], vectors=vectors[inverse])
+
+
+def _partners(points: Array, reach: Array) -> tuple[Array, Array]:
+    """The point nearest to each conjugate, among itself and those within reach, and how near.
+
+    An unbounded search would compare nearly all pairs in a list that lacks many conjugates.
+    """
+    own, (first, second) = np.arange(len(points)), pairs_within(points.conj(), reach, points)
+    first, second = np.concatenate([own, first, second]), np.concatenate([own, second, first])
+    gaps = np.empty(len(first))
+    for part in batches(len(first), points.shape[1]):
+        gaps[part] = np.abs(points[first[part]].conj() - points[second[part]]).max(axis=1)
+    order = np.lexsort([gaps, first])
+    best = order[np.searchsorted(first[order], own)]
+    return second[best], gaps[best]

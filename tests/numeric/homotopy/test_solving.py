@@ -228,7 +228,7 @@ def test_ends_found_within_a_batch_outlast_the_time_budget(monkeypatch):
 
 def test_tracking_leaves_time_to_enclose_the_ends():
     with progress.time_budget(100):
-        assert 70 < driver._seconds_for_tracking(Route.SINGLE) < 85
+        assert 60 < driver._seconds_for_tracking(Route.SINGLE) < 75
         assert driver._seconds_for_tracking(Route.NUMPY) is None
 
 
