@@ -164,8 +164,7 @@ def _claims(certificate: Certificate, verdict: str) -> dict[str, Any]:
         "verdict": verdict,
         "partial": certificate.partial,
         "tol": repr(tolerance.tol),
-        # The tolerance holds logarithms, which keep 12 digits of any double.
-        "atol": [f"{atol:.12g}" for atol in np.exp2(tolerance.atol + scaling.parameters)],
+        "atol": [repr(atol) for atol in tolerance.absolute.tolist()],
         "units": [repr(float(scale)) for scale in scaling.scales],
         "values": [[exact_text(value) for value in claim] for claim in claims.given.tolist()],
     }
