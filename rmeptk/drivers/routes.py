@@ -50,6 +50,9 @@ _ROUGH = 1e-12
 _ROUNDED_BITS, _ROUNDED_SECONDS = (128, 1024), 30
 # A sparse problem's bound says little about the work of its count, so a share has to find out.
 _FIRST_COUNT = 0.02
+# The estimate of an exact solution holds for the longest numbers that it can have. Below these
+# seconds, little is lost by trying whether it takes this part of them.
+_SMALL, _HOPE = 0.5, 0.1
 # Paths take this many times as long if some end at infinity or meet, and where compression failed.
 _SINGULAR_PATHS, _ILL_CONDITIONED_PATHS = 12, 50
 
@@ -307,7 +310,7 @@ def _exact_routes(state: State, is_generic: bool) -> Iterator[Route]:
     has_multiple = count.finite is None or count.finite != distinct
     if has_multiple and not problem.is_overdetermined and max(2 * multiple, 0.2) < seconds:
         yield route(MULTIPLE, multiple, with_multiple)
-    yield route(EXACT, seconds, with_all)
+    yield route(EXACT, seconds * (_HOPE if seconds < _SMALL else 1), with_all)
 
 
 def _rounded_routes(state: State) -> Iterator[Route]:

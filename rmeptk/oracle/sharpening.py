@@ -9,6 +9,7 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import overtime, seconds_left
 from rmeptk.errors import OutOfTimeError
+from rmeptk.exact.costs import entry_bits
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import root_enclosures
 from rmeptk.oracle.enclosing import refined_in_doubles, shrunk
@@ -36,9 +37,13 @@ def sharpened(certificate: Certificate, chosen: Array, bits: int) -> Certificate
 
 
 def rounded_well(certificate: Certificate, error: float) -> Certificate:
-    """With each component negligible, or known to this relative error."""
+    """With each component known to this relative error, or negligible and most likely zero."""
     certificate = to_last_digit(certificate, error)
     bits = -floor(log2(error))
+    if (rough := _rough(certificate.found, error)).any():
+        # A component that is what remains when long entries cancel shows within their length.
+        length = min(entry_bits(certificate.problem), _DEPTHS[-2])
+        certificate = sharpened(certificate, rough, bits + _DEPTHS[0] + length)
     with suppress(OutOfTimeError):
         for depth in _DEPTHS:
             found = certificate.found

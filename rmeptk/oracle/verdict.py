@@ -16,7 +16,7 @@ from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.kernels import has_full_rank_on, is_alone_in
 from rmeptk.oracle.matching import Claims, Matching, closest, match, near_misses
 from rmeptk.oracle.sharpening import rounded_well, sharpened, with_scales
-from rmeptk.oracle.tolerance import Allowances, Tolerance
+from rmeptk.oracle.tolerance import ONE_DIGIT, Allowances, Tolerance
 from rmeptk.results import Enclosure, Evidence, Report, Status, Verdict, plural
 
 # Precisions, beyond that of the tolerance, for comparisons that are too close to call.
@@ -83,11 +83,13 @@ def judge(
         verdict, evidence = Verdict.VERIFIED, certificate.completeness
     else:
         verdict, evidence = Verdict.INCONCLUSIVE, Evidence.NUMERICAL
-        is_borderline = bool(comparison.matching.borderline.any())
         if not complete:
-            reason = f"{_undecided(certificate, statuses, is_borderline)} {reason}"
-        elif is_borderline:
+            reason = f"{_undecided(comparison, statuses)} {reason}"
+        elif comparison.matching.borderline.any():
             reason += f" {_TOO_CLOSE.capitalize()}."
+
+    if verdict is Verdict.VERIFIED:
+        reason += _without_a_digit(comparison, claims, tolerance)
 
     claimed = claims.given.rounded.astype(complex)
     eigenvalues = certificate.scaling.from_balanced(found.centers) + 0.0
@@ -150,7 +152,7 @@ def _statuses(
     """Each claim's status and its eigenvalue or −1, and how often each eigenvalue is missing."""
     certificate, found, allowed, matching = comparison
     partners = matching.partners.copy()
-    statuses = np.full(len(claims), Status.UNDECIDED, dtype=object)
+    statuses = np.array([Status.UNDECIDED] * len(claims), dtype=object)
     statuses[partners >= 0] = Status.CORRECT
     vacancies = found.multiplicities - np.bincount(partners[partners >= 0], minlength=len(found))
     vacancies[matching.unsure_eigenvalues] = 0
@@ -176,13 +178,33 @@ def _faults(statuses: Array, vacancies: Array) -> str:
     return ", ".join(faults)
 
 
-def _undecided(certificate: Certificate, statuses: Array, is_borderline: bool) -> str:
+def _undecided(comparison: _Comparison, statuses: Array) -> str:
     """Why some claims were not proved, where the problem was not solved."""
-    claims = plural(int(np.sum(statuses == Status.UNDECIDED)), "claim")
-    why = certificate.obstacle or "no simple eigenvalue was enclosed there; it may be multiple"
-    if is_borderline:
+    undecided, matching = statuses == Status.UNDECIDED, comparison.matching
+    if matching.borderline.any():
         why = f"{_TOO_CLOSE}; near zero that depends on the other eigenvalues, unless atol is given"
-    return f"{claims} undecided: {why}."
+    elif matching.touching[undecided].all():
+        why = "another claim has the eigenvalue there, and a second so close was not ruled out"
+    else:
+        why = "no simple eigenvalue was enclosed there; it may be multiple"
+    claims = plural(int(undecided.sum()), "claim")
+    return f"{claims} undecided: {comparison.certificate.obstacle or why}."
+
+
+def _without_a_digit(comparison: _Comparison, claims: Claims, tolerance: Tolerance) -> str:
+    """A sentence on the correct claims that have no digit of a component that is not zero."""
+    found, partners = comparison.found, comparison.matching.partners
+    true, radii = found.centers[partners], found.radii[partners]
+    with np.errstate(all="ignore"):
+        errors, sizes = np.abs(claims.doubles - true), np.abs(true)
+        excused = (errors > ONE_DIGIT * sizes) & (sizes > 2 * radii)
+        excused &= errors > np.exp2(tolerance.atol)
+    if not excused.any():
+        return ""
+    return (
+        f" In {plural(int(excused.any(axis=1).sum()), 'claim')}, a component has no correct digit, "
+        "but is negligible: changing the entries in their 14th digit can make it zero."
+    )
 
 
 def _refutation_evidence(

@@ -100,3 +100,12 @@ def test_an_eigenproblem_that_cannot_fit_the_budget_is_refused():
     with pytest.raises(OutOfTimeError, match="order 4,800") as caught:
         solve(system, "compression", time_budget=5)
     assert not len(caught.value.partial)
+
+
+@pytest.mark.parametrize(("span", "seed"), [(100, 6), (100, 7), (100, 13), (30, 12)])
+def test_a_badly_scaled_system_is_not_taken_for_a_singular_one(span, seed):
+    rng = np.random.default_rng(seed)
+    powers = rng.integers(-span, span, (2, 3, 3, 3))
+    system = System([list(each) for each in rng.integers(1, 10, powers.shape) * 10.0**powers])
+    found = solve(system)
+    assert (len(found), verify(system, found).verdict) == (9, "verified")

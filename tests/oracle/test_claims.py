@@ -118,3 +118,11 @@ def test_a_report_can_be_sent_to_another_process(problem):
     twin = pickle.loads(pickle.dumps(report))  # noqa: S301
     assert (repr(twin), list(twin.enclosures)) == (repr(report), list(report.enclosures))
     assert repr(twin.certificate) == repr(report.certificate)
+
+
+@pytest.mark.parametrize(
+    ("text", "claims"),
+    [("x^2 - 1e160*x + 1", [1e-160, 1e160]), ("1e-10*x^2 + x - 1e-300", [1e-300, -1e10])],
+)
+def test_a_part_is_proved_in_balls_where_doubles_overflow(text, claims):
+    assert outcome(verify(RMEP.parse(text), claims, complete=False)) == ("verified", "proved")

@@ -25,6 +25,8 @@ _BEST = 20 * EPS
 _AWAY = 1e-3
 # The curve may meet the hyperplane this many times as far away.
 _SLANT = 30
+# A point is found to rounding error in norm, which leaves this much room entry by entry.
+_ENTRYWISE = 1e-11
 _STEPS_TO_A_CURVE = 25
 
 
@@ -112,8 +114,28 @@ def on_curve(polynomial: MatrixPolynomial, points: Array, rng: np.random.Generat
             local = local_equations(polynomial, moved[near])
             moved[near] -= (within @ np.linalg.pinv(local.jacobians @ within) @ local.sides)[..., 0]
             near &= np.abs(moved - start).max(axis=1) < _SLANT * reach
-        chosen[chosen] = near & (local_equations(polynomial, moved).residuals < ROUNDING_LEVEL)
+        near &= local_equations(polynomial, moved).residuals < ROUNDING_LEVEL
+        for row in np.flatnonzero(near):
+            near[row] = all(_is_singular_entrywise(each, moved[row]) for each in polynomial.blocks)
+    chosen[chosen] = near
     return chosen
+
+
+def _is_singular_entrywise(block: MatrixPolynomial, point: Array) -> bool:
+    """Whether small relative changes of the entries make W(λ) lose rank, however it is scaled.
+
+    The least such change is about 1/ρ(|W⁻¹|·Σ|λ^ω||A_ω|) (Bauer, Skeel and Rump).
+    """
+    scales = 1 / block.row_sizes(point[None]).T
+    matrix = block(point[None])[0] * scales
+    moduli = np.tensordot(np.prod(np.abs(point) ** block.exponents, axis=1), np.abs(block.stack), 1)
+    try:
+        is_square = block.rows == block.n
+        inverse = np.linalg.inv(matrix) if is_square else np.linalg.pinv(matrix, rtol=0)
+        radius = np.abs(np.linalg.eigvals(np.abs(inverse) @ (moduli * scales))).max()
+    except np.linalg.LinAlgError:
+        return True
+    return bool(radius * _ENTRYWISE > 1)
 
 
 def set_exact_zeros(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> None:
