@@ -10,7 +10,7 @@ from rmeptk.io.arrays import hdf5, matlab, numpy_format, octave
 from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.json_format import read_document
 from rmeptk.io.text import workbook
-from rmeptk.io.text.displays import read_display
+from rmeptk.io.text.displays import read_display, with_complex_pairs
 from rmeptk.io.text.encoding import decode
 from rmeptk.io.text.table import Table, read_table
 
@@ -42,8 +42,8 @@ class Document(NamedTuple):
     value: Any
 
 
-def read_data(path: Path, notes: list[str]) -> Table | Document | Variables:
-    """What the file of a list or of a series holds."""
+def read_data(path: Path, notes: list[str], k: int | None = None) -> Table | Document | Variables:
+    """What the file of a series holds, or that of a list whose rows have k components."""
     text = read_contents(path, notes)
     if not isinstance(text, str):
         return text
@@ -58,6 +58,7 @@ def read_data(path: Path, notes: list[str]) -> Table | Document | Variables:
             # NumPy and Mathematica begin with brackets too.
             if is_meant and ('"' in text or not read_display(text)):
                 raise
+    text = with_complex_pairs(text, k, notes) if k and "(" in text else text
     return read_display(text) or read_table(text)
 
 

@@ -28,6 +28,7 @@ from rmeptk.io.text.table import Table
 MAX_COPIES = 100_000
 
 _VECTOR_NAMES = ("lambda", "mu", "eta")  # the results of MultiParEig's solvers
+_ZERO = re.compile(r"[(+\- ]*+0[0.+\- eijm)]*+")
 _SIGNED_IMAGINARY = re.compile(r"[+\-−][\d.]*+(e[+-]?\d++)?(im|i|j)", re.I)
 
 
@@ -130,13 +131,15 @@ def _read(
     file: Path, k: int | None, parameters: Sequence[str], notes: list[str]
 ) -> tuple[Claims, list[int]]:
     """Every row of a file, and its multiplicity."""
-    data, stated = read_data(file, notes), None
+    data, stated = read_data(file, notes, k), None
     names = data.parameters.split() if isinstance(data, Variables) and data.parameters else None
     if isinstance(data, Document):
         names = data.value.get("parameters") if isinstance(data.value, dict) else None
         data, stated = _from_document(data.value, parameters, notes)
     if isinstance(data, Variables):
-        claims = _from_array(_find_array(data), k)
+        array = _find_array(data)
+        is_diagonal = k == 1 and array.ndim == 2 and _is_diagonal(array, notes)
+        claims = _from_array(array.diagonal() if is_diagonal else array, k)
         if "multiplicities" in data.arrays:
             stated = dense(data.take("multiplicities")).ravel().tolist()
         notes += data.left_out()
@@ -192,6 +195,9 @@ def _from_table(table: Table, k: int | None, parameters: Sequence[str], notes: l
     for line, cells in table.rows:
         if table.separator == " " and len(cells) != k:
             _refuse_split_numbers(line, cells)
+    if k == 1 and not table.header and _is_diagonal([row.cells for row in table.rows], notes):
+        rows = [Row(line, [cells[index]]) for index, (line, cells) in enumerate(table.rows)]
+        table = replace(table, rows=rows)
     table = _unfolded(component_cells(table, k, parameters, notes), k)
     notes += table.left_out()
     width = k or (len(table.rows[0].cells) if table.rows else 0)
@@ -205,6 +211,17 @@ def _from_table(table: Table, k: int | None, parameters: Sequence[str], notes: l
     given = np.array([row.cells for row in table.rows], dtype=object).reshape(shape)
     places = np.array([row.line for row in table.rows], dtype=int)
     return Claims(np.array(values, dtype=complex).reshape(shape), given, places, table.unit)
+
+
+def _is_diagonal(rows: Any, notes: list[str]) -> bool:
+    """Whether these are the rows of a diagonal matrix, such as D of ``[V, D] = eig(A, B)``."""
+    if len(rows) < 2 or any(len(row) != len(rows) for row in rows):
+        return False
+    others = (cell for i, row in enumerate(rows) for j, cell in enumerate(row) if i != j)
+    if not all(_ZERO.fullmatch(str(cell)) for cell in others):
+        return False
+    notes.append("the list is a diagonal matrix, whose diagonal is taken")
+    return True
 
 
 def _unfolded(table: Table, k: int | None) -> Table:

@@ -28,14 +28,16 @@ from rmeptk.io.text.table import Table, read_table
 from rmeptk.problem import RMEP, Problem, System
 
 _SIZES = ("equations", "parameters", "rows", "columns")
-_NAMES = re.compile(r"^# parameters: (.*+)\s*+\Z", re.MULTILINE)
+_NAMES = re.compile(r'^[ "]*+# parameters: (.*+)', re.MULTILINE)
 
 
 def read_text(text: str, notes: list[str]) -> RMEP:
     """The problem in decoded text."""
     named = _NAMES.search(text)
-    problem = read_problem(read_table(text[: named.start()] if named else text), notes)
-    return RMEP(problem.exact_coefficients, parameters=named[1]) if named else problem
+    problem = read_problem(read_table(_NAMES.sub("", text, count=1)), notes)
+    if not named:
+        return problem
+    return RMEP(problem.exact_coefficients, parameters=named[1].rstrip('"; \t,'))
 
 
 def read_problem(table: Table, notes: list[str]) -> RMEP:

@@ -26,15 +26,15 @@ def is_typed_argument(source: object) -> bool:
 
 
 def is_typed(text: str) -> bool:
-    """Whether a text has unknowns and signs, and neither JSON's quotes nor a table's rows."""
+    """Whether a text has unknowns and signs, and neither JSON's keys nor a table's rows."""
     if re.match(r"\s*+[0-9]++,[0-9]++,[0-9]++,[0-9]++\s", text):  # this loads no parser
         return False
     from rmeptk.base.parser.tokens import COMMENT
 
     text, depth = re.sub(COMMENT, "", text), 0
-    if '"' in text or re.match(r"\s*+\{\s*+['“”„]", text):
+    if re.search(r'"\s*+:', text) or re.match(r"\s*+\{\s*+['\"“”„]", text):
         return False
-    for line in text.splitlines():
+    for line in text.replace('"', "").splitlines():
         if not depth and _NUMBERS.fullmatch(line):
             return False
         depth += sum(map(line.count, "[{(")) - sum(map(line.count, "]})"))

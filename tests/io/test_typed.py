@@ -149,3 +149,14 @@ def test_a_file_goes_before_typed_text(tmp_path, monkeypatch):
     for missing in ("a+b.json", "run-1", "old/a=1.mat"):
         with pytest.raises(InputError, match="no such file"):
             load(missing)
+
+
+@pytest.mark.parametrize("line", ["{},,,\n,,,", '"{}";;', "{}\n# checked"])
+def test_csv_keeps_the_names_through_a_spreadsheet(line, tmp_path):
+    text = "1,2,2,1\n1,0,0,1\n1,0,0,1\n" + line.format("# parameters: b a")
+    assert load(write(tmp_path, "a.csv", text)).parameters == ("b", "a")
+
+
+def test_a_stray_quote_is_shown(tmp_path):
+    with pytest.raises(InputError, match=r"line 2, column 6.*no meaning"):
+        load(write(tmp_path, "a.txt", 'x^2 = y\nx = 2"'))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from rmeptk.base.entries import ExactNumber, parse_number
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
-from rmeptk.io.numerals import exact_text, is_not_finite
+from rmeptk.io.numerals import complex_text, exact_text, is_not_finite
 from rmeptk.io.text.cells import Row, find_separator, looks_numeric, split, split_comment
 from rmeptk.io.text.marks import with_decimal_points
 from rmeptk.io.text.table import Table, with_comments
@@ -28,6 +28,9 @@ _SPELLINGS = {
     r"(?<=[\d.\0])(?:\*\^|[*×]10\^|f(?=-?\d))": "e",
     r"(?<=[\d.]) I\b": "I",
     r"(?<=\d)//(?=\d)": "/",
+    r"(?<=\w) ?(?:==|≈)": " =",
+    r"(?<=[\d.ijI]) (?:and|or|&&|\|\|) (?=\w++ ?=)": ", ",
+    r"(?<=[*+=-])%i\b": "I",
     r"\((\d++)\*?I\)/(\d++)|(?<![\d.])(\d++)\*?I/(\d++)": r"\1\3/\2\4I",
     r"\bI/(\d++)": r"1/\1I",
     r"(?m)(?<=;) *+\.\.\.$": "",
@@ -42,11 +45,11 @@ _SPELLINGS = {
     r"\b(?:np\.\w++|mpf)\('?([^'()\[\n]*+)'?\)": r"\1",
     r"\(([\w.+\- ]++)(?<=j)\)": r"\1",
     r"\b(?:dtype=[\w.]++|shape=\([\d, ]*+\))|(?<=\[\])\(\d++x\d++\)": "",
-    r"(?<![\w.])(?:np\.)?(?:array|[Mm]atrix)\((\[[^()]*+)\)": r"\1",
+    r"(?<![\w.])(?:np\.)?(?:array|tensor|[Mm]atrix)\((\[[^()]*+)\)": r"\1",
     r"\b(?:Complex|Float|Big|Any|Vector)[\w{}]{0,40}+(?=\[)": "",
     r"(?<=[\d.fn]) ++(?=[+-](?:[\d.]++(?:e[+-]\d++)?|nan|inf)j)": "",
 }
-_VALUE = r"[ \t]*+[(\[{+\-−\s]*+(?:\.?\d|(?i:inf|nan)|I\b|[\]}])"
+_VALUE = r"[ \t]*+[(\[{+\-−\s]*+(?:\.?\d|(?i:inf|nan)|[Iij]\b|[\]}])"
 _NAME = r"""(?<![\w.])['"]?(?P<name>[^\W\d][\w.]*+(?:[(\[]\d++[)\]])?)['"]?[ \t]*+"""
 _LABEL = rf"{_NAME}(?:(?:=>|->|→|=|:)(?={_VALUE})|(?:=|->)[ \t]*+(?=[\[{{(]?\s*+$))"
 _TOKEN = re.compile(rf"{_LABEL}|(?P<mark>[\[\]{{}}();])")
@@ -55,14 +58,15 @@ _NAMES = re.compile(r"\s*+[(\[]((?:[^\W\d]\w*+, ?)++[^\W\d]\w*+)[)\]] *+= *+(?=[
 _COLUMNS = re.compile(
     r"\s*+(?:Columns? (\d{1,9})(?: (?:through|and) \d++)?:?\s*+$|\[(\d{1,9})\] ++(?=[\w-]))"
 )
-_FACTOR = re.compile(r"\s*+(1\.0++e[+-]?\d{1,3}) \*\s*+")
+_FACTOR = re.compile(r"(\s*+\w++ ?=)?\s*+(1\.0++e[+-]?\d{1,3}) ++\*\s*+")
 _SIZE = re.compile(
     r"\s*+(\d++)(?:[×x]\d++|-element) "
     r"(?:[A-Za-z][^{]*+\{.*[}:]|(?:\w++ ){1,4}(?:matrix|vector))\s*+$"
 )
+_PAIR = re.compile(r"\( *+([-+.\deEdD]++) *+, *+([-+.\deEdD]++) *+\)")
 _CUT_SHORT = re.compile(r"\.\.\.|[…⋮⋱]|<<\d")
 # Text without any of these is no display.
-_HINT = re.compile(r"[=\[{→*×]|->|\((?:\(|[^(),\n]*+,)|Column|\d-element|\dx\d|\w: |1\) ")
+_HINT = re.compile(r"[=≈\[{→*×]|->|\((?:\(|[^(),\n]*+,)|Column|\d-element|\dx\d|\w: |1\) ")
 
 
 @dataclass
@@ -85,7 +89,8 @@ class _Scanner:
 
     def __init__(self) -> None:
         self.blocks: dict[tuple[str, int], _Block] = {}
-        self.factors: dict[str, str] = {}
+        #: The common factor of each line that has one. It holds up to the next name.
+        self.factors: dict[int, str] = {}
         self.asides: list[Row] = []
         self.size = ""
         #: What lines begin with, as in ``(x, y) = (1, 2)``.
@@ -93,7 +98,7 @@ class _Scanner:
         #: The number before the latest line, if lines are numbered.
         self.count = -1
         self.depth = 0
-        self._name, self._column = "", 0
+        self._name, self._column, self._factor = "", 0, ""
         self._start, self._pieces = 0, list[str]()
 
     def read(self, number: int, line: str) -> None:
@@ -108,14 +113,15 @@ class _Scanner:
             self._column = int(columns[1] or columns[2])
             self._read_values(number, line[columns.end() :])
         elif factor := _FACTOR.fullmatch(line):
-            self.factors[self._name] = factor[1]
+            self._read_values(number, factor[1] or "")
+            self._factor = factor[2]
         elif size := _SIZE.match(line):
             self.size = size[1]
         elif self.depth or _TOKEN.match(line.lstrip()) or _begins_as_data(line):
             self._read_values(number, line)
         else:
             self.asides.append(Row(number, [line.strip()]))
-            self._name, self._column = "", 0
+            self._name, self._column, self._factor = "", 0, ""
 
     @property
     def _block(self) -> _Block:
@@ -131,7 +137,7 @@ class _Scanner:
                 continue
             self._end_row()
             if token["name"]:
-                self._name, self._column = token["name"], 0
+                self._name, self._column, self._factor = token["name"], 0, ""
                 self._block.labels += 1
                 is_named_here = bool(line[position : position + 80].strip())
             elif token["mark"] == ";":
@@ -155,6 +161,8 @@ class _Scanner:
         if self._pieces or text.strip(" \t,;"):
             self._start = self._start if self._pieces else number
             self._pieces.append(text)
+            if self._factor:
+                self.factors[self._start] = self._factor
             self._block.is_bare |= not self.depth
 
     def _end_row(self) -> None:
@@ -192,7 +200,7 @@ def read_display(text: str) -> Table | None:
         raise InputError(f"{name!r:.40} has {fewest:,} values, but {other!r:.40} has {most:,}")
     variables: dict[str, list[Row]] = {}
     for (name, _), block in blocks.items():
-        rows = _scaled(_rows(block, name), scanner.factors.get(name))
+        rows = [_scaled(row, scanner.factors.get(row.line)) for row in _rows(block, name)]
         variables[name] = _side_by_side([variables[name], rows]) if name in variables else rows
     is_flat = len(blocks) == 1 and blocks[main].lists == 1 and not blocks[main].is_nested
     table = _joined(variables, scanner.asides, is_flat and not scanner.names)
@@ -206,6 +214,21 @@ def read_display(text: str) -> Table | None:
     return with_comments(table, sorted(comments + prose))
 
 
+def with_complex_pairs(text: str, k: int, notes: list[str]) -> str:
+    """The text with ``(re,im)``, as C++ and Fortran print it, as a number if all lines have k."""
+    lines = text.split("\n")
+    found = {at: pairs for at, line in enumerate(lines) if (pairs := _PAIR.findall(line))}
+    # With k = 2, the pairs of one line or of a list may be eigenvalues.
+    if not found or (k == 2 and (len(found) == 1 or "[" in text)):
+        return text
+    if any(len(found[at]) != k or _PAIR.sub("", lines[at]).strip(" \t,;") for at in found):
+        return text
+    notes.append("each pair in brackets is taken as a real and an imaginary part")
+    for at, pairs in found.items():
+        lines[at] = ", ".join(complex_text(*pair) for pair in pairs)
+    return "\n".join(lines)
+
+
 def _plain_lines(text: str) -> Iterator[tuple[int, str]]:
     for pattern, plain in _SPELLINGS.items():
         text = re.sub(pattern, plain, text)
@@ -216,6 +239,8 @@ def _plain_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _begins_as_data(line: str) -> bool:
+    if line.count("[") > line.count("]"):  # the lines below it are no table of their own
+        return True
     first = line.replace(",", " ").split()[:1]
     return all(looks_numeric(word) or _CUT_SHORT.match(word) for word in first)
 
@@ -239,9 +264,9 @@ def _rows(block: _Block, name: str) -> list[Row]:
     return with_decimal_points(rows, separator)
 
 
-def _scaled(rows: list[Row], factor: str | None) -> list[Row]:
+def _scaled(row: Row, factor: str | None) -> Row:
     if factor is None:
-        return rows
+        return row
     size = parse_number(factor).real
 
     def scale(cell: str) -> str:
@@ -250,7 +275,7 @@ def _scaled(rows: list[Row], factor: str | None) -> list[Row]:
         real, imag = parse_number(cell)
         return exact_text(ExactNumber(size * real, size * imag))
 
-    return [Row(line, list(map(scale, cells))) for line, cells in rows]
+    return Row(row.line, list(map(scale, row.cells)))
 
 
 def _side_by_side(parts: list[list[Row]]) -> list[Row]:

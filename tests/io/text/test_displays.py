@@ -113,7 +113,7 @@ def test_empty_displays(read, text):
         ("[[1. 2.]\n [3. 4", "not closed"),
         ("x =\n Column 1\n1\n2\n Column 2\n3", "from line 6 have 1 rows, but .* line 3 have 2"),
         ("ans =\n1\n2\nans =\n3\n4", "'ans' is shown more than once"),
-        ("(1.5,-2) (0.25,0)\n(0,3) (-4,0)", "line 2: the brackets may hold rows, complex"),
+        ("(1.5,-2) (0.25,0)\n(0,3) (-4,0) (1,1)", "line 2: the brackets may hold rows, complex"),
         ("x = 1, y = 2\nx = 3, y = oops\nx = 5, y = 6", "'y' has 2 values"),
         ("x = 1, y = 2\nx = 3\nx = 5, y = 6", "'y' has 2 values, but 'x' has 3"),
         ("{{x -> Sqrt[2], y -> 1}}", "formulas"),
@@ -159,3 +159,59 @@ def test_thousands_in_france_and_india(read, text):
 def test_decimal_commas_are_no_count_of_the_rows(read):
     with pytest.raises(InputError, match="decimal commas"):
         read("1,5\n2,25\n3,75", 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x =\n  1.0e+03 *\n 1.5 2\nx =\n 3 4", [[1500, 2000], [3, 4]]),
+        ("x =\n 1.5 2\nx =\n  1.0e+03 *\n 3 4", [[1.5, 2], [3000, 4000]]),
+        ("x =\n 1.0e+01 *\n 1.5\nx =\n 1.0e-01 *\n 5", [[15], [0.5]]),
+        ("ans = 1.0e+03  *\n 1.5\n 3", [[1500], [3000]]),
+        ("x = 1.5\nx = -i\nx = i", [[1.5], [-1j], [1j]]),
+        ("x ≈ 1.5 and y ≈ −2\nx ≈ 3 and y ≈ 4", [[1.5, -2], [3, 4]]),
+        ("x == 1.5 || x == 2", [[1.5], [2]]),
+        ("[[x=1.5,y=2],[x=3,y=-2*%i]]", [[1.5, 2], [3, -2j]]),
+        ("tensor([1.5+0.j, 2.-1.j], dtype=torch.complex128)", [[1.5], [2 - 1j]]),
+    ],
+)
+def test_values_under_names_and_factors(tmp_path, text, expected):
+    assert load_eigenvalues(write(tmp_path, "a.txt", text)).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(1.5,-2)\n( 3.0E+00 , 0 )", [[1.5 - 2j], [3]]),
+        ("(1.5,2) (3,4)\n(1,1) (2,-2)", [[1.5 + 2j, 3 + 4j], [1 + 1j, 2 - 2j]]),
+        ("[[1.5+1.j 0. +0.j]\n [0. +0.j 2. +0.j]]", [[1.5 + 1j], [2]]),
+        ("D =\n 1.0e+01 *\n 1.5 0 0\n 0 0 0\n 0 -0 2", [[15], [0], [20]]),
+    ],
+)
+def test_what_only_k_decides_is_named(tmp_path, text, expected):
+    with pytest.warns(RMEPWarning, match="is taken"):
+        found = load_eigenvalues(write(tmp_path, "a.txt", text), k=len(expected[0]))
+    assert found.tolist() == expected
+
+
+def test_a_wrapped_list_of_tuples_holds_no_complex_pairs(read):
+    assert read("[(1, 2),\n (3, 4), (5, 6),\n (7, 8), (9, 0),\n (1, 1)]", 2)[1:3] == [
+        [3, 4],
+        [5, 6],
+    ]
+
+
+def test_a_stored_diagonal_matrix(tmp_path):
+    np.save(tmp_path / "a.npy", np.diag([1j, 2]))
+    with pytest.warns(RMEPWarning, match="diagonal"):
+        assert load_eigenvalues(tmp_path / "a.npy", k=1).tolist() == [[1j], [2]]
+    assert load_eigenvalues(tmp_path / "a.npy", k=2).tolist() == [[1j, 0], [0, 2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "k"),
+    [(repr(np.linalg.eig([[1.5, 0], [0, 2.5]])), 1), ("(1,2) (3,4)", 2), ("1.5 0.01\n0 2.5", 1)],
+)
+def test_what_is_no_list_is_refused(tmp_path, text, k):
+    with pytest.raises(InputError):
+        load_eigenvalues(write(tmp_path, "a.txt", text), k=k)
