@@ -2,20 +2,22 @@
 
 import argparse
 import time
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 from scipy.signal import lfilter
 
-from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table
-from benchmarks.peer import bound_sign, time_peer
+from benchmarks.measure import best_time, in_fresh_process, in_units
+from benchmarks.peer import NOT_RUN, run_peer
+from benchmarks.tables import Table
 from proofs.models.matrices import ARMA11_SERIES, ARMA21_SERIES
 from rmeptk import fit_arma
 
 # N, p and q.
 LONG = [(1000, 1, 1), (100_000, 1, 1), (1000, 3, 1), (24, 1, 2), (1000, 2, 2)]
-# N and p of the white noise on which the search is held against the proof.
-SHORT = [(length, p) for length in (16, 22) for p in (0, 1, 2)]
+# N, p and the seed of the white noise on which the search is held against the proof.
+SHORT = [(16, 2, 2), (22, 0, 3), (22, 1, 4)]
 
 
 def simulated(length: int) -> np.ndarray:
@@ -30,33 +32,50 @@ def timed_fit(length: int, p: int, q: int) -> tuple[float, str, int]:
     return time.perf_counter() - start, str(fit.evidence), len(fit.points)
 
 
-def run(options: argparse.Namespace) -> None:
-    rows: list[list[object]] = []
+def run(options: argparse.Namespace) -> Iterator[Table]:
+    yield examples(options)
+    yield long_series()
+    yield searches()
+
+
+def examples(options: argparse.Namespace) -> Table:
+    table = Table("arma.paper", ["model", "N", "evidence", "seconds", "MultiParEig", "speed-up"])
     for y, p in ((ARMA11_SERIES, 1), (ARMA21_SERIES, 2)):
-        seconds, fit = best_time(partial(fit_arma, y, p, 1))
-        rows.append([fit.name, len(y), fit.evidence, f"{seconds:.4f}", "", ""])
-        if options.multipareig:
-            variables = {"y": np.array(y, dtype=float)}
-            peer = time_peer(options.multipareig, f"points = arma{p}1(y);", variables)
-            rows[-1][-2:] = (f"{bound_sign(peer)}{x:,.0f}" for x in (peer, peer / seconds))
-    header = ["model", "N", "evidence", "seconds", "MultiParEig", "speed-up"]
-    print_table("The paper's ARMA examples", header, rows)
+        with table.row(f"ARMA({p},1)", len(y)) as row:
+            seconds, fit = best_time(partial(fit_arma, y, p, 1))
+            row += [fit.evidence, f"{seconds:.4f}"]
+            if options.multipareig:
+                variables = {"y": np.array(y, dtype=float)}
+                peer = run_peer(options.multipareig, f"points = arma{p}1(y);", variables)
+                row += [
+                    f"{peer.sign}{peer.seconds:.1f}",
+                    f"{peer.sign}{peer.seconds / seconds:,.0f}",
+                ]
+            else:
+                row.append(NOT_RUN)
+    return table
 
-    rows = []
+
+def long_series() -> Table:
+    table = Table("arma.long", ["model", "N", "evidence", "points", "time", "peak MB"])
     for length, p, q in LONG:
-        (seconds, evidence, count), peak = in_fresh_process(timed_fit, length, p, q)
-        figures = f"{seconds:.2f}", f"{seconds / eig_time(1500):.2f}", peak // 10**6
-        rows.append([f"ARMA({p},{q})", f"{length:,}", evidence, count, *figures])
-    header = ["model", "N", "evidence", "points", "seconds", "× F(1500)", "peak MB"]
-    print_table(f"Simulated series; F(1500) = {eig_time(1500):.2f} s", header, rows)
+        with table.row(f"ARMA({p},{q})", f"{length:,}") as row:
+            (seconds, evidence, count), peak = in_fresh_process(timed_fit, length, p, q)
+            row += [evidence, count, in_units(seconds), peak // 10**6]
+    return table
 
-    rows = []
-    for seed, (length, p) in enumerate(SHORT):
-        y = np.random.default_rng(seed).standard_normal(length)
-        fits = [fit_arma(y, p, 2, prove=prove) for prove in (True, False)]
-        kinds = [[point.kind for point in fit.points] for fit in fits]
-        minima = f"{kinds[1].count('minimum')} of {kinds[0].count('minimum')}"
-        excess = f"{fits[1].boundary.cost / fits[0].boundary.cost - 1:.0e}"
-        rows.append([fits[0].name, length, f"{len(kinds[1])} of {len(kinds[0])}", minima, excess])
+
+def searches() -> Table:
     header = ["model", "N", "points found", "minima found", "relative error of the boundary"]
-    print_table("The search for q = 2 against the proof, on white noise", header, rows)
+    table = Table("arma.search", header)
+    for length, p, seed in SHORT:
+        with table.row(f"ARMA({p},2)", length) as row:
+            y = np.random.default_rng(seed).standard_normal(length)
+            fits = [fit_arma(y, p, 2, prove=prove) for prove in (True, False)]
+            proved, found = ([point.kind for point in fit.points] for fit in fits)
+            row += [
+                f"{len(found)} of {len(proved)}",
+                f"{found.count('minimum')} of {proved.count('minimum')}",
+                f"{fits[1].boundary.cost / fits[0].boundary.cost - 1:.0e}",
+            ]
+    return table

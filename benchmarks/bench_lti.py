@@ -1,12 +1,14 @@
 """fit_lti: the paper's example, proofs past the paper's reach, and searches on long series."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from benchmarks.measure import best_time, eig_time, print_table
-from benchmarks.peer import bound_sign, time_peer
+from benchmarks.measure import best_time, in_units
+from benchmarks.peer import NOT_RUN, run_peer
+from benchmarks.tables import Table
 from proofs.models.matrices import LTI2_SERIES
 from rmeptk import fit_lti
 
@@ -14,10 +16,7 @@ from rmeptk import fit_lti
 CASES = [
     (1, 1000, 0.1),
     (2, 30, None),
-    (2, 30, 0.1),
-    (3, 10, None),
     (3, 10, 0.1),
-    (2, 1000, 0.1),
     (4, 1000, 0.1),
     (2, 100_000, 0.1),
 ]
@@ -29,21 +28,23 @@ def series(length: int, noise: float | None) -> np.ndarray:
     return values if noise is None else noise * values + np.exp(-2 * k / length) * np.cos(0.7 * k)
 
 
-def run(options: Namespace) -> None:
-    y = np.array(LTI2_SERIES, dtype=float)
-    seconds, fit = best_time(partial(fit_lti, y, 2), 5)
-    row = [len(fit.points), fit.evidence, f"{seconds:.3f}", "not run", ""]
-    if options.multipareig:
-        peer = time_peer(options.multipareig, "points = lti2(y);", {"y": y})
-        row[-2:] = (f"{bound_sign(peer)}{x:,.0f}" for x in (peer, peer / seconds))
-    header = ["points", "evidence", "seconds", "MultiParEig's lti2", "times faster"]
-    print_table("The paper's LTI(2) example, N = 10", header, [row])
+def run(options: Namespace) -> Iterator[Table]:
+    table = Table("lti.paper", ["points", "evidence", "seconds", "MultiParEig", "speed-up"])
+    with table.row() as row:
+        y = np.array(LTI2_SERIES, dtype=float)
+        seconds, fit = best_time(partial(fit_lti, y, 2), 5)
+        row += [len(fit.points), fit.evidence, f"{seconds:.3f}"]
+        if options.multipareig:
+            peer = run_peer(options.multipareig, "points = lti2(y);", {"y": y})
+            row += [f"{peer.sign}{peer.seconds:.1f}", f"{peer.sign}{peer.seconds / seconds:,.0f}"]
+        else:
+            row.append(NOT_RUN)
+    yield table
 
-    unit, rows = eig_time(1500), []
+    table = Table("lti.long", ["order", "N", "series", "points", "evidence", "time"])
     for p, length, noise in CASES:
-        seconds, fit = best_time(partial(fit_lti, series(length, noise), p), 1)
         data = "white noise" if noise is None else f"oscillation, noise {noise}"
-        found = [len(fit.points), fit.evidence, f"{seconds:.1f}", f"{seconds / unit:.1f}"]
-        rows.append([p, f"{length:,}", data, *found])
-    header = ["order", "N", "series", "points", "evidence", "seconds", "/ F(1500)"]
-    print_table("fit_lti", header, rows)
+        with table.row(p, f"{length:,}", data) as row:
+            seconds, fit = best_time(partial(fit_lti, series(length, noise), p), 1)
+            row += [len(fit.points), fit.evidence, in_units(seconds)]
+    yield table

@@ -1,45 +1,65 @@
-"""Timing an installed copy of MultiParEig under Octave."""
+"""Running an installed copy of MultiParEig under Octave."""
 
 import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import scipy.io
 
 from rmeptk import RMEP, System
+from rmeptk.base.monomials import monomials_up_to
 
 #: Seconds after which a run is stopped, and counted as having taken that long.
-LIMIT = 40
-_START_SECONDS = 3
+LIMIT = 15
+NOT_RUN = "not run"
+_START_SECONDS = 1
 # What MultiParEig asks MATLAB and Octave cannot answer: the type to compute in, and whether the
 # version is too old to have `sylvester`.
 _ANSWERS = {"superiorfloat": "'double'", "verLessThan": "false"}
+# The call is repeated, up to 30 times, until it has taken a second in all.
 _SCRIPT = """\
 warning('off', 'all');
 addpath('{folder}');
 svd_driver('gesdd');
 load('variables.mat');
-best__ = Inf;
-for run__ = 1:{repeats}
+lambda = [];
+times__ = [];
+while numel(times__) < 30 && sum(times__) < 1
   start__ = tic;
   {call}
-  best__ = min(best__, toc(start__));
+  times__(end + 1) = toc(start__);
 end
-printf('\\n%.9g\\n', best__);
+save('-v7', 'results.mat', 'times__', 'lambda');
 """
 
 
-def time_peer(folder: Path, call: str, variables: Mapping[str, object], repeats: int = 1) -> float:
-    """The shortest wall time, in seconds, of an Octave statement; start-up is not counted."""
+class PeerError(RuntimeError):
+    """Octave ended with an error."""
+
+
+class Run(NamedTuple):
+    """The shortest wall time, and the variable `lambda`; None if the run was stopped."""
+
+    seconds: float
+    values: np.ndarray | None
+
+    @property
+    def sign(self) -> str:
+        """What goes before a figure that is only a lower bound."""
+        return "> " if self.values is None else ""
+
+
+def run_peer(folder: Path, call: str, variables: Mapping[str, object]) -> Run:
+    """Time an Octave statement; start-up is not counted."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, answer in _ANSWERS.items():
             text = f"function answer = {name}(varargin)\n  answer = {answer};\nend\n"
             Path(scratch, f"{name}.m").write_text(text)
         quoted = str(Path(folder).resolve()).replace("'", "''")
-        script = _SCRIPT.format(folder=quoted, call=call, repeats=repeats)
-        Path(scratch, "timed.m").write_text(script)
+        Path(scratch, "timed.m").write_text(_SCRIPT.format(folder=quoted, call=call))
         scipy.io.savemat(Path(scratch, "variables.mat"), dict(variables), oned_as="column")
         command = ["octave-cli", "--norc", "--quiet", "timed.m"]
         try:
@@ -47,33 +67,29 @@ def time_peer(folder: Path, call: str, variables: Mapping[str, object], repeats:
                 command, cwd=scratch, capture_output=True, text=True, timeout=LIMIT + _START_SECONDS
             )
         except subprocess.TimeoutExpired:
-            return LIMIT / repeats
-    if done.returncode:
-        raise RuntimeError(f"Octave failed on {call}\n{done.stderr}")
-    return float(done.stdout.split()[-1])
+            return Run(LIMIT, None)
+        if done.returncode:
+            raise PeerError(f"Octave failed on {call}\n{done.stderr}")
+        results = scipy.io.loadmat(Path(scratch, "results.mat"))
+    return Run(float(results["times__"].min()), results["lambda"])
 
 
-def bound_sign(seconds: float) -> str:
-    """What goes before a figure from a run that may have been stopped."""
-    return "> " if seconds == LIMIT else ""
-
-
-def time_solver(folder: Path, problem: RMEP, repeats: int = 1) -> float:
-    """The time for the eigenvalues alone of a linear or quadratic problem with every monomial."""
-    cell = np.empty((1, len(problem.stack)), dtype=object)
-    for index, matrix in enumerate(problem.stack):
+def run_solver(folder: Path, problem: RMEP) -> Run:
+    """The eigenvalues alone of a linear or quadratic problem, or the roots of one polynomial."""
+    zero = np.zeros((problem.rows, problem.n))
+    terms = monomials_up_to(problem.k, problem.degree)
+    matrices = [problem.coefficients.get(term, zero) for term in terms]
+    if problem.k == problem.n == 1:
+        matrices = _companion_pencil(np.ravel(matrices))
+    cell = np.empty((1, len(matrices)), dtype=object)
+    for index, matrix in enumerate(matrices):
         cell[0, index] = np.array(matrix)
-    if problem.degree == 1:
-        call = "lambda = rect_multipareig(A);"
-    elif problem.k == 2:
-        call = "[lambda, mu] = rect_quad_twopareig(A{:});"
-    else:
-        call = "lambda = rect_quad_multipareig(A);"
-    return time_peer(folder, call, {"A": cell}, repeats)
+    solver = "rect_multipareig" if len(matrices) == problem.k + 1 else "rect_quad_multipareig"
+    return run_peer(folder, f"lambda = {solver}(A);", {"A": cell})
 
 
-def time_system(folder: Path, system: System, count: int | None = None) -> float:
-    """The time for a linear square system with eigenvectors: for all eigenvalues, or `count`."""
+def run_system(folder: Path, system: System, count: int | None = None) -> Run:
+    """A linear square system with eigenvectors: all eigenvalues, or `count` of them."""
     # MultiParEig's equations are A·x = λ·B·x + μ·C·x.
     variables = {
         f"{letter}{number}": matrix if letter == "A" else -matrix
@@ -82,7 +98,15 @@ def time_system(folder: Path, system: System, count: int | None = None) -> float
     }
     arguments = ", ".join(variables)
     if count is not None:
-        return time_peer(folder, f"[l, m, X, Y] = twopareigs({arguments}, {count});", variables, 3)
+        return run_peer(folder, f"[l, m, X, Y] = twopareigs({arguments}, {count});", variables)
     if system.k == 2:
-        return time_peer(folder, f"[l, m, X, Y] = twopareig({arguments});", variables)
-    return time_peer(folder, f"[l, m, e, X, Y, Z] = threepareig({arguments});", variables)
+        return run_peer(folder, f"[l, m, X, Y] = twopareig({arguments});", variables)
+    return run_peer(folder, f"[l, m, e, X, Y, Z] = threepareig({arguments});", variables)
+
+
+def _companion_pencil(coefficients: np.ndarray) -> list[np.ndarray]:
+    """A₀ and A₁ such that A₀ + λ·A₁ is singular at the roots; the lowest power comes first."""
+    degree = len(coefficients) - 1
+    constant = -np.eye(degree, k=1)
+    constant[-1] = coefficients[:-1] / coefficients[-1]
+    return [constant, np.eye(degree)]
