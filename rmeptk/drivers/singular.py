@@ -9,7 +9,7 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactNumber
+from rmeptk.base.entries.rounding import may_be_rounded
 from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import display_order, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem
@@ -32,8 +32,6 @@ _FALLEN, _DOUBT = 1e-9, 100
 _PROBES = np.exp(1j * np.sqrt([[2], [3], [5]]))
 # At this relative distance from an eigenvalue, the kernel is that which every λ has.
 _NEARBY = 1e-3
-# A numerator above this may come from rounding.
-_LONG = 2**36
 
 
 class Subject(NamedTuple):
@@ -77,29 +75,20 @@ def singular_solution(
         if method == "exact" or isinstance(error, OutOfTimeError):
             raise
         return _in_floating_point(balanced, options, "")
-    may_be_rounded = problem.k == 1 and method != "exact" and _has_long_entries(problem)
-    if may_be_rounded and _numerical_rank(balanced.polynomial) < part.rank:
+    is_rounded = problem.k == 1 and method != "exact" and may_be_rounded(problem.terms.values())
+    if is_rounded and _numerical_rank(balanced.polynomial) < part.rank:
         return _in_floating_point(balanced, options, f"it is {part.rank:,}")
     if part.is_whole:
         return route(balanced, options, method)
     inner = balanced_problem(part.problem)
     found = route(inner, options, method)
-    if may_be_rounded:  # rounding can also merge an eigenvalue into a singular block
+    if is_rounded:  # rounding can also merge an eigenvalue into a singular block
         rounded = _in_floating_point(balanced, options, f"the count is {len(found.pairs):,}")
         if len(rounded.pairs) > len(found.pairs):
             return rounded
     points = balanced.scaling.to_balanced(inner.scaling.from_balanced(found.pairs.points))
     pairs = _eigenpairs(balanced.polynomial, points, part.rank)
     return replace(found, pairs=pairs, details={**found.details, "normal_rank": part.rank})
-
-
-def _has_long_entries(problem: Problem) -> bool:
-    """Whether an entry has as many digits as one that was rounded to a double."""
-    return any(
-        isinstance(entry, ExactNumber) and max(abs(part.numerator) for part in entry) > _LONG
-        for term in problem.terms.values()
-        for entry in term.nonzero().values()
-    )
 
 
 def _numerical_rank(polynomial: MatrixPolynomial) -> int:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.entries.rounding import may_be_rounded
 from rmeptk.base.neighbours import display_order, distinct_rows, sizes
 from rmeptk.base.progress import time_budget
 from rmeptk.drivers.methods import Options, Solution, eigenpairs_at, run_method
@@ -35,7 +36,9 @@ def by_search(balanced: Balanced, options: Options) -> Solution:
         if found is None:
             continue
         if found.on_curve:  # exact algebra would leave these out, or split them
-            return _checked(with_count(state).certificate, found)
+            certificate = with_count(state).certificate
+            if _is_singular(certificate, found):
+                return _checked(certificate, found)
         if found.meets(state.certificate.bound) and (better := _polished(state, found)):
             return better
     certificate, best = state.certificate, state.best
@@ -146,7 +149,7 @@ def _polished(state: State, found: Solution) -> Solution | None:
 def _checked(certificate: Certificate, found: Solution) -> Solution:
     """`found`, compared with the exact count, if the certificate has one."""
     count, pairs = certificate.count, found.pairs
-    if found.on_curve:
+    if _is_singular(certificate, found):
         return replace(found, notes=(*found.notes, _singular_note(len(pairs), count)))
     if count is not None and (rows := _matching_rows(pairs, count)) is not None:
         return replace(found, pairs=pairs[rows])
@@ -174,6 +177,14 @@ def _checked(certificate: Certificate, found: Solution) -> Solution:
             note += f", but {int(np.sum(~pairs.simple)):,} are too sensitive to be sure of"
         note += f"; {certificate.obstacle or _ADVICE}"
     return replace(found, pairs=pairs, notes=(*found.notes, note))
+
+
+def _is_singular(certificate: Certificate, found: Solution) -> bool:
+    """Whether the curve that floating point saw is there, or was there before rounding."""
+    is_regular = certificate.count is not None and certificate.count.finite is not None
+    return bool(found.on_curve) and (
+        not is_regular or may_be_rounded(certificate.problem.terms.values())
+    )
 
 
 def _singular_note(found: int, count: Count | None) -> str:

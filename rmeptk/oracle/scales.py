@@ -9,13 +9,14 @@ are held as logarithms to base 2, so nothing here overflows or underflows.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
 
 from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
+from rmeptk.base.entries.rounding import may_be_rounded
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
 from rmeptk.oracle.balls import BallProblem
@@ -43,6 +44,8 @@ class Scales:
         Of |λⱼ| and of σⱼ; −inf for a zero.
     normwise : (E, k) ndarray
         Of sⱼ·max(1, max |λᵢ|/sᵢ), with the problem's balanced scales s. No σⱼ is taken above it.
+    negligible : (E, k) ndarray
+        Which components are zero, or no larger than rounded entries explain.
     known : (E,) ndarray
         Whether the enclosure was small enough to tell these, and which components are negligible.
     """
@@ -50,16 +53,11 @@ class Scales:
     moduli: Array
     own: Array
     normwise: Array
+    negligible: Array
     known: Array
 
-    @property
-    def negligible(self) -> Array:
-        """Which components are zero, or no larger than rounding explains."""
-        result: Array = self.moduli <= self.own + np.log2(ROUNDING)
-        return result
-
     def __getitem__(self, rows: Array) -> "Scales":
-        return Scales(self.moduli[rows], self.own[rows], self.normwise[rows], self.known[rows])
+        return Scales(*(getattr(self, each.name)[rows] for each in fields(self)))
 
 
 class _Wide(NamedTuple):
@@ -130,8 +128,13 @@ def measure_scales(balls: BallProblem, found: Enclosures, bits: int, depth: int)
         normwise = units + np.max(largest - units, axis=1, initial=0, keepdims=True)
         own = np.minimum(own, normwise)
         is_zero = np.isneginf(moduli) & np.isneginf(own)
-        told = (radii <= moduli - bits) | (largest <= own + np.log2(ROUNDING)) | is_zero
-    return Scales(moduli, own, normwise, told.all(axis=1) & ~np.isnan(own).any(axis=1))
+        negligible = moduli <= own + np.log2(ROUNDING)
+        nonzero = negligible & (radii < moduli)
+        if nonzero.any() and not may_be_rounded(balls.problem.terms.values()):
+            negligible &= ~nonzero
+        told = (radii <= moduli - bits) | (negligible & (largest <= own + np.log2(ROUNDING)))
+    known = (told | is_zero).all(axis=1) & ~np.isnan(own).any(axis=1)
+    return Scales(moduli, own, normwise, negligible, known)
 
 
 def _entrywise(exponents: Array, stack: _Wide, points: _Wide, x: _Wide) -> tuple[Array, Array]:

@@ -66,8 +66,8 @@ class Tolerance:
         return logs
 
     def slack(self, j: int) -> Any:
-        """The absolute tolerance of a component, exactly."""
-        return arb(float(self.absolute[j])) * arb((1, -int(self.shifts[j])))
+        """The absolute tolerance of a component, as the decimal that it prints as."""
+        return arb(repr(float(self.absolute[j]))) * arb((1, -int(self.shifts[j])))
 
     def relative(self, count: int) -> "Allowances":
         """The part of the rule that needs no scales. What passes here is correct."""

@@ -109,3 +109,10 @@ def test_a_badly_scaled_system_is_not_taken_for_a_singular_one(span, seed):
     system = System([list(each) for each in rng.integers(1, 10, powers.shape) * 10.0**powers])
     found = solve(system)
     assert (len(found), verify(system, found).verdict) == (9, "verified")
+
+
+def test_a_regular_system_of_integers_is_not_taken_for_a_singular_one():
+    p = "(x - 1e40)*(x - 1)"
+    system = System.parse(f"[{p}, {p}; {p}, {p} + (x - 2)*(x - 3)]\n[y - 1, 0; 0, y - 2]")
+    expected = [(x, y) for x in (1, 2, 3, 1e40) for y in (1, 2)]
+    assert distance(solve(system).eigenvalues, expected) < 1e-12

@@ -1,6 +1,8 @@
+from fractions import Fraction
+
 import pytest
 
-from rmeptk import RMEP, Verdict, solve, verify
+from rmeptk import RMEP, RMEPWarning, Verdict, solve, verify
 
 
 @pytest.mark.parametrize("large", [10**20, 10**83])
@@ -17,6 +19,38 @@ def test_a_component_that_remains_when_entries_cancel_gets_its_digits(large):
     problem = RMEP.parse(f"x + y = {large + 5}; x = {large}")
     for found in (solve(problem).eigenvalues, verify(problem, [[1, 1]]).missing):
         assert found[0] == pytest.approx([large, 5])
-    assert "no correct digit" in verify(problem, [[large, 0]]).reason
-    assert "no correct digit" not in verify(problem, [[large, 5]]).reason
-    assert "no correct digit" not in verify(problem, [[large, 0]], atol=6).reason
+    assert verify(problem, [[large, 0]]).verdict is Verdict.REFUTED
+    assert verify(problem, [[large, 0]], atol=6).verdict is Verdict.VERIFIED
+
+
+@pytest.mark.parametrize(
+    ("text", "right", "wrong"),
+    [
+        ("y = (x - 10)^14 + 3; x = 10", [(10, 3)], [(10, -3)]),
+        (
+            "y = (x - 1000)^5 + 3; (x - 1000)*(x - 1001)",
+            [(1000, 3), (1001, 4)],
+            [(1000, 4), (1001, 3)],
+        ),
+        ("[x - 1e15, 1e15; 1e15, x - 1e15 - 2]", [1, 2e15], [-1, 2e15]),
+    ],
+)
+def test_entries_that_were_not_rounded_excuse_no_component(text, right, wrong):
+    problem = RMEP.parse(text)
+    assert verify(problem, right).verdict is Verdict.VERIFIED
+    assert verify(problem, wrong).verdict is Verdict.REFUTED
+
+
+@pytest.mark.parametrize("scale", [1, Fraction(1, 3), 2**70, 10**100, Fraction(1, 10**100)])
+@pytest.mark.parametrize("third", [Fraction(0.1 + 0.2), Fraction("0.30000000000000004")])
+def test_rounded_entries_excuse_a_component_with_a_note(third, scale):
+    constant = [[-third * scale], [-Fraction("0.3") * scale]]  # x + y = 0.3 + 4e-17, x = 0.3
+    problem = RMEP.linear(constant, [[scale], [scale]], [[scale], [0]])
+    report = verify(problem, [[0.3, -1e-17]])
+    assert (report.verdict, "no correct digit" in report.reason) == ("verified", True)
+    assert "no correct digit" not in verify(problem).reason
+
+
+def test_a_component_below_the_range_of_doubles_warns():
+    with pytest.warns(RMEPWarning, match="too small for doubles"):
+        solve(RMEP.parse("x = 1e-200; y = x^2"))

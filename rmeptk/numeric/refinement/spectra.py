@@ -32,8 +32,8 @@ def spectrum_of(
             f"{plural(int(np.sum(~in_range)), 'eigenvalue')} left out: too large for doubles"
         )
         pairs, eigenvalues = pairs[in_range], eigenvalues[in_range]
-    lost = np.abs(balanced.scaling.to_balanced(eigenvalues) - pairs.points).max(axis=1)
-    if tiny := int(np.sum(lost > ACCURATE * np.abs(pairs.points).max(axis=1))):
+    lost = np.abs(balanced.scaling.to_balanced(eigenvalues) - pairs.points)
+    if tiny := int(np.any(lost > ACCURATE * np.abs(pairs.points), axis=1).sum()):
         notes.append(f"{plural(tiny, 'eigenvalue')} lost digits: too small for doubles")
     with np.errstate(all="ignore"):
         vectors = balanced.original_vectors(pairs.vectors)
