@@ -18,6 +18,10 @@ TEXTS = [
     "parameters: μ, λ\n(λ+2)*(μ-3) = cos(pi/7)  # a comment\nλ² - 1.5e-3μ**2 == 2i/E",
     "M = [[a - 1, 0], [exp(I/3), a - 2]]\nN = {{a + b, 1/3}, {log(2), b}}",
 ]
+SPELLINGS = [
+    "(1) f: x[1]^{2} = Sqrt[2] and y = 1\n(2) x[1] = y",
+    "syms x\nM = 2x*[1 2; 3 4] - (x + 1)^2*[1 0; 0 1] + [0 1; 1 0]",
+]
 PIECES = [
     *"()[]{}^*/+-=,;.:#% \n09xeEIi²√π\\\0\ud800",
     *("sqrt(", "^99", "^-1", "1e9999", "/0", "**", "...", "parameters:", "exp(", "nan", "^(1/97)"),
@@ -66,7 +70,8 @@ def test_what_sympy_prints_is_parsed_back(problem):
     assert RMEP.parse(str(matrix), symbols) == problem
 
 
-@pytest.mark.parametrize("text", TEXTS)
+@pytest.mark.filterwarnings("ignore:. is taken as an unknown")
+@pytest.mark.parametrize("text", [*TEXTS, *SPELLINGS])
 def test_mutated_text_gives_a_problem_or_an_input_error(text):
     random, outcomes = Random(0), set()
     for _ in range(600):

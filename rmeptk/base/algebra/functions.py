@@ -32,7 +32,7 @@ IN_DENOMINATOR = (
 _PI, _E = Atom.of(Kind.PI, "pi", ZERO), Atom.of(Kind.EXP, "E", ONE)
 _HALF = constant(Fraction(1, 2))
 _I, PI = term({UNIT: 1}), term({_PI: 1})
-CONSTANTS: Mapping[str, Polynomial] = {"I": _I, "E": term({_E: 1}), "pi": PI}
+CONSTANTS: Mapping[str, Polynomial] = {"I": _I, "E": term({_E: 1}), "pi": PI, "Pi": PI}
 # Atoms that are positive, and whose roots need no base of their own.
 _POSITIVE = (Kind.PI, Kind.BASE, Kind.EXP)
 # An arc tangent is tried as π times a fraction with at most this denominator.

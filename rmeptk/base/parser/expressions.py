@@ -10,6 +10,7 @@ primary  = number | name | function "(" sum ")" | "(" sum ")"
 
 from collections.abc import Sequence
 from enum import Enum, auto
+from fractions import Fraction
 from itertools import pairwise
 
 from rmeptk.base.algebra import functions
@@ -71,11 +72,26 @@ class Expressions:
         with tokens.blaming(first):
             return total(summands)
 
+    def coefficient(self) -> Polynomial:
+        """What the next matrix is multiplied by: a sign, or a product such as ``-2x^2*``."""
+        tokens = self.tokens
+        sign = constant(Fraction(-1 if self._is_negated() else 1))
+        if tokens.peek().kind == "[":
+            return sign
+        first, value = tokens.peek(), self._product(Space.MULTIPLIES)
+        if tokens.peek().kind != "*":
+            raise tokens.unexpected("* and a matrix, as in x*[1, 0; 0, 1]")
+        tokens.take()
+        with tokens.blaming(first):
+            return sign * value
+
     def _product(self, space: Space) -> Polynomial:
         tokens = self.tokens
         value, last = self._signed(space), "*"
         while True:
             token = tokens.peek()
+            if (token.kind, tokens.peek(1).kind) == ("*", "["):
+                return value
             if token.kind in ("*", "/"):
                 last = tokens.take().kind
                 tokens.skip("newline")
@@ -93,6 +109,12 @@ class Expressions:
             raise self.tokens.error(token, "a comma or an operator is missing")
         if token.kind == "number":
             raise self.tokens.error(token, "an operator is missing")
+        ahead = [self.tokens.peek(each) for each in range(-1, 3)]
+        if [t.kind for t in ahead] == ["number", "(", "number", ")"] and "." in ahead[0].text:
+            message = (
+                "these digits may repeat, or be an error: write a fraction, or * for a product"
+            )
+            raise self.tokens.error(token, message)
         if last == "/":
             raise self.tokens.error(token, "a/b c is ambiguous: write (a/b)*c or a/(b*c)")
         if token.text == "E" and self.tokens.peek(-1).kind == "number" and not token.spaced:

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from rmeptk.base.algebra.budget import limited
 from rmeptk.base.algebra.functions import CONSTANTS, FUNCTIONS
-from rmeptk.base.algebra.polynomials import Polynomial
+from rmeptk.base.algebra.polynomials import Polynomial, total
+from rmeptk.base.arguments import warn_of
 from rmeptk.base.entries.expansion import Expanded, expanded
 from rmeptk.base.names import alphabetical, read_names
 from rmeptk.base.parser.expressions import Expressions, Space
+from rmeptk.base.parser.labels import remove_labels
 from rmeptk.base.parser.tokens import CLOSING, Token, Tokens
 from rmeptk.errors import InputError
 
@@ -17,6 +20,8 @@ _OPENING = ("[", "{")
 # What SymPy and NumPy print around a matrix.
 _WRAPPERS = ("Matrix", "array")
 _ROW_ENDS = (";", "newline")
+_IN_COEFFICIENT = ("number", "name", "raised", *"()^*/+-√")
+_GREEK = ("mu", "nu", "xi", "eta", "rho", "tau", "phi", "chi", "psi")
 
 
 class _Cell(NamedTuple):
@@ -43,6 +48,8 @@ def parse_problem(text: object, parameters: object = None) -> Expanded:
         declared = _declared(tokens)
         if parameters is not None:
             declared = read_names(parameters)
+        if not _has_matrix(tokens):
+            remove_labels(tokens)
         start = tokens.place
         if declared:
             tokens.spell_out(_products({each.text for each in tokens.all} - {*declared}, declared))
@@ -55,8 +62,31 @@ def parse_problem(text: object, parameters: object = None) -> Expanded:
             matrices = _values(reader := Expressions(tokens))
         if not reader.unknowns:
             raise InputError("the problem has no unknown, such as x; I, E and pi are constants")
+        if not declared:
+            _check_names(reader, conditions)
         names = declared or alphabetical(reader.unknowns)
         return expanded(matrices, {name: reader.unknowns[name] for name in names})
+
+
+def _check_names(reader: Expressions, conditions: int) -> None:
+    """Refuse unknowns such as xy if products of letters fit the rows too, and doubt i and e."""
+    names, tokens = reader.unknowns, reader.tokens
+    words = {
+        name
+        for name in names
+        if 1 < len(name) == len(set(name)) < 4 and name.isalpha() and name not in _GREEK
+    }
+    others = names.keys() - words
+    letters = (others | set("".join(words))) - CONSTANTS.keys()
+    if words and (len(letters) == conditions or (letters == others and len(letters) < conditions)):
+        token = next(each for each in tokens.all if each.text in words)
+        message = "may be one unknown or a product: write {}, or begin with a line 'parameters: …'"
+        raise tokens.error(token, f"{token.text} {message.format('*'.join(token.text))}")
+    warn_of(
+        f"{name} is taken as an unknown; the constant is {name.upper()}"
+        for name, before in (("i", "h"), ("e", "d"))  # but not in a run of the alphabet
+        if name in names and before not in names
+    )
 
 
 def _values(reader: Expressions) -> list[list[list[Polynomial]]]:
@@ -74,13 +104,14 @@ def _products(names: Iterable[str], unknowns: Collection[str]) -> set[str]:
 
 
 def _declared(tokens: Tokens) -> tuple[str, ...] | None:
-    """The names in a first line ``parameters: y, x``, or in a label ``M(y, x) =``."""
+    """The names in a first line ``parameters: y, x`` or ``syms y x``, or in ``M(y, x) =``."""
     tokens.skip("newline")
     first, length = tokens.peek(), _label_length(tokens)
     if length:
         names = [tokens.peek(ahead).text for ahead in range(2, length - 2, 2)]
-    elif first.text == "parameters" and tokens.peek(1).kind == ":":
-        tokens.place += 2
+    elif (first.text, tokens.peek(1).kind) in (("parameters", ":"), ("syms", "name")):
+        tokens.take()
+        tokens.skip(":")
         names = []
         while tokens.peek().kind == "name":
             names.append(tokens.take().text)
@@ -113,20 +144,30 @@ def _label_length(tokens: Tokens) -> int:
 def _starts_matrix(tokens: Tokens, ahead: int = 0) -> bool:
     if tokens.peek(ahead).text in _WRAPPERS and tokens.peek(ahead + 1).kind == "(":
         ahead += 2
+    while tokens.peek(ahead).kind in _IN_COEFFICIENT:
+        ahead += 1
+        if (tokens.peek(ahead - 1).kind, tokens.peek(ahead).kind) in (("*", "["), ("-", "[")):
+            return True
+        if tokens.peek(ahead).kind in _OPENING:
+            return False
     return tokens.peek(ahead).kind in _OPENING
+
+
+def _has_matrix(tokens: Tokens) -> bool:
+    return bool(_label_length(tokens)) or _starts_matrix(tokens)
 
 
 def _matrices(reader: Expressions) -> list[list[_Row]]:
     tokens = reader.tokens
     if tokens.peek().kind == "end":
         raise InputError("the text is empty: it has no matrix and no equation")
-    if not (_label_length(tokens) or _starts_matrix(tokens)):
+    if not _has_matrix(tokens):
         return [_equations(reader)]
     matrices = []
     while tokens.peek().kind != "end":
         tokens.place += _label_length(tokens)
         tokens.skip("newline")
-        matrices.append(_matrix(reader))
+        matrices.append(_matrix_sum(reader))
         tokens.skip(",", *_ROW_ENDS)
     if all(len(each) == 1 for each in matrices):  # MATLAB prints each row in its own brackets
         matrices = [[row for (row,) in matrices]]
@@ -142,23 +183,56 @@ def _equations(reader: Expressions) -> list[_Row]:
     if len(rows) not in (1, len(cells)) and not all(cell.is_equation for cell in cells):
         message = "put a matrix in square brackets, or each equation on a line of its own"
         raise tokens.error(next(row[1].start for row in rows if len(row) > 1), message)
-    for token in (cell.start for cell in cells[1:]):
+    for before, (token, _, is_equation) in pairwise(cells):
         if re.fullmatch("[0-9],[0-9]", tokens.text[token.start - 2 : token.start + 1]):
             message = "write a decimal with a point, or put a space after a comma between equations"
             raise tokens.error(token, message)
-        if token.kind == "+":
-            raise tokens.error(token, "to go on with an equation, end the line before with the +")
+        is_apart = before.is_equation and is_equation
+        if not (before.is_equation or is_equation):
+            is_apart = not tokens.text.startswith(" ", token.start + 1)
+        is_apart |= bool(re.search("[,;]", tokens.text[before.start.start : token.start]))
+        if token.kind == "+" or (token.kind == "-" and not is_apart):
+            message = f"to go on with an equation, end the line before with the {token.kind}"
+            raise tokens.error(
+                token,
+                f"{message}; to begin another, end it with ;" if token.kind == "-" else message,
+            )
     for cell in cells:
         if cell.value.is_constant and not cell.is_equation:
             raise tokens.error(cell.start, "this has no unknown and no =, so it is no equation")
     return [[cell] for cell in cells]
 
 
+def _matrix_sum(reader: Expressions) -> list[_Row]:
+    """A matrix, or a sum such as [1, 2; 3, 4] - x*[1, 0; 0, 1]."""
+    tokens, summands = reader.tokens, list[list[_Row]]()
+    if not _starts_matrix(tokens):
+        raise tokens.unexpected("another matrix, or the end of the text")
+    while not summands or tokens.peek().kind in ("+", "-"):
+        first = tokens.peek()
+        is_plain = first.kind in _OPENING or first.text in _WRAPPERS
+        factor = None if is_plain else reader.coefficient()
+        rows = _matrix(reader)
+        if summands and list(map(len, rows)) != list(map(len, summands[0])):
+            raise tokens.error(first, "the matrices of a sum must have one shape")
+        if factor is not None:
+            if list(map(len, rows)) == [1] or any(c.is_equation for row in rows for c in row):
+                raise tokens.error(first, "square brackets hold a matrix; group with round ones")
+            with tokens.blaming(first):
+                rows = [[c._replace(value=factor * c.value) for c in row] for row in rows]
+        summands.append(rows)
+    if len(summands) == 1:
+        return rows
+    with tokens.blaming(first):
+        return [
+            [cs[0]._replace(value=total([c.value for c in cs])) for cs in zip(*same, strict=True)]
+            for same in zip(*summands, strict=True)
+        ]
+
+
 def _matrix(reader: Expressions) -> list[_Row]:
     """[a, b; c, d], or [[a, b], [c, d]]."""
     tokens = reader.tokens
-    if not _starts_matrix(tokens):
-        raise tokens.unexpected("another matrix, or the end of the text")
     is_wrapped = tokens.peek().kind == "name"
     if is_wrapped:
         tokens.place += 2

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from rmeptk.base.algebra.functions import FUNCTIONS
 from rmeptk.base.names import NO_SUBSCRIPTS, printable
 from rmeptk.errors import InputError, TooLargeError
 
@@ -21,16 +22,18 @@ _SPELLINGS = {
     **dict.fromkeys("−–", "-"),
     **dict.fromkeys(("÷", "./"), "/"),
     "==": "=",
+    **dict.fromkeys(("and", "&&"), ";"),
 }
 # No repetition gives back what it has matched, so the time is linear.
 _TOKEN = re.compile(
     rf"(?P<space>[^\S\r\n]++|[\ufeff\u200b]|{COMMENT}"
-    r"|(?:\.\.\.|\\)[ \t]*+(?:\r\n?|\n))"
+    r"|(?:\.\.\.|\\)[ \t]*+(?:\r\n?|\n)|\.(?=[ \t]*+(?:[\r\n]|\Z)))"
     r"|(?P<newline>\r\n?|\n)"
     r"|(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?+)"
     r"|(?P<raised>⁻?+[⁰¹²³⁴-⁹]++)"
-    r"|(?P<name>π|[^\Wπ¹²³⁰-ⁿ]++)"
-    r"|(?P<sign>\*\*|==|\.[*/^]|[-+*/^=,;:()\[\]{}√×·⋅∗−–÷])"
+    r"|(?P<sign>\*\*|==|&&|and\b|\.[*/^]|[-+*/^=,;:()\[\]{}√×·⋅∗−–÷])"
+    r"|(?P<indexed>[a-hk-z](?:\[[0-9]++\]|\([0-9]++\)))"
+    r"|(?:(?:np|numpy|c?math|sp|sympy)\.)?(?P<name>π|[^\Wπ¹²³⁰-ⁿ]++)"
     r"|(?P<other>.)",
     re.DOTALL,
 )
@@ -105,18 +108,20 @@ class Tokens:
 
     def _scan(self) -> Iterator[Token]:
         opened: list[Token] = []
-        spaced = False
+        spaced, last = False, [Token("newline", "", 0, False)] * 2
         for match in _TOKEN.finditer(self.text):
             kind = str(match.lastgroup)
             if kind == "space" or (kind == "newline" and opened and opened[-1].kind == "("):
                 spaced = True
                 continue
-            token = self._token(Token(kind, match[0], match.start(), spaced))
-            self._match_bracket(token, opened)
-            spaced = False
+            token = self._token(Token(kind, match[kind], match.start(kind), spaced))
+            if token.kind == ")" and not opened and [t.kind for t in last] == ["newline", "number"]:
+                token = token._replace(kind=":")  # "1)" numbers a line
+            token = self._match_bracket(token, opened, last[1])
+            spaced, last = False, [last[1], token]
             yield token
         if opened:
-            raise self.error(opened[-1], f"this '{opened[-1].kind}' is never closed")
+            raise self.error(opened[-1], f"this '{opened[-1].text}' is never closed")
         yield Token("end", "", len(self.text), spaced)
 
     def _token(self, token: Token) -> Token:
@@ -125,12 +130,20 @@ class Tokens:
             return token._replace(kind=_SPELLINGS.get(text, text))
         if kind == "raised":
             return token._replace(text=text.translate(_PLAIN))
+        if kind == "indexed":
+            return token._replace(kind="name", text=text[0] + text[2:-1])
+        if text.lower() in FUNCTIONS and self.text.startswith(("(", "["), token.start + len(text)):
+            return token._replace(text=text.lower())
         if kind == "other" or (kind == "name" and not is_name(text)):
-            raise self.error(token, f"'{text:.{_SHOWN}}' has no meaning in a problem")
+            advice = "; LaTeX is not read" if text in "\\$" else ""
+            raise self.error(token, f"'{text:.{_SHOWN}}' has no meaning in a problem{advice}")
         return token._replace(text="pi") if text == "π" else token
 
-    def _match_bracket(self, token: Token, opened: list[Token]) -> None:
+    def _match_bracket(self, token: Token, opened: list[Token], before: Token) -> Token:
+        """Any bracket is a round one after a function or a ^, as in Sqrt[2] and x^{2}."""
         if token.kind in CLOSING:
+            if before.kind == "^" or before.text in FUNCTIONS:
+                token = token._replace(kind="(")
             opened.append(token)
             if len(opened) > MAX_NESTING:
                 message = f"brackets are nested more than {MAX_NESTING} deep"
@@ -138,8 +151,10 @@ class Tokens:
         elif token.kind in CLOSING.values():
             if not opened:
                 raise self.error(token, f"this '{token.kind}' closes no bracket")
-            if (wanted := CLOSING[opened.pop().kind]) != token.kind:
+            if (wanted := CLOSING[opened[-1].text]) != token.kind:
                 raise self.error(token, f"expected '{wanted}'")
+            token = token._replace(kind=CLOSING[opened.pop().kind])
+        return token
 
 
 def _letters(name: Token) -> list[Token]:
@@ -151,4 +166,4 @@ def _letters(name: Token) -> list[Token]:
 
 def is_name(text: str) -> bool:
     """Whether a word can name an unknown: as in Python, and with subscripts such as λ₁."""
-    return text.translate(NO_SUBSCRIPTS).isidentifier()
+    return text.translate(NO_SUBSCRIPTS).isidentifier() and text not in ("and", "or")

@@ -4,7 +4,7 @@ import pytest
 import sympy
 from sympy.abc import x, y, z
 
-from rmeptk import RMEP, InputError, System, TooLargeError
+from rmeptk import RMEP, InputError, RMEPWarning, System, TooLargeError
 from rmeptk.base.algebra.budget import limited
 
 MATRIX = RMEP(
@@ -35,6 +35,9 @@ EQUATIONS = RMEP(
         "M = [1 + x, 2y;\n 2, x*y; % MATLAB\n 3, ...\n x − y];",
         "M(x, y) = [[1 + x, 2*y], [2, x*y], [3, x - y]]",
         "Matrix([\n[x + 1, 2*y],\n[2, x*y],\n[3, x - y]])",
+        "[1 0; 2 0; 3 0] + x*[1 0; 0 0; 0 1] - y*[0 -2; 0 0; 0 1] +\n x*y*[0 0; 0 1; 0 0]",
+        "M(x, y) = -2y*[0 -1; 0 0; 0 0] - [-1-x 0; -2 -x*y; -3 y-x]",
+        "np.array([[1 + x, 2*y], [np.sqrt(4), x*y], [3, x - y]])",
         "{{1 + x, 2 y}, {2, x y}, {3, x - y}}",
         "\ufeff# as MATLAB prints it\n[x + 1, 2*y]\n[2, x*y]\n[3, x - y]\n",
     ],
@@ -53,6 +56,20 @@ def test_matrices(text):
         "[(x+2)*(y-3), x^2 - 5e-1*y]",
         "{(x+2) (y-3) == 0, x^2 == 2^-1 y}",
         "(x+2)*(y-3), -y/2 - -x^2",
+        "(x+2)*(y-3) = 0\n- y/2 + x^2 = 0",
+        "(x+2)*(y-3);\n- y/2 + x^2",
+        "(1) (x+2)(y-3) = 0\n(2) x^2 = y/2",
+        "(x+2)(y-3) = 0,   (2.9)\nx^2 - y/2 = 0.   (2.10)",
+        "x^2 - x^2 + (x+2)(y-3)   (1)\nx^2 = 0.5y   (2)",
+        "1) (x+2)(y-3) = 0\n2) x^2 = y/2",
+        "eq1: (x+2)(y-3) = 0\neq2: x^2 = y/2",
+        "syms x y\neq1 = (x+2)*(y-3) == 0;\neq2 = x^2 == y/2;",
+        "f := (x+2)*(y-3); g := x^2 = y/2;",
+        "f(x, y) = (x+2)(y-3)\ng(x, y) = x^2 - y/2 = 0",
+        "(x+2)(y-3) = 0 and x^{2} = y/2.",
+        "{(x+2) (y-3) == 0 && x^2 == Sin[Pi/6] y}",
+        "(x(1)+2)*(x(2)-3); x(1)^2 - x(2)/2",
+        "[(x[0]+2)*(x[1]-3), x[0]**2 - x[1]/2]",
     ],
 )
 def test_equations(text):
@@ -95,9 +112,20 @@ def test_letters_are_a_product_only_where_they_cannot_be_an_unknown():
     expected = RMEP.parse("x^2 - y - sqrt(2); x^2 + x*y - y^2")
     assert RMEP.parse("x² − y − √2 = x² + xy − y² = 0") == expected
     assert RMEP.parse("[2xy^2 -yx; x 1; y 2]") == RMEP.parse("[2*x*y^2, -x*y; x, 1; y, 2]")
-    assert RMEP.parse("xy - 1; x; y").parameters == ("x", "xy", "y")
+    assert RMEP.parse("xy - 1; x; y", "x, xy, y").k == RMEP.parse("mu - 1; m; u").k == 3
+    assert RMEP.parse("vx - 1; vy; x; y").k == 4
     assert RMEP.parse("xy - 1; x; y", "x, y") == RMEP.parse("x*y - 1; x; y")
     assert RMEP.parse("p - pi; i", "p, i") == RMEP.parse("x - pi; y")
+
+
+def test_a_small_i_is_an_unknown_with_a_warning():
+    with pytest.warns(RMEPWarning, match="i is taken as an unknown; the constant is I"):
+        assert RMEP.parse("[1 + i, x; x, 1; 2, 3]").parameters == ("i", "x")
+    assert RMEP.parse("d; e").k == RMEP.parse("i; x", "i, x").k == 2
+
+
+def test_a_name_before_a_comma_is_no_label():
+    assert RMEP.parse("y = x^2, x == 2") == RMEP.parse("y - x^2; x - 2")
 
 
 def test_systems():
@@ -122,14 +150,32 @@ def test_systems():
         ("sin(x) = 0", "inside sin"),
         ("x^0.5 = 2", "whole"),
         ("x/(1 - 1)", "divides by zero"),
-        ("f(x) = 2", "f is no function"),
+        ("2 = f(x)", "f is no function"),
+        ("xy = 6; yz = 12; xz = 8", r"column 1.*one unknown or a product: write x\*y"),
+        ("xy = 1; x = 2", "or a product"),
+        ("x + y = 5; xy = 7; x - y = 1", "or a product"),
+        ("2Ix = 1", "or a product"),
+        ("1. x + y = 2\n2. x - y = 0", "may number the equation"),
+        ("x + y = 2\nx - y = 1  (7)", "line 2.*may number the equation"),
+        ("(3) x + y = 2\n(5) x - y = 1", "may number the equation"),
+        ("Equations\nx = 1\ny = 2", "title"),
+        ("a := 2*x; a^2 = 1", "expected an operator"),
+        ("x = 1 or x = 2", "'or' has no meaning"),
+        ("x = 0.(3)", "may repeat"),
+        ("x^2 + y^2\n - 3x = 9\nx = y", "line 2.*end the line before with the -"),
+        ("x^2 + y^2 = 9\n -3x\nx = y", "line 2.*end the line before with the -"),
+        (r"\frac{1}{2} x = 1", "LaTeX"),
+        ("[1 2; 3 4] - x*[1 0]", "one shape"),
+        ("[1 2; 3 4] - x", "and a matrix"),
+        ("[1 2; 3 4] * [x 0; 0 x]", "column 12"),
+        ("y = 2*[x + 1]\nx = 3*[y - 1]", "group with round ones"),
         ("1/2x = 1", "ambiguous"),
         ("x^2^3", "ambiguous"),
         ("x = 1,5", "decimal"),
         ("x + NaN", "not finite"),
         ("x + 1e999", "range of doubles"),
         ("1 + I = pi", "no unknown"),
-        ("sunspots\n5\n11", "line 2.*no equation"),
+        ("sunspots\n5\n11", "line 1.*no equation"),
         ("xz - 1; x - y", r"3 unknowns \(x, xz, y\) need at least 3 equations"),
         ("[x, 1; 1, y], [x, y; 1, 2]", "System.parse"),
         ("__import__('os').getcwd()", "no meaning"),
