@@ -7,7 +7,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
 
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test coverage slow minimum lint docs bench
+.PHONY: demo test coverage slow verdicts minimum lint docs bench
 
 # pip would compile the dependencies' own tests too, on one core: half of the set-up time.
 define install
@@ -57,6 +57,11 @@ lint: $(READY)
 # The site, in build/site. A broken link, or a docstring that does not fit its function, fails it.
 docs: $(READY)
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+# 100,000 verdicts on problems of widely mixed scales, each judged in exact arithmetic.
+verdicts: $(READY)
+	RMEPTK_VERDICTS=100000 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto -m slow \
+		tests/properties/test_wide_verdicts.py
 
 # ONLY=NAME runs one benchmark; MULTIPAREIG=FOLDER runs an installed MultiParEig beside it.
 bench: $(READY)

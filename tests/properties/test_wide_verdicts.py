@@ -1,14 +1,14 @@
 """No wrong verdict where eigenvalues and components differ by up to 1e±150.
 
-``pytest -m slow -n auto tests/properties/test_wide_verdicts.py`` judges 100,000 verdicts, and
-prints the share of each outcome. RMEPTK_VERDICTS sets another number, and RMEPTK_PART=2/5 runs the
-second of five parts.
+``make verdicts`` judges 100,000 verdicts and prints the share of each outcome; ``make slow`` judges
+2,000. RMEPTK_VERDICTS sets the number, and RMEPTK_PART=2/5 runs the second of five parts.
 """
 
 import os
 import warnings
 import zlib
 from collections import Counter
+from functools import lru_cache
 from itertools import chain, compress
 from math import ceil
 
@@ -17,8 +17,9 @@ import pytest
 from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
 
-from rmeptk import RMEP, InconclusiveError, RMEPWarning, Status, Verdict, solve, verify
+from rmeptk import RMEP, InconclusiveError, RMEPWarning, Status, Verdict, exact, solve, verify
 from rmeptk.base.entries import exact_number
+from rmeptk.numeric.refinement import eigenpairs
 from rmeptk.scaling import balance
 from rmeptk.testing import planted_rmeps, tamperings
 from rmeptk.testing.faults import snippet
@@ -26,7 +27,7 @@ from rmeptk.testing.sizes import list_sizes
 from rmeptk.testing.strategies import WIDE_KINDS
 from tests.properties.rule import Rule, most_matched
 
-VERDICTS, CHUNK = int(os.environ.get("RMEPTK_VERDICTS", 100_000)), 1_000
+VERDICTS, CHUNK = int(os.environ.get("RMEPTK_VERDICTS", 2_000)), 1_000
 PART, PARTS = map(int, os.environ.get("RMEPTK_PART", "1/1").split("/"))
 TAMPERINGS, REPEATS = 24, 3
 # A chunk has about 25 problems, and the verdicts on one of them are often inconclusive together.
@@ -123,8 +124,8 @@ def examine(planted, tol, tampered, tally):
         tally[truth, str(report.verdict)] += 1
         if faults:
             claims = f"claims, tol = {report.claimed.tolist()}, {tol}"
-            exact = f"eigenvalues = {planted.eigenvalues.tolist()}"
-            yield "\n".join([*faults, snippet(problem), claims, exact, str(report)])
+            true = f"eigenvalues = {planted.eigenvalues.tolist()}"
+            yield "\n".join([*faults, snippet(problem), claims, true, str(report)])
 
 
 def for_cases(strategy, verdicts, number, look):
@@ -198,8 +199,8 @@ def test_the_two_readings(terms, points, claims, strictly, leniently):
             "small": {(1,): [["-1e-100"]], (2,): [[1]]},
         }[terms]
     )
-    exact = [tuple(map(exact_number, point)) for point in points]
-    readings = Rule(problem, exact, [1] * problem.k, 1e-8).partners(claims)
+    true = [tuple(map(exact_number, point)) for point in points]
+    readings = Rule(problem, true, [1] * problem.k, 1e-8).partners(claims)
     assert list(map(most_matched, readings)) == [strictly, leniently]
 
 
@@ -223,6 +224,11 @@ def test_a_few_hundred_verdicts():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chunk", range(ceil(VERDICTS / CHUNK))[PART - 1 :: PARTS])
-def test_many_verdicts(chunk, record_tally):
+def test_many_verdicts(chunk, record_tally, monkeypatch):
+    # No verdict depends on the hint that follows a refutation, and these are functions of the
+    # problem and the seed alone.
+    monkeypatch.setattr("rmeptk.drivers.verify.with_convention", lambda report, *_: report)
+    for module, name in [(exact, "count"), (exact, "locate"), (eigenpairs, "balance")]:
+        monkeypatch.setattr(module, name, lru_cache(4)(getattr(module, name)))
     # The time is that of `verify`, and grows with the number of eigenvalues.
     examine_many([(9, CHUNK // 10), (3, CHUNK)], chunk, record_tally)
