@@ -22,6 +22,7 @@ _MONTHS = (
 _MONTH = "|".join(f"({starts})" for starts in _MONTHS)
 _MONTH_NAME = re.compile(rf"(?<![^\W\d_])(?:{_MONTH})[^\W\d_]{{0,7}}+\.?(?![^\W\d_])", re.I)
 _QUARTER = re.compile(r"(?<!\d)([1-4])Q|Q([1-4])(?!\d)", re.I)
+_YEAR_AND_MONTH = re.compile(rf"\d\d?\.{YEAR}|{YEAR}\.\d\d?")
 _DATE_LIKE = re.compile(
     rf"\d[-/:]\d|\d\.\d\d?\.|(?<![\d.]){YEAR}(?!\d)|\b(?:{_MONTH})(?:[^\W\d]{{0,7}}\W*\d|\b)"
     rf"|{_QUARTER.pattern}|^(?:janu|febru|march|april|june|july|august|septem|octob|novem|decem)",
@@ -32,7 +33,6 @@ _LAYOUTS = ("%b %y", "%y %b", "%m %Y", "%Y %m", "%Y m %m", "%m %y", "%Y %j")
 #: The dates that look like numbers, by their length.
 _NUMERIC = {
     6: ("%Y%m", "%y%m%d"),
-    7: ("%m %Y", "%Y %m"),
     8: ("%Y%m%d", "%d%m%Y", "%m%d%Y"),
     10: ("%Y%m%d%H",),
     12: ("%Y%m%d%H%M",),
@@ -53,10 +53,14 @@ def read_dates(cells: Sequence[str]) -> Iterator[list[datetime]]:
         with suppress(ValueError):
             yield list(map(datetime.fromisoformat, cells))
             return
+    if all(re.fullmatch(rf"{YEAR}[-/.:][1-4]", cell) for cell in cells):  # no month follows April
+        yield from read_dates([f"{cell[:4]}Q{cell[5]}" for cell in cells])
     cells = list(map(_in_english, cells))
     fields = [" ".join(re.findall(r"\d+|[^\W\d_]+|:", cell)) for cell in cells]
     layouts: Sequence[str] = _LAYOUTS
-    if are_numbers:
+    if are_numbers and all(_YEAR_AND_MONTH.fullmatch(cell) for cell in cells):
+        layouts = ("%m %Y", "%Y %m")
+    elif are_numbers:
         layouts = _NUMERIC.get(len(cells[0]), ()) if len(set(map(len, cells))) == 1 else ()
     for layout in layouts:
         with suppress(ValueError):
@@ -73,7 +77,8 @@ def read_dates(cells: Sequence[str]) -> Iterator[list[datetime]]:
 
 
 def _in_english(cell: str) -> str:
-    """A date with the English name of its month, or of its quarter's last month."""
+    """A date with the English name of its month, or of the last of its quarter or half."""
+    cell = re.sub(r"(?<![^\W\d])[HS]([12])(?!\d)", lambda half: f"Q{2 * int(half[1])}", cell)
     cell = _MONTH_NAME.sub(lambda name: _MONTHS[(name.lastindex or 1) - 1][:3], cell)
     cell = _QUARTER.sub(lambda q: f" {_MONTHS[3 * int(q[1] or q[2]) - 1][:3]} ", cell)
     cell = re.sub(r"^(\d\d?)\.(\d\d?)\.$", r"\1/\2", cell.replace(" de ", " "))

@@ -32,6 +32,8 @@ TIMES = {
     **{layout: list(DAYS.strftime(layout)) for layout in DAY_LAYOUTS},
     **{f"monthly {layout}": list(MONTHS.strftime(layout)) for layout in MONTH_LAYOUTS},
     "quarters": [f"Q{i % 4 + 1} {2000 + i // 4}" for i in range(30)],
+    "bare quarters": [f"{2000 + i // 4}/{i % 4 + 1}" for i in range(30)],
+    "halves": [f"{2000 + i // 2} H{i % 2 + 1}" for i in range(30)],
     "weeks": list(pd.date_range("2020-11-02", periods=30, freq="7D").strftime("%G-W%V")),
     "serial numbers": [str((each - datetime(1899, 12, 30)).days) for each in MONTHS],
     "Unix times": [str(int(each.timestamp())) for each in MONTHS],
@@ -50,9 +52,17 @@ def read(tmp_path):
     return read
 
 
+NUMBERS = {
+    "month first": [f"{each.month}.{each.year}" for each in MONTHS],
+    "year first": [f"{each.year}.{each.month}" for each in MONTHS],
+    "quarters after a point": [f"{2000 + i // 4}.{i % 4 + 1}" for i in range(30)],
+}
+TIMES |= NUMBERS
+
+
 @pytest.mark.parametrize("name", TIMES)
 def test_dates_order_a_series_and_show_its_gaps(read, name):
-    columns = {"date" if TIMES[name][0].isdigit() else "when": TIMES[name]}
+    columns = {"date" if TIMES[name][0].isdigit() or name in NUMBERS else "when": TIMES[name]}
     assert read(columns, range(30)) == VALUES
     with pytest.warns(RMEPWarning, match="newest row is first"):
         assert read(columns, range(30)[::-1]) == VALUES
