@@ -10,7 +10,7 @@ import numpy as np
 import rmeptk
 from benchmarks import problems
 from benchmarks.bench_hard import proof_of
-from benchmarks.measure import best_time, in_units, in_warm_process, right_values
+from benchmarks.measure import best_time, eig_time, in_units, in_warm_process, right_values
 from benchmarks.tables import Table
 from rmeptk.drivers.solve import METHODS
 from rmeptk.problem import Problem
@@ -52,10 +52,12 @@ def races(title: str, cases: dict[str, Problem]) -> Table:
             row += [in_units(auto.seconds), auto.method]
             if not is_right(auto, problem):
                 raise RuntimeError(f"{name}: auto does not give the list that verify proves")
-            if best := fastest(problem, auto.seconds):
+            # Six methods that each ran as long as a slow `auto` would take most of the run.
+            limit = min(auto.seconds, max(eig_time(1500), auto.seconds / 3))
+            if best := fastest(problem, limit):
                 row += [best.method, in_units(best.seconds), f"{auto.seconds / best.seconds:.1f}"]
             else:
-                row += ["none is faster", "", "≤ 1"]
+                row += ["", f"> {in_units(limit)}", f"< {auto.seconds / limit:.1f}"]
     return table
 
 
