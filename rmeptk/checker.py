@@ -17,7 +17,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import combinations
 from math import prod
 from typing import Any
@@ -27,11 +27,11 @@ from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz_poly
 HOLDS, FALSE, UNREADABLE, NOT_RECHECKED = range(4)
 MAX_BYTES, MAX_LENGTH, MAX_DEGREE, MAX_BITS, MAX_MEMORY = 10**8, 10**5, 10**4, 2**17, 2**34
 ROUNDING = 100 * 2.0**-52  # a relative change of the entries that is put down to rounding
+SPARE = 2**14  # bits that the terms of an expression may lose by cancellation
 RATIONAL = r"([+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]{1,6}+)?+)(?:/([0-9]++))?+"
 NUMBER = re.compile(rf"(?=.)(?:{RATIONAL}(?=[+-]|\Z))?(?:{RATIONAL}i)?")
 OPERATORS = {"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "Pow": "pow"}
 Balls = list[Any]
-Findings = Iterator[tuple[bool, str]]  # whether a statement is confirmed, or else not rechecked
 
 
 class Stop(Exception):
@@ -69,7 +69,7 @@ def number(text: Any) -> Any:
         if match := NUMBER.fullmatch(text):
             value = acb(*(arb(match[i] or 0) / arb(match[i + 1] or 1) for i in (1, 3)))
         elif re.fullmatch(r"[\w()+*/^-]+", text, re.ASCII):
-            with suppress(SyntaxError, RecursionError, MemoryError):
+            with suppress(SyntaxError, RecursionError, MemoryError), ctx.workprec(ctx.prec + SPARE):
                 value = constant(ast.parse(text.replace("^", "**"), mode="eval").body)
     require(value.is_finite(), f"{text!a:.60} is not a number")
     return value
@@ -104,17 +104,17 @@ def square(radius: Any) -> Any:
     return acb(arb(0, radius.abs_upper()), arb(0, radius.abs_upper()))
 
 
-def monomial(point: Balls, exponent: tuple[int, ...], over: int | None = None) -> Any:
-    """λ^ω; or λ^ω / λⱼ for j = `over`, which is taken as 0 if λⱼ is no factor."""
-    powers = [power - 1 if j == over else power for j, power in enumerate(exponent)]
-    return 0 if -1 in powers else prod(z**power for z, power in zip(point, powers) if power)
+def monomial(point: Balls, exponent: tuple[int, ...], j: int = 0, over: int = 0) -> Any:
+    """λ^ω / λⱼ^over, which is taken as 0 if that is no monomial."""
+    powers = [power - over * (i == j) for i, power in enumerate(exponent)]
+    return 0 if powers[j] < 0 else prod(z**power for z, power in zip(point, powers) if power)
 
 
 class Problem:
     """The equations as one block diagonal M. Its rows, columns and parameters are scaled by
     powers of two, which changes no statement, since `point` scales every λ likewise."""
 
-    def __init__(self, document: Any, scaling: Any) -> None:
+    def __init__(self, document: Any, scaling: Any, units: Any) -> None:
         is_system = isinstance(document, dict) and "equations" in document
         name, key = ("rmeptk-system", "equations") if is_system else ("rmeptk-problem", "terms")
         *head, body = fields(document, f"format version {key}", optional="parameters")
@@ -142,6 +142,12 @@ class Problem:
         require(self.entries and (top, left) == (self.m, self.n), "M is 0, or not of its scaling")
         self.excess = self.m - self.n + len(self.blocks) - self.k  # conditions beyond parameters
         require(self.k > 0 and self.excess >= 0, "there are fewer conditions than parameters")
+        self.units = lengths(self.point(units))
+        require(all(unit > 0 for unit in self.units), "a unit is out of range")
+
+    def limit(self, point: Balls, j: int) -> Any:
+        """The size at which the scale of λⱼ is cut off."""
+        return max(1, *((z / u).abs_upper() for z, u in zip(point, self.units))) * self.units[j]
 
     def point(self, texts: Any) -> Balls:
         return [number(z) * arb((1, -p)) for z, p in zip(items(texts, self.k), self.shifts[2])]
@@ -158,17 +164,16 @@ class Problem:
             terms.append((exponent, A, arb_mat(self.m, self.n, list(map(abs, A.entries())))))
         return terms
 
-    def values(self, z: Balls, by: int | None = None) -> Any:
-        """The entries of M(λ)x at z = (x, λ), or of its derivative by one parameter."""
-        x, point, total = column(z[: self.n]), z[self.n :], acb_mat(self.m, 1)
-        for exponent, A, _ in self.terms(ctx.prec):
-            total += A * x * (monomial(point, exponent, by) * (1 if by is None else exponent[by]))
-        return total.entries()
+    def values(self, z: Balls, j: int = 0, order: int = 0) -> Any:
+        """The entries of M(λ)x at z = (x, λ); for order 1, of its derivative by λⱼ."""
+        x, point, terms = column(z[: self.n]), z[self.n :], self.terms(ctx.prec)
+        parts = (A * x * (monomial(point, e, j, order) * e[j] ** order) for e, A, _ in terms)
+        return reduce(operator.add, parts).entries()
 
     def jacobian(self, z: Balls, pivots: list[int]) -> Any:
         """The derivative by z of M(λ)x, and of the pivots of x."""
-        terms = (A * monomial(z[self.n :], exponent) for exponent, A, _ in self.terms(ctx.prec))
-        M, slopes = sum(terms, acb_mat(self.m, self.n)), (self.values(z, j) for j in range(self.k))
+        M = reduce(operator.add, (A * monomial(z[self.n :], e) for e, A, _ in self.terms(ctx.prec)))
+        slopes = (self.values(z, j, 1) for j in range(self.k))
         rows = [row + slope for row, *slope in zip(M.tolist(), *slopes)]
         return acb_mat(rows + [[int(j == pivot) for j in range(len(z))] for pivot in pivots])
 
@@ -182,40 +187,40 @@ def krawczyk(problem: Problem, z: Balls, is_real: bool, rounds: int) -> Any:
     If F and z are real, the mirror image of that zero is a zero in z + X too: so it is real.
     """
     pivots = [max(block, key=lambda j: z[j].abs_upper()) for _, block in problem.blocks]
-    identity = acb_mat(len(z), len(z), 1)
+    identity, step = acb_mat(len(z), len(z), 1), acb_mat(len(z), 1)
     for _ in range(rounds):  # Newton's method, on which the proof does not rest
         Y = problem.jacobian(z, pivots).solve(identity, nonstop=True, algorithm="approx").mid()
-        step = acb_mat(len(z), 1)
         for _ in range(3):
             z = [acb(v.real) if is_real else v for v in (column(z) - step).mid().entries()]
             step = Y * column(problem.values(z) + [z[pivot] - 1 for pivot in pivots])
-    if not all(entry.is_finite() for entry in z + step.entries()):
-        return None
     weights = [max(arb(1), entry.abs_upper()) for entry in z]
     length = max((entry / weight).abs_upper() for entry, weight in zip(step.entries(), weights))
     X = column([square((4 * length + arb((1, -ctx.prec))) * weight) for weight in weights])
     K = (identity - Y * problem.jacobian((column(z) + X).entries(), pivots)) * X - step
-    is_inside = all(x.contains_interior(k) for x, k in zip(X.entries(), K.entries()))
+    is_inside = all(k.is_finite() and x.contains_interior(k) for x, k in zip(X, K))
     return (column(z) + K).entries() if is_inside else None
 
 
-def own_scales(problem: Problem, pair: Balls) -> Iterator[tuple[Any, Any]]:
-    """|λⱼ| and σⱼ for each j, with what may be 0 set to 0; nothing unless rounding explains that.
+def own_scales(problem: Problem, pair: Balls) -> Balls:
+    """|λⱼ|, σⱼ and ρⱼ for each j, with what may be 0 set to 0; [] unless rounding explains that.
 
-    σⱼ is the least f/g over the rows of M(λ)x, where f sums the moduli of the terms without λⱼ
-    and |λⱼ|·g those with it: how large λⱼ must be to weigh as much as the rest of some row.
+    In a row of M(λ)x, let f sum the moduli of the terms without λⱼ, and |λⱼ|·g those with it.
+    σⱼ is the least f/g, up to its limit. ρⱼ is less if g grows as each |λᵢ| is raised to σᵢ.
     """
     z = [acb(0) if entry.contains(0) else entry.mid() for entry in pair]
     x, sizes = arb_mat([[abs(entry)] for entry in z[: problem.n]]), list(map(abs, z[problem.n :]))
-    images = arb_mat([(moduli * x).entries() for _, _, moduli in problem.terms(ctx.prec)])
-    totals = arb_mat([[monomial(sizes, e) for e in problem.entries]]) * images
-    if all(abs(r) <= ROUNDING * total for r, total in zip(problem.values(z), totals.entries())):
-        for j, size in enumerate(sizes):
-            both = [
-                [0 if e[j] else monomial(sizes, e), monomial(sizes, e, j)] for e in problem.entries
-            ]
-            rows = (images.transpose() * arb_mat(both)).tolist()
-            yield size, min(((f / g).abs_lower() for f, g in rows if g > 0), default=arb(0))
+    images = arb_mat([(moduli * x).entries() for *_, moduli in problem.terms(ctx.prec)]).transpose()
+
+    def ratios(j: int, at: Balls) -> Balls:
+        both = [[0 if e[j] else monomial(sizes, e), monomial(at, e, j, 1)] for e in problem.entries]
+        return [(f / g).abs_lower() for f, g in (images * arb_mat(both)).tolist() if g > 0]
+
+    totals = images * arb_mat([[monomial(sizes, e)] for e in problem.entries])
+    own = [min(*ratios(j, sizes) or [arb(0)], problem.limit(sizes, j)) for j in range(problem.k)]
+    raised = list(map(arb.max, sizes, own))
+    sure = [min([s, *(r for r in ratios(j, raised) if r > 0)]) for j, s in enumerate(own)]
+    is_rounding = all(abs(r) <= ROUNDING * total for r, total in zip(problem.values(z), totals))
+    return list(zip(sizes, own, sure)) if is_rounding else []
 
 
 class Enclosure:
@@ -251,7 +256,7 @@ class Enclosure:
             with ctx.workprec(self.bits << doubling):
                 pair = krawczyk(problem, start, bool(self.real), rounds=1 + 2 * doubling)
                 if pair and self.holds(point := pair[problem.n :]):
-                    self.point, self.scales = point, list(own_scales(problem, pair))
+                    self.point, self.scales = point, own_scales(problem, pair)
             if self.scales or (pair and not self.box.overlaps(column(point))):
                 break
         require(self.point, f"{self.name} fails the test for its simple eigenvalue", FALSE)
@@ -267,10 +272,8 @@ def count_bound(problem: Problem, weights: Any) -> int:
     """
     total, terms = 1, [(sum(e), entries) for e, entries in problem.entries.items() if any(e)]
     for (rows, columns), hint in zip(problem.blocks, items(weights, len(problem.blocks))):
-        a, b = (
-            {i: whole(weight, 0, MAX_DEGREE) for i, weight in zip(span, items(given, len(span)))}
-            for span, given in zip((rows, columns), fields(hint, "rows columns"))
-        )
+        pairs = zip((rows, columns), fields(hint, "rows columns"))
+        a, b = ({i: whole(w, 0, MAX_DEGREE) for i, w in zip(s, items(h, len(s)))} for s, h in pairs)
         varying = [(i, j, degree) for degree, entries in terms for i, j in entries if i in rows]
         is_covered = all(degree <= a[i] + b[j] for i, j, degree in varying)
         is_positive = all(a[i] for i, _, _ in varying) or all(b[j] for _, j, _ in varying)
@@ -286,20 +289,19 @@ def count_bound(problem: Problem, weights: Any) -> int:
 def targets(values: list[Enclosure], j: int, rule: Any, lenient: bool) -> Iterator[Any]:
     """Each λⱼ, with an error that is surely allowed; if `lenient`, one past which none is.
 
-    docs/theory/evidence.md states the rule. The file's `units` can only make it stricter.
+    The rule is in docs/theory/evidence.md. Lest false `units` loosen it, the first has ρⱼ for σⱼ.
     """
-    (tol, atol, units, is_complete), rows = rule, []
+    (tol, atol, problem, is_complete), rows = rule, []
     for each in values:
-        limit = units[j] * max(arb(1), *((z / u).abs_upper() for z, u in zip(each.point, units)))
-        size, own = each.scales[j] if each.scales else (abs(each.point[j]), arb(0))
-        own = (own.min(limit) * 1.01).upper() if lenient else min(own, limit.abs_lower())
-        doubt = tol * limit if lenient and not each.scales else 0
+        size, own, sure = each.scales[j] if each.scales else (abs(each.point[j]), arb(0), arb(0))
+        own = (own * 1.01).upper() if lenient else sure
+        doubt = tol * problem.limit(each.point, j) if lenient and not each.scales else 0
         rows.append((each.point[j], own, size <= ROUNDING * own, doubt))
     least = sorted(z.abs_lower() for z, _, is_negligible, _ in rows if not is_negligible)[:1]
     for z, own, is_negligible, doubt in rows:
         scale, floor = abs(z), tol.sqrt() * abs(z)
         if is_negligible and (own > 0 or lenient or (is_complete and least)):
-            scale = min([own if own > 0 else units[j].upper(), *least])
+            scale = min([own if own > 0 else problem.units[j].upper(), *least])
             floor = tol * scale if lenient or is_complete else arb(0)  # `least` may be too large
         elif is_negligible:  # a zero to which nothing that is proved gives a scale
             z = scale = floor = arb(0)
@@ -329,12 +331,14 @@ def matching(values: list[Enclosure], claims: list[Balls], rule: Any, lenient: b
     return claim_of
 
 
-def findings(document: Any) -> Findings:
+def findings(document: Any) -> Iterator[tuple[bool, str]]:
+    """Each statement of the file, and whether it is confirmed or else not rechecked."""
     head = list(map(document.get, ("format", "version"))) if isinstance(document, dict) else None
     require(head == ["rmeptk-certificate", "1"], "this is no rmeptk-certificate of version 1")
     keys = "problem scaling enclosures completeness claims format version"
-    given, scaling, entries, completeness, claims = fields(document, keys, "regular_part_of")[:5]
-    problem = Problem(given, scaling)
+    given, scaling, entries, completeness, said = fields(document, keys, "regular_part_of")[:5]
+    verdict, partial, tol, atol, units, rows = fields(said, "verdict partial tol atol units values")
+    problem = Problem(given, scaling, units)
     listed = [Enclosure(problem, entry, place) for place, entry in enumerate(items(entries), 1)]
     total = sum(each.multiplicity for each in listed)
     ground, count, weights = fields(completeness, "ground count weights")
@@ -347,7 +351,7 @@ def findings(document: Any) -> Findings:
     for a, b in (pair for pair in combinations(listed, 2) if pair[0].box.overlaps(pair[1].box)):
         is_apart = any(abs(c - d) > r + s for (c, r), (d, s) in zip(a.discs, b.discs))
         require(is_apart, f"{a.name} and {b.name} are not disjoint", FALSE)
-    shapes = " and ".join(f"{len(rows)} x {len(columns)}" for rows, columns in problem.blocks)
+    shapes = " and ".join(f"{len(i)} x {len(j)}" for i, j in problem.blocks)
     yield True, f"disjoint enclosures: {len(listed)} (M is {shapes}, k = {problem.k})"
     if "regular_part_of" in document:
         yield False, "that M is the regular part of the singular problem that was given"
@@ -361,18 +365,14 @@ def findings(document: Any) -> Findings:
     is_complete = ground == "bound" and not rest
     why = "that rests on exact algebra" if ground else "the file does not say so"
     yield is_complete, f"no other eigenvalue: {f'the bound is {total}' if is_complete else why}"
-    with ctx.workprec(2 * max((each.bits for each in listed), default=64)):
-        yield from judged(problem, claims, proved, is_complete, total)
 
-
-def judged(problem: Problem, claims: Any, proved: Any, is_complete: bool, total: int) -> Findings:
-    verdict, partial, tol, *limits, texts = fields(claims, "verdict partial tol atol units values")
+    ctx.prec = 2 * max((each.bits for each in listed), default=64)  # until `recheck` ends
     require(verdict in ("verified", "refuted", "inconclusive"), "the verdict is unknown")
     require(isinstance(partial, bool), "partial is not true or false")
-    require(len(items(texts)) * problem.k * ctx.prec <= MAX_MEMORY, "the claims are too large")
-    rule: Any = *lengths([number(tol)]), *map(lengths, map(problem.point, limits)), is_complete
-    require(0 < rule[0] < 1 and all(unit > 0 for unit in rule[2]), "tol or a unit is out of range")
-    points, atol = [problem.point(each) for each in texts], ", ".join(limits[0])
+    require(len(items(rows)) * problem.k * ctx.prec <= MAX_MEMORY, "the claims are too large")
+    rule: Any = *lengths([number(tol)]), lengths(problem.point(atol)), problem, is_complete
+    require(0 < rule[0] < 1, "tol is out of range")
+    points, atol = [problem.point(each) for each in rows], ", ".join(atol)
     right = len(matching(proved, points, rule, lenient=False))
     yield True, f"claims within tol = {tol} or atol = [{atol}]: {right} of {len(points)}"
     if right < max(len(points), len(proved)):

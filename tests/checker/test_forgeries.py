@@ -295,3 +295,24 @@ def test_numbers(text, value):
 def test_what_is_no_number(text):
     with pytest.raises(checker.Stop, match="is not a number"):
         checker.number(text)
+
+
+@pytest.mark.parametrize("units", [None, ["1", "1e300", "1e300"], ["1e-300", "1", "1"]])
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "y^2 - 1e-30*y + x = 1; z = 0",
+        "y^3 - 1e-60*y + x = 1; z = 0",
+        "y*z + 1e-30*y + x = 1; y*z + 1e-30*z + x = 1",
+    ],
+)
+@pytest.mark.parametrize("claim", [1e-17, 1e-6, 1e20])
+def test_units_cannot_loosen_the_tolerance_where_a_row_is_nearly_flat(units, equations, claim):
+    """Each eigenvalue is (1, 0, 0) to 30 digits, but the slopes give y a scale of over 1e30."""
+    document = certified(RMEP.parse(f"x = 1; {equations}"))
+    values = [[1, claim, 0]] * len(document["enclosures"])
+    text = recheck(with_claims(document, values, units=units or document["claims"]["units"])).text
+    if claim > 1e-8:
+        assert f"]: 0 of {len(values)}" in text
+    elif units is None:
+        assert f"]: {len(values)} of {len(values)}" in text
