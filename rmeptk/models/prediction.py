@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+from flint import fmpq_poly
 from scipy.signal import lfilter, lfiltic
 
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.errors import InputError
+from rmeptk.models.rationals import exact_reals, zeros_of
 
 # A summary names so many poles, a conjugate pair counting once.
 _SHOWN_POLES = 6
@@ -14,7 +16,7 @@ _SHOWN_POLES = 6
 
 def poles_of(alpha: Array) -> Array:
     """The zeros of tᵖ + α₁tᵖ⁻¹ + ... + α_p, by decreasing modulus."""
-    zeros = np.roots(np.r_[1.0, alpha]).astype(complex) + 0.0
+    zeros = np.array(zeros_of(fmpq_poly(exact_reals([*alpha[::-1], 1], "α"))), dtype=complex)
     return frozen(zeros[np.lexsort((-zeros.imag, -np.abs(zeros)))])
 
 

@@ -5,9 +5,10 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from rmeptk.base.entries import exact_number
+from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
 
 
@@ -28,10 +29,11 @@ def exact_reals(values: Any, name: str) -> list[fmpq]:
         raise InputError(f"{name} must have no masked entry")
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
-    if isinstance(values, np.ndarray):
+    if isinstance(values, np.ndarray | np.poly1d):
+        values = np.asarray(values)
         if values.size not in (1, *values.shape):
             raise InputError(f"{name} must be a list of numbers, not of shape {values.shape}")
-        values = np.asarray(values).ravel()
+        values = values.ravel()
     elif isinstance(values, str | bytes) or not isinstance(values, Sequence):
         values = [values]
     named = ((value, f"entry {place} of {name}") for place, value in enumerate(values, 1))
@@ -46,3 +48,10 @@ def to_fmpq(value: Fraction) -> fmpq:
 def to_fraction(value: fmpq) -> Fraction:
     """The same number in Python."""
     return Fraction(int(value.p), int(value.q))
+
+
+def zeros_of(polynomial: fmpq_poly) -> list[complex]:
+    """Each zero to its last bit, as often as its multiplicity, which doubles would split."""
+    with precision(256):  # a part may be far smaller than the whole
+        balls = [ball for ball, times in polynomial.numer().complex_roots() for _ in range(times)]
+    return [complex(0 if z.real.contains(0) else z.real, z.imag) for z in balls]

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from rmeptk import InconclusiveError, InputError, TooLargeError, fit_arma, fit_lti
+from rmeptk.models.prediction import poles_of
 from tests.models.arma.samples import band, simulated
 
 TREND = np.cumsum(1 + np.random.default_rng(0).standard_normal(30)).round(2)
@@ -114,3 +115,29 @@ def test_an_exact_fit_is_not_given_up_for_the_boundary():
 def test_bad_steps(steps, error, message):
     with pytest.raises(error, match=message):
         fit_lti([1, 2, 4, 8], 1).forecast(steps)
+
+
+@pytest.mark.parametrize("unit", [2.0**-450, 2.0**-330, 2.0**450])
+@pytest.mark.parametrize(("length", "prove"), [(9, True), (60, True), (60, False)])
+def test_residuals_and_forecasts_do_not_depend_on_the_unit(unit, length, prove):
+    y = simulated(length)
+    fit = fit_arma(y * unit, 1, 1, prove=prove)
+    alpha, gamma = np.split(fit.chosen.parameters, [1])
+    assert fit.forecast(3) / unit == approx(conditional_mean(y, alpha, gamma, 3))
+    if length == 60:
+        assert np.sum(fit.residuals**2) / fit.best.cost == approx(1)
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+def test_a_polynomial_trend_has_a_repeated_pole_and_no_period(degree):
+    fit = fit_lti([k**degree + 1 for k in range(12)], degree + 1)
+    assert fit.poles.tolist() == [1] * (degree + 1)
+    assert "period" not in repr(fit)
+
+
+def test_poles_of_mixed_sizes_keep_their_digits():
+    """The zeros of (t² + 2⁻¹⁰⁰t + 1)(t + 2⁻¹⁰⁰), whose coefficients are doubles but for 2⁻²⁰⁰."""
+    tiny = 2.0**-100
+    poles = poles_of(np.array([2 * tiny, 1, tiny]))
+    assert poles.real / tiny == approx([-0.5, -0.5, -1])
+    assert poles.imag == approx([1, -1, 0])

@@ -15,7 +15,7 @@ from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import check_time
 from rmeptk.models.series import lagged
 
-# Added to the free responses, which would otherwise decay into slow subnormal numbers.
+# Added to inputs of about size 1, whose responses would otherwise decay into slow subnormals.
 _FLOOR = 1e-100
 
 
@@ -27,7 +27,8 @@ def cost_factor(rows: Array, gamma: Array) -> Array:
 
 def errors(right: Array, gamma: Array) -> Array:
     """The N − p + q errors of least norm for the right-hand side r."""
-    return _least(_responses(right[None], gamma))[1]
+    scale = float(np.abs(right).max())
+    return scale * _least(_responses(right[None] / (scale or 1), gamma))[1]
 
 
 def one_step_predictions(values: Array, p: int, errors: Array) -> Array:

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 from flint import fmpq_poly
 
 from rmeptk.base.arguments import whole_number
-from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
 from rmeptk.models.h2.routh import is_stable
-from rmeptk.models.rationals import exact_reals
+from rmeptk.models.rationals import exact_reals, zeros_of
 
 # A pole and a zero nearer than this share of their size may differ by rounding alone.
 _CANCELLING = 1e-9
@@ -57,11 +56,11 @@ def require_minimal_and_stable(system: TransferFunction) -> None:
     common = system.numerator.gcd(system.denominator)
     if common.degree():
         raise InputError(
-            f"a pole cancels a zero at s = {_text(_zeros(common)[0])}, so the system's order is "
+            f"a pole cancels a zero at s = {_text(zeros_of(common)[0])}, so the system's order is "
             f"only {system.order - common.degree()}; divide the common factor out"
         )
     if not is_stable(highest_first(system.denominator)):
-        pole = max(_zeros(system.denominator), key=lambda zero: zero.real)
+        pole = max(zeros_of(system.denominator), key=lambda zero: zero.real)
         raise InputError(
             f"the system is not stable, so its H2 norm is infinite: it has a pole at s = "
             f"{_text(pole)}. Split off the unstable part, and reduce the rest."
@@ -70,8 +69,8 @@ def require_minimal_and_stable(system: TransferFunction) -> None:
 
 def cancellation_notes(system: TransferFunction) -> list[str]:
     """A note if a pole and a zero agree to rounding error."""
-    zeros = _zeros(system.numerator)
-    for pole in _zeros(system.denominator):
+    zeros = zeros_of(system.numerator)
+    for pole in zeros_of(system.denominator):
         if any(abs(zero - pole) <= _CANCELLING * abs(pole) for zero in zeros):
             return [
                 f"A pole and a zero nearly cancel at s = {_text(pole)}. Taken exactly they "
@@ -83,12 +82,6 @@ def cancellation_notes(system: TransferFunction) -> list[str]:
 def highest_first(polynomial: Any) -> list[Any]:
     """The coefficients of one of FLINT's polynomials."""
     return list(polynomial.coeffs()[::-1])
-
-
-def _zeros(polynomial: fmpq_poly) -> list[complex]:
-    with precision(53):
-        balls = [ball for ball, _ in polynomial.numer().complex_roots()]
-    return [complex(0 if z.real.contains(0) else z.real, z.imag) for z in balls]
 
 
 def _text(zero: complex) -> str:
