@@ -54,7 +54,7 @@ def main() -> int:
 
 
 def tables_of(name: str, options: argparse.Namespace) -> Iterator[Table]:
-    yield from import_module(f"benchmarks.bench_{name}").run(options) or ()
+    yield from import_module(f"benchmarks.bench_{name}").run(options)
 
 
 def machine() -> Iterator[Table]:

@@ -1,12 +1,12 @@
 """Path tracking: against the compressed matrices, with the kernel, on two workers, and at scale.
 
-With RMEPTK_PLOT=docs/guides/large.svg, the times of both methods are drawn in that file. With
-RMEPTK_MILLION=1, the 1,352,078 eigenvalues of n = k = 12 are proved too.
+With RMEPTK_PLOT=docs/guides/large.svg, the times of both methods are drawn in that file.
 """
 
 import argparse
 import os
 import time
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from importlib.util import find_spec
@@ -16,7 +16,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import rmeptk
-from benchmarks.measure import best_time, eig_time, in_fresh_process, print_table, random_problem
+from benchmarks.measure import best_time, eig_time, in_fresh_process, in_units
+from benchmarks.problems import random_problem
+from benchmarks.tables import Table
 from rmeptk.base.arrays import Array
 from rmeptk.counts import generic_count
 from rmeptk.drivers.routes import prefers_homotopy
@@ -30,7 +32,8 @@ from rmeptk.numeric.refinement.eigenpairs import Balanced
 # The n of linear problems with k = 4, and the largest that is given to compression.
 COLUMNS, MOST_COMPRESSED = (4, 6, 9, 11, 13, 16), 13
 SAMPLE = 512
-CLUSTER_CORES = 64
+# A proof is stopped after one F(1500) for this many eigenvalues.
+SLOWEST_RATE = 1000
 DASK = "Dask, 2 workers"
 # The docs advise to switch this off.
 TRIMMING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
@@ -42,48 +45,49 @@ LOOPBACK = {
 }
 
 
-def run(options: argparse.Namespace) -> None:
-    compare_routes()
-    compare_methods()
-    reach_targets()
+def run(options: argparse.Namespace) -> Iterator[Table]:
+    yield compare_routes()
+    yield compare_methods()
+    places = ["1 process", "workers=2", *([DASK] if find_spec("distributed") else [])]
+    yield proofs("homotopy.proofs", 10, places)
 
 
-def compare_routes() -> None:
-    """Also compiles the kernel, so that no later figure includes that."""
-    rows = []
+def compare_routes() -> Table:
+    table = Table("homotopy.paths", ["d, k, n", "NumPy", "Numba", "ratio"])
     for d, k, n in ((3, 3, 6), (1, 10, 10), (1, 4, 20)):
-        polynomial = Balanced(random_problem(d, k, n)).polynomial
-        system = build_system(polynomial, fewest_paths(polynomial), np.random.default_rng(0))
-        numbers = np.linspace(0, system.paths.count - 1, SAMPLE).astype(int)
-        with threadpool_limits(1):
+        with table.row(f"{d}, {k}, {n}") as row, threadpool_limits(1):
+            polynomial = Balanced(random_problem(d, k, n)).polynomial
+            system = build_system(polynomial, fewest_paths(polynomial), np.random.default_rng(0))
+            numbers = np.linspace(0, system.paths.count - 1, SAMPLE).astype(int)
             plain = best_time(partial(follow, system, Batch(numbers, 0, Route.NUMPY)), 1)[0]
             fast = best_time(partial(follow, system, Batch(numbers, 0, Route.SINGLE)), 2)[0]
-        times = (f"{1000 * each / SAMPLE:.2f} ms" for each in (plain, fast))
-        rows.append([f"{d}, {k}, {n}", *times, f"{plain / fast:.1f}"])
-    print_table("Time of one path", ["d, k, n", "NumPy", "Numba", "ratio"], rows)
+            row += [f"{1000 * each / SAMPLE:.2f} ms" for each in (plain, fast)]
+            row.append(f"{plain / fast:.1f}")
+    return table
 
 
-def compare_methods() -> None:
+def compare_methods() -> Table:
     models = {"compression": compression_seconds, "homotopy": homotopy_seconds}
     curves: dict[str, dict[int, float]] = {method: {} for method in models}
-    rows = []
+    header = ["n", "N", "compression", "predicted", "homotopy", "predicted", "auto takes"]
+    table = Table("homotopy.costs", header)
     for n in COLUMNS:
         problem, count = random_problem(1, 4, n), generic_count(n, 4)
-        balanced, cells = Balanced(problem), []
-        for method, model in models.items():
-            measured = "not run"
-            if method == "homotopy" or n <= MOST_COMPRESSED:
-                start = time.process_time()
-                with threadpool_limits(1):
-                    rmeptk.solve(problem, method)
-                curves[method][count] = time.process_time() - start
-                measured = f"{curves[method][count]:.2f} s"
-            cells += [measured, f"{model(balanced.polynomial):.2f} s"]
-        rows.append([n, count, *cells, "homotopy" if prefers_homotopy(balanced) else "compression"])
-    header = ["n", "N", "compression", "predicted", "homotopy", "predicted", "auto takes"]
-    print_table("Time of solve on one core, for d = 1 and k = 4", header, rows)
+        with table.row(n, f"{count:,}") as row:
+            balanced = Balanced(problem)
+            for method, model in models.items():
+                measured = "not run"
+                if method == "homotopy" or n <= MOST_COMPRESSED:
+                    with threadpool_limits(1):
+                        start = time.process_time()
+                        rmeptk.solve(problem, method)
+                        curves[method][count] = time.process_time() - start
+                    measured = f"{curves[method][count]:.2f} s"
+                row += [measured, f"{model(balanced.polynomial):.2f} s"]
+            row.append("homotopy" if prefers_homotopy(balanced) else "compression")
     if path := os.environ.get("RMEPTK_PLOT"):
         draw(curves, path)
+    return table
 
 
 def draw(curves: dict[str, dict[int, float]], path: str) -> None:
@@ -108,37 +112,17 @@ def draw(curves: dict[str, dict[int, float]], path: str) -> None:
         figure.savefig(path)
 
 
-def reach_targets() -> None:
-    cases = [(10, "1 process", "12 F, 0.7 GB"), (10, "workers=2", "")]
-    if find_spec("distributed"):
-        cases.append((10, DASK, ""))
-    if os.environ.get("RMEPTK_MILLION"):
-        cases.append((12, "1 process", "400 F, 8 GB"))
-    unit, rows, times = eig_time(1500), [], {}
-    for size, place, target in cases:
-        taken, peak = in_fresh_process(prove, size, place)
-        times[size, place] = taken
-        rows.append(
-            [
-                size,
-                f"{generic_count(size, size):,}",
-                place,
-                f"{taken.wall:.1f} s = {taken.wall / unit:.1f} F",
-                f"{taken.caller:.1f} s",
-                f"{peak / 1e9:.2f} GB",
-                target,
-            ]
-        )
-    header = ["n = k", "N", "runs on", "verify", "caller's CPU", "caller's memory", "target"]
-    print_table(f"Solved and proved complete; F = F(1500) = {unit:.2f} s", header, rows)
-    gain = times[10, "1 process"].wall / times[10, "workers=2"].wall
-    print(f"\nTwo workers are {gain:.2f} times as fast as one (target 1.7).")
-    if taken := times.get((10, DASK)):
-        print(
-            f"Dask's workers took {taken.cluster:.1f} s of CPU time, and the caller with the "
-            f"scheduler {taken.caller:.1f} s. Estimate for {CLUSTER_CORES} such cores: "
-            f"{taken.caller + taken.cluster / CLUSTER_CORES:.1f} s."
-        )
+def proofs(name: str, size: int, places: Sequence[str]) -> Table:
+    header = ["n = k", "N", "runs on", "verify", "seconds", "peak GB"]
+    table = Table(name, [*header, "caller's CPU", "cluster's CPU"])
+    count = generic_count(size, size)
+    limit = (10 + count / SLOWEST_RATE) * eig_time(1500)
+    for place in places:
+        with table.row(size, f"{count:,}", place) as row:
+            taken, peak = in_fresh_process(prove, size, place, limit=limit)
+            row += [in_units(taken.wall), f"{taken.wall:.1f}", f"{peak / 1e9:.2f}"]
+            row += [f"{taken.caller:.1f} s", f"{taken.cluster:.1f} s" if place == DASK else ""]
+    return table
 
 
 class Times(NamedTuple):

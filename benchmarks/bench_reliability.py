@@ -13,8 +13,6 @@ from rmeptk.testing.faults import find_faults
 from rmeptk.testing.strategies import DEFAULT_KINDS
 
 EXAMPLES = 40
-# The default of `check_solver`.
-TOLERANCE = 1e-8
 
 
 def run(options: Namespace) -> Iterator[Table]:
@@ -46,7 +44,7 @@ def outcome(problem: RMEP, expected: Expectation, method: str) -> str:
         return "gives up"
     if spectrum.warnings:
         return "warns"
-    return "WRONG" if find_faults(expected, spectrum, TOLERANCE) else "right"
+    return "WRONG" if find_faults(expected, spectrum) else "right"
 
 
 def described(tally: Counter[str]) -> str:

@@ -5,7 +5,7 @@ import resource
 import sys
 import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from multiprocessing.connection import Connection
 from typing import Any
@@ -15,8 +15,6 @@ import scipy.linalg
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.spatial import KDTree
-
-from benchmarks.problems import random_problem  # noqa: F401
 
 #: No further run is started after this long: noise matters less in long ones.
 ENOUGH_SECONDS = 3
@@ -80,13 +78,6 @@ def right_values(values: np.ndarray, eigenvalues: np.ndarray) -> int:
     columns, starts = np.concatenate(near).astype(int), np.cumsum([0, *map(len, near)])
     pairs = csr_array((np.ones(len(columns)), columns, starts), (len(true), len(given)))
     return int((maximum_bipartite_matching(pairs) >= 0).sum())
-
-
-def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Print a Markdown table, as it stands in the docs."""
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
 def _in_process(
