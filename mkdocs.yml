@@ -40,6 +40,7 @@ plugins:
             docstring_section_style: list
             docstring_options: {warn_missing_types: false}
             filters: ["!^_", "!^summary_lines$"]
+            group_by_category: false
             members_order: source
             merge_init_into_class: true
             separate_signature: true
@@ -73,6 +74,7 @@ nav:
       - reference/lti.md
       - reference/h2.md
       - reference/symbolic.md
+      - reference/database.md
       - reference/compatibility.md
   - API:
       - reference/api/index.md
@@ -84,7 +86,8 @@ nav:
   - Theory:
       - theory/evidence.md
       - theory/exact.md
-      - theory/macaulay.md
+      - theory/algorithms.md
+      - theory/fits.md
       - theory/formulations.md
       - theory/paper.md
       - theory/errata.md

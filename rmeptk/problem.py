@@ -66,7 +66,28 @@ class PolynomialMatrix:
         """An equation of a system may be square."""
 
     def to_sympy(self, symbols: Sequence[Any] | None = None) -> tuple[Any, tuple[Any, ...]]:
-        """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`."""
+        """M(λ) as an exact SymPy matrix, and its symbols: the arguments of `from_sympy`.
+
+        Parameters
+        ----------
+        symbols : sequence of sympy.Symbol, optional
+            One for each parameter. By default they have the names of the parameters.
+
+        Returns
+        -------
+        matrix : sympy.Matrix
+        symbols : tuple of sympy.Symbol
+
+        Raises
+        ------
+        InputError
+            If the symbols are not k different ones.
+
+        Examples
+        --------
+        >>> RMEP.parse("x^2 = 2").to_sympy()
+        (Matrix([[x**2 - 2]]), (x,))
+        """
         from rmeptk.base.conversion import terms_to_sympy
 
         return terms_to_sympy(self._nonzero, symbols, self._symbol_names)
@@ -216,7 +237,28 @@ class RMEP(PolynomialMatrix):
 
     @classmethod
     def linear(cls, A: Any, *B: Any) -> "RMEP":
-        """The problem M(λ) = A + λ₁B₁ + … + λₖBₖ."""
+        """The problem M(λ) = A + λ₁B₁ + … + λₖBₖ.
+
+        Parameters
+        ----------
+        A : matrix
+        *B : matrices
+            One for each parameter, all of the shape of A.
+
+        Returns
+        -------
+        RMEP
+
+        Raises
+        ------
+        InputError
+            If there is no B, or as for `RMEP`.
+
+        Examples
+        --------
+        >>> RMEP.linear([[-2], [-3]], [[1], [0]], [[0], [1]]) == RMEP.parse("x = 2; y = 3")
+        True
+        """
         if not B:
             raise InputError("a linear problem needs A and one matrix for each parameter")
         return cls(dict(zip(monomials_up_to(len(B), 1), (A, *B), strict=True)))

@@ -16,18 +16,47 @@ if TYPE_CHECKING:
 
 
 class Evidence(StrEnum):
-    """What a statement rests on."""
+    """What a statement rests on.
 
-    #: Exact arithmetic, or ball arithmetic with every rounding error bounded.
+    Attributes
+    ----------
+    PROVED
+        Exact arithmetic, or ball arithmetic with every rounding error bounded.
+    PROBABLE
+        Proved, but for a count taken modulo two or more random primes, which agreed.
+    NUMERICAL
+        Floating-point evidence only.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> rmeptk.count(rmeptk.RMEP.parse("x^2 = 2")).evidence == "proved"
+    True
+    """
+
     PROVED = "proved"
-    #: Proved, but for a count taken modulo two or more random primes, which agreed.
     PROBABLE = "probable"
-    #: Floating-point evidence only.
     NUMERICAL = "numerical"
 
 
 class Verdict(StrEnum):
-    """Whether a list of eigenvalues is right and complete."""
+    """Whether a list of eigenvalues is right and complete.
+
+    Attributes
+    ----------
+    VERIFIED
+        Every claim is correct and, unless the list was given as partial, none is missing.
+    REFUTED
+        A claim is shown to be wrong, or an eigenvalue to be missing.
+    INCONCLUSIVE
+        Neither could be shown.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> print(rmeptk.verify(rmeptk.RMEP.parse("x^2 = 2"), [2**0.5]).verdict)
+    refuted
+    """
 
     VERIFIED = "verified"
     REFUTED = "refuted"
@@ -35,17 +64,32 @@ class Verdict(StrEnum):
 
 
 class Status(StrEnum):
-    """What one claimed eigenvalue is."""
+    """What one claimed eigenvalue is.
 
-    #: Within the tolerance of a true eigenvalue that no other claim stands for.
+    Attributes
+    ----------
+    CORRECT
+        Within the tolerance of a true eigenvalue that no other claim stands for.
+    INACCURATE
+        Within the tolerance of none, but near one that no other claim stands for.
+    DUPLICATE
+        Within the tolerance of a true eigenvalue that other claims already stand for.
+    SPURIOUS
+        Within the tolerance of no eigenvalue, and stands for none.
+    UNDECIDED
+        None of these could be shown.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> print(*rmeptk.verify(rmeptk.RMEP.parse("x^2 = 2"), [2**0.5, -1.41, 7]).statuses)
+    correct inaccurate spurious
+    """
+
     CORRECT = "correct"
-    #: Within the tolerance of none, but near one that no other claim stands for.
     INACCURATE = "inaccurate"
-    #: Within the tolerance of a true eigenvalue that other claims already stand for.
     DUPLICATE = "duplicate"
-    #: Within the tolerance of no eigenvalue, and stands for none.
     SPURIOUS = "spurious"
-    #: None of these could be shown.
     UNDECIDED = "undecided"
 
 
@@ -88,6 +132,12 @@ class Spectrum(Summarized):
         What the method reports of its work, such as the size of its matrices.
     widths : tuple of int
         The number of columns of each equation.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> rmeptk.solve(rmeptk.RMEP.parse("x^2 = 2")).eigenvalues.real.round(4).tolist()
+    [[-1.4142], [1.4142]]
     """
 
     eigenvalues: Array
@@ -139,6 +189,13 @@ class Count(Summarized):
         Of the set of eigenvalues: −1 when it is empty, 0 for points, 1 for a curve, and so on.
     evidence : Evidence
     notes : tuple of str
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> total = rmeptk.count(rmeptk.RMEP.parse("x^3 = x^2"))
+    >>> total.finite, total.distinct, total.dimension
+    (3, 2, 0)
     """
 
     finite: int | None
@@ -174,6 +231,12 @@ class Reference(Summarized):
         For each eigenvalue, a basis of the kernel of M: mostly one vector. Its largest entry is 1,
         and every entry has `digits` correct decimals. For a `System`, a vector holds x₁, …, xₘ one
         after another, each scaled in that way.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> rmeptk.reference(rmeptk.RMEP.parse("x^3 = x^2")).multiplicities
+    (2, 1)
     """
 
     eigenvalues: tuple[tuple[Any, ...], ...]
@@ -205,6 +268,13 @@ class Enclosure:
     multiplicity : int
     real : bool
         True only when the problem is real and the eigenvalue is proved to be.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> first = rmeptk.verify(rmeptk.RMEP.parse("x^2 = 2")).enclosures[0]
+    >>> first.real, first.radii[0] < 1e-10
+    (True, True)
     """
 
     center: tuple[Any, ...]
@@ -243,6 +313,12 @@ class Report(Summarized):
     tol : float
     certificate : Certificate
         All that the proof used.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> rmeptk.verify(rmeptk.RMEP.parse("x^2 = 2"), [2**0.5]).missing.real.round(4)
+    array([[-1.4142]])
     """
 
     verdict: Verdict

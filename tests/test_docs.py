@@ -1,6 +1,7 @@
 """Every example in the README, the docs and the docstrings runs, and shows what it says."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -8,8 +9,10 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+import typer
 
 from rmeptk.cli import main
+from rmeptk.cli.app import app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
@@ -93,3 +96,78 @@ def test_docstrings(name, scratch):
     assert any(test.examples for test in tests)
     for test in tests:
         run_doctest(test)
+
+
+def api_members():
+    """Each module of the API reference, with the names that it shows."""
+    pages = "".join(page.read_text("utf-8") for page in PAGES if page.parent.name == "api")
+    for name, chosen in re.findall(r"^::: (\S+)(?:\s+options:\s+members: \[(.*)\])?", pages, re.M):
+        module = import_module(name)
+        own = [
+            key
+            for key, value in vars(module).items()
+            if getattr(value, "__module__", None) == name and key[0] != "_"
+        ]
+        yield module, chosen.split(", ") if chosen else getattr(module, "__all__", own)
+
+
+def public_objects():
+    """Those functions and classes, and the methods of the classes."""
+    for module, names in api_members():
+        for name in names:
+            value = getattr(module, name)
+            if callable(value):
+                yield pytest.param(value, id=f"{module.__name__}.{name}")
+            if inspect.isclass(value):
+                for method, function in inspect.getmembers(value, inspect.isroutine):
+                    is_ours = (getattr(function, "__module__", "") or "").startswith("rmeptk")
+                    if is_ours and method[0] != "_" and method != "summary_lines":
+                        yield pytest.param(function, id=f"{module.__name__}.{name}.{method}")
+
+
+def sections_of(value):
+    parts = re.split(r"^([A-Z][\w ]+)\n-+\n", inspect.cleandoc(value.__doc__), flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def names_in(section):
+    heads = re.findall(r"^(\S.*?)(?: : .*)?$", section, re.MULTILINE)
+    return {name.lstrip("*") for head in heads for name in head.split(", ")}
+
+
+@pytest.mark.parametrize("value", list(public_objects()))
+def test_public_docstring_is_whole(value):
+    sections = sections_of(value)
+    assert ">>> " in sections["Examples"]
+    if inspect.isclass(value) and issubclass(value, Exception):
+        return
+    if inspect.isclass(value) and "Parameters" not in sections:  # a result, which users only read
+        fields = getattr(value, "__members__", None) or value.__annotations__
+        assert {name for name in fields if name[0] != "_"} <= names_in(sections["Attributes"])
+        return
+    signature = inspect.signature(value)
+    assert names_in(sections["Parameters"]) == set(signature.parameters) - {"self"}
+    assert "Error" in sections["Raises"]
+    assert "Returns" in sections or signature.return_annotation is None
+
+
+def test_the_api_reference_lists_every_name():
+    shown = {name for _, names in api_members() for name in names}
+    assert set(import_module("rmeptk").__all__) - shown == {"counts"}  # a module, with its own page
+
+
+def test_the_command_line_page_lists_each_flag_with_its_commands():
+    page = (ROOT / "docs/reference/cli.md").read_text("utf-8")
+    commands = typer.main.get_command(app).commands
+    assert set(re.findall(r"^\| `rmeptk (\w+)", page, re.MULTILINE)) == set(commands)
+    listed = set()
+    for flags, names in re.findall(r"^\| (`-.*?) \| (.*?) \|", page, re.MULTILINE):
+        takers = set(commands) - {"recheck"} if names == "all" else names.split(", ")
+        listed |= {(name, flag) for name in takers for flag in re.findall(r"`(-[\w-]+)", flags)}
+    assert listed == {
+        (name, flag)
+        for name, command in commands.items()
+        for option in command.params
+        for flag in option.opts + option.secondary_opts
+        if flag.startswith("-")
+    }

@@ -62,6 +62,10 @@ def count(
     singular : bool
         For one parameter and a normal rank below n: the λ at which the rank is lower still.
 
+    Returns
+    -------
+    Count
+
     Raises
     ------
     NormalRankError

@@ -22,6 +22,12 @@ def eliminants(problem: Problem, *, time_budget: float | None = None) -> tuple[A
 
     They are computed over Q, so they are proved.
 
+    Parameters
+    ----------
+    problem : RMEP or System
+    time_budget : float, optional
+        Seconds, after which `OutOfTimeError` is raised.
+
     Returns
     -------
     tuple of sympy.Poly

@@ -19,15 +19,29 @@ _START_RADIUS = 0.99
 
 
 class Kind(StrEnum):
-    """What the Hessian of the cost says of a stationary point."""
+    """What the Hessian of the cost says of a stationary point.
 
-    #: Positive definite.
+    Attributes
+    ----------
+    MINIMUM
+        Positive definite.
+    SADDLE
+        Regular and indefinite.
+    MAXIMUM
+        Negative definite.
+    DEGENERATE
+        Singular. The point may stand for a whole curve of them; the fit's notes say so.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> print(rmeptk.fit_lti([8, 5, 2, 1, 1], 1).best.kind)
+    minimum
+    """
+
     MINIMUM = "minimum"
-    #: Regular and indefinite.
     SADDLE = "saddle"
-    #: Negative definite.
     MAXIMUM = "maximum"
-    #: Singular. The point may stand for a whole curve of them; the fit's notes say so.
     DEGENERATE = "degenerate"
 
 
@@ -45,6 +59,12 @@ class StationaryPoint:
     admissible : bool
         Whether the model is of interest. For ARMA, the zeros of both characteristic
         polynomials lie in the open unit disk.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> rmeptk.fit_lti([8, 5, 2, 1, 1], 1).points[0].parameters.round(4)
+    array([-0.5448])
     """
 
     parameters: Array
@@ -66,6 +86,14 @@ class BoundaryPoint:
     cost : float
     stable : bool
         Whether the zeros of the AR polynomial lie in the open unit disk.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> y = [0.41702, 0.72032, 0.01234, 0.30233, 0.14676, 0.09234, 0.18626]
+    >>> boundary = rmeptk.fit_arma(y, 2, 1).boundary
+    >>> round(boundary.cost, 6), float(boundary.parameters[2])
+    (0.039246, -1.0)
     """
 
     parameters: Array
@@ -104,6 +132,12 @@ class Fit(Summarized):
         For ARMA. Its cost may be lower than that of `best`; see `chosen`.
     notes : tuple of str
         What else there is to know, such as which points are listed.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> rmeptk.fit_lti([1, 1, 2, 3, 5, 8], 2).poles.real.round(4)
+    array([ 1.618, -0.618])
     """
 
     model: str

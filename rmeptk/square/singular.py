@@ -40,6 +40,11 @@ class Staircase(Summarized):
         Every rank that was decided, in order.
     warnings : tuple of str
         The text of each `RMEPWarning` about this result.
+
+    Examples
+    --------
+    >>> [D.shape for D in staircase([[[1, 0], [0, 0]], [[2, 0], [0, 1]]]).matrices]
+    [(1, 1), (1, 1)]
     """
 
     matrices: tuple[Array, ...]
@@ -79,10 +84,9 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
         rank is cut at the widest gap that reaches into the range from 1e-13 to 1e-7.
     seed : int
 
-    Raises
-    ------
-    InputError
-        If the matrices are not valid, differ in shape, or are too large.
+    Returns
+    -------
+    Staircase
 
     Warns
     -----
@@ -90,6 +94,11 @@ def staircase(matrices: Sequence[Any], tol: float | None = None, seed: int = 0) 
         If a rank decision is doubtful: its gap is below 1e5 or, without `tol`, it drops a
         singular value above 1e-10 (above rounding errors, if it is the first). Without `tol`,
         also if the entries determine more eigenvalues than were found: those are huge.
+
+    Raises
+    ------
+    InputError
+        If the matrices are not valid, differ in shape, or are too large.
 
     Examples
     --------

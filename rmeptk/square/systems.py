@@ -32,6 +32,12 @@ class SystemSpectrum(Summarized):
         The text of each `RMEPWarning` about this result.
     details : mapping
         `matrix_size`, `regular_size` and, for a singular system, `rank_decisions`.
+
+    Examples
+    --------
+    >>> found = solve([[[[-3]], [[1]], [[1]]], [[[-1]], [[1]], [[-1]]]])
+    >>> found.eigenvalues.real.round(12), len(found.factors)
+    (array([[2., 1.]]), 2)
     """
 
     eigenvalues: Array
@@ -87,18 +93,22 @@ def solve(
     time_budget : float, optional
         Seconds. An eigenproblem that would not fit in them is refused at once.
 
-    Raises
-    ------
-    InputError
-        If an equation is not valid or lacks full normal rank, the conditions do not add up
-        to k, or the operator determinants would not fit in memory.
-    OutOfTimeError
+    Returns
+    -------
+    SystemSpectrum
 
     Warns
     -----
     RMEPWarning
         If the number of eigenvalues differs from the exact count or cannot be checked, or
         some are inaccurate.
+
+    Raises
+    ------
+    InputError
+        If an equation is not valid or lacks full normal rank, the conditions do not add up
+        to k, or the operator determinants would not fit in memory.
+    OutOfTimeError
 
     Examples
     --------
@@ -132,10 +142,20 @@ def operator_determinants(equations: Sequence[Any]) -> tuple[Array, ...]:
     equations : sequence
         As for `solve`. They are not balanced.
 
+    Returns
+    -------
+    tuple of k + 1 (N, N) ndarray
+
     Raises
     ------
     InputError
         If the system is not valid, or the matrices would not fit in memory.
+
+    Examples
+    --------
+    >>> D0, D1, D2 = operator_determinants([[[[-3]], [[1]], [[1]]], [[[-1]], [[1]], [[-1]]]])
+    >>> (D1 / D0).item(), (D2 / D0).item()      # λ + μ = 3 and λ − μ = 1
+    (2.0, 1.0)
     """
     system = System(equations)
     polynomial = MatrixPolynomial(system.exponents, system.stack, system.shapes)

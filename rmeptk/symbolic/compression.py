@@ -21,6 +21,24 @@ from rmeptk.symbolic.sizes import require_size, require_whole
 def right_compression(n: int, k: int) -> Matrix:
     """T, of shape nᵏ × C(n+k−1, k): x ⊗ … ⊗ x = T·w, where w lists the monomials of x.
 
+    Parameters
+    ----------
+    n, k : int
+        The numbers of columns and parameters.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+
+    Raises
+    ------
+    InputError
+        If an argument is not a positive integer.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> right_compression(2, 2).tolist()
     [[1, 0, 0], [0, 1, 0], [0, 1, 0], [0, 0, 1]]
     """
@@ -32,6 +50,24 @@ def right_compression(n: int, k: int) -> Matrix:
 def left_compression(n: int, k: int) -> Matrix:
     """L, of shape C(n+k−1, k) × (n+k−1)ᵏ, which selects the rows i₁ < … < iₖ.
 
+    Parameters
+    ----------
+    n, k : int
+        The numbers of columns and parameters.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+
+    Raises
+    ------
+    InputError
+        If an argument is not a positive integer.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> sorted(left_compression(2, 2).todok())
     [(0, 1), (1, 2), (2, 5)]
     """
@@ -47,6 +83,16 @@ class VandermondeCompression(Typeset):
 
     Below, u lists the monomials of degree below d, and z = u ⊗ x is the eigenvector of
     `linearize`. Powers are Kronecker powers.
+
+    Attributes
+    ----------
+    n, k, d : int
+        The numbers of columns and parameters, and the degree.
+
+    Examples
+    --------
+    >>> vandermonde_compression(2).K.shape
+    (6, 6)
     """
 
     n: int
@@ -102,6 +148,24 @@ def vandermonde_compression(n: int, k: int = 2, d: int = 2) -> VandermondeCompre
     The paper has k = d = 2; d = 1 gives T and L. L̃Δ̃ᵢT̃ is square when d ≤ 2 or k = 1, and may
     have more rows than columns otherwise.
 
+    Parameters
+    ----------
+    n, k, d : int
+        The numbers of columns and parameters, and the degree.
+
+    Returns
+    -------
+    VandermondeCompression
+
+    Raises
+    ------
+    InputError
+        If an argument is not a positive integer.
+    TooLargeError
+        From an attribute, if its matrix is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> compression = vandermonde_compression(2)
     >>> compression.T.shape, compression.L.shape
     ((36, 18), (18, 49))

@@ -24,6 +24,24 @@ _TERM_COST = 10
 def operator_determinant(blocks: Sequence[Sequence[Any]]) -> Matrix:
     """Σ sgn(σ) V₁,σ₁ ⊗ … ⊗ Vₖ,σₖ, for k lists of k matrices; those in one list share a shape.
 
+    Parameters
+    ----------
+    blocks : list of lists of matrices
+        The Vᵢⱼ.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+
+    Raises
+    ------
+    InputError
+        If the blocks are not k × k, or the shapes in one list differ.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> operator_determinant([[[[1, 2]], [[0, 1]]], [[[3]], [[5]]]])
     Matrix([[5, 7]])
     """
@@ -48,8 +66,13 @@ def operator_determinant(blocks: Sequence[Sequence[Any]]) -> Matrix:
 def operator_determinants(*equations: Any) -> Any:
     """Δ₀, …, Δₖ of a linear system, with Δᵢz = λᵢΔ₀z at each eigenvalue (sections 1, 3.1, 6).
 
-    An equation with r − 1 more rows than columns counts r times: it gives r block rows of the
-    determinants, and r factors x of z. So give one RMEP, k square pencils, or a mixture.
+    Give k square pencils, one RMEP, or a mixture. A pencil with n columns and n + c − 1 rows puts
+    c conditions on λ, so it fills c block rows of the determinants and gives c factors x of z.
+
+    Parameters
+    ----------
+    *equations : RMEP, MatrixPolynomial, mapping or list
+        Each as `MatrixPolynomial` takes it.
 
     Returns
     -------
@@ -58,7 +81,7 @@ def operator_determinants(*equations: Any) -> Any:
     Raises
     ------
     InputError
-        If an equation is not linear, or the equations do not count k times in all.
+        If an equation is not linear, or the conditions do not add up to k.
     TooLargeError
         If the result is past a limit of docs/reference/symbolic.md.
 
@@ -81,7 +104,21 @@ def compressed_matrices(*equations: Any) -> Any:
     Kronecker products of those of its equations (sections 6 and 7). One RMEP of higher degree is
     linearized, and gets the L̃ and T̃ of `vandermonde_compression` (section 5.3).
 
-    It returns and raises what `operator_determinants` does.
+    Parameters
+    ----------
+    *equations : RMEP, MatrixPolynomial, mapping or list
+        Each as `MatrixPolynomial` takes it.
+
+    Returns
+    -------
+    sympy.Tuple of k + 1 matrices
+
+    Raises
+    ------
+    InputError
+        If one of several equations is not linear, or the conditions do not add up to k.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
 
     Examples
     --------
@@ -119,6 +156,24 @@ def maximal_minors(problem: Any) -> Matrix:
 
     They form a column, with the sets of rows in lexicographic order.
 
+    Parameters
+    ----------
+    problem : RMEP, MatrixPolynomial, mapping or list
+        As `MatrixPolynomial` takes it.
+
+    Returns
+    -------
+    sympy.ImmutableMatrix
+
+    Raises
+    ------
+    InputError
+        If M has fewer rows than columns.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> maximal_minors([[[0, 1], [1, 0]], [[1, 0], [0, 1]]])
     Matrix([[lambda1**2 - 1]])
     """

@@ -26,6 +26,25 @@ from rmeptk.symbolic.sizes import require_size
 def project(problem: Any, P: Any) -> MatrixPolynomial:
     """P·M(λ): one equation of the square system of Algorithm 1 and section 5.1.
 
+    Parameters
+    ----------
+    problem : RMEP, MatrixPolynomial, mapping or list
+        As `MatrixPolynomial` takes it.
+    P : matrix
+
+    Returns
+    -------
+    MatrixPolynomial
+
+    Raises
+    ------
+    InputError
+        If P does not have a column for each row of M.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> project([[[1], [2]], [[3], [4]], [[5], [6]]], [[1, -1]]).matrix
     Matrix([[-lambda1 - lambda2 - 1]])
     """
@@ -51,6 +70,10 @@ def linearize(problem: Any, basis: Iterable[Exponent] | None = None) -> MatrixPo
     basis : list of exponents, optional
         The monomials u; all those of degree below d by default. ``[(0, 0), (0, 1)]`` gives the
         pencil of the paper's Example 2.
+
+    Returns
+    -------
+    MatrixPolynomial
 
     Raises
     ------
@@ -100,6 +123,11 @@ class MixedSystem(Typeset):
         A 2 × 2 pencil for each ξ, and then the problem itself.
     definitions : mapping
         Each ξ as a polynomial in λ.
+
+    Examples
+    --------
+    >>> dict(mixed_linearization({(0,): [[-4]], (2,): [[1]]}).definitions)
+    {xi1: lambda1**2}
     """
 
     equations: tuple[MatrixPolynomial, ...]
@@ -118,6 +146,24 @@ def mixed_linearization(problem: Any) -> MixedSystem:
     monomials with equal matrices share one ξ if their sum is a product of two linear forms, or
     becomes one with twice the earlier ξ: α₁² + α₂² + 2ξ₁ = (α₁ + α₂)².
 
+    Parameters
+    ----------
+    problem : RMEP, MatrixPolynomial, mapping or list
+        As `MatrixPolynomial` takes it.
+
+    Returns
+    -------
+    MixedSystem
+
+    Raises
+    ------
+    InputError
+        If the problem is not valid.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> mixed_linearization({(0,): [[-4]], (2,): [[1]]}).equations[0].matrix.tolist()
     [[lambda1, xi1], [1, lambda1]]
     """

@@ -35,6 +35,11 @@ class MacaulayMatrix(Typeset):
     columns : tuple of (exponent, int)
         (ω, j) labels λ^ω times entry j of x.
     problem : MatrixPolynomial
+
+    Examples
+    --------
+    >>> macaulay_matrix([[[-2]], [[1]]], 2).rows
+    (((0,), 0), ((1,), 0))
     """
 
     matrix: Matrix
@@ -45,7 +50,26 @@ class MacaulayMatrix(Typeset):
     def null_vector(self, point: Any = None, x: Any = None) -> Matrix:
         """The Vandermonde vector [x; λ₁x; λ₂x; λ₁²x; …], a null vector when M(λ)x = 0.
 
-        `point` is λ, the parameters by default; `x` is the symbols x1, x2, … by default.
+        Parameters
+        ----------
+        point : sequence, optional
+            λ; the parameters by default.
+        x : sequence, optional
+            The symbols x1, x2, … by default.
+
+        Returns
+        -------
+        sympy.ImmutableMatrix
+
+        Raises
+        ------
+        InputError
+            If `point` does not have k entries, or `x` does not have n.
+
+        Examples
+        --------
+        >>> macaulay_matrix([[[-2]], [[1]]], 2).null_vector([2], [1]).T
+        Matrix([[1, 2, 4]])
         """
         n = self.problem.n
         values = _vector(self.problem.parameters if point is None else point, self.problem.k, "λ")
@@ -80,6 +104,25 @@ class MacaulayMatrix(Typeset):
 def macaulay_matrix(problem: Any, degree: int) -> MacaulayMatrix:
     """The rows λ^ν·M(λ), written in the monomials up to `degree`.
 
+    Parameters
+    ----------
+    problem : RMEP, MatrixPolynomial, mapping or list
+        As `MatrixPolynomial` takes it.
+    degree : int
+
+    Returns
+    -------
+    MacaulayMatrix
+
+    Raises
+    ------
+    InputError
+        If `degree` is below the problem's.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
+
+    Examples
+    --------
     >>> macaulay_matrix([[[-2]], [[1]]], 2).matrix.tolist()
     [[-2, 1, 0], [0, -2, 1]]
     """

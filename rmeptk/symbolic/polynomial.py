@@ -67,7 +67,29 @@ class MatrixPolynomial(Typeset):
 
     @classmethod
     def from_sympy(cls, matrix: Any, parameters: Sequence[Any]) -> "MatrixPolynomial":
-        """From a SymPy matrix of polynomials in `parameters`; other symbols stay as entries."""
+        """From a SymPy matrix of polynomials in `parameters`; other symbols stay as entries.
+
+        Parameters
+        ----------
+        matrix : sympy.Matrix
+        parameters : list of SymPy symbols
+
+        Returns
+        -------
+        MatrixPolynomial
+
+        Raises
+        ------
+        InputError
+            If an entry is no polynomial in the parameters.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> x, t = sympy.symbols("x t")
+        >>> MatrixPolynomial.from_sympy(sympy.Matrix([t * x**2 - 1]), [x]).coefficients[2,]
+        Matrix([[t]])
+        """
         return cls(terms_from_sympy(matrix, parameters), parameters)
 
     @property
@@ -125,6 +147,17 @@ def generic_problem(
         The monomials to use, in place of all those up to degree d.
     name : str
         The letter of the symbols.
+
+    Returns
+    -------
+    MatrixPolynomial
+
+    Raises
+    ------
+    InputError
+        If a size or an exponent is not valid.
+    TooLargeError
+        If the work is past a limit of docs/reference/symbolic.md.
 
     Examples
     --------

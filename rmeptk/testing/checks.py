@@ -29,6 +29,12 @@ class Checked:
     problems : int
     excused : int
         Those of them that the solver got wrong or gave up on, and said so.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> check_solver(rmeptk.solve, rmeps("generic", n=1, k=1), max_examples=2).excused
+    0
     """
 
     problems: int

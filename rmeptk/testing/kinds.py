@@ -4,31 +4,52 @@ from enum import StrEnum
 
 
 class Kind(StrEnum):
-    """What is special about a generated problem."""
+    """What is special about a generated problem.
 
-    #: Proved to have dᵏ·C(n+k−1, k) eigenvalues, all simple.
+    Attributes
+    ----------
+    GENERIC
+        Proved to have dᵏ·C(n+k−1, k) eigenvalues, all simple.
+    PLANTED
+        Some eigenvalues are small rational points.
+    SHARED
+        Two different eigenvalues agree in a component.
+    MULTIPLE
+        An eigenvalue is multiple: defective, or with two independent eigenvectors.
+    CLUSTERED
+        Two or three different eigenvalues lie about 1e-3 to 1e-12 apart.
+    INFINITE
+        There are eigenvalues at infinity, and so fewer finite ones.
+    SPARSE
+        Some monomials are missing.
+    SCALED
+        Generic, with rows, columns and parameters multiplied by up to 1e±8.
+    WIDE_TRIANGULAR
+        Eigenvalues from 1e-150 to 1e150, on the diagonal of a triangular matrix.
+    WIDE_BIDIAGONAL
+        The same range, with one parameter on the diagonal and another below it.
+    WIDE_PRODUCTS
+        The same range, with a product of linear factors in each row.
+    ILL_CONDITIONED
+        Simple, well separated eigenvalues with condition numbers of about 1e10 to 1e20.
+
+    Examples
+    --------
+    >>> Kind("clustered") is Kind.CLUSTERED
+    True
+    """
+
     GENERIC = "generic"
-    #: Some eigenvalues are small rational points.
     PLANTED = "planted"
-    #: Two different eigenvalues agree in a component.
     SHARED = "shared"
-    #: An eigenvalue is multiple: defective, or with two independent eigenvectors.
     MULTIPLE = "multiple"
-    #: Two or three different eigenvalues lie about 1e-3 to 1e-12 apart.
     CLUSTERED = "clustered"
-    #: There are eigenvalues at infinity, and so fewer finite ones.
     INFINITE = "infinite"
-    #: Some monomials are missing.
     SPARSE = "sparse"
-    #: Generic, with rows, columns and parameters multiplied by up to 1e±8.
     SCALED = "scaled"
-    #: Eigenvalues from 1e-150 to 1e150, on the diagonal of a triangular matrix.
     WIDE_TRIANGULAR = "wide-triangular"
-    #: The same range, with one parameter on the diagonal and another below it.
     WIDE_BIDIAGONAL = "wide-bidiagonal"
-    #: The same range, with a product of linear factors in each row.
     WIDE_PRODUCTS = "wide-products"
-    #: Simple, well separated eigenvalues with condition numbers of about 1e10 to 1e20.
     ILL_CONDITIONED = "ill-conditioned"
 
 

@@ -32,6 +32,14 @@ class Planted:
     exact : tuple of tuples
         The eigenvalues; each component has the fractions ``real`` and ``imag``. One that is
         listed m times has a multiplicity of at least m.
+
+    Examples
+    --------
+    >>> from hypothesis import find, settings
+    >>> strategy = planted_rmeps("shared", k=2)
+    >>> planted = find(strategy, lambda _: True, settings=settings(database=None))
+    >>> planted.eigenvalues.shape == (len(planted.exact), 2)
+    True
     """
 
     problem: RMEP
@@ -125,8 +133,33 @@ def planted_rmeps(
 ) -> st.SearchStrategy[Planted]:
     """As `rmeps`, with the eigenvalues that were planted: answers that need no oracle.
 
-    The kinds are planted, shared, multiple and clustered; and, when asked for, the wide and
-    ill-conditioned ones.
+    Parameters
+    ----------
+    kind : Kind or str, or a list of them, optional
+        By default planted, shared, multiple and clustered. For the wide and ill-conditioned kinds,
+        all eigenvalues are listed.
+    n, k, degree, real, max_eigenvalues
+        As for `rmeps`.
+
+    Returns
+    -------
+    SearchStrategy
+        It draws `Planted`.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or no size allows a kind that was asked for.
+    TooLargeError
+        If a problem would have more than 1,000 entries.
+
+    Examples
+    --------
+    >>> from hypothesis import find, settings
+    >>> strategy = planted_rmeps("shared", k=2)
+    >>> planted = find(strategy, lambda _: True, settings=settings(database=None))
+    >>> planted.problem.k, len(planted.eigenvalues) >= 2
+    (2, True)
     """
     sizes = list_sizes(n, k, degree, max_eigenvalues)
     choices = _choices(kind, PLANTED_KINDS, _ON_REQUEST, sizes)

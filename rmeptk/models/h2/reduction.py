@@ -25,6 +25,12 @@ class ReducedModel:
         The coefficients, with the highest power first. The denominator's first is 1.
     error : float
         The H2 norm of the system less this model, before its coefficients were rounded.
+
+    Examples
+    --------
+    >>> from rmeptk.models import reduce_h2
+    >>> reduce_h2([2, 1, 4], [1, 6, 11, 6], 1).best.denominator.round(4)
+    array([1.    , 7.2276])
     """
 
     numerator: Array
@@ -57,6 +63,13 @@ class Reduction(Summarized):
         For no model being missing, and so for `best` being the global optimum.
     notes : tuple of str
         What else there is to know, such as why the evidence is less than a proof.
+
+    Examples
+    --------
+    >>> from rmeptk.models import reduce_h2
+    >>> reduction = reduce_h2([2, 1, 4], [1, 6, 11, 6], 1)
+    >>> reduction.best is reduction.models[0], str(reduction.evidence)
+    (True, 'proved')
     """
 
     numerator: Array

@@ -3,7 +3,7 @@
 On its box a polynomial is a convex combination of its Bernstein coefficients, so their signs
 bound its own. Beside each computed coefficient stands a magnitude, and the coefficient is within
 ``Boxes.rounding`` times that magnitude of the true one. Splitting a box takes convex combinations
-of both, which keeps this true. See docs/reference/lti.md.
+of both, which keeps this true. See docs/theory/fits.md.
 """
 
 from dataclasses import dataclass

@@ -31,6 +31,13 @@ class RankDecision:
         The singular values on either side of the cut: 1 if none is kept, 0 if none is dropped.
     noise : float
         The largest singular value that errors in the matrices are taken to explain.
+
+    Examples
+    --------
+    >>> from rmeptk.square import staircase
+    >>> first = staircase([[[1, 0], [0, 0]], [[2, 0], [0, 1]]]).decisions[0]
+    >>> first.rank, first.doubtful
+    (1, False)
     """
 
     shape: tuple[int, int]
