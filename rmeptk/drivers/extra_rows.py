@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.neighbours import pairs_within, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem, eigenpairs_at
 from rmeptk.drivers.routes import State
@@ -37,6 +38,7 @@ def to_rounding_error(
         known = pairs_within(pairs.points, reach, sure)[0]
         # A point that holds to rounding error cannot be told from one on a curve.
         others = ~np.isin(np.arange(len(pairs)), known) & certificate.complete
+        others &= others.any() and may_be_rounded_to_doubles(balanced.problem.terms.values())
         pairs = eigenpairs_at(balanced, np.vstack([sure, pairs.points[others]]))
     if count is not None and count.finite is None:
         notes = [curve_note(count)] if method == "auto" else notes or [curve_note(count)]

@@ -9,7 +9,7 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries.rounding import may_be_rounded
+from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import display_order, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem
@@ -32,6 +32,8 @@ _FALLEN, _DOUBT = 1e-9, 100
 _PROBES = np.exp(1j * np.sqrt([[2], [3], [5]]))
 # At this relative distance from an eigenvalue, the kernel is that which every λ has.
 _NEARBY = 1e-3
+# Floating point may add eigenvalues only if it gives the exact ones to this relative error.
+_AGREED = 1e-7
 
 
 class Subject(NamedTuple):
@@ -75,18 +77,22 @@ def singular_solution(
         if method == "exact" or isinstance(error, OutOfTimeError):
             raise
         return _in_floating_point(balanced, options, "")
-    is_rounded = problem.k == 1 and method != "exact" and may_be_rounded(problem.terms.values())
+    is_rounded = (
+        problem.k == 1 and method != "exact" and may_be_rounded_to_doubles(problem.terms.values())
+    )
     if is_rounded and _numerical_rank(balanced.polynomial) < part.rank:
         return _in_floating_point(balanced, options, f"it is {part.rank:,}")
     if part.is_whole:
         return route(balanced, options, method)
     inner = balanced_problem(part.problem)
     found = route(inner, options, method)
+    points = balanced.scaling.to_balanced(inner.scaling.from_balanced(found.pairs.points))
     if is_rounded:  # rounding can also merge an eigenvalue into a singular block
         rounded = _in_floating_point(balanced, options, f"the count is {len(found.pairs):,}")
-        if len(rounded.pairs) > len(found.pairs):
+        gaps = np.abs(points - rounded.pairs.points.T).min(axis=1, initial=np.inf)
+        is_trusted = np.all(gaps <= _AGREED * np.abs(points[:, 0]) + _AGREED**2)
+        if is_trusted and len(rounded.pairs) > len(points):
             return rounded
-    points = balanced.scaling.to_balanced(inner.scaling.from_balanced(found.pairs.points))
     pairs = _eigenpairs(balanced.polynomial, points, part.rank)
     return replace(found, pairs=pairs, details={**found.details, "normal_rank": part.rank})
 

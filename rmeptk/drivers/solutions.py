@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries.rounding import may_be_rounded
+from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.neighbours import display_order, distinct_rows, sizes
 from rmeptk.base.progress import time_budget
 from rmeptk.drivers.methods import Options, Solution, eigenpairs_at, run_method
@@ -183,7 +183,7 @@ def _is_singular(certificate: Certificate, found: Solution) -> bool:
     """Whether the curve that floating point saw is there, or was there before rounding."""
     is_regular = certificate.count is not None and certificate.count.finite is not None
     return bool(found.on_curve) and (
-        not is_regular or may_be_rounded(certificate.problem.terms.values())
+        not is_regular or may_be_rounded_to_doubles(certificate.problem.terms.values())
     )
 
 

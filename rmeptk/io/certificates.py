@@ -164,7 +164,7 @@ def _claims(certificate: Certificate, verdict: str) -> dict[str, Any]:
         "verdict": verdict,
         "partial": certificate.partial,
         "tol": repr(tolerance.tol),
-        "atol": [repr(atol) for atol in tolerance.absolute.tolist()],
+        "atol": [repr(atol).removesuffix(".0") for atol in tolerance.absolute.tolist()],
         "units": [repr(float(scale)) for scale in scaling.scales],
         "values": [[exact_text(value) for value in claim] for claim in claims.given.tolist()],
     }

@@ -225,3 +225,24 @@ def test_commands(command, shown, tmp_path):
     refused = run(*command, file)
     assert refused.status == 2
     assert "--singular" in refused.err
+
+
+def mixed(rows, roots, size, seed):
+    """diag(λ − root), padded with zeros to that shape, in a random integer basis."""
+    rng = np.random.default_rng(seed)
+    P, Q = (
+        sympy.Matrix(np.tril(rng.integers(-3, 4, (n, n)), -1) + np.eye(n, dtype=int))
+        for n in (rows, size)
+    )
+    A, B = sympy.zeros(rows, size), sympy.zeros(rows, size)
+    for i, root in enumerate(roots):
+        A[i, i], B[i, i] = -sympy.Rational(root), 1
+    return RMEP.linear(P * P.T * A * Q * Q.T, P * P.T * B * Q * Q.T)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("roots", [("-3e16", "0.007", "70000"), ("-3e16", "1e-8", "0.001")])
+def test_long_exact_entries_are_not_taken_for_rounded_ones(roots, seed):
+    expected = pytest.approx(list(map(float, roots)), rel=1e-9)
+    assert rmeptk.solve(mixed(5, roots, 5, seed), singular=True).eigenvalues.ravel() == expected
+    assert rmeptk.solve(mixed(4, roots, 3, seed)).eigenvalues.ravel() == expected
