@@ -7,8 +7,8 @@ import numpy as np
 from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.neighbours import pairs_within, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem, eigenpairs_at
-from rmeptk.drivers.routes import State
 from rmeptk.drivers.solutions import curve_note, from_certificate, solved_exactly, with_count
+from rmeptk.drivers.state import State
 from rmeptk.errors import InputError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.overdetermined import CLUSTER, combined_rows, holding

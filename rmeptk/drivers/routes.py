@@ -1,10 +1,9 @@
 """The routes that the driver chooses from: when each is open, what it costs, and what it does."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from math import inf
-from typing import NamedTuple
 
 from rmeptk.base.degrees import bound_weights
 from rmeptk.base.entries.irrationals import rounded_terms
@@ -12,7 +11,8 @@ from rmeptk.base.limits import memory_limit
 from rmeptk.base.progress import time_budget
 from rmeptk.counts import compression_size
 from rmeptk.drivers.methods import Options, Solution, refined, run_method
-from rmeptk.errors import InputError, RMEPError
+from rmeptk.drivers.state import Route, State
+from rmeptk.errors import InputError
 from rmeptk.exact import costs as exact_costs
 from rmeptk.numeric.conditioning import better_basis, conditioning_seconds
 from rmeptk.numeric.costs import compression_seconds, homotopy_seconds
@@ -58,60 +58,6 @@ _SINGULAR_PATHS, _ILL_CONDITIONED_PATHS = 12, 50
 
 COUNTING, MULTIPLE, EXACT = "counting", "locating the multiple eigenvalues", "solving exactly"
 _BASIS = "seeking a better basis"
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """What the search has by now.
-
-    Attributes
-    ----------
-    fresh : Solution or None
-        The result of a method, before it is enclosed.
-    best : Solution or None
-        The result with the most simple eigenvalues.
-    method, details
-        Of the last route that added to the certificate.
-    leftovers : Leftovers
-        Candidates that a higher precision may enclose.
-    equivalent : (Equivalent, Balanced) or None
-        The problem in a better basis.
-    spent : mapping
-        The work that each route has had without an end; infinite once it is closed.
-    error : RMEPError or None
-        What stopped the last route that failed.
-    """
-
-    balanced: Balanced
-    options: Options
-    certificate: Certificate
-    fresh: Solution | None = None
-    best: Solution | None = None
-    method: str = "exact"
-    details: Mapping[str, object] = field(default_factory=dict)
-    leftovers: Leftovers = field(default_factory=Leftovers)
-    equivalent: tuple[Equivalent, Balanced] | None = None
-    spent: Mapping[str, float] = field(default_factory=dict)
-    error: RMEPError | None = None
-
-    @classmethod
-    def start(cls, balanced: Balanced, options: Options) -> "State":
-        """Nothing known yet."""
-        return cls(balanced, options, Certificate.empty(balanced.problem, balanced.scaling))
-
-    def stopped_by(self, error: RMEPError) -> "State":
-        """The same, with the error as its obstacle."""
-        certificate = replace(self.certificate, obstacle=str(error).rstrip("."))
-        return replace(self, certificate=certificate, error=error)
-
-
-class Route(NamedTuple):
-    """A step, its predicted seconds, and how many times those it may take at its first turn."""
-
-    name: str
-    seconds: float
-    run: Callable[[State], State]
-    leeway: float = 2
 
 
 def open_routes(state: State) -> Iterator[Route]:

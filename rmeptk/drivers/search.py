@@ -10,7 +10,8 @@ from dataclasses import replace
 from math import inf
 
 from rmeptk.base.progress import OutOfWorkError, check_time, seconds_left, work_share
-from rmeptk.drivers.routes import Route, State, open_routes
+from rmeptk.drivers.routes import open_routes
+from rmeptk.drivers.state import Route, State
 from rmeptk.errors import InconclusiveError, TooLargeError
 
 # A route that is predicted to take less than this is taken without a look at the others.

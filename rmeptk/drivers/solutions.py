@@ -9,8 +9,8 @@ from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.neighbours import display_order, distinct_rows, sizes
 from rmeptk.base.progress import time_budget
 from rmeptk.drivers.methods import Options, Solution, eigenpairs_at, run_method
-from rmeptk.drivers.routes import State
 from rmeptk.drivers.search import search
+from rmeptk.drivers.state import State
 from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.oracle.certificate import Certificate

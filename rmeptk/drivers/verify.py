@@ -17,11 +17,11 @@ from rmeptk.base.entries import ExactMatrix
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
 from rmeptk.drivers.methods import Options
-from rmeptk.drivers.routes import State
 from rmeptk.drivers.search import finished
 from rmeptk.drivers.singular import subject_of
 from rmeptk.drivers.solutions import CHECK_SECONDS
 from rmeptk.drivers.solve import solution
+from rmeptk.drivers.state import State
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
 from rmeptk.numeric.refinement.overdetermined import holds

@@ -12,8 +12,8 @@ from rmeptk.base.arguments import optional_flag
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.precision import precision
 from rmeptk.drivers.methods import Options, balanced_problem
-from rmeptk.drivers.routes import State
 from rmeptk.drivers.search import finished
+from rmeptk.drivers.state import State
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
 from rmeptk.models.h2 import transfer
 from rmeptk.models.h2.reduction import ReducedModel, Reduction
