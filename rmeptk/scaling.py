@@ -1,10 +1,16 @@
 """The natural scales of a problem's rows, columns and parameters."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy.linalg import lapack
+from scipy.sparse import csr_array
 
 from rmeptk.base.arrays import Array, times_power_of_two
+from rmeptk.base.progress import seconds_left
 from rmeptk.problem import Problem
 
 _MAX_STEPS = 40
@@ -16,10 +22,15 @@ _RIDGE = 1e-3
 MAX_SHIFT = 1000
 # The lowest terms of an ordinary problem matter to within this factor of the balanced scale.
 _LEEWAY = 4
-# The normal matrix holds integers, so a relative eigenvalue below this is a rounded zero...
-_SINGULAR = 1e-12
+# The normal matrix holds integers, so a relative pivot below this is a rounded zero...
+_SINGULAR = 1e-11
 # ...and so is a part of a unit vector in its kernel below this.
 _NO_PART = 1e-6
+# With more parameters, products with the exponents are faster as those with a sparse matrix.
+_FEW_PARAMETERS = 100
+_LOG_2 = math.log(2)
+# Below the binary exponent of any scaled entry.
+_NO_ENTRY = -(2**62)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,65 +82,68 @@ def balance(problem: Problem) -> Scaling:
 
     With t the logarithm of a scaled entry's size, they minimize Σ (e²ᵗ − 2t), starting from the
     minimum of Σ t². Unlike that one, it is not led astray by a few entries of rounding noise.
+    Any scaling is exact, so past the time budget the steps just stop; the next stage reports it.
     """
-    pattern = problem.stack != 0
-    exponents = problem.exponents.astype(float)
-    larger_part = np.maximum(np.abs(problem.stack.real), np.abs(problem.stack.imag))
-    power = np.frexp(larger_part)[1]  # keeps the modulus from overflowing
-    moduli = np.where(pattern, np.abs(times_power_of_two(problem.stack, -power)), 1.0)
-    logs = np.log(moduli) + power * np.log(2)
-    m, n = problem.shape
+    exponents, (m, n) = problem.exponents.astype(float), problem.shape
+    gather = exponents.T if problem.k <= _FEW_PARAMETERS else csr_array(exponents.T)
+    stack = problem.stack.transpose(0, 2, 1).copy()  # NumPy is slow along a short last axis
+    pattern = stack != 0
+    logs = np.log(np.where(pattern, stack if np.iscomplexobj(stack) else np.abs(stack), 1.0)).real
+    counts = _NormalMatrix(pattern.astype(float), exponents, gather)
+    unknowns, kernel = counts.least_solution(-_NormalMatrix(logs, exponents, gather).sums)
+    logs = np.where(pattern, logs, -np.inf)
 
     def scaled(unknowns: Array) -> Array:
-        by_term = exponents @ unknowns[m + n :]
-        total = logs + by_term[:, None, None] + unknowns[:m, None] + unknowns[m : m + n]
-        return np.where(pattern, total, 0.0)
+        outer = (exponents @ unknowns[m + n :])[:, None] + unknowns[m : m + n]
+        total: Array = logs + outer[:, :, None] + unknowns[:m]
+        return total
 
-    def cost(sizes: Array) -> float:
-        return float(np.sum(np.exp(np.minimum(2 * sizes, 600.0)) - 2 * sizes))
+    def evaluated(unknowns: Array) -> tuple[Array, Array, float]:
+        """Each t and e²ᵗ, and the cost up to a constant."""
+        sizes = scaled(unknowns)
+        weights = np.exp(2 * np.minimum(sizes, 300.0))
+        return sizes, weights, weights.sum() - 2 * (counts.sums @ unknowns)
 
-    counts = _normal_matrix(pattern, exponents)
-    unknowns, _, rank, _ = np.linalg.lstsq(counts, -_sums(logs, exponents), rcond=_SINGULAR)
-    sizes = scaled(unknowns)
-    unknowns[:m] -= sizes.max(axis=(0, 2))  # Newton's method is slow to shrink a large entry
-    sizes = scaled(unknowns)
-    targets = np.maximum(_sums(pattern, exponents), 1)
-    ridge = np.diag(_RIDGE * np.maximum(counts.diagonal(), 1))
+    # Newton's method is slow to shrink a large entry.
+    unknowns[:m] -= scaled(unknowns).max(axis=(0, 1), initial=0)
+    sizes, weights, cost = evaluated(unknowns)
+    tolerances, ridge = _BALANCED * np.maximum(counts.sums, 1), _RIDGE / 2 * counts.diagonal
     for _ in range(_MAX_STEPS):
-        weights = np.exp(2 * sizes) * pattern
-        gradient = _sums(weights - pattern, exponents)
-        if np.max(np.abs(gradient) / targets) < _BALANCED:
+        normal = _NormalMatrix(weights, exponents, gather)
+        gradient = normal.sums - counts.sums
+        if (np.abs(gradient) < tolerances).all() or seconds_left() < 0:
             break
-        step = np.linalg.solve(2 * _normal_matrix(weights, exponents) + ridge, gradient)
-        before = cost(sizes)
-        while cost(sizes := scaled(unknowns - step)) > before:
+        step = normal.solution(gradient / 2, ridge)
+        while (trial := evaluated(unknowns - step))[2] > cost:
             step /= 2
         unknowns -= step
-    if (nullity := len(counts) - int(rank)) > 1:  # one is a factor moved from rows to columns
-        unknowns = _with_least_parameters(unknowns, np.linalg.eigh(counts)[1][:, :nullity], m + n)
+        sizes, weights, cost = trial
+    if kernel is not None:
+        unknowns = _with_least_parameters(unknowns, kernel, m + n)
 
-    powers = unknowns / np.log(2)
-    powers[m + n :] = np.clip(powers[m + n :], -MAX_SHIFT, MAX_SHIFT)
+    powers = unknowns / _LOG_2
+    powers[m + n :] = np.minimum(np.maximum(powers[m + n :], -MAX_SHIFT), MAX_SHIFT)
     rounded = np.rint(powers).astype(np.int64)
     columns, parameters = rounded[m : m + n], rounded[m + n :]
     # Rows come last, to make up for the rounding of the others: each gets a largest entry near 1.
-    magnitudes = power + (problem.exponents @ parameters)[:, None, None] + columns
-    largest = np.where(pattern, magnitudes, -np.inf).max(axis=(0, 2))
-    rows = -np.where(np.isfinite(largest), largest, 0).astype(np.int64)
-    shrink = _shrinkage(np.where(pattern, scaled(unknowns), -np.inf), exponents.sum(axis=1))
+    power = np.frexp(np.maximum(np.abs(stack.real), np.abs(stack.imag)))[1]
+    magnitudes = power + ((problem.exponents @ parameters)[:, None] + columns)[:, :, None]
+    largest = magnitudes.max(axis=(0, 1), where=pattern, initial=_NO_ENTRY)
+    rows = -largest * (largest > _NO_ENTRY)
+    shrink = _shrinkage(sizes.max(axis=(1, 2)).tolist(), exponents.sum(axis=1).tolist())
     scales = np.exp2(np.maximum(powers[m + n :] + shrink, -MAX_SHIFT))
     return Scaling(rows, columns, parameters, scales)
 
 
-def _shrinkage(logs: Array, degrees: Array) -> float:
+def _shrinkage(largest: list[float], degrees: list[float]) -> float:
     """log₂ of the factor, at most 1, that takes the scales to where the lowest terms matter.
 
     10⁻¹⁸λ² + λ − 1 is balanced at λ = 10⁹, but its eigenvalue near 1 is not near zero.
     """
-    largest, above = logs.max(axis=(1, 2)), degrees - degrees.min()
-    lowest, higher = largest[above == 0].max(), above > 0
-    reach = np.min((lowest - largest[higher]) / above[higher], initial=0)
-    return float(np.clip((reach + np.log(_LEEWAY)) / np.log(2), -MAX_SHIFT, 0))
+    terms, least = list(zip(largest, degrees, strict=True)), min(degrees)
+    lowest = max(size for size, degree in terms if degree == least)
+    reaches = ((lowest - size) / (degree - least) for size, degree in terms if degree > least)
+    return min(max((min(reaches, default=0) + math.log(_LEEWAY)) / _LOG_2, -MAX_SHIFT), 0)
 
 
 def _with_least_parameters(unknowns: Array, kernel: Array, first: int) -> Array:
@@ -142,24 +156,87 @@ def _with_least_parameters(unknowns: Array, kernel: Array, first: int) -> Array:
     return moved
 
 
-def _sums(values: Array, exponents: Array) -> Array:
-    """Xᵀ·values, where X maps the logarithms of the scales to those of the entries."""
-    by_row = values.sum(axis=2)
-    return np.concatenate(
-        [by_row.sum(axis=0), values.sum(axis=(0, 1)), by_row.sum(axis=1) @ exponents]
-    )
+class _NormalMatrix:
+    """Xᵀ·diag(weights)·X, where X maps the logarithms of the scales to those of the entries.
 
+    The block of the rows' scales is diagonal, and is eliminated: what is factored has order n + k.
 
-def _normal_matrix(weights: Array, exponents: Array) -> Array:
-    """Xᵀ·diag(weights)·X."""
-    _, m, n = weights.shape
-    by_row, by_column = weights.sum(axis=2), weights.sum(axis=1)
-    matrix = np.zeros((m + n + exponents.shape[1],) * 2)
-    matrix[:m, m : m + n] = weights.sum(axis=0)
-    matrix[:m, m + n :] = by_row.T @ exponents
-    matrix[m : m + n, m + n :] = by_column.T @ exponents
-    matrix += matrix.T
-    diagonal = np.arange(m + n)
-    matrix[diagonal, diagonal] = np.concatenate([by_row.sum(axis=0), by_column.sum(axis=0)])
-    matrix[m + n :, m + n :] = exponents.T @ (by_row.sum(axis=1)[:, None] * exponents)
-    return matrix
+    Parameters
+    ----------
+    weights : (T, n, rows) ndarray
+    exponents : (T, k) ndarray
+    gather : (k, T) ndarray or sparse array
+        Their transpose.
+
+    Attributes
+    ----------
+    sums : (rows + n + k,) ndarray
+        Xᵀ·weights.
+    """
+
+    def __init__(self, weights: Array, exponents: Array, gather: Any) -> None:
+        self._weights, self._exponents, self._gather = weights, exponents, gather
+        self._by_row, self._by_column = weights.sum(axis=1), weights.sum(axis=2)
+        self._by_term = self._by_row.sum(axis=1)
+        self.sums: Array = np.concatenate(
+            [self._by_row.sum(axis=0), self._by_column.sum(axis=0), self._by_term @ exponents]
+        )
+
+    @cached_property
+    def diagonal(self) -> Array:
+        """The diagonal, with 1 for a scale on which no entry depends."""
+        first = self.sums[: -self._exponents.shape[1]]
+        entries: Array = np.maximum(np.concatenate([first, self._by_term @ self._exponents**2]), 1)
+        return entries
+
+    def solution(self, side: Array, ridge: Array) -> Array:
+        """The solution when the positive `ridge` is added to the diagonal."""
+        m = self._weights.shape[2]
+        pivots = self.sums[:m] + ridge[:m]
+        multipliers, complement = self._eliminated(pivots, ridge[m:])
+        rest = lapack.dposv(complement, side[m:] - multipliers @ side[:m])[1]
+        return np.concatenate([side[:m] / pivots - rest @ multipliers, rest])
+
+    def least_solution(self, side: Array) -> tuple[Array, Array | None]:
+        """The shortest solution for whole weights, and an orthonormal basis of the kernel.
+
+        That is None if it only moves one factor from all rows to all columns.
+        """
+        _, n, m = self._weights.shape
+        pivots, units = self.diagonal[:m], self.diagonal[m:] ** -0.5
+        multipliers, complement = self._eliminated(pivots, 0)
+        factor, order, rank, _ = lapack.dpstrf(complement * units * units[:, None], tol=_SINGULAR)
+        if factor[0, 0] ** 2 <= _SINGULAR:  # LAPACK takes any first pivot that is positive
+            rank = 0
+        order -= 1
+        bound, free, triangle = order[:rank], order[rank:], factor[:rank, :rank]
+        rest = np.zeros(len(units))
+        if rank:
+            reduced = units * (side[m:] - multipliers @ side[:m])
+            rest[bound] = lapack.dpotrs(triangle, reduced[bound])[0]
+            rest *= units
+        unknowns = np.concatenate([side[:m] / pivots - rest @ multipliers, rest])
+        if len(free) == 1:
+            signs = np.array([1.0] * m + [-1.0] * n)
+            unknowns[: m + n] -= unknowns[: m + n] @ signs / (m + n) * signs
+            return unknowns, None
+        basis = np.zeros((len(units), len(free)))
+        basis[free, np.arange(len(free))] = 1
+        if rank:
+            basis[bound] = -lapack.dtrtrs(triangle, factor[:rank, rank:])[0]
+        basis *= units[:, None]
+        kernel = np.linalg.qr(np.vstack([-multipliers.T @ basis, basis]))[0]
+        return unknowns - kernel @ (unknowns @ kernel), kernel
+
+    def _eliminated(self, pivots: Array, ridge: Array | float) -> tuple[Array, Array]:
+        """The multipliers, and the Schur complement, of which only the upper triangle is right."""
+        gather, (_, n, m) = self._gather, self._weights.shape
+        coupling = np.concatenate([self._weights.sum(axis=0), gather @ self._by_row])
+        multipliers = coupling / pivots
+        complement = -multipliers @ coupling.T
+        complement[:n, n:] += (gather @ self._by_column).T
+        complement[n:, n:] += gather @ (self._by_term[:, None] * self._exponents)
+        diagonal = complement.reshape(-1)[:: len(complement) + 1]
+        diagonal[:n] += self.sums[m : m + n]
+        diagonal += ridge
+        return multipliers, complement

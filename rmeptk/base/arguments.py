@@ -14,6 +14,8 @@ _KINDS = {0: "a non-negative integer", 1: "a positive integer"}
 
 def whole_number(value: object, name: str, least: int = 0) -> int:
     """`value` as an int; `InputError` unless it is an integer, not a bool, of at least `least`."""
+    if type(value) is int and value >= least:
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         kind = _KINDS.get(least, f"an integer of at least {least}")
         raise InputError(f"{name} must be {kind}, not {value!r:.60}")

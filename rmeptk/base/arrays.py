@@ -18,7 +18,7 @@ _BATCH_ENTRIES = 1 << 18
 
 def batches(count: int, entries_each: int) -> Iterator[slice]:
     """Split ``range(count)`` into slices whose work arrays have a bounded size."""
-    step = max(1, _BATCH_ENTRIES // max(1, entries_each))
+    step = _BATCH_ENTRIES // (entries_each or 1) or 1
     for start in range(0, count, step):
         yield slice(start, min(start + step, count))
 
@@ -34,14 +34,19 @@ def frozen(array: Array) -> Array:
     return array
 
 
+@np.errstate(over="ignore", under="ignore")
 def times_power_of_two(array: Array, exponents: Array | int) -> Array:
     """``array * 2**exponents``, real or complex; exact unless it overflows or underflows."""
-    with np.errstate(over="ignore", under="ignore"):
-        real: Array = np.ldexp(array.real, exponents)
-        if not np.iscomplexobj(array):
-            return real
-        result = real.astype(complex)
+    result: Array = np.ldexp(array.real, exponents)
+    if array.dtype.kind == "c":
+        result = result.astype(complex)
         result.imag = np.ldexp(array.imag, exponents)
+    return result
+
+
+def norms(array: Array) -> Array:
+    """The Euclidean norms along the last axis."""
+    result: Array = np.sqrt(np.vecdot(array, array).real)
     return result
 
 
@@ -53,10 +58,10 @@ def solve_each(matrices: Array, sides: Array) -> Array:
     matrices : (N, s, s) ndarray
     sides : (N, s, r) or (s, r) ndarray
     """
-    sides = np.broadcast_to(sides, (len(matrices), *sides.shape[-2:]))
     try:
         return np.linalg.solve(matrices, sides)
     except np.linalg.LinAlgError:
+        sides = np.broadcast_to(sides, (len(matrices), *sides.shape[-2:]))
         if len(matrices) == 1:
             return np.full(sides.shape, np.nan, dtype=np.result_type(matrices, sides))
         half = len(matrices) // 2

@@ -7,7 +7,7 @@ would do, so the search for small ones need not be trusted.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -38,12 +38,14 @@ class Weights:
         This is the Thom–Porteous number. It bounds the isolated eigenvalues of a problem in
         k = c parameters, and the product of several equations' numbers those of their system.
         """
-        series = np.zeros(len(self.rows) - len(self.columns) + 2, dtype=object)
-        series[0] = 1
-        for weight in filter(None, self.rows):
-            series[1:] += weight * series[:-1]
+        usual, terms = max(self.rows), len(self.rows) - len(self.columns) + 2
+        copies, series = self.rows.count(usual), [1]
+        for power in range(1, terms):  # (1 + usual·t)^copies
+            series.append(series[-1] * usual * (copies - power + 1) // power)
+        for weight in (each for each in self.rows if each not in (0, usual)):
+            series[1:] = [term + weight * lower for lower, term in pairwise(series)]
         for weight in filter(None, self.columns):
-            series[:] = _divided(series, weight)
+            series = _divided(series, weight)
         return int(series[-1])
 
 
@@ -58,8 +60,8 @@ def bound_weights(exponents: Array, stack: Array) -> Weights:
     """
     degrees = entry_degrees(exponents, stack)
     rows, n = degrees.shape
-    if degrees.min() == degrees.max():
-        return Weights((int(degrees.max()),) * rows, (0,) * n)
+    if not np.count_nonzero(degrees != degrees[0, 0]):
+        return Weights((int(degrees[0, 0]),) * rows, (0,) * n)
     candidates = [Weights(a, b) for a, b in _fits(degrees)]
     candidates += [Weights(a, b) for b, a in _fits(degrees.T)]
     return min(dict.fromkeys(candidates), key=lambda weights: weights.number)
@@ -67,8 +69,8 @@ def bound_weights(exponents: Array, stack: Array) -> Weights:
 
 def entry_degrees(exponents: Array, stack: Array) -> Array:
     """The total degree of each entry; 0 for a zero."""
-    totals = np.broadcast_to(exponents.sum(axis=1)[:, None, None], stack.shape)
-    degrees: Array = totals.max(axis=0, where=stack != 0, initial=0)
+    totals = exponents.sum(axis=1, dtype=np.int32)[:, None, None]
+    degrees: Array = (totals * (stack != 0)).max(axis=0, initial=0).astype(np.int64)
     return degrees
 
 
@@ -89,6 +91,6 @@ def _fits(degrees: Array) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
         yield tuple(rows.tolist()), tuple(columns.tolist())
 
 
-def _divided(series: Array, weight: int) -> list[int]:
+def _divided(series: list[int], weight: int) -> list[int]:
     """A power series in t, divided by 1 − weight·t."""
     return list(accumulate(series, lambda lower, term: term + weight * lower))

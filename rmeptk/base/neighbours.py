@@ -29,8 +29,8 @@ def pairs_within(centers: Array, radii: Array, points: Array) -> tuple[Array, Ar
     Real and imaginary parts are compared separately, so a pair may be up to √2 times as far.
     """
     if len(centers) * len(points) <= _FEW_PAIRS:
-        gaps = np.abs(_as_real(centers)[:, None] - _as_real(points)).max(axis=2, initial=0)
-        first, second = np.nonzero(gaps <= _SLACK * radii[:, None])
+        gaps = np.abs(_as_real(centers[:, None] - points)).max(axis=2, initial=0)
+        first, second = (gaps <= _SLACK * radii[:, None]).nonzero()
         return first, second
     if (pairs := _swept(_as_real(centers), radii, _as_real(points))) is not None:
         return pairs
@@ -43,7 +43,7 @@ def overlapping(centers: Array, radii: Array) -> tuple[Array, Array]:
     """Index pairs i < j that include every two balls of the maximum norm that meet."""
     # Of two balls that meet, the larger one holds the other's center when it is doubled.
     first, second = pairs_within(centers, 2 * radii, centers)
-    if len(first) == len(centers) and np.array_equal(first, second):
+    if len(first) == len(centers) and (first == second).all():
         return first[:0], second[:0]
     codes = np.minimum(first, second) * len(centers) + np.maximum(first, second)
     first, second = np.divmod(np.unique(codes[first != second]), max(1, len(centers)))
@@ -71,10 +71,13 @@ def nearest(queries: Array, points: Array) -> Array:
 def distinct_rows(points: Array) -> tuple[Array, Array]:
     """The index of the first copy of each distinct row, and each row's place among those."""
     places: dict[bytes, int] = {}
-    inverse = np.array(
-        [places.setdefault(row.tobytes(), len(places)) for row in points + 0.0], dtype=np.intp
-    )
-    return np.unique(inverse, return_index=True)[1], inverse
+    first: list[int] = []
+    inverse = []
+    for index, row in enumerate(points + 0.0):
+        inverse.append(place := places.setdefault(row.tobytes(), len(first)))
+        if place == len(first):
+            first.append(index)
+    return np.array(first, dtype=np.intp), np.array(inverse, dtype=np.intp)
 
 
 def below_real_axis(points: Array) -> Array:
@@ -92,9 +95,9 @@ def conjugate_where(rows: Array, chosen: Array) -> Array:
 def display_order(points: Array) -> Array:
     """The order of results: by real parts, with conjugates side by side."""
     # Rounding keeps noise in a shared component from deciding the order.
-    rounded = np.round(np.clip(points.real, -1e200, 1e200), 9)
-    keys = [*rounded.T, *np.abs(points.imag).T, *points.real.T, below_real_axis(points)]
-    order: Array = np.lexsort(keys[::-1])
+    rounded = np.rint(1e9 * np.minimum(np.maximum(points.real, -1e200), 1e200)) / 1e9
+    keys = [rounded, np.abs(points.imag), points.real, below_real_axis(points)[:, None]]
+    order: Array = np.lexsort(np.concatenate(keys, axis=1).T[::-1])
     return order
 
 
@@ -116,4 +119,4 @@ def _swept(centers: Array, radii: Array, points: Array) -> tuple[Array, Array] |
 
 
 def _as_real(points: Array) -> Array:
-    return np.hstack([points.real, points.imag])
+    return np.concatenate([points.real, points.imag], axis=-1)

@@ -51,8 +51,8 @@ def _require_full_rank(problem: PolynomialMatrix, name: str) -> None:
         field = PrimeField(prime)
         point = [generator.randrange(prime) for _ in range(problem.k)]
         powers = [
-            math.prod(pow(x, e, prime) for x, e in zip(point, exponent, strict=True)) % prime
-            for exponent in problem.exponents.tolist()
+            math.prod(pow(point[j], int(exponent[j]), prime) for j in exponent.nonzero()[0]) % prime
+            for exponent in problem.exponents
         ]
         terms = field.coefficients(problem).reshape(len(powers), -1)
         matrix = field.product(field.from_flint(powers)[None], terms).reshape(problem.shape)

@@ -19,7 +19,7 @@ from scipy.special import gammaln
 from rmeptk.base.arrays import Array
 from rmeptk.base.degrees import entry_degrees
 from rmeptk.base.monomials import monomials_up_to
-from rmeptk.base.progress import stage
+from rmeptk.base.progress import check_time, stage
 from rmeptk.basis import Basis
 from rmeptk.errors import InputError
 from rmeptk.numeric.polynomial import MatrixPolynomial
@@ -37,6 +37,7 @@ _SETTLED = 3e-3
 # The parameters are left as they are if a change would bring in more monomials than this.
 _MOST_MONOMIALS, _MOST_FILL = 200, 2
 _CG_STEPS = 100
+_LABEL = "seeking a better basis"
 
 
 def conditioning_seconds(polynomial: MatrixPolynomial) -> float:
@@ -48,7 +49,7 @@ def conditioning_seconds(polynomial: MatrixPolynomial) -> float:
 def better_basis(balanced: Balanced) -> Basis | None:
     """A change of basis for the problem as it was given; None if its own is about as good."""
     basis, current, steps = None, balanced, 0
-    with stage("seeking a better basis", _MOST_STEPS) as advance, np.errstate(all="ignore"):
+    with stage(_LABEL, _MOST_STEPS) as advance, np.errstate(all="ignore"):
         while steps < _MOST_STEPS:
             change = _Change(current.polynomial)
             while steps < _MOST_STEPS and change.condition < _TRUSTED:
@@ -121,9 +122,11 @@ class _Form:
     def equilibrate(self) -> float:
         """A Newton step for P and Q."""
         X, Y = _newton_step(self.stack)
+        check_time(_LABEL)
         P, Q = scipy.linalg.expm(X), scipy.linalg.expm(Y)
         self.rows, self.columns = P @ self.rows, self.columns @ Q
-        return self._replace(P @ self.stack @ Q)
+        check_time(_LABEL)
+        return self._replace(_left_product(P, self.stack) @ Q)
 
     def substitute(self, generator: Array) -> float:
         """Put exp(generator)·z for z."""
@@ -138,24 +141,28 @@ class _Form:
 def _newton_step(stack: Array) -> tuple[Array, Array]:
     """Hermitian X and Y of trace 0 for which e^X·A·e^Y has about the least norm."""
     _, rows, n = stack.shape
-    adjoints = stack.conj().mT
+    conjugates = stack.conj()
 
     def parts(vector: Array) -> tuple[Array, Array]:
         return vector[: rows * rows].reshape(rows, rows), vector[rows * rows :].reshape(n, n)
 
     def gradient(change: Array) -> Array:
-        sides = (change @ adjoints).sum(axis=0), (adjoints @ change).sum(axis=0)
+        check_time(_LABEL)
+        sides = (
+            np.tensordot(change, conjugates, ((0, 2), (0, 2))),
+            np.tensordot(conjugates, change, ((0, 1), (0, 1))),
+        )
         return np.concatenate([_traceless(side + side.conj().T).ravel() / 2 for side in sides])
 
     def hessian(vector: Array) -> Array:
         X, Y = parts(vector)
-        image: Array = gradient(X @ stack + stack @ Y) + _RIDGE / rows * vector
+        image: Array = gradient(_left_product(X, stack) + stack @ Y) + _RIDGE / rows * vector
         return image
 
     side = -gradient(stack) / 2
     operator = LinearOperator((len(side),) * 2, hessian, dtype=stack.dtype)
     X, Y = parts(cg(operator, side, rtol=0.03, maxiter=_CG_STEPS)[0])
-    moved = np.abs(X @ stack + stack @ Y).max() / np.abs(stack).max()
+    moved = np.abs(_left_product(X, stack) + stack @ Y).max() / np.abs(stack).max()
     damping = max(1, moved, np.linalg.norm(X, 2) / 2, np.linalg.norm(Y, 2) / 2)
     return X / damping, Y / damping
 
@@ -186,6 +193,11 @@ def _derivations(exponents: Array) -> Array:
             target = exponents[place] - unit[i] + unit[j]
             matrices[i, j, places[tuple(target)], place] = np.sqrt(exponents[place, i] * target[j])
     return matrices
+
+
+def _left_product(matrix: Array, stack: Array) -> Array:
+    """``matrix @ stack`` as one product, which is much faster for many narrow matrices."""
+    return np.tensordot(matrix, stack, (1, 1)).transpose(1, 0, 2)
 
 
 def _traceless(matrix: Array) -> Array:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.base.arrays import Array, batches, spans, times_power_of_two
+from rmeptk.base.arrays import Array, batches, norms, spans, times_power_of_two
 from rmeptk.base.monomials import monomials_up_to
 
 
@@ -61,11 +61,30 @@ class MatrixPolynomial:
         """The equations."""
         return self._blocks if len(self.shapes) > 1 else [self]
 
+    @cached_property
+    def leading_values(self) -> Array:
+        """`values_on_axes` for the terms of the highest degree."""
+        return self.values_on_axes(self.degree)
+
+    def values_on_axes(self, degrees: Array | int) -> Array:
+        """The singular values of each matrix of λⱼᵈ, with one d, or one for each entry."""
+        totals = self.exponents.sum(axis=1)
+        leading = (self.stack * (totals[:, None, None] == degrees)).reshape(len(totals), -1)
+        matrices = ((totals == self.exponents.T) @ leading).reshape(-1, self.rows, self.n)
+        values: Array = np.linalg.svd(matrices, compute_uv=False)
+        return values
+
     def unit(self, vectors: Array) -> Array:
         """Each factor scaled to norm 1, with its largest entry real and positive."""
         if len(self.shapes) < 2:
             return unit_rows(vectors)
         return np.hstack([unit_rows(vectors[:, span]) for span in self.column_spans])
+
+    def with_stack(self, stack: Array) -> "MatrixPolynomial":
+        """The polynomial with the same monomials and other matrices."""
+        other = MatrixPolynomial(self.exponents, stack, self.shapes)
+        vars(other)["_monomials"] = self._monomials
+        return other
 
     def full_stack(self) -> Array:
         """The matrices of all monomials up to the degree, zeros included, in the paper's order."""
@@ -76,30 +95,26 @@ class MatrixPolynomial:
 
     def powers(self, points: Array) -> Array:
         """λ^ω, of shape (N, T)."""
-        return _monomial_values(points, self._factors)
+        return self._monomials(points)
 
     def __call__(self, points: Array) -> Array:
         """M(λ), of shape (N, rows, n)."""
-        flat: Array = self.powers(points) @ self.stack.reshape(len(self.stack), -1)
+        flat: Array = self._monomials(points) @ self.stack.reshape(len(self.stack), -1)
         return flat.reshape(len(points), self.rows, self.n)
 
     def residuals(self, points: Array, vectors: Array) -> Array:
         """M(λ)x, of shape (N, rows)."""
-        result: Array = (self.powers(points)[:, None, :] @ self._images(vectors))[:, 0]
+        result: Array = (self._monomials(points)[:, None, :] @ self._images(vectors))[:, 0]
         return result
 
     def derivatives(self, points: Array, vectors: Array) -> Array:
         """The columns ∂M/∂λⱼ·x, of shape (N, rows, k)."""
-        terms, variables, factors = self._lowered
-        slopes = _monomial_values(points, factors) * self.exponents[terms, variables]
-        values = np.zeros((len(points), self.k, len(self.stack)), dtype=slopes.dtype)
-        values[:, variables, terms] = slopes
-        result: Array = values @ self._images(vectors)
+        result: Array = self._monomials.slopes(points) @ self._images(vectors)
         return result.transpose(0, 2, 1)
 
     def row_sizes(self, points: Array) -> Array:
         """The size of each row of M near λ, with every |λⱼ| taken as at least 1; (N, rows)."""
-        sizes: Array = self.powers(np.maximum(np.abs(points), 1.0)) @ self._row_norms
+        sizes: Array = self._monomials(np.maximum(np.abs(points), 1.0)) @ self._row_norms
         return np.where(sizes > 0, sizes, 1.0)
 
     def weights(self, points: Array) -> Array:
@@ -129,9 +144,7 @@ class MatrixPolynomial:
             weights = self.weights(points[part])
             weights[np.isinf(weights)] = np.nan
             residuals = self.residuals(points[part], vectors[part])
-            errors[part] = np.linalg.norm(
-                residuals / np.where(weights, weights, 1)[:, None], axis=1
-            )
+            errors[part] = norms(residuals / np.where(weights, weights, 1)[:, None])
         return errors
 
     def _images(self, vectors: Array) -> Array:
@@ -148,26 +161,17 @@ class MatrixPolynomial:
         return blocks
 
     @cached_property
-    def _factors(self) -> Array:
-        return _factors(self.exponents)
-
-    @cached_property
-    def _lowered(self) -> tuple[Array, Array, Array]:
-        """Each monomial with each of its variables, and the factors of their quotient."""
-        terms, variables = np.nonzero(self.exponents)
-        lowered = self.exponents[terms]
-        lowered[np.arange(len(terms)), variables] -= 1
-        return terms, variables, _factors(lowered)
+    def _monomials(self) -> "_Monomials":
+        return _Monomials(self.exponents)
 
     @cached_property
     def _norms(self) -> Array:
-        norms: Array = np.linalg.svd(self.stack, compute_uv=False)[:, 0]
-        return norms
+        largest: Array = np.linalg.svd(self.stack, compute_uv=False)[:, 0]
+        return largest
 
     @cached_property
     def _row_norms(self) -> Array:
-        norms: Array = np.linalg.norm(self.stack, axis=2)
-        return norms
+        return norms(self.stack)
 
 
 def unit_rows(vectors: Array) -> Array:
@@ -175,27 +179,46 @@ def unit_rows(vectors: Array) -> Array:
     rows, largest = np.arange(len(vectors)), np.abs(vectors).argmax(axis=1)
     scaled: Array = vectors / vectors[rows, largest][:, None]
     scaled[rows, largest] = 1
-    scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
+    scaled /= norms(scaled)[:, None]
     return scaled
 
 
-def _factors(exponents: Array) -> Array:
-    """Row r: where the r-th factor λⱼᵉ of each monomial stands in 1, λ₁, …, λₖ, λ₁², …"""
-    k = exponents.shape[1]
-    places = np.where(exponents, (exponents - 1) * k + np.arange(1, k + 1), 0)
-    most = max(1, int(np.count_nonzero(places, axis=1).max(initial=0)))
-    return np.sort(places, axis=1)[:, : -most - 1 : -1].T.copy()
+class _Monomials:
+    """The values of monomials, as products of entries of the table 1, λ₁, …, λₖ, λ₁², …"""
 
+    def __init__(self, exponents: Array) -> None:
+        self._exponents = exponents
+        self._highest, k = int(exponents.max(initial=1)), exponents.shape[1]
+        places = np.where(exponents, (exponents - 1) * k + np.arange(1, k + 1), 0)
+        places.sort(axis=1)
+        # Row r: where the r-th factor of each monomial stands in the table.
+        most = np.count_nonzero(places.any(axis=0)) or 1
+        self._factors = list(places[:, : -most - 1 : -1].T.copy())
 
-def _monomial_values(points: Array, factors: Array) -> Array:
-    count, k = points.shape
-    table = np.empty(
-        (count, 1 + k * (1 + max(0, int(factors[0].max(initial=0)) - 1) // k)), points.dtype
-    )
-    table[:, 0], table[:, 1 : k + 1] = 1, points
-    for start in range(k + 1, table.shape[1], k):
-        np.multiply(table[:, start - k : start], points, out=table[:, start : start + k])
-    values: Array = table.take(factors[0], axis=1)
-    for row in factors[1:]:
-        values *= table.take(row, axis=1)
-    return values
+    def __call__(self, points: Array) -> Array:
+        count, k = points.shape
+        table = np.empty((count, 1 + k * self._highest), points.dtype)
+        table[:, 0], table[:, 1 : k + 1] = 1, points
+        for start in range(k + 1, table.shape[1], k):
+            np.multiply(table[:, start - k : start], points, out=table[:, start : start + k])
+        values: Array = table.take(self._factors[0], axis=1)
+        for row in self._factors[1:]:
+            values *= table.take(row, axis=1)
+        return values
+
+    def slopes(self, points: Array) -> Array:
+        """The derivatives by each λⱼ: (N, k, T), or (k, T) if they are constant."""
+        if self._highest == len(self._factors) == 1:
+            return self._exponents.T
+        terms, variables, quotients = self._lowered
+        values = np.zeros((len(points), *self._exponents.T.shape), dtype=points.dtype)
+        values[:, variables, terms] = quotients(points) * self._exponents[terms, variables]
+        return values
+
+    @cached_property
+    def _lowered(self) -> "tuple[Array, Array, _Monomials]":
+        """Each monomial with each of its variables, and their quotients."""
+        terms, variables = self._exponents.nonzero()
+        lowered = self._exponents[terms]
+        lowered[np.arange(len(terms)), variables] -= 1
+        return terms, variables, _Monomials(lowered)

@@ -63,8 +63,7 @@ class Certificate(Summarized):
     @classmethod
     def empty(cls, problem: Problem, scaling: Scaling) -> "Certificate":
         """Nothing proved yet but the bound."""
-        nothing = Enclosures.of_discs(problem, [], [])
-        return cls(BallProblem(problem, scaling), nothing, count_bound(problem))
+        return cls(BallProblem(problem, scaling), Enclosures.empty(problem), count_bound(problem))
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "located": None}  # FLINT's balls cannot be pickled

@@ -52,6 +52,14 @@ class Enclosures:
     sharp_vectors: Array
 
     @classmethod
+    def empty(cls, problem: Problem) -> "Enclosures":
+        """None at all."""
+        k, n, flags, none = problem.k, problem.n, np.empty(0, bool), np.empty(0, object)
+        points = np.empty((0, k), complex), np.empty((0, k)), none
+        vectors = np.empty((0, n), complex), np.empty(0), none
+        return cls(*points, np.empty(0, int), flags, flags, flags, *vectors)
+
+    @classmethod
     def of_outcome(cls, outcome: Outcome, is_real: bool) -> "Enclosures":
         """What the Krawczyk test in doubles proved, for a problem that may be real."""
         proved = np.isfinite(outcome.radii).all(axis=1)

@@ -43,7 +43,7 @@ def regular_compression(
     if pencils is None:
         return None
     factored = LU(pencils[0])
-    size = max(np.abs(pencil[:, :: len(pencil) // 64 + 1]).max() for pencil in pencils)
+    size = np.abs([pencil[:, :: len(pencil) // 64 + 1] for pencil in pencils]).max()
     if not factored.rcond * np.abs(pencils[0]).max() > NEARLY_SINGULAR * size:
         return None
     with stage(f"solving an eigenproblem of order {len(pencils[0]):,}"):
@@ -71,13 +71,13 @@ def may_be_generic(polynomial: MatrixPolynomial, weights: Weights | None = None)
 
     There M is the matrix of λⱼᵈ; with `weights`, each entry has its own d.
     """
-    exponents, wanted = polynomial.exponents, np.full(polynomial.stack.shape[1:], polynomial.degree)
-    if weights is not None:
-        wanted = np.add.outer(weights.rows, weights.columns)
-    totals = exponents.sum(axis=1)
-    leading = np.where(totals[:, None, None] == wanted, polynomial.stack, 0)
-    values = np.linalg.svd(np.tensordot(totals == exponents.T, leading, 1), compute_uv=False)
-    return bool(np.all(values[:, -1] > NEARLY_SINGULAR * values[:, 0]))
+    if weights is None or weights == Weights(
+        (polynomial.degree,) * polynomial.rows, (0,) * polynomial.n
+    ):
+        values = polynomial.leading_values
+    else:
+        values = polynomial.values_on_axes(np.add.outer(weights.rows, weights.columns))
+    return bool((values[:, -1] > NEARLY_SINGULAR * values[:, 0]).all())
 
 
 def regular_bytes(polynomial: MatrixPolynomial) -> int:

@@ -17,7 +17,8 @@ class LU:
         )
         self._factors, self._pivots, singular = getrf(matrix)
         norm = np.abs(matrix).sum(axis=0).max()
-        self.rcond = 0.0 if singular else float(np.nan_to_num(gecon(self._factors, norm)[0]))
+        rcond = 0.0 if singular else float(gecon(self._factors, norm)[0])
+        self.rcond = rcond if rcond > 0 else 0.0  # not NaN
 
     def solve(self, sides: Array) -> Array:
         """The solution for right-hand sides of the matrix's own type."""

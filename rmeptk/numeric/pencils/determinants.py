@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse
 
 from rmeptk.base.arrays import Array, batches
-from rmeptk.base.monomials import monomials_of_degree, monomials_up_to
+from rmeptk.base.monomials import Exponent, monomials_of_degree, monomials_up_to
 from rmeptk.numeric.pencils.indexing import monomial_count, product_table, row_sets
 from rmeptk.numeric.polynomial import MatrixPolynomial
 
@@ -60,14 +60,23 @@ def determinant_entries(rows: int, n: int, k: int, d: int) -> int:
 def cramer_columns(polynomial: MatrixPolynomial) -> Array:
     """The coefficients of g₀, …, gₖ, of shape (k + 1, rows, monomials of degree < d times n)."""
     k, d = polynomial.k, polynomial.degree
-    full = polynomial.full_stack()
-    place = {term: i for i, term in enumerate(monomials_up_to(k, d - 1))}
-    columns = np.zeros((k + 1, len(place), *full.shape[1:]), dtype=full.dtype)
-    columns[0] = full[: len(place)]
-    for term, matrix in zip(monomials_of_degree(k, d), full[len(place) :], strict=True):
-        j = next(i for i, power in enumerate(term) if power)
-        columns[j + 1, place[(*term[:j], term[j] - 1, *term[j + 1 :])]] = matrix
+    places = _cramer_places(k, d)
+    each = monomial_count(k + 1, d - 1)
+    columns = np.zeros(((k + 1) * each, *polynomial.stack.shape[1:]), polynomial.stack.dtype)
+    columns[[places[tuple(term)] for term in polynomial.exponents.tolist()]] = polynomial.stack
+    columns = columns.reshape(k + 1, each, polynomial.rows, polynomial.n)
     return columns.transpose(0, 2, 1, 3).reshape(k + 1, polynomial.rows, -1)
+
+
+@lru_cache(maxsize=8)
+def _cramer_places(k: int, d: int) -> dict[Exponent, int]:
+    """Where the matrix of each monomial stands among those of g₀, …, gₖ."""
+    lower = {term: i for i, term in enumerate(monomials_up_to(k, d - 1))}
+    places = dict(lower)
+    for term in monomials_of_degree(k, d):
+        j = next(i for i, power in enumerate(term) if power)
+        places[term] = (j + 1) * len(lower) + lower[(*term[:j], term[j] - 1, *term[j + 1 :])]
+    return places
 
 
 @lru_cache(maxsize=32)
@@ -83,10 +92,12 @@ def _collector(n: int, k: int, d: int, level: int) -> Any:
 
 def _expand(minors: Array, column: Array, level: int, collect: Any) -> Array:
     """Laplace expansion along a new last column, for all sets of `level` rows."""
+    if level == 1:
+        return column.copy()
     sets, smaller = row_sets(len(column), level)
-    signs = (-1.0) ** np.arange(level - 1, -1, -1)[:, None]
+    signs = np.array([[-1.0], [1.0]] * level)[-level:]
     result = np.empty((len(sets), collect.shape[0]), dtype=minors.dtype)
     for part in batches(len(sets), 2 * collect.shape[1]):
-        products = (signs * column[sets[part]]).transpose(0, 2, 1) @ minors[smaller[part]]
+        products = (signs * column.take(sets[part], 0)).mT @ minors.take(smaller[part], 0)
         result[part] = (collect @ products.reshape(len(products), -1).T).T
     return result

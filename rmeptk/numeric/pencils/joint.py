@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from rmeptk.base.arrays import EPS, Array
+from rmeptk.base.arrays import EPS, Array, norms
 from rmeptk.numeric.linalg.factorization import LU
 
 # The relative error that forming the matrices may leave; closer eigenvalues are one.
@@ -46,38 +46,56 @@ def joint_eigenvalues(
     weights += np.copysign(0.5, weights)
     terms = (weight * matrix for weight, matrix in zip(weights, others, strict=True))
     combination = factored.solve(np.asarray(sum(terms)))
-    values, vectors = scipy.linalg.eig(combination, check_finite=False)
+    values, vectors = _eig(combination)
     real = not np.iscomplexobj(combination)
-    if not _are_simple(values, vectors, float(np.linalg.norm(combination)), real, rng):
+    if not _are_simple(values, vectors, float(norms(combination.ravel("K"))), rng):
         del vectors
         return _clustered(combination, [factored.solve(matrix) for matrix in others], rng)
-    if real:
-        values, vectors = values[values.imag >= 0], vectors[:, values.imag >= 0]
     # A few random rows determine each λⱼ as well as all N do, at the cost N² instead of N³.
     probes = rng.standard_normal((_PROBES, len(first)))
     images = np.array([probes @ matrix for matrix in matrices]) @ vectors
-    points: Array = np.sum(images[1:] * images[0].conj(), axis=1) / np.sum(abs(images[0]) ** 2, 0)
-    points = points.T.astype(complex)
-    return np.vstack([points, points[values.imag > 0].conj()]) if real else points
+    if real:
+        upper, lower = (values.imag > 0).nonzero()[0], (values.imag < 0).nonzero()[0]
+        images = images.astype(complex)
+        images.imag[:, :, upper] = images.real[:, :, lower]
+    products = np.vecdot(images[0].T, images.transpose(0, 2, 1))
+    points: Array = (products[1:] / products[0].real).T
+    if real:
+        points = np.concatenate([points[values.imag >= 0], points[upper].conj()])
+    return points
 
 
-def _are_simple(
-    values: Array, vectors: Array, norm: float, real: bool, rng: np.random.Generator
-) -> bool:
+def _eig(matrix: Array) -> tuple[Array, Array]:
+    """Eigenvalues and unit eigenvectors, as LAPACK has them.
+
+    For a conjugate pair of a real matrix, two columns hold the real and the imaginary part of the
+    first one's vector.
+    """
+    geev, geev_lwork = scipy.linalg.get_lapack_funcs(("geev", "geev_lwork"), (matrix,))
+    work = int(geev_lwork(len(matrix), compute_vl=False)[0].real)
+    *parts, _, vectors, failed = geev(matrix, compute_vl=False, lwork=work)
+    if failed:
+        raise np.linalg.LinAlgError("the eigenvalues did not converge")
+    return parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1], vectors
+
+
+def _are_simple(values: Array, vectors: Array, norm: float, rng: np.random.Generator) -> bool:
     """Whether every eigenvalue is further from the others than rounding can move it."""
     if len(values) == 1:
         return True
-    basis = LU(np.where(values.imag >= 0, vectors.real, vectors.imag) if real else vectors)
+    basis = LU(vectors)
     if not basis.rcond:
         return False
     # The rows of the inverse are the left eigenvectors, and their norms the condition numbers.
     conditions = np.abs(basis.solve(rng.standard_normal((len(values), _PROBES)))).max(axis=1)
     if len(values) <= _FEW:
-        gaps = np.partition(np.abs(values[:, None] - values), 1, axis=1)[:, 1]
+        distances = np.abs(values[:, None] - values)
+        distances.sort(axis=1)
+        gaps = distances[:, 1]
     else:
         plane = np.column_stack([values.real, values.imag])
         gaps = KDTree(plane).query(plane, 2)[0][:, 1]
-    return bool(np.all(gaps > conditions * _NOISE * norm))
+    return bool((gaps > conditions * (_NOISE * norm)).all())
 
 
 def _clustered(combination: Array, commuting: list[Array], rng: np.random.Generator) -> Array:

@@ -138,19 +138,22 @@ def _is_singular_entrywise(block: MatrixPolynomial, point: Array) -> bool:
     return bool(radius * _ENTRYWISE > 1)
 
 
-def set_exact_zeros(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> None:
+def set_exact_zeros(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> bool:
     """Set tiny components to zero, in place, where that lowers a backward error that is too large.
 
-    If A₀ vanishes, the backward error is of order 1 at every point near 0 but 0 itself.
+    If A₀ vanishes, the backward error is of order 1 at every point near 0 but 0 itself. Returns
+    whether a point has changed.
     """
     tiny = (np.abs(points) < _NEGLIGIBLE * sizes(points)[:, None]) & (points != 0)
+    if not np.count_nonzero(tiny):
+        return False
     rows = np.flatnonzero(tiny.any(axis=1))
-    if len(rows):
-        before = polynomial.backward_errors(points[rows], vectors[rows])
-        zeroed = np.where(tiny[rows], 0, points[rows])
-        others = smallest_singular_vectors(polynomial, zeroed)
-        better = (before > ROUNDING_LEVEL) & (polynomial.backward_errors(zeroed, others) < before)
-        points[rows[better]], vectors[rows[better]] = zeroed[better], others[better]
+    before = polynomial.backward_errors(points[rows], vectors[rows])
+    zeroed = np.where(tiny[rows], 0, points[rows])
+    others = smallest_singular_vectors(polynomial, zeroed)
+    better = (before > ROUNDING_LEVEL) & (polynomial.backward_errors(zeroed, others) < before)
+    points[rows[better]], vectors[rows[better]] = zeroed[better], others[better]
+    return bool(better.any())
 
 
 def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> Array:
@@ -162,7 +165,7 @@ def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array)
     worst = np.zeros(len(points))
     for block, span in zip(polynomial.blocks, polynomial.column_spans, strict=True):
         errors = block.backward_errors(points, vectors[:, span])
-        poor = np.flatnonzero(~(errors <= _BEST))
+        poor = (~(errors <= _BEST)).nonzero()[0]
         for part in batches(len(poor), block.rows**2):
             rows = poor[part]
             matrices = block.over_weight(points[rows])

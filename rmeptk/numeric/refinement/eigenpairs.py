@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
+from rmeptk.base.arrays import EPS, Array, batches, norms, times_power_of_two
 from rmeptk.base.neighbours import (
     below_real_axis,
     conjugate_where,
@@ -20,10 +20,10 @@ from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.corrections import set_exact_zeros, settled
 from rmeptk.numeric.refinement.newton import (
     ROUNDING_LEVEL,
-    newton,
+    Linearized,
     null_vectors,
+    refined_batch,
     relative_residuals,
-    sensitivities,
     smallest_singular_vectors,
 )
 from rmeptk.parallel import map_batches
@@ -55,7 +55,7 @@ class Balanced:
     def original(self) -> MatrixPolynomial:
         """The given rows and columns in the balanced parameters: the same backward errors."""
         stack = times_power_of_two(self.polynomial.stack, self.rows[:, None] + self.columns)
-        return replace(self.polynomial, stack=stack)
+        return self.polynomial.with_stack(stack)
 
     def original_vectors(self, vectors: Array) -> Array:
         """Unit eigenvectors of the given problem, from those of the balanced one."""
@@ -90,7 +90,9 @@ class Eigenpairs:
         return len(self.points)
 
     def __getitem__(self, rows: Array) -> "Eigenpairs":
-        return Eigenpairs(*(getattr(self, each.name)[rows] for each in fields(self)))
+        return Eigenpairs(
+            self.points[rows], self.vectors[rows], self.errors[rows], self.conditions[rows]
+        )
 
     def __add__(self, other: "Eigenpairs") -> "Eigenpairs":
         names = [each.name for each in fields(self)]
@@ -132,16 +134,17 @@ def eigenpairs(
     polynomial = balanced.polynomial
     with np.errstate(all="ignore"):
         points = np.asarray(points, dtype=complex)
-        finite = np.isfinite(polynomial.row_sizes(points)).all(axis=1) | (not refine)
-        points = settled(polynomial, points[finite]) if refine else points
+        if refine and not (finite := np.isfinite(polynomial.row_sizes(points)).all(axis=1)).all():
+            points, vectors = points[finite], None if vectors is None else vectors[finite]
+        points = settled(polynomial, points) if refine else points
         # Each distinct point is worked on once, and so is each exact conjugate pair.
         flipped = below_real_axis(points) & polynomial.is_real
         upper = conjugate_where(points, flipped)
         first, inverse = distinct_rows(upper)
         copies = np.bincount(2 * inverse + flipped, minlength=2 * len(first)).reshape(-1, 2)
-        simple = copies.max(axis=1, initial=0) == 1
+        simple = np.maximum(copies[:, 0], copies[:, 1]) == 1
         if vectors is not None:
-            vectors = conjugate_where(vectors[finite], flipped)[first].astype(complex)
+            vectors = conjugate_where(vectors, flipped)[first].astype(complex)
         parts = list(batches(len(first), (polynomial.rows + 1) ** 2 // _BATCHES_A_TASK))
         tasks = [
             (upper[first[part]], None if vectors is None else vectors[part], simple[part], refine)
@@ -157,12 +160,20 @@ def eigenpairs(
             conjugate_where(vectors[inverse], flipped),
             errors[inverse],
             conditions[inverse],
-        )[kept[inverse]]
-        if polynomial.is_real and refine and len(found):
+        )
+        if not kept.all():
+            found = found[kept[inverse]]
+        if (
+            polynomial.is_real
+            and refine
+            and len(found)
+            and not _is_symmetric(points, vectors, copies)
+        ):
             found = _symmetrized(polynomial, found)
         return found[display_order(found.points)]
 
 
+@np.errstate(all="ignore")
 def _refined(
     balanced: Balanced, task: tuple[Array, Array | None, Array, bool]
 ) -> tuple[Array, ...]:
@@ -171,44 +182,47 @@ def _refined(
     Returns the points, vectors, errors and condition numbers, and which are eigenvalues.
     """
     polynomial = balanced.polynomial
-    points, vectors, simple, refine = task
-    with np.errstate(all="ignore"):
-        points = points.copy()
-        vectors = null_vectors(polynomial, points) if vectors is None else polynomial.unit(vectors)
-        chosen = simple & refine
-        if chosen.any():
-            points[chosen], vectors[chosen] = newton(polynomial, points[chosen], vectors[chosen])
-        residuals = relative_residuals(polynomial, points, vectors)
-        poor = ~(residuals <= np.where(simple, ROUNDING_LEVEL, EPS))
-        if poor.any():
+    starts, given, simple, refine = task
+    given = null_vectors(polynomial, starts) if given is None else polynomial.unit(given)
+    done = []
+    for part in list(batches(len(starts), (polynomial.rows + 1) ** 2)) or [slice(0)]:
+        chosen = simple[part] & refine
+        points, vectors, local = refined_batch(polynomial, starts[part], given[part], chosen)
+        residuals = local.residuals
+        poor = (~(residuals <= np.where(simple[part], ROUNDING_LEVEL, EPS))).nonzero()[0]
+        if len(poor):
             vectors[poor] = smallest_singular_vectors(polynomial, points[poor])
             residuals[poor] = relative_residuals(polynomial, points[poor], vectors[poor])
-        if refine:
-            set_exact_zeros(polynomial, points, vectors)
+        if (refine and set_exact_zeros(polynomial, points, vectors)) or len(poor):
+            local = Linearized.at(polynomial, points, vectors)
         kept = (residuals < NO_EIGENVALUE) | (not refine)
-        return points, vectors, *_assess(balanced, points, vectors), kept
+        done.append((points, vectors, *_assess(balanced, points, vectors, local), kept))
+    return done[0] if len(done) == 1 else tuple(map(np.concatenate, zip(*done, strict=True)))
 
 
-def _assess(balanced: Balanced, points: Array, vectors: Array) -> tuple[Array, Array]:
+def _assess(
+    balanced: Balanced, points: Array, vectors: Array, local: Linearized
+) -> tuple[Array, Array]:
     """Error estimates, and condition numbers for the problem as it was given."""
-    polynomial, original, units = balanced.polynomial, balanced.original, balanced.scaling.units
-    errors, conditions = np.empty((2, len(points)))
-    for part in batches(len(points), (polynomial.rows + 1) ** 2):
-        at, along = points[part], vectors[part]
-        moves = np.abs(sensitivities(polynomial, at, along))
-        noise = np.abs(polynomial.residuals(at, along)) + EPS * polynomial.row_sizes(at)
-        errors[part] = np.max(moves @ noise[:, :, None], axis=(1, 2)) / sizes(at)
-        moves = times_power_of_two(moves, -balanced.rows)
-        along = times_power_of_two(along, -balanced.columns)
-        blocks = zip(original.blocks, original.row_spans, original.column_spans, strict=True)
-        gains = sum(
-            np.linalg.norm(moves[:, :, rows], axis=2)
-            * (np.linalg.norm(along[:, columns], axis=1) * block.weights(at))[:, None]
-            for block, rows, columns in blocks
-        )
-        conditions[part] = np.max(gains / units, axis=1) / sizes(at / units)
-    errors[np.isnan(errors)] = conditions[np.isnan(conditions)] = np.inf
-    return errors, conditions
+    original, units = balanced.original, balanced.scaling.units
+    moves = np.abs(local.sensitivities(original.k))
+    noise = np.abs(local.sides[:, : original.rows]) + EPS
+    errors = (moves @ noise).max(axis=(1, 2)) / sizes(points)
+    moves = np.ldexp(moves / local.sizes[:, None, :], -balanced.rows)
+    along = np.ldexp(np.abs(vectors), -balanced.columns)
+    blocks = zip(original.blocks, original.row_spans, original.column_spans, strict=True)
+    gains = sum(
+        norms(moves[:, :, rows]) * (norms(along[:, columns]) * block.weights(points))[:, None]
+        for block, rows, columns in blocks
+    )
+    conditions = (gains / units).max(axis=1) / sizes(points / units)
+    return np.fmin(errors, np.inf), np.fmin(conditions, np.inf)  # NaN becomes infinite
+
+
+def _is_symmetric(points: Array, vectors: Array, copies: Array) -> bool:
+    """Whether each eigenpair is real, or is not real and has `copies` on both sides of the axis."""
+    paired = points.imag.any(axis=1) & (copies[:, 0] * copies[:, 1] > 0)
+    return not (np.count_nonzero(points.imag[~paired]) or np.count_nonzero(vectors.imag[~paired]))
 
 
 def _symmetrized(polynomial: MatrixPolynomial, found: Eigenpairs) -> Eigenpairs:

@@ -5,6 +5,7 @@ the Gauss–Newton method.
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,66 @@ _LAST_STEP = 1e-9
 ROUNDING_LEVEL = 50 * EPS
 
 
+class Linearized(NamedTuple):
+    """M(λ)x and its derivative at N eigenpairs, with each row of M divided by its size.
+
+    Attributes
+    ----------
+    jacobians : (N, rows + factors, n + k) ndarray
+        By x and λ, with the normalizations for c = x in the last rows.
+    sides : (N, rows + factors, 1) ndarray
+        The residuals, and zeros.
+    sizes : (N, rows) ndarray
+    """
+
+    jacobians: Array
+    sides: Array
+    sizes: Array
+
+    @classmethod
+    def at(cls, polynomial: MatrixPolynomial, points: Array, vectors: Array) -> "Linearized":
+        """Evaluate M and its derivatives once."""
+        (_, rows, n), factors = polynomial.stack.shape, polynomial.column_spans
+        sizes = polynomial.row_sizes(points)
+        jacobians = np.zeros((len(points), rows + len(factors), n + polynomial.k), dtype=complex)
+        scales = (1 / sizes)[:, :, None]
+        np.multiply(polynomial(points), scales, out=jacobians[:, :rows, :n])
+        np.multiply(polynomial.derivatives(points, vectors), scales, out=jacobians[:, :rows, n:])
+        sides = jacobians[:, :, :n] @ vectors[:, :, None]
+        for row, span in enumerate(factors, rows):
+            jacobians[:, row, span] = vectors[:, span].conj()
+        return cls(jacobians, sides, sizes)
+
+    @property
+    def residuals(self) -> Array:
+        """What `relative_residuals` gives."""
+        largest: Array = np.abs(self.sides).max(axis=(1, 2))
+        return largest
+
+    def steps(self) -> Array:
+        """Newton's steps in x and λ, to be subtracted."""
+        jacobians, sides = self.jacobians, self.sides
+        if jacobians.shape[1] > jacobians.shape[2]:
+            unitary, jacobians = np.linalg.qr(jacobians)
+            sides = unitary.conj().mT @ sides
+        return solve_each(jacobians, sides)[:, :, 0]
+
+    def sensitivities(self, k: int) -> Array:
+        """The (N, k, rows) matrices S for which `sides` r move λ by −Sr, to first order."""
+        _, equations, unknowns = self.jacobians.shape
+        wanted = np.eye(unknowns, k, k - unknowns, dtype=complex)
+        if equations == unknowns:
+            rows = solve_each(self.jacobians.mT, wanted)
+        else:
+            unitary, triangle = np.linalg.qr(self.jacobians)
+            rows = unitary.conj() @ solve_each(triangle.mT, wanted)
+        result: Array = rows.mT[:, :, : self.sizes.shape[1]]
+        return result
+
+
 def null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
     """Unit vectors x with M(λ)x ≈ 0, where M(λ) nearly loses rank; real where M(λ) is."""
-    return np.hstack([_null_vectors(block, points) for block in polynomial.blocks])
+    return np.concatenate([_null_vectors(block, points) for block in polynomial.blocks], axis=1)
 
 
 def smallest_singular_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
@@ -38,8 +96,8 @@ def _null_vectors(polynomial: MatrixPolynomial, points: Array) -> Array:
         matrices[:, :, :n] = _scaled_matrices(polynomial, points[part])
         matrices[:, :, n:] = border[:, 1:]
         vectors[part] = unit_rows(solve_each(matrices, border[:, :1])[:, :n, 0])
-    failed = ~np.isfinite(vectors).all(axis=1)
-    if failed.any():
+    if not (finite := np.isfinite(vectors)).all():
+        failed = ~finite.all(axis=1)
         vectors[failed] = _singular_vectors(polynomial, points[failed])
     return vectors
 
@@ -56,13 +114,26 @@ def newton(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple
     """Refine eigenpairs; one whose residual would grow is returned as it came."""
     points, vectors = points.astype(complex), vectors.astype(complex)
     for part in batches(len(points), (polynomial.rows + 1) ** 2):
-        new_points, new_vectors = _iterate(polynomial, points[part].copy(), vectors[part].copy())
-        after = relative_residuals(polynomial, new_points, new_vectors)
-        better = after <= ROUNDING_LEVEL
-        if not better.all():
-            better |= after <= relative_residuals(polynomial, points[part], vectors[part])
-        points[part][better], vectors[part][better] = new_points[better], new_vectors[better]
+        points[part], vectors[part], _ = refined_batch(polynomial, points[part], vectors[part])
     return points, vectors
+
+
+def refined_batch(
+    polynomial: MatrixPolynomial, points: Array, vectors: Array, chosen: Array | None = None
+) -> tuple[Array, Array, Linearized]:
+    """`newton` for one batch, or its `chosen` rows, and the linearization at the result."""
+    start = Linearized.at(polynomial, points, vectors)
+    if chosen is not None and not np.count_nonzero(chosen):
+        return points.copy(), vectors.copy(), start
+    new_points, new_vectors = _iterate(polynomial, points, vectors, start, chosen)
+    end = Linearized.at(polynomial, new_points, new_vectors)
+    if not (better := end.residuals <= ROUNDING_LEVEL).all():
+        worse = ~(better | (end.residuals <= start.residuals))
+        for new, old in zip(
+            (new_points, new_vectors, *end), (points, vectors, *start), strict=True
+        ):
+            new[worse] = old[worse]
+    return new_points, new_vectors, end
 
 
 def relative_residuals(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> Array:
@@ -74,63 +145,39 @@ def relative_residuals(polynomial: MatrixPolynomial, points: Array, vectors: Arr
     return residuals
 
 
-def sensitivities(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> Array:
-    """The (N, k, rows) matrices S for which a residual r moves λ by −Sr, to first order."""
-    jacobians, sizes = _jacobians(polynomial, points, vectors)
-    wanted = np.eye(polynomial.n + polynomial.k)[:, polynomial.n :]
-    if jacobians.shape[1] == len(wanted):
-        rows = solve_each(jacobians.transpose(0, 2, 1), wanted)
-    else:
-        unitary, triangle = np.linalg.qr(jacobians)
-        rows = unitary.conj() @ solve_each(triangle.transpose(0, 2, 1), wanted)
-    result: Array = rows.transpose(0, 2, 1)[:, :, : polynomial.rows] / sizes[:, None, :]
-    return result
-
-
 @lru_cache(maxsize=16)
 def _border(rows: int, columns: int) -> Array:
     return frozen(np.random.default_rng(0).standard_normal((rows, columns)))
 
 
-def _iterate(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
-    rows, n = polynomial.rows, polynomial.n
+def _iterate(
+    polynomial: MatrixPolynomial,
+    points: Array,
+    vectors: Array,
+    local: Linearized,
+    chosen: Array | None,
+) -> tuple[Array, Array]:
+    n, new_points, new_vectors = polynomial.n, points.copy(), vectors.copy()
     active = np.arange(len(points))
-    previous = np.full(len(points), np.inf)
-    for _ in range(_MAX_STEPS):
-        jacobians = _jacobians(polynomial, points[active], vectors[active])[0]
-        sides = np.zeros((*jacobians.shape[:2], 1), dtype=complex)
-        sides[:, :rows] = jacobians[:, :rows, :n] @ vectors[active, :, None]
-        if jacobians.shape[1] > jacobians.shape[2]:
-            unitary, jacobians = np.linalg.qr(jacobians)
-            sides = unitary.conj().transpose(0, 2, 1) @ sides
-        steps = solve_each(jacobians, sides)[:, :, 0]
-        moved = np.abs(steps[:, n:]).max(axis=1)
-        extent = np.abs(points[active]).max(axis=1)
-        length = np.maximum(moved / np.maximum(extent, 1), np.abs(steps[:, :n]).max(axis=1))
+    previous = np.inf if chosen is None else np.where(chosen, np.inf, 0)
+    for remaining in reversed(range(_MAX_STEPS)):
+        steps = local.steps()
+        lengths = np.abs(steps)
+        moved, extent = lengths[:, n:].max(axis=1), np.abs(points).max(axis=1)
+        length = np.maximum(moved / np.maximum(extent, 1), lengths[:, :n].max(axis=1))
         # Once the steps stop shrinking, they are rounding noise or divergence.
-        taken = length < previous[active]
-        previous[active] = length
-        points[active[taken]] -= steps[taken, n:]
-        vectors[active[taken]] = polynomial.unit(vectors[active[taken]] - steps[taken, :n])
-        active = active[taken & ((length > _LAST_STEP) | (moved > _LAST_STEP * extent))]
-        if not len(active):
+        taken = length < previous
+        points, vectors = points - steps[:, n:], polynomial.unit(vectors - steps[:, :n])
+        rows = active[taken]
+        new_points[rows], new_vectors[rows] = points[taken], vectors[taken]
+        again = taken & ((length > _LAST_STEP) | (moved > _LAST_STEP * extent))
+        if not (remaining and np.count_nonzero(again)):
             break
-    return points, vectors
+        active, points, vectors, previous = (a[again] for a in (active, points, vectors, length))
+        local = Linearized.at(polynomial, points, vectors)
+    return new_points, new_vectors
 
 
 def _scaled_matrices(polynomial: MatrixPolynomial, points: Array) -> Array:
     matrices: Array = polynomial(points) * (1 / polynomial.row_sizes(points))[:, :, None]
     return matrices
-
-
-def _jacobians(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> tuple[Array, Array]:
-    """The Jacobians for c = x, with each row of M divided by its size, and those sizes."""
-    rows, n, factors = polynomial.rows, polynomial.n, polynomial.column_spans
-    sizes = polynomial.row_sizes(points)
-    jacobians = np.zeros((len(points), rows + len(factors), n + polynomial.k), dtype=complex)
-    jacobians[:, :rows, :n] = polynomial(points)
-    jacobians[:, :rows, n:] = polynomial.derivatives(points, vectors)
-    jacobians[:, :rows] *= (1 / sizes)[:, :, None]
-    for row, span in enumerate(factors, rows):
-        jacobians[:, row, span] = vectors[:, span].conj()
-    return jacobians, sizes

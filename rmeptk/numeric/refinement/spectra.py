@@ -25,20 +25,22 @@ def spectrum_of(
 ) -> Spectrum:
     """The result in the problem's own scales. Warns of `notes`, and of a missed accuracy."""
     eigenvalues = balanced.scaling.from_balanced(pairs.points)
-    in_range = np.asarray(np.isfinite(eigenvalues).all(axis=1))
     notes = list(notes)
-    if not in_range.all():
-        notes.append(
-            f"{plural(int(np.sum(~in_range)), 'eigenvalue')} left out: too large for doubles"
-        )
-        pairs, eigenvalues = pairs[in_range], eigenvalues[in_range]
-    lost = np.abs(balanced.scaling.to_balanced(eigenvalues) - pairs.points)
-    if tiny := int(np.any(lost > ACCURATE * np.abs(pairs.points), axis=1).sum()):
-        notes.append(f"{plural(tiny, 'eigenvalue')} lost digits: too small for doubles")
+    is_exact = np.isfinite(eigenvalues) & (
+        balanced.scaling.to_balanced(eigenvalues) == pairs.points
+    )
+    if not is_exact.all():
+        in_range = np.asarray(np.isfinite(eigenvalues).all(axis=1))
+        if huge := int(np.sum(~in_range)):
+            notes.append(f"{plural(huge, 'eigenvalue')} left out: too large for doubles")
+            pairs, eigenvalues = pairs[in_range], eigenvalues[in_range]
+        lost = np.abs(balanced.scaling.to_balanced(eigenvalues) - pairs.points)
+        if tiny := int(np.any(lost > ACCURATE * np.abs(pairs.points), axis=1).sum()):
+            notes.append(f"{plural(tiny, 'eigenvalue')} lost digits: too small for doubles")
     with np.errstate(all="ignore"):
         vectors = balanced.original_vectors(pairs.vectors)
         errors = improve_vectors(balanced.original, pairs.points, vectors)
-    if poor := int(np.sum(~(errors <= ACCURATE))):
+    if poor := len(errors) - int(np.count_nonzero(errors <= ACCURATE)):
         notes.append(
             f"the backward error of {plural(poor, 'eigenvalue')} is above {ACCURATE:g}, "
             f"up to {errors.max():.1e}"
