@@ -41,6 +41,8 @@ plugins:
             docstring_options: {warn_missing_types: false}
             filters: ["!^_", "!^summary_lines$"]
             group_by_category: false
+            inherited_members: true
+            line_length: 88
             members_order: source
             merge_init_into_class: true
             separate_signature: true

@@ -9,7 +9,7 @@ _INDENTED = re.compile(r"(?<=\n\n)(?: {4}\S.*\n)+(?=\n|\Z)")
 _NOT_TEXT = re.compile(r"(<code.*?</code>|<[^>]*>)", re.DOTALL)
 # Unicode has no raised or lowered form of these.
 _RAISED = re.compile(r"(?<=\S)\^([αβνω]|dᵢⱼ)")
-_LOWERED = re.compile(r"(?:(?<=\b[^\W_])|(?<=[ᵢ₀]))_(\{.*?\}|[ωijkpqN](?![a-z_]))")
+_LOWERED = re.compile(r"(?<=\w)_(\{.*?\}|[ωijkpqN](?![a-z_]))")
 # Many fonts draw a combining tilde through a capital.
 _TILDE = re.compile("([A-ZΔ])\N{COMBINING TILDE}")
 _PAGE = re.compile(r"\bdocs/([\w/-]+)\.md")

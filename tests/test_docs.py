@@ -153,7 +153,8 @@ def test_public_docstring_is_whole(value):
 
 def test_the_api_reference_lists_every_name():
     shown = {name for _, names in api_members() for name in names}
-    assert set(import_module("rmeptk").__all__) - shown == {"counts"}  # a module, with its own page
+    offered = {name for module, _ in api_members() for name in getattr(module, "__all__", ())}
+    assert offered - shown == {"counts"}  # a module, with its own page
 
 
 def test_the_command_line_page_lists_each_flag_with_its_commands():
