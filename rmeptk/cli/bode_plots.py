@@ -8,6 +8,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.names import printable
 from rmeptk.cli.cost_plots import BLUE, RED
 from rmeptk.models.h2.reduction import Reduction
+from rmeptk.models.prediction import poles_of
 from rmeptk.results import plural
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _FREQUENCIES = 600
 # So many of the next best models are drawn.
 _RIVALS = 4
 # Decibels below the peak that are in view; a steep roll-off would flatten the rest.
-_DEPTH = 100
+_DEPTH, _MARGIN = 100, 3
 
 
 def draw_reduction(figure: "Figure", reduction: Reduction, name: str) -> None:
@@ -25,7 +26,7 @@ def draw_reduction(figure: "Figure", reduction: Reduction, name: str) -> None:
     figure.set_size_inches(10.5, 4.4)
     gains, errors = figure.subplots(1, 2, sharex=True)
     models = reduction.models[: 1 + _RIVALS]
-    omega = _frequencies([np.roots(reduction.denominator), *(each.poles for each in models)])
+    omega = _frequencies([poles_of(reduction.denominator[1:]), *(each.poles for each in models)])
     full = _response(reduction, omega)
     gains.semilogx(omega, _decibels(full), color="0.2", linewidth=2.2, label="system")
     rivals = "the other model" if len(models) == 2 else f"the next {len(models) - 1} models"
@@ -39,9 +40,9 @@ def draw_reduction(figure: "Figure", reduction: Reduction, name: str) -> None:
         gains.semilogx(omega, _decibels(reduced), label=label, **look)
         errors.semilogx(omega, _decibels(full - reduced), **look)
     for axes, title in ((gains, "gain"), (errors, "error: system less model")):
-        low, high = axes.get_ylim()
+        low, high = np.nan_to_num(axes.dataLim.intervaly, posinf=0, neginf=0)  # if it is empty
         axes.set(title=title, xlabel="frequency (rad/s)", ylabel="magnitude (dB)")
-        axes.set(xlim=omega[[0, -1]], ylim=(max(low, high - _DEPTH), high))
+        axes.set(xlim=omega[[0, -1]], ylim=(max(low, high - _DEPTH) - _MARGIN, high + _MARGIN))
         axes.grid(color="0.92")
     title = (
         f"order {len(reduction.denominator) - 1} to {reduction.order}, "

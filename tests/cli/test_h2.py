@@ -103,3 +103,15 @@ def test_the_plot_shows_the_bode_magnitudes():
     model = signal.freqs(reduction.best.numerator, reduction.best.denominator, omega)[1]
     for line, response in ((system, full), (best, model), (error, full - model)):
         assert line.get_ydata() == approx(20 * np.log10(abs(response)))
+
+
+@pytest.mark.parametrize("spread", [1e6, 1e150])
+def test_the_plot_keeps_the_peak_in_view_however_far_the_gain_falls(spread):
+    draw_reduction(figure := Figure(), reduce_h2([1], [1, spread, 1], 1), "")
+    low, high = figure.axes[0].get_ylim()
+    assert low < -90 < 0 < high < 10  # the gain at s = 0 is 1
+
+
+def test_an_error_that_doubles_cannot_see_is_left_out_of_the_plot(tmp_path):
+    system = ["--num", f"1 1.{'0' * 59}1", "--den", "1 2 1", "-r", 1]
+    assert run("h2", *system, "--plot", tmp_path / "r.png").status == 0

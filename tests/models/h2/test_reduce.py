@@ -245,3 +245,8 @@ def test_python_controls_systems():
 def test_refusals_name_their_cause(arguments, error, message):
     with pytest.raises(error, match=message):
         reduce_h2(*arguments)
+
+
+def test_numpys_poly1d_is_a_list_of_coefficients():
+    reduction = reduce_h2(np.poly1d([1, 5]), np.poly1d([-1, -2], r=True), 1)
+    assert (reduction.numerator.tolist(), reduction.denominator.tolist()) == ([1, 5], [1, 3, 2])
