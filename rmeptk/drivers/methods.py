@@ -72,6 +72,9 @@ def balanced_problem(problem: Problem) -> Balanced:
     """The balanced form of a problem; `InputError` unless it is one, and of full normal rank."""
     require_problem(problem, or_system=True)
     balanced = Balanced(problem)
+    leading = balanced.polynomial.leading_values  # which the choice of a method needs too
+    if (leading[:, -1] > _CLEARLY_NONZERO * leading[:, 0]).any():
+        return balanced
     point = np.exp(1j * np.sqrt(np.arange(2, 2 + problem.k)))[None]
     values = np.linalg.svd(balanced.polynomial(point)[0], compute_uv=False)
     if not values[-1] > _CLEARLY_NONZERO * balanced.polynomial.row_sizes(point).max():
