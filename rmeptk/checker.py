@@ -30,6 +30,7 @@ ROUNDING = 100 * 2.0**-52  # a relative change of the entries that is put down t
 SPARE = 2**14  # bits that the terms of an expression may lose by cancellation
 RATIONAL = r"([+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]{1,6}+)?+)(?:/([0-9]++))?+"
 NUMBER = re.compile(rf"(?=.)(?:{RATIONAL}(?=[+-]|\Z))?(?:{RATIONAL}i)?")
+LONG = re.compile(r"(?=.*(?:[./]|e-)).*?[1-9][0-9.]{11,40}[1-9]")  # no integer, and many digits
 OPERATORS = {"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "Pow": "pow"}
 Balls = list[Any]
 
@@ -142,6 +143,7 @@ class Problem:
         require(self.entries and (top, left) == (self.m, self.n), "M is 0, or not of its scaling")
         self.excess = self.m - self.n + len(self.blocks) - self.k  # conditions beyond parameters
         require(self.k > 0 and self.excess >= 0, "there are fewer conditions than parameters")
+        self.is_rounded = any(LONG.match(z) for A in self.entries.values() for z in A.values())
         self.units = lengths(self.point(units))
         require(all(unit > 0 for unit in self.units), "a unit is out of range")
 
@@ -296,7 +298,8 @@ def targets(values: list[Enclosure], j: int, rule: Any, lenient: bool) -> Iterat
         size, own, sure = each.scales[j] if each.scales else (abs(each.point[j]), arb(0), arb(0))
         own = (own * 1.01).upper() if lenient else sure
         doubt = tol * problem.limit(each.point, j) if lenient and not each.scales else 0
-        rows.append((each.point[j], own, size <= ROUNDING * own, doubt))
+        is_excused = lenient or problem.is_rounded or abs(each.point[j]).contains(0)
+        rows.append((each.point[j], own, is_excused and size <= ROUNDING * own, doubt))
     least = sorted(z.abs_lower() for z, _, is_negligible, _ in rows if not is_negligible)[:1]
     for z, own, is_negligible, doubt in rows:
         scale, floor = abs(z), tol.sqrt() * abs(z)

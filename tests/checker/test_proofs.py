@@ -227,3 +227,11 @@ def test_the_precision_of_the_caller_is_neither_used_nor_changed():
     with ctx.workprec(7):
         assert recheck(document).status == 0
         assert ctx.prec == 7
+
+
+def test_only_rounded_entries_excuse_a_component_that_is_not_zero():
+    exact = certified(rmeptk.RMEP.parse("x = 1; y + 1e50*x - 1e50 - 1 = 0"))
+    assert recheck(with_claims(exact, [[1, 1]])).status == 0
+    assert recheck(with_claims(exact, [[1, 1e40]])).status != 0
+    rounded = rmeptk.RMEP.linear([[-(0.1 + 0.2)], [-0.3]], [[1], [1]], [[1], [0]])
+    assert recheck(certified(rounded, [[0.3, -1e-17]])).status == 0
