@@ -123,7 +123,7 @@ def check_solver(
     --------
     >>> import numpy as np
     >>> def roots(problem):
-    ...     return np.roots(problem.stack.ravel()[::-1])
+    ...     return np.roots([problem([1]).item() - problem([0]).item(), problem([0]).item()])
     >>> check_solver(roots, rmeps("generic", n=1, k=1, degree=1), max_examples=5)
     Checked(problems=5, excused=0)
     """
