@@ -161,22 +161,22 @@ class Allowances:
     def errors(self, claims: Array, centers: Array, rows: Array) -> Array:
         """Relative errors, rounded: at most `tol` for a correct claim. The arguments broadcast."""
         with np.errstate(all="ignore"):
-            gaps = np.log2(np.abs(claims - centers))
-            sizes = np.maximum(np.log2(np.abs(centers)), self._least_sizes(rows))
-            errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
-        return errors
+            return self._relative(np.log2(np.abs(claims - centers)), np.log2(np.abs(centers)), rows)
 
     def precise_error(self, claim: Sequence[Any], discs: Discs, row: int) -> float:
         """`errors` for one claim that has more digits than a double."""
         with precision(self.bits):
             gaps = np.array([log2(a - b) for a, b in zip(claim, discs.centers, strict=True)])
-        sizes = np.maximum(list(map(log2, discs.centers)), self._least_sizes(row))
         with np.errstate(all="ignore"):
-            return float(np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max()))
+            return float(self._relative(gaps, np.array(list(map(log2, discs.centers))), row))
 
-    def _least_sizes(self, rows: Array | int) -> Array:
-        sizes: Array = np.maximum(self.least[rows], self.asked.atol) - np.log2(self.tol)
-        return sizes
+    def _relative(self, gaps: Array, moduli: Array, rows: Array | int) -> Array:
+        """From logarithms. An error within `atol` is scaled to be within `tol`."""
+        tol, atol = np.log2(self.tol), self.asked.atol
+        sizes = np.maximum(moduli, self.least[rows] - tol)
+        sizes = np.maximum(sizes, np.where(gaps <= atol, atol - tol, atol))
+        errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
+        return errors
 
     @property
     def bits(self) -> int:

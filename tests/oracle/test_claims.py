@@ -126,3 +126,9 @@ def test_a_report_can_be_sent_to_another_process(problem):
 )
 def test_a_part_is_proved_in_balls_where_doubles_overflow(text, claims):
     assert outcome(verify(RMEP.parse(text), claims, complete=False)) == ("verified", "proved")
+
+
+def test_atol_does_not_shrink_the_error_of_a_wrong_claim():
+    report = verify(with_roots(1, 2), [[1.00005], [2.8]], atol=1e-4)
+    assert report.statuses == ("correct", "spurious")
+    assert report.errors == pytest.approx([0.5e-8, 0.4])
