@@ -6,13 +6,16 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
-from rmeptk.base.neighbours import display_order, distinct_rows, sizes
+from rmeptk.base.neighbours import display_order, distinct_rows, pairs_within, sizes
 from rmeptk.base.progress import time_budget
 from rmeptk.drivers.methods import Options, Solution, eigenpairs_at, run_method
 from rmeptk.drivers.search import search
 from rmeptk.drivers.state import State
 from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
+from rmeptk.exact import costs as exact_costs
+from rmeptk.numeric.refinement.corrections import on_curve
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
+from rmeptk.numeric.refinement.overdetermined import CLUSTER
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import counted, with_all
 from rmeptk.oracle.enclosing import enclose, enclose_precisely
@@ -36,9 +39,9 @@ def by_search(balanced: Balanced, options: Options) -> Solution:
         if found is None:
             continue
         if found.on_curve:  # exact algebra would leave these out, or split them
-            certificate = with_count(state).certificate
-            if _is_singular(certificate, found):
-                return _checked(certificate, found)
+            state = with_count(state)
+            if _is_singular(state.certificate, found):
+                return _checked(state.certificate, _with_isolated(state, found))
         if found.meets(state.certificate.bound) and (better := _polished(state, found)):
             return better
     certificate, best = state.certificate, state.best
@@ -185,6 +188,21 @@ def _is_singular(certificate: Certificate, found: Solution) -> bool:
     return bool(found.on_curve) and (
         not is_regular or may_be_rounded_to_doubles(certificate.problem.terms.values())
     )
+
+
+def _with_isolated(state: State, found: Solution) -> Solution:
+    """Add the exact eigenvalues off the curve that the staircase lost, if that is quick."""
+    count = state.certificate.count
+    if count is None or exact_costs.solution(state.balanced.problem, count.finite) > CHECK_SECONDS:
+        return found
+    exact = _centers(state.balanced, solved_exactly(state).certificate)
+    first, inverse = distinct_rows(exact.points)
+    sure = exact[
+        ~on_curve(state.balanced.polynomial, exact.points[first], state.options.rng())[inverse]
+    ]
+    known = pairs_within(sure.points, CLUSTER * sizes(sure.points), found.pairs.points)[0]
+    pairs = found.pairs + sure[~np.isin(np.arange(len(sure)), known)]
+    return replace(found, pairs=pairs[display_order(pairs.points)])
 
 
 def _singular_note(found: int, count: Count | None) -> str:

@@ -116,3 +116,13 @@ def test_a_regular_system_of_integers_is_not_taken_for_a_singular_one():
     system = System.parse(f"[{p}, {p}; {p}, {p} + (x - 2)*(x - 3)]\n[y - 1, 0; 0, y - 2]")
     expected = [(x, y) for x in (1, 2, 3, 1e40) for y in (1, 2)]
     assert distance(solve(system).eigenvalues, expected) < 1e-12
+
+
+@pytest.mark.parametrize("large", [7e8, 7e14])
+def test_a_singular_system_keeps_a_large_isolated_eigenvalue(large):
+    mixing, shared = np.array([[0.1, 0.7], [0.3, 0.2]]), (0.3, 0.7, 1.1)
+    planes = (-large, 1, 0), (-1.3, 0, 1)
+    system = System([[mixing * pair for pair in zip(shared, own, strict=True)] for own in planes])
+    with pytest.warns(RMEPWarning, match="finite regular eigenvalue"):
+        found = solve(system).eigenvalues
+    assert np.abs(found / [large, 1.3] - 1).max(axis=1).min() < 1e-12

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from rmeptk import RMEP, RMEPWarning, Verdict, solve, verify
@@ -54,3 +55,9 @@ def test_rounded_entries_excuse_a_component_with_a_note(third, scale):
 def test_a_component_below_the_range_of_doubles_warns():
     with pytest.warns(RMEPWarning, match="too small for doubles"):
         solve(RMEP.parse("x = 1e-200; y = x^2"))
+
+
+@pytest.mark.parametrize("power", range(48, 57))
+def test_a_power_of_two_does_not_hide_that_an_entry_was_rounded(power):
+    A, B = np.array([[1, 1], [1, 1 + 2.0**-52]]), -np.eye(2)
+    assert verify(RMEP.linear(A * 2.0**power, B * 2.0**power), [0, 2]).verdict is Verdict.VERIFIED

@@ -9,6 +9,8 @@ from rmeptk.base.entries.rationals import ExactNumber
 
 # Rounding leaves more significant digits than the first, and a double prints fewer than the second.
 _SHORT, _LONG = 10**11, 10**17
+# From about here, rounding to a double leaves an integer.
+_WHOLE = 2**50
 
 
 def may_be_rounded(matrices: Iterable[ExactMatrix]) -> bool:
@@ -37,7 +39,7 @@ def _looks_rounded(number: Fraction) -> bool:
     digits = _without_tens(abs(number.numerator) * number.denominator)
     if number.denominator > 1:
         return digits > _SHORT
-    return abs(number) > 2**53 and _SHORT < digits < _LONG
+    return abs(number) > _WHOLE and _SHORT < digits < _LONG
 
 
 def _without_tens(number: int) -> int:
