@@ -17,6 +17,8 @@ from rmeptk.scaling import Scaling
 
 #: A relative error above this leaves no digit correct.
 ONE_DIGIT = 0.1
+# Sizes and scales have a few digits only, so an error this near to what they allow is undecided.
+_BLUR = 1e-3
 # Beyond those of the tolerance, for a comparison that doubles could not decide.
 _SPARE_BITS = 512
 
@@ -94,7 +96,7 @@ class Tolerance:
         lost = np.minimum(lost, np.log2(ONE_DIGIT) + sizes)
         floors = np.maximum(lost, np.where(scales.negligible, tol + sizes, -np.inf))
         known = scales.known[:, None]
-        least = np.where(known, floors, -np.inf)
+        least = np.where(known, floors + np.log2(1 - _BLUR), -np.inf)
         if not are_all:
             own = np.where(scales.own > -np.inf, scales.own, self.units)
             least = np.minimum(least, np.where(scales.negligible, np.log2(ROUNDING) + own, np.inf))

@@ -61,3 +61,13 @@ def test_a_component_below_the_range_of_doubles_warns():
 def test_a_power_of_two_does_not_hide_that_an_entry_was_rounded(power):
     A, B = np.array([[1, 1], [1, 1 + 2.0**-52]]), -np.eye(2)
     assert verify(RMEP.linear(A * 2.0**power, B * 2.0**power), [0, 2]).verdict is Verdict.VERIFIED
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0.09, "verified"), (0.1, None), (0.11, "refuted")])
+def test_an_error_at_the_edge_of_a_scale_is_not_verified(error, verdict):
+    # x = 2e-17 is negligible where y = 1, and a tenth of its size where y = 0 is allowed there.
+    problem = RMEP.parse("x + (1 + 1e-40)*y^2 - (1 + 1e-40)*y = 2e-17; y^2 = y")
+    for excess in (1, 1 + Fraction(1, 10**15)):
+        x = Fraction("2e-17") * (1 + Fraction(str(error)) * excess)
+        found = verify(problem, [["2e-17", 0], [x, 1]], tol=1e-4).verdict
+        assert found == verdict if verdict else found != "verified"
