@@ -289,10 +289,8 @@ def count_bound(problem: Problem, weights: Any) -> int:
 
 
 def targets(values: list[Enclosure], j: int, rule: Any, lenient: bool) -> Iterator[Any]:
-    """Each λⱼ, with an error that is surely allowed; if `lenient`, one past which none is.
-
-    The rule is in docs/theory/evidence.md. Lest false `units` loosen it, the first has ρⱼ for σⱼ.
-    """
+    """Each λⱼ, with an error that is surely allowed; if `lenient`, one past which none is. The
+    rule is in docs/theory/evidence.md. Lest false `units` loosen it, the first has ρⱼ for σⱼ."""
     (tol, atol, problem, is_complete), rows = rule, []
     for each in values:
         size, own, sure = each.scales[j] if each.scales else (abs(each.point[j]), arb(0), arb(0))
@@ -358,8 +356,7 @@ def findings(document: Any) -> Iterator[tuple[bool, str]]:
     yield True, f"disjoint enclosures: {len(listed)} (M is {shapes}, k = {problem.k})"
     if "regular_part_of" in document:
         yield False, "that M is the regular part of the singular problem that was given"
-    proved = [each for each in listed if each.vector is not None]
-    for place, each in enumerate(proved):
+    for place, each in enumerate(proved := [each for each in listed if each.vector is not None]):
         each.prove(problem, proved[place - 1])
     real = sum(each.real is True for each in proved)
     yield True, f"enclosures that hold a simple eigenvalue: {len(proved)} (real: {real})"

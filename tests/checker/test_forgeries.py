@@ -309,7 +309,8 @@ def test_what_is_no_number(text):
 @pytest.mark.parametrize("claim", [1e-17, 1e-6, 1e20])
 def test_units_cannot_loosen_the_tolerance_where_a_row_is_nearly_flat(units, equations, claim):
     """Each eigenvalue is (1, 0, 0) to 30 digits, but the slopes give y a scale of over 1e30."""
-    document = certified(RMEP.parse(f"x = 1; {equations}"))
+    rounded = equations.replace("1e-", "1.000000000000001e-")  # else y would not be negligible
+    document = certified(RMEP.parse(f"x = 1; {rounded}"))
     values = [[1, claim, 0]] * len(document["enclosures"])
     text = recheck(with_claims(document, values, units=units or document["claims"]["units"])).text
     if claim > 1e-8:

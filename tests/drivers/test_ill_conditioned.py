@@ -10,6 +10,10 @@ import sympy
 
 from rmeptk import RMEP, models, reference, solve, verify
 from rmeptk.basis import Basis
+from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.completeness import with_multiple
+from rmeptk.oracle.enclosing import enclose
+from rmeptk.scaling import balance
 from tests.problems import bidiagonal, distance, with_roots
 
 
@@ -85,3 +89,14 @@ def test_a_planted_problem_in_a_hilbert_basis():
     )
     assert distance(solve(problem).eigenvalues, planted) < 1e-9
     assert proved(verify(problem, planted))
+
+
+def test_the_multiple_eigenvalues_alone_can_come_from_exact_algebra():
+    problem = with_roots(1, 1, 1, 2, 3)
+    scaling = balance(problem)
+    simple = scaling.to_balanced(np.array([[2 + 0j], [3]]))
+    certificate, _ = enclose(Certificate.empty(problem, scaling), simple, np.ones((2, 1), complex))
+    whole = with_multiple(certificate, None, 0)
+    found = whole.listed()[0]
+    assert (whole.complete, found.multiplicities.tolist()) == (True, [3, 1, 1])
+    assert scaling.from_balanced(found.centers).ravel() == pytest.approx([1, 2, 3])
