@@ -17,8 +17,8 @@ from rmeptk.scaling import Scaling
 
 #: A relative error above this leaves no digit correct.
 ONE_DIGIT = 0.1
-# Sizes and scales have a few digits only, so an error this near to what they allow is undecided.
-_BLUR = 1e-3
+# Sizes and scales are sure of 12 bits only, so an error this near to its limit is undecided.
+_BLUR = 2.0**-11
 # Beyond those of the tolerance, for a comparison that doubles could not decide.
 _SPARE_BITS = 512
 
@@ -175,7 +175,7 @@ class Allowances:
     def _relative(self, gaps: Array, moduli: Array, rows: Array | int) -> Array:
         """From logarithms. An error within `atol` is scaled to be within `tol`."""
         tol, atol = np.log2(self.tol), self.asked.atol
-        sizes = np.maximum(moduli, self.least[rows] - tol)
+        sizes = np.maximum(moduli, self.least[rows] - np.log2(1 - _BLUR) - tol)
         sizes = np.maximum(sizes, np.where(gaps <= atol, atol - tol, atol))
         errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
         return errors
