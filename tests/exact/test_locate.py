@@ -20,6 +20,8 @@ from rmeptk import (
 )
 from rmeptk.base import progress
 from rmeptk.exact import locate, modular, primes, wiedemann
+from rmeptk.exact.pieces import Piece
+from rmeptk.exact.roots.reconstruction import Reconstruction
 from rmeptk.models.formulations import arma_problem
 from tests.exact.samples import matrix, system, x, y
 from tests.problems import (
@@ -239,3 +241,18 @@ def test_eliminants_refuse_curves_and_large_problems():
         eliminants(LINE_AND_POINT)
     with pytest.raises(TooLargeError, match="105 eigenvalues, and the limit for eliminants is 100"):
         eliminants(random_problem(14, 2))
+
+
+def test_a_denominator_that_cancels_in_every_combination_is_still_found():
+    # One coefficient has the denominator 2, which the lattice cannot see for one seed in 256.
+    def piece(prime):
+        polynomial = flint.nmod_poly([pow(2, -1, prime), 1], prime)
+        return Piece(polynomial, polynomial.derivative(), (flint.nmod_poly([3], prime),), 1)
+
+    witnesses = [(prime, piece(prime)) for prime in (2147483647, 2147483629)]
+    images = [(prime, piece(prime)) for prime in sympy.primerange(2**27, 2**27 + 200)]
+    for seed in range(1000):
+        reconstruction = Reconstruction(witnesses, Random(seed))
+        found = next(filter(None, (reconstruction.add(*image) for image in images)), None)
+        assert found, f"seed {seed}"
+        assert (found.polynomial, found.numerators) == (flint.fmpq_poly([1, 2], 2), (3,))

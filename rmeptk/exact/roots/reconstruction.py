@@ -39,6 +39,8 @@ class Reconstruction:
         self._rows: list[Array] = []
         # The vectors (d, d·c) modulo the primes that are `_used`, where c are the combinations.
         self._lattice, self._used = _identity(), 0
+        # How often the combinations' denominator was not enough for the coefficients.
+        self._misses = 0
 
     def add(self, prime: int, piece: Piece) -> Piece | None:
         """Take in one more prime. Returns the piece over Q once it is known."""
@@ -56,8 +58,11 @@ class Reconstruction:
         denominator, *short = self._lattice.tolist()[0]
         if not self._confirms(short, denominator, self._weights):
             return None
+        # A small factor can cancel in all the combinations: 2 does so once in 256 times.
+        denominator *= math.factorial(self._misses + 1)
         coefficients = _chinese_remainders(self._primes, np.array(self._rows), denominator)
         if not self._confirms(coefficients, denominator, None):
+            self._misses += 1
             return None
         lower, *others = (
             flint.fmpq_poly(flint.fmpz_poly(coefficients[start : start + self._degree]))
