@@ -97,8 +97,10 @@ def display_order(points: Array) -> Array:
     # Rounding keeps noise in a shared component from deciding the order.
     rounded = np.rint(1e9 * np.minimum(np.maximum(points.real, -1e200), 1e200)) / 1e9
     keys = [rounded, np.abs(points.imag), points.real, below_real_axis(points)[:, None]]
-    order: Array = np.lexsort(np.concatenate(keys, axis=1).T[::-1])
-    return order
+    # As bytes, two rows are compared only up to their first difference; `lexsort` sorts each key.
+    bits = np.ascontiguousarray(np.concatenate(keys, axis=1) + 0.0, dtype=float).view(np.int64)
+    ordered = (bits ^ (bits >> 63 | np.int64(-(2**63)))).astype(">i8")
+    return np.argsort(ordered.view(f"V{8 * bits.shape[1]}")[:, 0], kind="stable")
 
 
 def _swept(centers: Array, radii: Array, points: Array) -> tuple[Array, Array] | None:

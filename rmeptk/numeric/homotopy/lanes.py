@@ -14,6 +14,9 @@ from numba.extending import intrinsic, models, register_model
 
 PART_BYTES = 64
 
+# By the bits of a number. An exchange of rows for one lane costs all lanes, and singles, which
+# fill twice as many, need only stay near their paths.
+_PIVOT_RATIOS = {32: 32.0, 64: 8.0}
 _FUSE = ("contract",)  # allows fused multiply-adds, and no other liberty
 _INDEX = ir.IntType(32)
 
@@ -144,9 +147,10 @@ def _add_multiple(_: Any, total: Any, number: Any, value: Any) -> Any:
 
 
 def _larger(_: Any, left: Any, right: Any) -> Any:
-    def emit(builder: Any, left: Any, right: Any) -> Any:
-        first, second = _square(builder, left), _square(builder, right)
-        lanes = builder.fcmp_ordered(">", first, builder.fmul(second, second.type(64.0)))
+    def emit(builder: Any, *values: Any) -> Any:
+        first, second = (_square(builder, value) for value in values)
+        ratio = second.type(_PIVOT_RATIOS[left.real.bitwidth] ** 2)
+        lanes = builder.fcmp_ordered(">", first, builder.fmul(second, ratio))
         return builder.zext(builder.bitcast(lanes, ir.IntType(first.type.count)), _INDEX)
 
     return _operation(types.int32(left, right), emit)
@@ -172,7 +176,7 @@ conjugate, reciprocal, product = intrinsic(_conjugate), intrinsic(_reciprocal), 
 add_product = intrinsic(_add_product)
 #: ``add_multiple(total, number, value)`` is the same for one real number, in two.
 add_multiple = intrinsic(_add_multiple)
-#: ``larger(left, right)`` is the bit mask of the lanes in which left is over 8 times as large.
+#: ``larger(left, right)`` is the bit mask of the lanes in which left is a far better pivot.
 larger = intrinsic(_larger)
 #: ``choose(mask, left, right)`` has left in the lanes of the mask, and right in the others.
 choose = intrinsic(_choose)

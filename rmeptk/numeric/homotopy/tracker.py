@@ -26,9 +26,9 @@ _NOISE = 1e-8
 _ORDER = 5
 _SAFETY = 0.7
 _SHRINK, _GROW = 0.2, 2.5
-# In a sweep, a correction may be this part of the move before it. Of random problems' paths, about
-# one in a hundred then jumps; with less, the steps cost more than tracking those again.
-_DEVIATION = 0.45
+# In a sweep, a correction may be this part of the move before it, and this large. Of random
+# problems' paths one in two hundred then jumps; with less, the steps cost more than the jumps.
+_DEVIATION, _ROUGH_CORRECTION = 0.45, 0.06
 # A move of less than this part of the last correction is not to blame, and is never taken back.
 _STANDING = 0.2
 # A step lengthens x and z by a few percent, so it is enough to scale them this seldom.
@@ -107,7 +107,7 @@ class Tracker:
             trial += corrections
             sizes, rates = lengths(corrections), abs(span) * lengths(slopes)
             moves = steps * speeds
-            allowed = np.minimum(_DEVIATION * (moves + before) + _ROUGH_NOISE, _CORRECTION)
+            allowed = np.minimum(_DEVIATION * (moves + before) + _ROUGH_NOISE, _ROUGH_CORRECTION)
             good = (sizes <= allowed) | (moves < _STANDING * before) & np.isfinite(sizes)
             factors = _SAFETY * np.sqrt(allowed / sizes)
             # A path that speeds up is nearing another, and its next step must be shorter still.
