@@ -31,7 +31,8 @@ def read_claims(claimed: Any, k: int) -> tuple[ExactMatrix, int, bool]:
         values = values.astype(complex)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
-            f"the claims must be numbers in the range of doubles, {k} in each row"
+            f"the claims must be numbers in the range of doubles, {k} in each row; "
+            'as text, a number is written like "1/3" or "1.5-2e-3i"'
         ) from None
     if values.ndim == 1 and (k == 1 or len(values) in (0, k)):
         values = values.reshape(-1, k)

@@ -13,7 +13,7 @@ from rmeptk.drivers.search import search
 from rmeptk.drivers.state import State
 from rmeptk.errors import InconclusiveError, RMEPError, TooLargeError
 from rmeptk.exact import costs as exact_costs
-from rmeptk.numeric.refinement.corrections import on_curve
+from rmeptk.numeric.refinement.corrections import holds_entrywise, on_curve
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.numeric.refinement.overdetermined import CLUSTER
 from rmeptk.oracle.certificate import Certificate
@@ -191,18 +191,34 @@ def _is_singular(certificate: Certificate, found: Solution) -> bool:
 
 
 def _with_isolated(state: State, found: Solution) -> Solution:
-    """Add the exact eigenvalues off the curve that the staircase lost, if that is quick."""
-    count = state.certificate.count
-    if count is None or exact_costs.solution(state.balanced.problem, count.finite) > CHECK_SECONDS:
-        return found
-    exact = _centers(state.balanced, solved_exactly(state).certificate)
-    first, inverse = distinct_rows(exact.points)
-    sure = exact[
-        ~on_curve(state.balanced.polynomial, exact.points[first], state.options.rng())[inverse]
-    ]
-    known = pairs_within(sure.points, CLUSTER * sizes(sure.points), found.pairs.points)[0]
-    pairs = found.pairs + sure[~np.isin(np.arange(len(sure)), known)]
+    """The staircase's points on the curve, and exact eigenvalues off it if those are quick."""
+    count, balanced = state.certificate.count, state.balanced
+    if count is not None and exact_costs.solution(balanced.problem, count.finite) <= CHECK_SECONDS:
+        state = solved_exactly(state)
+    if not state.certificate.has_all_isolated:
+        note = "the list rests on rank decisions in floating point, which nothing has checked"
+        return replace(found, notes=(*found.notes, note))
+
+    polynomial, pairs = balanced.polynomial, found.pairs
+    exact = _centers(balanced, rounded_well(state.certificate, ROUGH))
+    is_true = holds_entrywise(polynomial, pairs.points)
+    pairs = pairs[is_true | on_curve(polynomial, pairs.points, state.options.rng())]
+    if state.certificate.has_curve:
+        pairs = _apart(pairs, np.maximum(pairs.radii, ROUGH), exact) + exact
+    else:  # rounding has made eigenvalues out of the curve, and split those on it
+        first, inverse = distinct_rows(exact.points)
+        exact = exact[~on_curve(polynomial, exact.points[first], state.options.rng())[inverse]]
+        pairs += _apart(exact, CLUSTER, pairs)
+    if (lost := len(found.pairs) - len(pairs)) > 0:
+        note = f"left out {plural(lost, 'point')} at which the equations do not hold"
+        found = replace(found, notes=(*found.notes, note))
     return replace(found, pairs=pairs[display_order(pairs.points)])
+
+
+def _apart(pairs: Eigenpairs, reach: Array | float, others: Eigenpairs) -> Eigenpairs:
+    """Those of `pairs` that have none of the others within this relative distance."""
+    near = pairs_within(pairs.points, reach * sizes(pairs.points), others.points)[0]
+    return pairs[~np.isin(np.arange(len(pairs)), near)]
 
 
 def _singular_note(found: int, count: Count | None) -> str:

@@ -176,7 +176,7 @@ class Allowances:
         """From logarithms. An error within `atol` is scaled to be within `tol`."""
         tol, atol = np.log2(self.tol), self.asked.atol
         sizes = np.maximum(moduli, self.least[rows] - np.log2(1 - _BLUR) - tol)
-        sizes = np.maximum(sizes, np.where(gaps <= atol, atol - tol, atol))
+        sizes = np.maximum(sizes, np.where(gaps <= atol + MARGIN, atol - tol, atol))
         errors: Array = np.exp2(np.where(gaps > -np.inf, gaps - sizes, gaps).max(axis=-1))
         return errors
 

@@ -12,7 +12,7 @@ from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.progress import seconds_left
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.enclosing import FIRST_BITS
-from rmeptk.oracle.enclosures import Enclosures
+from rmeptk.oracle.enclosures import MARGIN, Enclosures
 from rmeptk.oracle.kernels import has_full_rank_on, is_alone_in
 from rmeptk.oracle.matching import Claims, Matching, closest, match, near_misses
 from rmeptk.oracle.sharpening import rounded_well, sharpened, with_scales
@@ -198,7 +198,7 @@ def _without_a_digit(comparison: _Comparison, claims: Claims, tolerance: Toleran
     with np.errstate(all="ignore"):
         errors, sizes = np.abs(claims.doubles - true), np.abs(true)
         excused = (errors > ONE_DIGIT * sizes) & (sizes > 2 * radii)
-        excused &= errors > np.exp2(tolerance.atol)
+        excused &= errors > (1 + MARGIN) * np.exp2(tolerance.atol)
     if not excused.any():
         return ""
     return (

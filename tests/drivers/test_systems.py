@@ -126,3 +126,28 @@ def test_a_singular_system_keeps_a_large_isolated_eigenvalue(large):
     with pytest.warns(RMEPWarning, match="finite regular eigenvalue"):
         found = solve(system).eigenvalues
     assert np.abs(found / [large, 1.3] - 1).max(axis=1).min() < 1e-12
+
+
+@pytest.mark.filterwarnings("ignore:left out", "ignore:the backward error")
+@pytest.mark.parametrize(
+    ("text", "isolated"),
+    [
+        *(
+            (f"[{g}, 0, 0; 0, x + y - 3, 0; {g}, 0, x + 1] [{g}, 0; 0, y - 1]", [(2, 1), (-1, 1)])
+            for g in ("1e-16*(x - 2*y) - 1", "1e-30*(x - 2*y) - 1", "1e-50*(x - 2*y) - 1")
+        ),
+        ("[x + y - 1, 1; 0, y - 1e-50] [x + y - 1, 0; 0, x - 2]", [(2, 1e-50)]),
+        ("[x + y - 1, 1; 0, y - 1e-30] [x + y - 1, 0; 0, x - 2]", [(2, 1e-30)]),
+    ],
+)
+def test_isolated_eigenvalues_on_another_scale_than_the_curve(text, isolated):
+    system = System.parse(text)
+    with pytest.warns(RMEPWarning, match="finite regular eigenvalue"):
+        found = solve(system).eigenvalues
+    matches = [np.abs(found / point - 1).max(axis=1) < 1e-12 for point in isolated]
+    assert [each.sum() for each in matches] == [1] * len(isolated)
+    # The first entry of each matrix is the curve, on which the other points must lie.
+    line = system.equations[0].stack[:, 0, 0]
+    for point in found[~np.any(matches, axis=0)]:
+        terms = line * np.prod(point ** system.equations[0].exponents, axis=1)
+        assert abs(terms.sum()) <= 1e-9 * np.abs(terms).sum()

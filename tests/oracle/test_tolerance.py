@@ -132,3 +132,10 @@ def test_reference_gives_a_tiny_component_beside_a_huge_one():
     problem, values = bidiagonal((10**150, 1), (1, Fraction(1, 10**290)))
     found = sorted((float(a.real), float(b.real)) for a, b in reference(problem, 20).eigenvalues)
     assert found == sorted((float(a), float(b)) for a, b in values)
+
+
+def test_a_claim_at_the_edge_of_atol_is_not_called_negligible():
+    report = verify(RMEP.parse("x - 8"), [["-19.9999999999999999999"]], atol=28)
+    assert report.verdict == "verified"
+    assert "negligible" not in report.reason
+    assert report.errors[0] == pytest.approx(report.tol)

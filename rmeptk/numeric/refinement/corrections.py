@@ -115,10 +115,16 @@ def on_curve(polynomial: MatrixPolynomial, points: Array, rng: np.random.Generat
             moved[near] -= (within @ np.linalg.pinv(local.jacobians @ within) @ local.sides)[..., 0]
             near &= np.abs(moved - start).max(axis=1) < _SLANT * reach
         near &= local_equations(polynomial, moved).residuals < ROUNDING_LEVEL
-        for row in np.flatnonzero(near):
-            near[row] = all(_is_singular_entrywise(each, moved[row]) for each in polynomial.blocks)
+    near[near] = holds_entrywise(polynomial, moved[near])
     chosen[chosen] = near
     return chosen
+
+
+@np.errstate(all="ignore")
+def holds_entrywise(polynomial: MatrixPolynomial, points: Array) -> Array:
+    """Which points are eigenvalues after small relative changes of the entries."""
+    blocks = polynomial.blocks
+    return np.array([all(_is_singular_entrywise(W, at) for W in blocks) for at in points], bool)
 
 
 def _is_singular_entrywise(block: MatrixPolynomial, point: Array) -> bool:
