@@ -129,3 +129,11 @@ def test_extra_rows_list_no_point_of_a_curve(seed):
     rows = sympy.Matrix([[y * (y + 1), 0], [x + 1, 0], [0, y], [0, x * y]])
     with pytest.warns(RMEPWarning, match="only isolated ones"):
         assert solve(RMEP.from_sympy(rows, [x, y]), seed=seed).eigenvalues.tolist() == [[-1, -1]]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tiny_eigenvalue_of_rounded_extra_rows_keeps_its_digits(seed):
+    planted, rows = [7e-41, 1.3, 2.1e40], np.random.default_rng(seed).normal(size=(4, 4))
+    rows = rows[[0, 1, 2, 3, 3]]
+    problem = RMEP.linear(np.c_[[*planted, 0.3, 0]] * rows, np.c_[[-1, -1, -1, 0, 1]] * rows)
+    assert solve(problem).eigenvalues[:, 0] == pytest.approx(planted, rel=1e-12, abs=0)

@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.entries import ExactNumber
-from rmeptk.base.neighbours import groups, overlapping, sizes
+from rmeptk.base.neighbours import groups, overlapping, pairs_within, sizes
 from rmeptk.counts import row_degrees
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
 from rmeptk.numeric.refinement.multiplicity import local_multiplicity
@@ -19,6 +19,7 @@ HOLDS = 1e-13
 CLUSTER = 1e-4
 # Weights are multiples of 1/_STEPS: varied enough to be generic, short enough for exact work.
 _STEPS = 1024
+_NOISE = 4 * EPS
 
 
 def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
@@ -67,7 +68,12 @@ def holding(balanced: Balanced, points: Array) -> Eigenpairs:
         copies = local_multiplicity(polynomial, center, len(members))
         merged = same or (copies > 1 and holds(balanced, np.tile(center, (2, 1))).all())
         candidates.append(np.tile(center, (copies, 1)) if merged else members)
-    pairs = eigenpairs(balanced, np.vstack(candidates))
+    starts = np.vstack(candidates)
+    pairs = eigenpairs(balanced, starts)
+    # A step that is all rounding error gains nothing, and takes the digits of a tiny component.
+    rows, sources = pairs_within(pairs.points, _NOISE * sizes(pairs.points), starts)
+    alone = (np.bincount(rows)[rows] == 1) & pairs.simple[rows]
+    pairs.points[rows[alone]] = starts[sources[alone]]
     pairs = pairs[relative_residuals(polynomial, pairs.points, pairs.vectors) <= HOLDS]
     # Gauss–Newton may draw a candidate that is no eigenvalue onto one that is.
     kept = np.ones(len(pairs), dtype=bool)
