@@ -72,7 +72,7 @@ def holding(balanced: Balanced, points: Array) -> Eigenpairs:
     pairs = eigenpairs(balanced, starts)
     # A step that is all rounding error gains nothing, and takes the digits of a tiny component.
     rows, sources = pairs_within(pairs.points, _NOISE * sizes(pairs.points), starts)
-    alone = (np.bincount(rows)[rows] == 1) & pairs.simple[rows]
+    alone = np.bincount(rows)[rows] == 1
     pairs.points[rows[alone]] = starts[sources[alone]]
     pairs = pairs[relative_residuals(polynomial, pairs.points, pairs.vectors) <= HOLDS]
     # Gauss–Newton may draw a candidate that is no eigenvalue onto one that is.
