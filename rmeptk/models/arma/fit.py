@@ -52,7 +52,7 @@ def fit_arma(
     Parameters
     ----------
     y : (N,) array_like or pandas Series
-        Taken exactly, with N at least 2p + q.
+        Taken exactly, with N at least 2p + q. The index of a Series is ignored.
     p, q : int
         The orders of the AR and the MA part.
     remove_mean : bool

@@ -55,7 +55,7 @@ def fit_lti(
     Parameters
     ----------
     y : (N,) array_like or pandas Series
-        Taken exactly, with N at least 2p.
+        Taken exactly, with N at least 2p. The index of a Series is ignored.
     order : int
         The order p.
     remove_mean : bool
