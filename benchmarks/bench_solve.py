@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import rmeptk
-from benchmarks.measure import best_time, eig_time
+from benchmarks.measure import REPEATS, best_time, eig_time
 from benchmarks.peer import NOT_RUN, run_solver
 from benchmarks.problems import GENERIC, random_problem
 from benchmarks.tables import Table
@@ -36,9 +36,9 @@ def large(options: argparse.Namespace) -> Table:
             finally:
                 tracemalloc.stop()
             unit = eig_time(count)
-            seconds, spectrum = best_time(compression, 2)
-            automatic, chosen = best_time(partial(rmeptk.solve, problem), 2)
-            proving, report = best_time(partial(rmeptk.verify, problem), 2)
+            seconds, spectrum = best_time(compression, REPEATS)
+            automatic, chosen = best_time(partial(rmeptk.solve, problem), REPEATS)
+            proving, report = best_time(partial(rmeptk.verify, problem), REPEATS)
             if len(spectrum) != count or report.verdict != "verified":
                 raise RuntimeError(f"d, k, n = {d}, {k}, {n}: {spectrum}\n{report}")
             matrices = 8 * (k + 1) * compression_size(n, k, d) ** 2

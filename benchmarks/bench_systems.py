@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks import peer
-from benchmarks.measure import best_time, eig_time, in_fresh_process, in_units
+from benchmarks.measure import REPEATS, best_time, eig_time, in_fresh_process, in_units
 from benchmarks.problems import SQUARE, random_system
 from benchmarks.tables import Table
 from examples.mathieu import mathieu_system
@@ -31,8 +31,8 @@ def whole_spectra(options: Namespace) -> Table:
     for sizes in SQUARE:
         with table.row(" × ".join(map(str, sizes))) as row:
             system = random_system(sizes)
-            solving, spectrum = best_time(partial(solve, system))
-            proving, report = best_time(partial(verify, system))
+            solving, spectrum = best_time(partial(solve, system), REPEATS)
+            proving, report = best_time(partial(verify, system), REPEATS)
             row += [
                 f"{len(spectrum):,}",
                 f"{solving / eig_time(math.prod(sizes)):.2f} F(N)",

@@ -18,6 +18,8 @@ from scipy.spatial import KDTree
 
 #: No further run is started after this long: noise matters less in long ones.
 ENOUGH_SECONDS = 3
+#: Runs of a fraction of a second vary by a factor of two, so F(N) and its rivals get this many.
+REPEATS = 10
 #: A process is stopped after this many F(1500), unless its caller says otherwise.
 PATIENCE = 60
 #: A value is right when it is this near an eigenvalue λ, relative to max(1, ‖λ‖), in the ∞-norm.
@@ -38,7 +40,7 @@ def best_time(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
 def eig_time(size: int) -> float:
     """F(size): scipy.linalg.eig, with vectors, on a random real matrix."""
     matrix = np.random.default_rng(0).standard_normal((size, size))
-    return min(best_time(lambda: scipy.linalg.eig(matrix), 1)[0] for _ in range(3))
+    return min(best_time(lambda: scipy.linalg.eig(matrix), runs)[0] for runs in (1, REPEATS - 1))
 
 
 def in_units(seconds: float) -> str:
