@@ -40,7 +40,7 @@ $(OLDEST)/.ready: pyproject.toml tests/minimum_versions.py
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(OLDEST)/bin/python tests/minimum_versions.py > $(OLDEST)/constraints.txt
 	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/constraints.txt \
-		--editable ".[plot,dask,fast]" pandas pytest statsmodels
+		--editable ".[plot,dask,fast,hdf5,excel]" pandas pytest statsmodels
 	touch $@
 
 # The commands and the docs' examples, at the oldest versions that pyproject.toml allows.

@@ -11,6 +11,8 @@ from rmeptk import RMEP, InputError, RMEPWarning, TooLargeError, load
 from tests.io.samples import write
 from tests.problems import A, B, C
 
+pytestmark = pytest.mark.extras
+
 NUMBERS = itertools.count()
 
 

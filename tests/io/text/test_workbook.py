@@ -7,6 +7,8 @@ import pytest
 from rmeptk import InputError, RMEPWarning, load_eigenvalues
 from rmeptk.io.series import read_series
 
+pytestmark = pytest.mark.extras
+
 
 def book(folder, **sheets):
     workbook = openpyxl.Workbook()
