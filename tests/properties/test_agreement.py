@@ -1,6 +1,7 @@
 """Counts, reference eigenvalues, the float solver and SymPy agree, whatever the coordinates."""
 
 from collections import Counter
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -26,6 +27,15 @@ def with_repeats(exact):
 
 def to_mpc(real, imag=0):
     return mpmath.mpc(*(mpmath.mpf(int(x.numerator)) / int(x.denominator) for x in (real, imag)))
+
+
+def in_disc(z, center, radius):
+    """In exact arithmetic, as a radius can be far smaller than the digits asked for."""
+    x, y, r = (
+        Fraction(*map(int, mpmath.libmp.to_rational(each._mpf_)))
+        for each in (center.real, center.imag, radius)
+    )
+    return (z.real - x) ** 2 + (z.imag - y) ** 2 <= r**2
 
 
 def expanded(roots):
@@ -87,15 +97,14 @@ def test_count_agrees_with_groebner_on_degenerate_problems(problem):
 @for_all(planted_rmeps(max_eigenvalues=12), quick=8)
 def test_reference_encloses_the_planted_eigenvalues(planted):
     exact = reference(planted.problem, DIGITS)
-    with mpmath.workdps(10 * DIGITS):
-        for point, times in Counter(planted.exact).items():
-            found = zip(exact.eigenvalues, exact.radii, exact.multiplicities, strict=True)
-            (multiplicity,) = (
-                multiplicity
-                for center, radius, multiplicity in found
-                if all(abs(c - to_mpc(*z)) <= radius for c, z in zip(center, point, strict=True))
-            )
-            assert multiplicity >= times
+    for point, times in Counter(planted.exact).items():
+        found = zip(exact.eigenvalues, exact.radii, exact.multiplicities, strict=True)
+        (multiplicity,) = (
+            multiplicity
+            for center, radius, multiplicity in found
+            if all(in_disc(z, c, radius) for c, z in zip(center, point, strict=True))
+        )
+        assert multiplicity >= times
 
 
 def assert_same_counts(problem, other):
