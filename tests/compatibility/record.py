@@ -138,4 +138,4 @@ if __name__ == "__main__":
     }
     for file in Path().glob("new.*"):
         file.unlink()
-    test_names.RECORD.write_text(dump(record) + "\n", encoding="utf-8")
+    test_names.RECORDS["bc82597"].write_text(dump(record) + "\n", encoding="utf-8")

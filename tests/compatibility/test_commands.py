@@ -12,7 +12,11 @@ import pytest
 from rmeptk.cli import main
 
 HERE = Path(__file__).parent
-RECORD = json.loads((HERE / "released.json").read_text(encoding="utf-8"))
+#: The folder of each released commit's files, and its record.
+RELEASES = {
+    folder: json.loads((HERE / record).read_text(encoding="utf-8"))
+    for folder, record in (("files", "released.json"), ("files-d936461", "released-d936461.json"))
+}
 #: Fields whose values a program acts on. Of the others only the type is held.
 FIXED = {
     *("format", "version", "verdict", "evidence", "statuses", "complete", "tol", "lines", "seed"),
@@ -22,9 +26,23 @@ FIXED = {
 MESSAGES = {"notes", "warnings"}
 
 
+@pytest.fixture
+def folder():
+    return "files"
+
+
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(HERE / "files", tmp_path / "files"))
+def files(folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(HERE / folder, tmp_path / "files"))
+
+
+def recorded(part):
+    """(folder, key, value) for each entry in this part of each record."""
+    return [
+        pytest.param(folder, key, value, id=f"{folder}: {key}")
+        for folder, record in RELEASES.items()
+        for key, value in record[part].items()
+    ]
 
 
 def json_type(value):
@@ -57,13 +75,12 @@ def accepts(command, flag, takes_value, capsys):
     return status == 0 and "usage" in capsys.readouterr().out.lower()
 
 
-@pytest.mark.parametrize("command", RECORD["flags"])
-def test_flags(command, capsys):
-    flags = RECORD["flags"][command].items()
-    assert [flag for flag, valued in flags if not accepts(command, flag, valued, capsys)] == []
+@pytest.mark.parametrize(("folder", "command", "flags"), recorded("flags"))
+def test_flags(command, flags, capsys):
+    assert [flag for flag in flags if not accepts(command, flag, flags[flag], capsys)] == []
 
 
-@pytest.mark.parametrize(("line", "status"), RECORD["statuses"].items())
+@pytest.mark.parametrize(("folder", "line", "status"), recorded("statuses"))
 def test_exit_statuses(line, status):
     assert main(shlex.split(line)) == status
 
@@ -85,7 +102,7 @@ sys.exit(main(["count", "linear.json"]))
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == status
 
 
-@pytest.mark.parametrize(("name", "line"), RECORD["results"].items())
+@pytest.mark.parametrize(("folder", "name", "line"), recorded("results"))
 def test_json_fields(name, line, capsys):
     main([*shlex.split(line), "--json", "-o", "new.json"])
     old = json.loads(Path(name).read_text())

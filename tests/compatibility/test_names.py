@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import functools
 import inspect
 import json
 import pkgutil
@@ -13,13 +14,17 @@ import pytest
 
 import rmeptk
 
-RECORD = Path(__file__).with_name("released.json")
+RECORDS = {
+    "bc82597": Path(__file__).with_name("released.json"),
+    "d936461": Path(__file__).with_name("released-d936461.json"),
+}
 PROTOCOLS = {"__call__", "__len__", "__iter__", "__getitem__", "__contains__", "__bool__"}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
-def released():
-    return json.loads(RECORD.read_text(encoding="utf-8"))
+@functools.cache
+def released(commit):
+    return json.loads(RECORDS[commit].read_text(encoding="utf-8"))
 
 
 def is_literal(value):
@@ -140,27 +145,30 @@ def instance_attributes():
 
 def pytest_generate_tests(metafunc):
     if "path" in metafunc.fixturenames:
-        metafunc.parametrize("path", released()["names"])
+        names = [(commit, path) for commit in RECORDS for path in released(commit)["names"]]
+        metafunc.parametrize(("commit", "path"), names)
+    elif "commit" in metafunc.fixturenames:
+        metafunc.parametrize("commit", RECORDS)
 
 
-def test_a_released_name_takes_the_calls_that_it_took(path):
-    assert breaks(released()["names"][path], describe(pkgutil.resolve_name(path))) == []
+def test_a_released_name_takes_the_calls_that_it_took(commit, path):
+    assert breaks(released(commit)["names"][path], describe(pkgutil.resolve_name(path))) == []
 
 
-def test_star_imports_give_the_released_names():
-    for package, names in released()["all"].items():
+def test_star_imports_give_the_released_names(commit):
+    for package, names in released(commit)["all"].items():
         assert set(names) <= set(pkgutil.resolve_name(package).__all__), package
 
 
-def test_a_name_with_two_paths_is_one_object():
-    for paths in released()["aliases"]:
+def test_a_name_with_two_paths_is_one_object(commit):
+    for paths in released(commit)["aliases"]:
         first, *others = map(pkgutil.resolve_name, paths)
         assert all(other is first for other in others), paths
 
 
-def test_instances_keep_their_attributes():
+def test_instances_keep_their_attributes(commit):
     now = instance_attributes()
-    for name, attributes in released()["instances"].items():
+    for name, attributes in released(commit)["instances"].items():
         assert set(attributes) <= set(now[name])
 
 
