@@ -12,8 +12,8 @@ from benchmarks.measure import in_fresh_process, in_units
 from benchmarks.problems import random_problem
 from benchmarks.tables import Table
 from rmeptk import RMEP, solve_near
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
+from rmeptk.problem.monomials import monomials_up_to
 
 COUNT = 10
 # Degree, parameters, columns, whether the matrices are banded, and each component of the point.

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.io
 
 from rmeptk import RMEP, System
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 #: Seconds after which a run is stopped, and counted as having taken that long.
 LIMIT = 15

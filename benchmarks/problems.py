@@ -9,7 +9,7 @@ import numpy as np
 
 import rmeptk
 from rmeptk import RMEP, System
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 #: The d, k and n of random problems with 450 to 1,500 eigenvalues.
 GENERIC = [(1, 2, 50), (1, 3, 20), (1, 4, 12), (1, 6, 6), (2, 2, 20), (2, 3, 6)]

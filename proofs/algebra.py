@@ -15,7 +15,7 @@ import numpy as np
 
 from proofs.claims import same
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import Exponent
+from rmeptk.problem.monomials import Exponent
 
 #: The (n, k) for which the identities of linear problems are proved.
 SIZES = ((2, 2), (3, 2), (4, 2), (2, 3), (3, 3), (2, 4))

@@ -12,8 +12,8 @@ from proofs.algebra import rational
 from proofs.claims import Check
 from rmeptk import RMEP, Evidence, NormalRankError, symbolic
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.exact import count, locate
+from rmeptk.problem.monomials import Exponent, monomials_up_to
 
 #: The prime for ranks, small for FLINT's speed. A full rank modulo it is a full rank over Q.
 PRIME = 2**26 - 5

@@ -6,9 +6,9 @@ The source is Hochstenbach, Košir and Plestenjak (2023), "the paper" throughout
 from math import comb, prod
 
 from rmeptk.base.arguments import whole_number
-from rmeptk.base.degrees import bound_weights, entry_degrees
 from rmeptk.errors import InputError
 from rmeptk.problem import Problem, require_problem
+from rmeptk.problem.degrees import bound_weights, entry_degrees
 
 
 def generic_count(n: int, k: int, d: int = 1) -> int:

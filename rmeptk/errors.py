@@ -1,9 +1,6 @@
 """The errors and warnings of rmeptk."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from rmeptk.results import Spectrum
+from typing import Any
 
 
 class RMEPError(Exception):
@@ -80,7 +77,7 @@ class OutOfTimeError(InconclusiveError):
     rmeptk.errors.OutOfTimeError: ...
     """
 
-    partial: "Spectrum | None" = None
+    partial: Any = None
 
 
 class RMEPWarning(UserWarning):

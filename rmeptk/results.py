@@ -4,15 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import plural as plural
-
-if TYPE_CHECKING:
-    from rmeptk.oracle.certificate import Certificate
 
 
 class Evidence(StrEnum):
@@ -334,7 +331,7 @@ class Report(Summarized):
     enclosures: Sequence[Enclosure]
     complete: bool
     tol: float
-    certificate: "Certificate | None" = None
+    certificate: Any = None
 
     def summary_lines(self) -> list[str]:
         tally = Counter(self.statuses)

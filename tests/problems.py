@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from rmeptk import RMEP
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 A = [[1, 2], [3, 4], [3, 1]]
 B = [[1, 3], [5, 1], [1, 4]]

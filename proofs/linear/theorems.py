@@ -17,7 +17,7 @@ from proofs.instances import (
 from proofs.linear.compression import compressions
 from rmeptk import RMEP, symbolic
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import monomials_of_degree
+from rmeptk.problem.monomials import monomials_of_degree
 from rmeptk.symbolic.kronecker import delta_matrices
 
 

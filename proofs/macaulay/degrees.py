@@ -7,9 +7,9 @@ from flint import fmpz_mat
 
 from proofs.claims import Check, Method, claim
 from rmeptk import RMEP, symbolic
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.numeric.direct.macaulay import macaulay
 from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
+from rmeptk.problem.monomials import monomials_up_to
 
 
 def normal_problem(n: int, k: int, d: int) -> Balanced:

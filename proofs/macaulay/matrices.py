@@ -18,8 +18,8 @@ from proofs.claims import Check, Method, claim, same
 from proofs.instances import random_problem
 from proofs.printed import TABLE_3
 from rmeptk import counts, symbolic
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import macaulay_shape
+from rmeptk.problem.monomials import monomials_up_to
 
 _PRINTED = ("A B C . . . . .", ". A . B C . . .", ". . A . B C . .", ". . . A . . B C")
 

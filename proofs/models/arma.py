@@ -33,8 +33,8 @@ from proofs.models.mixed import (
 )
 from rmeptk import fit_arma, symbolic
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.models import arma_problem
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.symbolic.kronecker import delta_matrices
 
 

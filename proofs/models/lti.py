@@ -23,8 +23,8 @@ from proofs.models.mixed import (
     check_pencils,
 )
 from rmeptk import RMEP, symbolic
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.models import lti_problem
+from rmeptk.problem.monomials import monomials_up_to
 
 LTI2 = Mixed(
     2,

@@ -18,8 +18,8 @@ from proofs.instances import (
     random_terms,
 )
 from rmeptk import RMEP, symbolic
-from rmeptk.base.monomials import monomials_of_degree, monomials_up_to
 from rmeptk.exact import count
+from rmeptk.problem.monomials import monomials_of_degree, monomials_up_to
 
 DEGREES = list(product((1, 2, 3), (1, 2, 3)))
 

@@ -12,7 +12,7 @@ from proofs.instances import (
 )
 from proofs.printed import QUADRATIC, QUADRATIC_EIGENVALUES
 from rmeptk import RMEP, symbolic
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 
 def _quadratic(matrices: list) -> RMEP:

@@ -15,7 +15,7 @@ from proofs.instances import (
 )
 from rmeptk import RMEP, symbolic
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.symbolic.polynomial import pencil_matrices
 
 #: The monomials 1, λ, μ, λ², λμ and μ².

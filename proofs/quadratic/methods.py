@@ -7,7 +7,7 @@ from proofs.claims import Check, Method, claim
 from proofs.instances import as_printed, normal_problem, random_problem
 from proofs.printed import QUADRATIC, QUADRATIC_EIGENVALUES, TABLE_4
 from rmeptk import RMEP, counts, solve, symbolic
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 SECTION_5 = ("projection", "linearization", "compression")
 

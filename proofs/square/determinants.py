@@ -18,7 +18,7 @@ from proofs.instances import (
     random_terms,
 )
 from rmeptk import symbolic
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.symbolic.kronecker import delta_matrices
 
 ORDERS = ("2×2", "2×3", "4×3", "2×2×2", "2×3×2")

@@ -1,1 +1,1 @@
-"""What every layer shares: exact entries, monomials, limits, progress, precision and files."""
+"""What every layer shares: limits, progress and the budget, precision, arrays and files."""

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.base.entries import Entry, ExactMatrix, ExactNumber, exact_number
 from rmeptk.errors import InputError
+from rmeptk.problem.entries import Entry, ExactMatrix, ExactNumber, exact_number
 from rmeptk.results import Reference, Spectrum, plural
 
 _SYMPY_DIGITS = 330

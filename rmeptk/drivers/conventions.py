@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array, times_power_of_two
-from rmeptk.base.entries import ExactMatrix, require_entries
 from rmeptk.base.names import listed
-from rmeptk.base.orthogonal import BASES, expansions
 from rmeptk.base.progress import check_time, time_budget
 from rmeptk.errors import RMEPError
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.problem import PolynomialMatrix, Problem, read_in_basis
+from rmeptk.problem.entries import ExactMatrix, require_entries
+from rmeptk.problem.orthogonal import BASES, expansions
 from rmeptk.results import Report, Status, Verdict
 from rmeptk.scaling import Scaling, balance
 

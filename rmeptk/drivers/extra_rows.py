@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.neighbours import pairs_within, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem, eigenpairs_at
 from rmeptk.drivers.solutions import curve_note, from_certificate, solved_exactly, with_count
@@ -12,6 +11,7 @@ from rmeptk.drivers.state import State
 from rmeptk.errors import InputError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.overdetermined import CLUSTER, combined_rows, holding
+from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.results import plural
 
 

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
-from rmeptk.base.degrees import bound_weights
-from rmeptk.base.entries.irrationals import rounded_terms
 from rmeptk.base.limits import memory_limit
 from rmeptk.base.progress import time_budget
 from rmeptk.counts import compression_size
@@ -32,6 +30,8 @@ from rmeptk.oracle.enclosing import Leftovers, enclose, enclose_precisely, split
 from rmeptk.oracle.equivalence import Equivalent, changed_back
 from rmeptk.oracle.sharpening import to_last_digit
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.degrees import bound_weights
+from rmeptk.problem.entries.irrationals import rounded_terms
 
 # Deflating singular pencils takes about as long as this many eigenproblems of their order.
 _STAIRCASE = 8

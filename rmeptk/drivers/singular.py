@@ -9,7 +9,6 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import display_order, sizes
 from rmeptk.drivers.methods import Options, Solution, balanced_problem
@@ -22,6 +21,7 @@ from rmeptk.numeric.polynomial import MatrixPolynomial, unit_rows
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.problem import Problem
+from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.scaling import balance
 
 # Nominal seconds after which `solve` leaves the exact staircase for floating point.

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.base.neighbours import display_order, distinct_rows, pairs_within, sizes
 from rmeptk.base.progress import time_budget
 from rmeptk.drivers.methods import Options, Solution, eigenpairs_at, run_method
@@ -20,6 +19,7 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import counted, with_all
 from rmeptk.oracle.enclosing import enclose, enclose_precisely
 from rmeptk.oracle.sharpening import rounded_well
+from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.results import Count, plural
 from rmeptk.scaling import MAX_SHIFT
 

@@ -13,7 +13,6 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag, optional_flag, whole_number
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactMatrix
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
 from rmeptk.drivers.methods import Options
@@ -36,6 +35,7 @@ from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
 from rmeptk.problem import Problem, require_problem
+from rmeptk.problem.entries import ExactMatrix
 from rmeptk.results import Evidence, Reference, Report, Status, Verdict, plural
 from rmeptk.scaling import balance
 

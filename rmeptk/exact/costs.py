@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.degrees import entry_degrees
-from rmeptk.base.entries import ExactNumber
 from rmeptk.counts import count_bound, generic_count
 from rmeptk.problem import Problem
+from rmeptk.problem.degrees import entry_degrees
+from rmeptk.problem.entries import ExactNumber
 
 # No estimate is worth making for more eigenvalues, and its float would overflow.
 _HOPELESS = 10**9

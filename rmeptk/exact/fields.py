@@ -9,11 +9,11 @@ import flint
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import common_field
 from rmeptk.base.progress import check_time, spend
 from rmeptk.exact import costs
 from rmeptk.exact.residues import LABEL, Residues
 from rmeptk.problem import PolynomialMatrix
+from rmeptk.problem.entries import common_field
 
 # Up to this many rows, elimination one pivot at a time beats products of matrices.
 _FEW_ROWS = 12

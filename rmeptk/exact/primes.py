@@ -7,8 +7,8 @@ from random import Random
 import flint
 
 from rmeptk.base.arguments import whole_number
-from rmeptk.base.entries import common_field
 from rmeptk.problem import PolynomialMatrix
+from rmeptk.problem.entries import common_field
 
 #: Counts use primes between half of this and this: the product of two residues fits a word.
 COUNTING_LIMIT = 2**31

@@ -7,13 +7,13 @@ from random import Random
 import flint
 import numpy as np
 
-from rmeptk.base.entries import common_field
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError, NormalRankError
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.primes import fingerprint, random_primes
 from rmeptk.problem import PolynomialMatrix, Problem, require_problem
+from rmeptk.problem.entries import common_field
 
 # A trial misses the normal rank with a chance of about n·d/2³⁰.
 _TRIALS = 5

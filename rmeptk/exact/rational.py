@@ -10,8 +10,6 @@ from typing import Any
 import flint
 import numpy as np
 
-from rmeptk.base.entries import common_field
-from rmeptk.base.entries.irrationals import value_of
 from rmeptk.base.progress import check_time, stage
 from rmeptk.errors import InconclusiveError, InputError
 from rmeptk.exact.characteristic import characteristic, has_simple_eigenvalues
@@ -20,6 +18,8 @@ from rmeptk.exact.groebner.finite import FinitePart
 from rmeptk.exact.groebner.quotient import Quotient
 from rmeptk.exact.pieces import Form, Piece, forms, monic
 from rmeptk.problem import RMEP
+from rmeptk.problem.entries import common_field
+from rmeptk.problem.entries.irrationals import value_of
 
 # A random vector with entries below this is rarely special, and adds little to the numbers.
 _ENTRY_LIMIT = 1 << 12

@@ -12,11 +12,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_poly, nmod_mat
 
-from rmeptk.base.algebra.budget import limited
-from rmeptk.base.algebra.polynomials import constant, total
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import Entry, ExactNumber, common_field
-from rmeptk.base.entries.irrationals import entry_of, value_of
 from rmeptk.base.files import located
 from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time, stage
@@ -24,6 +20,10 @@ from rmeptk.errors import NormalRankError
 from rmeptk.exact.fields import Rationals
 from rmeptk.exact.rank import require_full_rank
 from rmeptk.problem import RMEP, Problem, require_problem
+from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.algebra.polynomials import constant, total
+from rmeptk.problem.entries import Entry, ExactNumber, common_field
+from rmeptk.problem.entries.irrationals import entry_of, value_of
 
 # Bytes for an entry of the pencil, in all its copies, before the numbers grow.
 _ENTRY_BYTES = 200

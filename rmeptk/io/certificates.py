@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from rmeptk.base.degrees import bound_weights
 from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
@@ -19,6 +18,7 @@ from rmeptk.oracle.discs import Discs, Dyadic, log2
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.precise import Start, enclose_one
 from rmeptk.problem import Problem
+from rmeptk.problem.degrees import bound_weights
 from rmeptk.results import Report
 
 FORMAT = "rmeptk-certificate"

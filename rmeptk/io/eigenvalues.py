@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import require_entries
 from rmeptk.base.files import PathLike, as_path, located, reading
 from rmeptk.base.limits import plural
 from rmeptk.base.names import listed
@@ -23,6 +22,7 @@ from rmeptk.io.numerals import is_not_finite, parse_double, parse_whole
 from rmeptk.io.text.cells import Row
 from rmeptk.io.text.documents import tabulate
 from rmeptk.io.text.table import Table
+from rmeptk.problem.entries import require_entries
 
 #: Most claims that multiplicities may add to a list that is to be verified.
 MAX_COPIES = 100_000

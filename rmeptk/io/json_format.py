@@ -5,13 +5,13 @@ import re
 from textwrap import indent
 from typing import Any
 
-from rmeptk.base.entries import Entry, ExactNumber
 from rmeptk.base.files import located
-from rmeptk.base.monomials import Exponent
 from rmeptk.base.names import own_names
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.problem import RMEP, PolynomialMatrix, Problem, System
+from rmeptk.problem.entries import Entry, ExactNumber
+from rmeptk.problem.monomials import Exponent
 
 #: The version of every format of rmeptk's own that is written, and the newest that is read.
 VERSION = 1

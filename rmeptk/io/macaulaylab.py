@@ -11,21 +11,21 @@ import re
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import (
-    ExactMatrix,
-    ExactNumber,
-    exact_matrix,
-    parse_number,
-    require_entries,
-)
 from rmeptk.base.files import located
-from rmeptk.base.monomials import Exponent
 from rmeptk.base.names import own_names
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
 from rmeptk.io.text.cells import Row
 from rmeptk.io.text.table import Table, read_table
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.entries import (
+    ExactMatrix,
+    ExactNumber,
+    exact_matrix,
+    parse_number,
+    require_entries,
+)
+from rmeptk.problem.monomials import Exponent
 
 _SIZES = ("equations", "parameters", "rows", "columns")
 _NAMES = re.compile(r'^[ "]*+# parameters: (.*+)', re.MULTILINE)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from rmeptk.base.entries import Entry, ExactNumber, parse_number
 from rmeptk.errors import InputError
+from rmeptk.problem.entries import Entry, ExactNumber, parse_number
 
 _DOUBLE = r"[0-9]++(?:\.[0-9]*+)?(?:[eE][+-]?[0-9]++)?"
 _PLAIN = re.compile(rf"[+-]?{_DOUBLE}(?:[+-]{_DOUBLE}[ij])?")

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmeptk.base.files import PathLike, as_path, check_target, reading, write_atomically
-from rmeptk.base.orthogonal import read_basis
 from rmeptk.errors import InputError
 from rmeptk.io import json_format, macaulaylab, typed
 from rmeptk.io.arrays import matlab, numpy_format
@@ -14,6 +13,7 @@ from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.contents import is_json, read_contents
 from rmeptk.io.text.table import Table
 from rmeptk.problem import Problem, read_in_basis, require_problem
+from rmeptk.problem.orthogonal import read_basis
 
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
     ".json": json_format.write_problem,

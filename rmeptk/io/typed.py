@@ -4,11 +4,11 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 
-from rmeptk.base.entries import Entry, ExactMatrix, ExactNumber
-from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import rational_text
 from rmeptk.problem import RMEP, PolynomialMatrix, Problem, System
+from rmeptk.problem.entries import Entry, ExactMatrix, ExactNumber
+from rmeptk.problem.monomials import Exponent
 
 _SUFFIX = re.compile(r"\.[A-Za-z]\w{0,5}\Z")
 _OPERATOR = re.compile(r"[\n\[{=^*+;,²³−]| - ")
@@ -29,7 +29,7 @@ def is_typed(text: str) -> bool:
     """Whether a text has unknowns and signs, and neither JSON's keys nor a table's rows."""
     if re.match(r"\s*+[0-9]++,[0-9]++,[0-9]++,[0-9]++\s", text):  # this loads no parser
         return False
-    from rmeptk.base.parser.tokens import COMMENT
+    from rmeptk.problem.parser.tokens import COMMENT
 
     text, depth = re.sub(COMMENT, "", text), 0
     if re.search(r'"\s*+:', text) or re.match(r"\s*+\{\s*+['\"“”„]", text):
@@ -43,7 +43,7 @@ def is_typed(text: str) -> bool:
 
 def read_problem(text: str) -> Problem:
     """The problem of one matrix or of equations, or the system of several matrices."""
-    from rmeptk.base.parser.problems import parse_problem
+    from rmeptk.problem.parser.problems import parse_problem
 
     names, matrices = parse_problem(text)
     if len(matrices) > 1:
@@ -53,8 +53,8 @@ def read_problem(text: str) -> Problem:
 
 def write_problem(problem: Problem) -> bytes:
     """The names of the parameters, and each matrix with a line for each row."""
-    from rmeptk.base.algebra.functions import CONSTANTS, FUNCTIONS
-    from rmeptk.base.parser.tokens import is_name
+    from rmeptk.problem.algebra.functions import CONSTANTS, FUNCTIONS
+    from rmeptk.problem.parser.tokens import is_name
 
     names = problem.parameters
     has_constants = not problem.is_real or any(t.irrationals() for t in problem.terms.values())

@@ -8,10 +8,10 @@ import numpy as np
 from flint import fmpq_poly
 
 from rmeptk.base.arrays import frozen
-from rmeptk.base.entries import ExactMatrix, exact_matrix
-from rmeptk.base.monomials import Exponent
 from rmeptk.models.rationals import to_fraction
 from rmeptk.problem import RMEP
+from rmeptk.problem.entries import ExactMatrix, exact_matrix
+from rmeptk.problem.monomials import Exponent
 
 #: A sparse matrix polynomial, by (exponent, row, column).
 Polynomial: TypeAlias = dict[tuple[Exponent, int, int], Fraction | int]

@@ -17,12 +17,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from rmeptk.base.arguments import flag, whole_number
-from rmeptk.base.entries import exact_matrix, require_entries
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.errors import InputError
 from rmeptk.models.assembly import Polynomial, as_problem
 from rmeptk.models.series import as_series
 from rmeptk.problem import RMEP
+from rmeptk.problem.entries import exact_matrix, require_entries
+from rmeptk.problem.monomials import monomials_up_to
 
 #: A sparse matrix, by (row, column).
 Sparse: TypeAlias = Mapping[tuple[int, int], Fraction | int]

@@ -6,12 +6,12 @@ from typing import Any
 from flint import fmpq_poly
 
 from rmeptk.base.arguments import whole_number
-from rmeptk.base.entries import require_entries
 from rmeptk.base.limits import MAX_PARAMETERS
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.models.assembly import Polynomial, as_problem, coefficient_column, monomial
 from rmeptk.models.rationals import exact_reals
 from rmeptk.problem import RMEP
+from rmeptk.problem.entries import require_entries
 
 
 def heine_stieltjes_problem(points: Any, charges: Any, degree: int) -> RMEP:

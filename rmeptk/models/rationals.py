@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from rmeptk.base.entries import exact_number
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
+from rmeptk.problem.entries import exact_number
 
 
 def exact_real(value: Any, name: str) -> Fraction:

@@ -17,13 +17,13 @@ from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import gammaln
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.degrees import entry_degrees
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.base.progress import check_time, stage
-from rmeptk.basis import Basis
 from rmeptk.errors import InputError
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.problem.basis import Basis
+from rmeptk.problem.degrees import entry_degrees
+from rmeptk.problem.monomials import monomials_up_to
 
 # A change whose matrices have a smaller condition number together is not worth making.
 _WORTHWHILE = 1e3

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rmeptk.base.arrays import Array, batches, norms, spans, times_power_of_two
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,13 @@ from typing import Any
 from flint import acb, acb_mat, arb
 
 from rmeptk.base.precision import precision
-from rmeptk.basis import Basis, RationalMatrix
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import Leftovers, merged
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.precise import Start
 from rmeptk.problem import Problem
+from rmeptk.problem.basis import Basis, RationalMatrix
 
 # Far more than a change of basis can cancel.
 _BITS = 512

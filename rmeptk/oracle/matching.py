@@ -10,11 +10,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
-from rmeptk.base.entries import ExactMatrix
 from rmeptk.base.neighbours import groups, nearest, pairs_within
 from rmeptk.base.precision import precision
 from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
 from rmeptk.oracle.tolerance import ONE_DIGIT, Allowances
+from rmeptk.problem.entries import ExactMatrix
 
 # Up to this many numbers, the eigenvalue that a wrong claim is nearest to is sought among all.
 _ALL_PAIRS = 10**7

@@ -16,13 +16,13 @@ import numpy as np
 from flint import arb
 
 from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
-from rmeptk.base.entries.rounding import may_be_rounded
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.discs import log2
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.kernels import eigenvector
+from rmeptk.problem.entries.rounding import may_be_rounded
 
 #: A component below this share of its own scale is negligible: rounding the entries explains it.
 ROUNDING = 100 * EPS

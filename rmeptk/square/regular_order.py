@@ -13,9 +13,9 @@ import flint
 import numpy as np
 
 from rmeptk.base.arrays import Array, times_power_of_two
-from rmeptk.base.entries import ExactMatrix
 from rmeptk.base.progress import check_time
 from rmeptk.exact.fields import PrimeField
+from rmeptk.problem.entries import ExactMatrix
 
 # Far above the rounding errors of the entries, so that the copies do not agree on them by chance.
 _PERTURBATION = 1e-11

@@ -10,13 +10,13 @@ import scipy.linalg
 
 from rmeptk.base.arguments import tolerance, warn_of, whole_number
 from rmeptk.base.arrays import EPS, Array, times_power_of_two
-from rmeptk.base.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
 from rmeptk.base.limits import require_memory
 from rmeptk.base.neighbours import display_order
 from rmeptk.errors import InputError
 from rmeptk.numeric.pencils.joint import joint_eigenvalues
 from rmeptk.numeric.pencils.operators import WORK_MATRICES
 from rmeptk.numeric.pencils.staircase import SURELY_ZERO, RankDecision, null_space, regular_part
+from rmeptk.problem.entries import ExactMatrix, declared_entries, exact_matrix, require_entries
 from rmeptk.results import Evidence, Summarized, plural
 from rmeptk.square.regular_order import regular_order
 

@@ -11,7 +11,7 @@ from itertools import combinations, combinations_with_replacement, product
 from math import comb
 from typing import Any
 
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.symbolic.kronecker import MultiIndex
 from rmeptk.symbolic.matrices import Matrix, Typeset, assemble
 from rmeptk.symbolic.polynomial import divisors, times

@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy
 
-from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.problem.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.symbolic.matrices import Matrix, Typeset, assemble, place, read_matrix
 from rmeptk.symbolic.polynomial import (
     MatrixPolynomial,

@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy
 
-from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import InputError
+from rmeptk.problem.monomials import Exponent, monomials_up_to
 from rmeptk.symbolic.matrices import Matrix, Typeset, assemble, place, read_matrix
 from rmeptk.symbolic.polynomial import (
     MatrixPolynomial,

@@ -9,9 +9,9 @@ from sympy.polys.constructor import construct_domain
 from sympy.polys.matrices import DomainMatrix
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.conversion import number_to_sympy
-from rmeptk.base.entries import ExactMatrix, declared_entries, exact_entry, exact_number
 from rmeptk.errors import InputError
+from rmeptk.problem.conversion import number_to_sympy
+from rmeptk.problem.entries import ExactMatrix, declared_entries, exact_entry, exact_number
 from rmeptk.symbolic.sizes import require_size
 
 #: A `sympy.ImmutableMatrix`.

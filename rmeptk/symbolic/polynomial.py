@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy
 
-from rmeptk.base.conversion import terms_from_sympy
-from rmeptk.base.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.errors import InputError
 from rmeptk.problem import RMEP
+from rmeptk.problem.conversion import terms_from_sympy
+from rmeptk.problem.monomials import Exponent, monomial_order, monomials_up_to
 from rmeptk.symbolic.matrices import Matrix, Typeset, assemble, read_matrix
 from rmeptk.symbolic.sizes import require_size, require_whole
 

@@ -11,11 +11,11 @@ from functools import cache
 from itertools import chain
 from random import Random
 
-from rmeptk.base.entries import ExactNumber
-from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import NormalRankError
 from rmeptk.exact import count
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.entries import ExactNumber
+from rmeptk.problem.monomials import Exponent, monomials_up_to
 from rmeptk.results import Evidence
 from rmeptk.testing.planting import Vector, small_rows
 from rmeptk.testing.sizes import Outline

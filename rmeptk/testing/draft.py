@@ -11,11 +11,11 @@ from typing import TypeAlias
 from hypothesis import assume, reject
 from hypothesis import strategies as st
 
-from rmeptk.base.entries import ExactNumber
-from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.errors import NormalRankError
 from rmeptk.exact import count
 from rmeptk.problem import Problem
+from rmeptk.problem.entries import ExactNumber
+from rmeptk.problem.monomials import Exponent, monomials_up_to
 from rmeptk.testing.anchors import anchor, from_rows, is_generic
 from rmeptk.testing.kinds import PLANTED_KINDS, Kind
 from rmeptk.testing.planting import Contact, Row, Vector, plant

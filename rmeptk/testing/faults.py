@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactMatrix
 from rmeptk.problem import PolynomialMatrix, Problem, System
+from rmeptk.problem.entries import ExactMatrix
 from rmeptk.results import plural
 from rmeptk.testing.expectation import MOST_ALLOWED, Expectation
 

@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
-from rmeptk.base.entries import ExactNumber
-from rmeptk.base.monomials import Exponent
+from rmeptk.problem.entries import ExactNumber
+from rmeptk.problem.monomials import Exponent
 
 Vector: TypeAlias = tuple[ExactNumber, ...]
 #: A row of M: for each monomial in turn, its n entries.

@@ -11,8 +11,8 @@ import pytest
 from flint import acb, arb
 
 from rmeptk import RMEP, System, checker, reference
-from rmeptk.base.entries import parse_number
 from rmeptk.io.json_format import read_problem
+from rmeptk.problem.entries import parse_number
 from tests.checker.rechecking import certified, recheck, with_claims
 from tests.problems import DOUBLE, LINEAR, with_roots
 

@@ -9,10 +9,10 @@ import pytest
 import sympy
 
 from rmeptk import RMEP, models, reference, solve, verify
-from rmeptk.basis import Basis
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import with_multiple
 from rmeptk.oracle.enclosing import enclose
+from rmeptk.problem.basis import Basis
 from rmeptk.scaling import balance
 from tests.problems import bidiagonal, distance, with_roots
 

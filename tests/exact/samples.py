@@ -7,7 +7,7 @@ import numpy as np
 import sympy
 
 from rmeptk import RMEP, NormalRankError, System
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 
 x, y, z = sympy.symbols("x y z")
 

@@ -9,11 +9,11 @@ import pytest
 
 import rmeptk
 from rmeptk import InputError, models
-from rmeptk.base.entries import parse_number
 from rmeptk.io.certificates import save_certificate, write_certificate
 from rmeptk.io.json_format import read_problem
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import Enclosures
+from rmeptk.problem.entries import parse_number
 from tests.checker.rechecking import certified, recheck
 from tests.problems import LINEAR, QUADRATIC, random_problem, with_roots
 

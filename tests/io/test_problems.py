@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InputError, NormalRankError, TooLargeError
-from rmeptk.base.entries import ExactNumber, parse_number
 from rmeptk.io import load, save
 from rmeptk.io.numerals import exact_text
+from rmeptk.problem.entries import ExactNumber, parse_number
 from tests.io.samples import AWKWARD, DATA, EXAMPLES, write
 from tests.problems import LINEAR, QUADRATIC, random_problem
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InputError, System, load, save
-from rmeptk.base.algebra.budget import limited
 from rmeptk.io import typed
+from rmeptk.problem.algebra.budget import limited
 from tests.io.samples import write
 
 TEXTS = [

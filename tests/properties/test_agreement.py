@@ -9,8 +9,8 @@ import pytest
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, NormalRankError, count, reference, solve
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import count_bound, generic_count
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.testing import assert_spectrum, planted_rmeps, rmeps
 from rmeptk.testing.strategies import DEFAULT_KINDS
 from tests.properties.changes import invertible, substituted, transformed

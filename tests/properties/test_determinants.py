@@ -7,10 +7,10 @@ import numpy as np
 import sympy
 
 from rmeptk import symbolic
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import compression_size
 from rmeptk.numeric.pencils.determinants import compressed_determinants
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.testing import planted_rmeps, rmeps
 from tests.properties.changes import exact_matrices
 from tests.properties.effort import for_all

@@ -18,8 +18,8 @@ from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InconclusiveError, RMEPWarning, Status, Verdict, exact, solve, verify
-from rmeptk.base.entries import exact_number
 from rmeptk.numeric.refinement import eigenpairs
+from rmeptk.problem.entries import exact_number
 from rmeptk.scaling import balance
 from rmeptk.testing import planted_rmeps, tamperings
 from rmeptk.testing.faults import snippet

@@ -16,7 +16,7 @@ from rmeptk import (
     symbolic,
     verify,
 )
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 from tests.problems import LINEAR, LINEAR_PRINTED, QUADRATIC, QUADRATIC_PRINTED, distance
 
 

@@ -6,7 +6,7 @@ import sympy
 from sympy.combinatorics import Permutation
 
 from rmeptk import InputError, TooLargeError, symbolic
-from rmeptk.base.monomials import monomials_up_to
+from rmeptk.problem.monomials import monomials_up_to
 from tests.problems import LINEAR, LINEAR_PRINTED, QUADRATIC, distance
 
 

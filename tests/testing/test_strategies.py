@@ -10,9 +10,9 @@ from hypothesis import Phase, find, given, seed, settings
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InputError, TooLargeError, count, reference
-from rmeptk.base.entries import ExactNumber
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import generic_count
+from rmeptk.problem.entries import ExactNumber
+from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.testing import Kind, planted_rmeps, rmeps, systems, tamperings
 from rmeptk.testing.sizes import list_outlines, list_sizes
 from rmeptk.testing.strategies import WIDE_KINDS, kind_of

@@ -22,7 +22,6 @@ import rmeptk
 from rmeptk.base.arguments import one_of, tolerance
 from rmeptk.base.files import as_path, check_target, read_bytes, write_atomically
 from rmeptk.base.limits import plural
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.cli import options, terminal
 from rmeptk.cli.activity import working
 from rmeptk.cli.program import Program, filled_in
@@ -30,6 +29,7 @@ from rmeptk.cli.streams import ExitStatus
 from rmeptk.errors import InputError
 from rmeptk.io.json_format import VERSION
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.monomials import monomials_up_to
 
 if TYPE_CHECKING:
     from rmeptk.testing.search import Attempt, Failure, Search

@@ -8,12 +8,12 @@ import typer
 
 import rmeptk
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import exact_number
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output, eigenvalue_writers
 from rmeptk.errors import InputError
+from rmeptk.problem.entries import exact_number
 from rmeptk.results import Spectrum
 
 

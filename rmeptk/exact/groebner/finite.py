@@ -9,12 +9,12 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import require_memory
-from rmeptk.base.monomials import Exponent
 from rmeptk.base.progress import check_time, stage
 from rmeptk.exact.fields import ConcreteField
 from rmeptk.exact.groebner.action import Action
 from rmeptk.exact.groebner.quotient import ENTRY_BYTES, Quotient
 from rmeptk.exact.pieces import Piece
+from rmeptk.problem.monomials import Exponent
 
 _LABEL = "separating the isolated eigenvalues"
 

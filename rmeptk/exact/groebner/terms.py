@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from rmeptk.base.arrays import Array, batches
-from rmeptk.base.monomials import Exponent
 from rmeptk.base.progress import check_time
 from rmeptk.problem import RMEP
+from rmeptk.problem.monomials import Exponent
 
 # Bits for one exponent: memory runs out long before a power gets this far.
 _DIGIT = 24

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 import flint
 
-from rmeptk.base.algebra.number_fields import NumberField
 from rmeptk.base.arguments import flag
-from rmeptk.base.entries import common_field
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, spend
 from rmeptk.errors import InconclusiveError
@@ -21,6 +19,8 @@ from rmeptk.exact.rational import copies, real_form
 from rmeptk.exact.roots.isolation import Roots, are_disjoint
 from rmeptk.exact.roots.lifting import lift, shape
 from rmeptk.problem import Problem
+from rmeptk.problem.algebra.number_fields import NumberField
+from rmeptk.problem.entries import common_field
 from rmeptk.results import Count, Evidence
 
 # Enough to tell i from −i, and for a double.

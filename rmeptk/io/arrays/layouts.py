@@ -6,10 +6,10 @@ from itertools import count, takewhile
 from string import ascii_uppercase
 from typing import Any, Literal, NamedTuple
 
-from rmeptk.base.monomials import Exponent
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.variables import UNREAD, Variables, is_numeric
+from rmeptk.problem.monomials import Exponent
 
 TABLE_NAME = re.compile(r"exponents?|exps?|powers|monomials|supp(ort)?_?a?", re.I)
 

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.lib import format as npy
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import require_entries
 from rmeptk.base.files import decoding, located, require_size
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.variables import Variables, flattened
+from rmeptk.problem.entries import require_entries
 
 NPY_START = b"\x93NUMPY"
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")

@@ -6,15 +6,15 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import located
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.base.names import own_names, printable
-from rmeptk.base.orthogonal import read_basis
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
 from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables
 from rmeptk.io.arrays.variables import PARAMETERS_NAME, VERSION_NAME, Variables, is_numeric
 from rmeptk.io.json_format import VERSION
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.monomials import monomials_up_to
+from rmeptk.problem.orthogonal import read_basis
 
 _QUADRATIC_MONOMIALS = ("", "λ ", "μ ", "λ² ", "λμ ", "μ² ")
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactNumber, exact_number
+from rmeptk.problem.entries import ExactNumber, exact_number
 
 
 @dataclass(frozen=True, eq=False)

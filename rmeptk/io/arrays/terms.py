@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.base.entries import ExactMatrix, exact_matrix
 from rmeptk.base.files import located, require_matrices
 from rmeptk.base.limits import MAX_PARAMETERS
-from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.base.names import listed, printable
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.io.arrays.layouts import TABLE_NAME, Layout, exponent_in
 from rmeptk.io.arrays.variables import VERSION_NAME, Variables, dense, size_text
 from rmeptk.io.numerals import exact_text
+from rmeptk.problem.entries import ExactMatrix, exact_matrix
+from rmeptk.problem.monomials import Exponent, monomials_up_to
 
 _EXACT_NAME = "rmeptk_exact"
 _EXACT_ENTRY = re.compile(r"([0-9]{1,9}),([0-9]{1,9}),([0-9]{1,9})=(\S+)")

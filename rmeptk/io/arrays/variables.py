@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 
 from rmeptk.base.arrays import Array, frozen
-from rmeptk.base.entries import require_entries
 from rmeptk.base.files import require_matrices
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.json_format import require_version
+from rmeptk.problem.entries import require_entries
 
 #: Stands for an object, a function, an array of structs, or cells that hold more than arrays.
 UNREAD = frozen(np.zeros((), "V1"))

@@ -11,7 +11,6 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import parse_number
 from rmeptk.base.files import PathLike, as_path, reading
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
@@ -30,6 +29,7 @@ from rmeptk.io.text.cells import MISSING, UNITS, Row, looks_numeric
 from rmeptk.io.text.documents import tabulate
 from rmeptk.io.text.marks import with_decimal_points
 from rmeptk.io.text.table import LONE_NUMBER, Table
+from rmeptk.problem.entries import parse_number
 
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|mean|average)\b", re.I)
 _COMMA_NUMBER = re.compile(

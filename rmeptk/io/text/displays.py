@@ -8,13 +8,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from rmeptk.base.entries import ExactNumber, parse_number
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import complex_text, exact_text, is_not_finite
 from rmeptk.io.text.cells import Row, find_separator, looks_numeric, split, split_comment
 from rmeptk.io.text.marks import with_decimal_points
 from rmeptk.io.text.table import Table, with_comments
+from rmeptk.problem.entries import ExactNumber, parse_number
 
 # Stands for a line break within a number.
 _BREAK = "\0"

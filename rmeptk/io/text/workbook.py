@@ -9,7 +9,6 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from rmeptk.base.entries import require_entries
 from rmeptk.base.files import decoding, require_extra
 from rmeptk.base.limits import require_memory
 from rmeptk.base.names import listed
@@ -17,6 +16,7 @@ from rmeptk.io.arrays.numpy_format import unpacked_size
 from rmeptk.io.text.cells import Row, looks_numeric, trimmed
 from rmeptk.io.text.encoding import MEMORY_PER_BYTE
 from rmeptk.io.text.table import Table, arrange
+from rmeptk.problem.entries import require_entries
 
 _MAX_ROWS = 2**20  # Excel's own limit
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
-from rmeptk.base.entries import exact_number
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.models.rationals import exact_reals, to_fmpq, to_fraction
+from rmeptk.problem.entries import exact_number
 
 #: Highest order of a system that is reduced.
 MAX_ORDER = 100

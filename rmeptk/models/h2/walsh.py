@@ -6,11 +6,11 @@ from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpq_poly
 
-from rmeptk.base.entries import require_entries
 from rmeptk.models.assembly import Polynomial, as_problem, coefficient_column, monomial
 from rmeptk.models.h2.transfer import TransferFunction, reduced_order, transfer_function
 from rmeptk.models.rationals import to_fraction
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.entries import require_entries
 
 
 def h2_problem(numerator: Any, denominator: Any, order: int) -> RMEP:

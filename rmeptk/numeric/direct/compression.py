@@ -4,7 +4,6 @@ from math import comb
 
 import numpy as np
 
-from rmeptk.base.degrees import Weights
 from rmeptk.base.limits import format_count, require_memory
 from rmeptk.base.progress import stage
 from rmeptk.counts import compression_size, generic_count
@@ -21,6 +20,7 @@ from rmeptk.numeric.pencils.vandermonde import (
     singular_pencils,
 )
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.degrees import Weights
 
 # The factorization, the combination, and the eigensolver's copies and complex eigenvectors.
 _WORK_MATRICES = 8

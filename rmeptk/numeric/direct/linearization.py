@@ -5,7 +5,6 @@ from math import comb
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import Exponent, monomials_up_to
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.direct.substitution import substitution
 from rmeptk.numeric.pencils.operators import (
@@ -16,6 +15,7 @@ from rmeptk.numeric.pencils.operators import (
 )
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.problem.monomials import Exponent, monomials_up_to
 
 _ADVICE = 'Method "homotopy" needs far less, and solve_near finds a few eigenvalues.'
 

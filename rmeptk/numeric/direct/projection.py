@@ -7,7 +7,6 @@ import numpy as np
 import scipy.linalg
 
 from rmeptk.base.arrays import Array, batches, times_power_of_two
-from rmeptk.base.entries import exact_matrix
 from rmeptk.base.neighbours import distinct_rows, nearest, sizes
 from rmeptk.errors import InputError
 from rmeptk.numeric.candidates import Candidates
@@ -17,6 +16,7 @@ from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import NO_EIGENVALUE, Balanced
 from rmeptk.numeric.refinement.multiplicity import local_multiplicity
 from rmeptk.numeric.refinement.newton import newton, relative_residuals, smallest_singular_vectors
+from rmeptk.problem.entries import exact_matrix
 
 # A candidate with a larger relative residual, or that refinement moves further, is rejected.
 _WORTH_REFINING = 1e-3

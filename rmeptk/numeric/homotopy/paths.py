@@ -1,9 +1,9 @@
 """Which linear factors the start system has, and the paths that they give.
 
 Entry (i, j) of the start system is a constant times ℓ₁(λ)·ℓ₂(λ)·…, with aᵢ + bⱼ affine forms for
-the weights of `rmeptk.base.degrees`. Columns of the same weight are a *group*, and share the forms
-of each row. A path reads the rows in turn. In k of them it chooses a form that vanishes, of the
-current column; in each of the others it moves on to the next column. So there are as many paths
+the weights of `rmeptk.problem.degrees`. Columns of the same weight are a *group*, and share the
+forms of each row. A path reads the rows in turn. In k of them it chooses a form that vanishes, of
+the current column; in each of the others it moves on to the next column. So there are as many paths
 as the weights' number.
 
 With one group, a form may hold only some of the parameters: its support. If every monomial of a
@@ -18,9 +18,9 @@ from typing import TypeAlias
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.degrees import Weights, bound_weights, entry_degrees
 from rmeptk.base.progress import check_time
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.degrees import Weights, bound_weights, entry_degrees
 
 #: For each row, the supports of its factors, as bit masks of the parameters.
 Supports: TypeAlias = list[list[int]]

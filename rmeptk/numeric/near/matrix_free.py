@@ -19,11 +19,11 @@ from math import comb
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.numeric.linalg.sylvester import Sylvester
 from rmeptk.numeric.pencils.determinants import cramer_columns
 from rmeptk.numeric.pencils.indexing import monomial_count, product_table, sorted_tuples
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.monomials import monomials_up_to
 
 # Matrices of order dn that the two Sylvester solvers keep, and that a solve needs.
 _SOLVER_MATRICES = 30

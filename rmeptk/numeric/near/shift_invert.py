@@ -17,7 +17,6 @@ import scipy.sparse
 
 from rmeptk.base.arrays import EPS, Array, times_power_of_two
 from rmeptk.base.limits import format_count, memory_limit, require_memory
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.base.neighbours import nearest, sizes
 from rmeptk.base.progress import stage
 from rmeptk.errors import InconclusiveError, OutOfTimeError
@@ -27,6 +26,7 @@ from rmeptk.numeric.near.sizes import most_eigenvalues, pencil_order
 from rmeptk.numeric.pencils.joint import joint_eigenvalues
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
+from rmeptk.problem.monomials import monomials_up_to
 
 # The centre lies off the target, which may be an eigenvalue, by so much that this one's θ
 # exceeds the floor by about this factor.

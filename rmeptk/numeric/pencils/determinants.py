@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse
 
 from rmeptk.base.arrays import Array, batches
-from rmeptk.base.monomials import Exponent, monomials_of_degree, monomials_up_to
 from rmeptk.numeric.pencils.indexing import monomial_count, product_table, row_sets
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.monomials import Exponent, monomials_of_degree, monomials_up_to
 
 # Up to this many products, a dense collector is faster than a sparse one.
 _DENSE = 64

@@ -7,10 +7,10 @@ import scipy.linalg
 import scipy.special
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.base.progress import check_time
 from rmeptk.numeric.pencils.staircase import decide_rank
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.monomials import monomials_up_to
 
 # Past this many unknowns, one singular value decomposition takes seconds.
 _MAX_UNKNOWNS = 2000

@@ -5,13 +5,13 @@ from fractions import Fraction
 import numpy as np
 
 from rmeptk.base.arrays import EPS, Array
-from rmeptk.base.entries import ExactNumber
 from rmeptk.base.neighbours import groups, overlapping, pairs_within, sizes
 from rmeptk.counts import row_degrees
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
 from rmeptk.numeric.refinement.multiplicity import local_multiplicity
 from rmeptk.numeric.refinement.newton import relative_residuals
 from rmeptk.problem import RMEP
+from rmeptk.problem.entries import ExactNumber
 
 #: The relative residual that entries written with 15 digits can leave.
 HOLDS = 1e-13

@@ -16,8 +16,8 @@ from hypothesis import assume
 from sympy import QQ, QQ_I, ring
 from sympy.polys.matrices import DomainMatrix
 
-from rmeptk.base.entries import ExactNumber
 from rmeptk.problem import RMEP
+from rmeptk.problem.entries import ExactNumber
 from rmeptk.testing.planting import Vector
 
 #: Rows of polynomials, and points, over SymPy's Gaussian rationals.

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from rmeptk import RMEP, RMEPWarning, TooLargeError, solve, verify
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import linearization_size
 from rmeptk.models.formulations import arma_problem, lti_problem
 from rmeptk.numeric.direct.linearization import linearized
 from rmeptk.numeric.direct.substitution import substitution
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.problem.monomials import monomials_up_to
 from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance, random_problem
 
 ARMA11 = [{(0, 2): 1}]

@@ -11,9 +11,9 @@ import pytest
 
 import rmeptk
 from rmeptk import RMEP, InputError, RMEPWarning
-from rmeptk.base.degrees import Weights
 from rmeptk.numeric.homotopy import paths
 from rmeptk.parallel import connect
+from rmeptk.problem.degrees import Weights
 from tests.problems import LINEAR, QUADRATIC, QUADRATIC_PRINTED, distance
 
 pytestmark = pytest.mark.usefixtures("small_batches")

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from rmeptk import RMEP
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.models import h2_problem
 from rmeptk.numeric.homotopy import routes
 from rmeptk.numeric.homotopy.batch import Batch, follow
@@ -17,6 +16,7 @@ from rmeptk.numeric.homotopy.start import start_points
 from rmeptk.numeric.homotopy.system import build_system
 from rmeptk.numeric.homotopy.tracker import Tracker
 from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.problem.monomials import monomials_up_to
 from tests.problems import random_problem
 
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.numeric.linalg.krylov import Arnoldi
 from rmeptk.numeric.linalg.sylvester import Sylvester, _Diagonal, _Triangular
 from rmeptk.numeric.near.matrix_free import MatrixFreePencils
@@ -10,6 +9,7 @@ from rmeptk.numeric.near.sparse_pencils import SparsePencils, sparse_determinant
 from rmeptk.numeric.pencils.determinants import compressed_determinants
 from rmeptk.numeric.pencils.indexing import sorted_tuples
 from rmeptk.numeric.polynomial import MatrixPolynomial
+from rmeptk.problem.monomials import monomials_up_to
 from tests.numeric.products import product_problem
 from tests.problems import random_problem
 

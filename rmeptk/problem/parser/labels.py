@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from rmeptk.base.algebra.functions import CONSTANTS, FUNCTIONS
-from rmeptk.base.parser.tokens import Token, Tokens
+from rmeptk.problem.algebra.functions import CONSTANTS, FUNCTIONS
+from rmeptk.problem.parser.tokens import Token, Tokens
 
 _SHAPES = {"number": "0", "name": "a", "raised": "²", "newline": "\n", "end": "\n"}
 # "1:" or "1)", "eq1:", "f :=", "f(x, y) =", and MATLAB's "eq1 = a == b".

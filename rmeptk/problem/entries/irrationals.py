@@ -13,15 +13,15 @@ from typing import Any
 
 from flint import acb
 
-from rmeptk.base.algebra.balls import accurate_ball
-from rmeptk.base.algebra.budget import afford, limited, spend
-from rmeptk.base.algebra.decisions import midpoint, nearest_double
-from rmeptk.base.algebra.functions import CONSTANTS, from_number, parts
-from rmeptk.base.algebra.polynomials import Monomial, Polynomial, term, total
-from rmeptk.base.entries.matrices import Entry, ExactMatrix, rounded_entry
-from rmeptk.base.entries.rationals import ExactNumber
-from rmeptk.base.monomials import Exponent
 from rmeptk.base.precision import precision, working_bits
+from rmeptk.problem.algebra.balls import accurate_ball
+from rmeptk.problem.algebra.budget import afford, limited, spend
+from rmeptk.problem.algebra.decisions import midpoint, nearest_double
+from rmeptk.problem.algebra.functions import CONSTANTS, from_number, parts
+from rmeptk.problem.algebra.polynomials import Monomial, Polynomial, term, total
+from rmeptk.problem.entries.matrices import Entry, ExactMatrix, rounded_entry
+from rmeptk.problem.entries.rationals import ExactNumber
+from rmeptk.problem.monomials import Exponent
 
 Terms = Mapping[Exponent, ExactMatrix]
 _Place = tuple[int, int]
@@ -81,11 +81,11 @@ def value_of(entry: Entry) -> Polynomial:
 def read_irrational(given: Any) -> Entry:
     """The entry that a text or a SymPy expression is."""
     if isinstance(given, str):
-        from rmeptk.base.parser.expressions import parse_constant
+        from rmeptk.problem.parser.expressions import parse_constant
 
         with limited(len(given)):
             return entry_of(parse_constant(given))
-    from rmeptk.base.parser.trees import CHARACTERS, sympy_value
+    from rmeptk.problem.parser.trees import CHARACTERS, sympy_value
 
     with limited(CHARACTERS):
         return entry_of(sympy_value(given, {}))

@@ -5,7 +5,7 @@ import sympy
 from sympy.abc import x, y, z
 
 from rmeptk import RMEP, InputError, RMEPWarning, System, TooLargeError
-from rmeptk.base.algebra.budget import limited
+from rmeptk.problem.algebra.budget import limited
 
 MATRIX = RMEP(
     {

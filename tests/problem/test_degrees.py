@@ -10,9 +10,9 @@ import sympy
 
 import rmeptk
 from rmeptk import RMEP, NormalRankError
-from rmeptk.base.degrees import Weights, bound_weights, entry_degrees
-from rmeptk.base.monomials import monomials_up_to
 from rmeptk.counts import count_bound, row_degrees
+from rmeptk.problem.degrees import Weights, bound_weights, entry_degrees
+from rmeptk.problem.monomials import monomials_up_to
 from tests.problems import with_degrees
 from tests.properties.effort import efforts
 

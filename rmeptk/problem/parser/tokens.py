@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from rmeptk.base.algebra.functions import FUNCTIONS
 from rmeptk.base.names import NO_SUBSCRIPTS, printable
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.problem.algebra.functions import FUNCTIONS
 
 #: Most brackets within one another.
 MAX_NESTING = 100

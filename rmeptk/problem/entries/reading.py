@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.base.algebra.budget import limited
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries.matrices import Entry, ExactMatrix, is_double, narrowed, rounded_entry
-from rmeptk.base.entries.rationals import ExactNumber, exact_number
 from rmeptk.base.limits import MAX_DEGREE, MAX_ENTRIES, MAX_PARAMETERS
-from rmeptk.base.monomials import Exponent, monomial_order
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.entries.matrices import Entry, ExactMatrix, is_double, narrowed, rounded_entry
+from rmeptk.problem.entries.rationals import ExactNumber, exact_number
+from rmeptk.problem.monomials import Exponent, monomial_order
 
 # Only text with a constant, a function or a power is an expression: 2024-01-05 is no difference.
 _EXPRESSION = re.compile(r"[√π^]|\*\*|(?<![A-Za-z])(?:pi|(?<![0-9.])E|[a-z]{2,4}(?=\())(?!\w)")
@@ -55,7 +55,7 @@ def exact_entry(value: Any) -> Entry:
         is_expression = hasattr(value, "as_real_imag") and not getattr(value, "is_Number", True)
     if not is_expression:
         return exact_number(value)
-    from rmeptk.base.entries.irrationals import read_irrational
+    from rmeptk.problem.entries.irrationals import read_irrational
 
     return read_irrational(value)
 

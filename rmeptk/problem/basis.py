@@ -11,10 +11,10 @@ import numpy as np
 from flint import acb, acb_mat, arb_mat, fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.entries import ExactMatrix, ExactNumber, exact_matrix
-from rmeptk.base.entries.irrationals import Terms, mapped_linearly
-from rmeptk.base.monomials import Exponent
 from rmeptk.problem import RMEP, Problem, System
+from rmeptk.problem.entries import ExactMatrix, ExactNumber, exact_matrix
+from rmeptk.problem.entries.irrationals import Terms, mapped_linearly
+from rmeptk.problem.monomials import Exponent
 
 
 @dataclass(frozen=True, eq=False)

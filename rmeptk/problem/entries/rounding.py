@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import gcd
 
-from rmeptk.base.entries.matrices import ExactMatrix
-from rmeptk.base.entries.rationals import ExactNumber
+from rmeptk.problem.entries.matrices import ExactMatrix
+from rmeptk.problem.entries.rationals import ExactNumber
 
 # Rounding leaves more significant digits than the first, and a double prints fewer than the second.
 _SHORT, _LONG = 10**11, 10**17

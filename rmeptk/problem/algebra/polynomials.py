@@ -1,7 +1,8 @@
 """Polynomials over Q in atoms: unknowns, the imaginary unit, and real constants.
 
 A positive atom may have any rational power, and an atom that is not zero any integer power. The
-form is not canonical: √8 − 2√2 has two terms. `rmeptk.base.algebra.decisions` tells what is zero.
+form is not canonical: √8 − 2√2 has two terms. `rmeptk.problem.algebra.decisions` tells what is
+zero.
 """
 
 import math
@@ -10,10 +11,10 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import TypeAlias
 
-from rmeptk.base.algebra.budget import afford, spend
-from rmeptk.base.entries.rationals import ExactNumber
 from rmeptk.base.limits import MAX_DEGREE
 from rmeptk.errors import TooLargeError
+from rmeptk.problem.algebra.budget import afford, spend
+from rmeptk.problem.entries.rationals import ExactNumber
 
 #: Most roots, quotients and functions of constants within one another.
 MAX_DEPTH = 20

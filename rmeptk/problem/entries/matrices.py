@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from rmeptk.base.arrays import Array, frozen, times_power_of_two
-from rmeptk.base.entries.rationals import OUT_OF_RANGE, ExactNumber
 from rmeptk.errors import InconclusiveError, InputError
+from rmeptk.problem.entries.rationals import OUT_OF_RANGE, ExactNumber
 
 if TYPE_CHECKING:  # these load FLINT
-    from rmeptk.base.algebra.number_fields import NumberField
-    from rmeptk.base.entries.irrationals import Irrational
+    from rmeptk.problem.algebra.number_fields import NumberField
+    from rmeptk.problem.entries.irrationals import Irrational
 
 Entry: TypeAlias = "ExactNumber | Irrational"
 
@@ -188,7 +188,7 @@ def common_field(matrices: Iterable[ExactMatrix]) -> "NumberField | None":
     values = [z.value for matrix in matrices for z in matrix.irrationals().values()]
     if not values:
         return None
-    from rmeptk.base.algebra.number_fields import number_field
+    from rmeptk.problem.algebra.number_fields import number_field
 
     try:
         return number_field(values, any(np.iscomplexobj(each.rounded) for each in matrices))

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 import rmeptk
 from rmeptk import RMEP, InconclusiveError, InputError, NormalRankError, System
-from rmeptk.base.entries import ExactNumber, common_field, exact_entry, exact_matrix
-from rmeptk.base.entries.irrationals import mapped_linearly
 from rmeptk.base.precision import precision
-from rmeptk.basis import Basis
 from rmeptk.exact.primes import random_primes
+from rmeptk.problem.basis import Basis
+from rmeptk.problem.entries import ExactNumber, common_field, exact_entry, exact_matrix
+from rmeptk.problem.entries.irrationals import mapped_linearly
 
 MP = mpmath.mp.clone()
 MP.dps = 150

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rmeptk.base.algebra.budget import spend
-from rmeptk.base.algebra.functions import IN_DENOMINATOR
-from rmeptk.base.algebra.polynomials import Atom, Kind, Monomial, Polynomial
-from rmeptk.base.entries.irrationals import entry_of
-from rmeptk.base.entries.matrices import Entry, ExactMatrix, rounded_entry
-from rmeptk.base.entries.reading import require_entries
 from rmeptk.base.files import located
-from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
+from rmeptk.problem.algebra.budget import spend
+from rmeptk.problem.algebra.functions import IN_DENOMINATOR
+from rmeptk.problem.algebra.polynomials import Atom, Kind, Monomial, Polynomial
+from rmeptk.problem.entries.irrationals import entry_of
+from rmeptk.problem.entries.matrices import Entry, ExactMatrix, rounded_entry
+from rmeptk.problem.entries.reading import require_entries
+from rmeptk.problem.monomials import Exponent
 
 Rows = Sequence[Sequence[Polynomial]]
 

@@ -5,16 +5,16 @@ from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from rmeptk.base.algebra.budget import limited
-from rmeptk.base.algebra.functions import CONSTANTS, FUNCTIONS
-from rmeptk.base.algebra.polynomials import Polynomial, total
 from rmeptk.base.arguments import warn_of
-from rmeptk.base.entries.expansion import Expanded, expanded
 from rmeptk.base.names import alphabetical, read_names
-from rmeptk.base.parser.expressions import Expressions, Space
-from rmeptk.base.parser.labels import remove_labels
-from rmeptk.base.parser.tokens import CLOSING, Token, Tokens
 from rmeptk.errors import InputError
+from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.algebra.functions import CONSTANTS, FUNCTIONS
+from rmeptk.problem.algebra.polynomials import Polynomial, total
+from rmeptk.problem.entries.expansion import Expanded, expanded
+from rmeptk.problem.parser.expressions import Expressions, Space
+from rmeptk.problem.parser.labels import remove_labels
+from rmeptk.problem.parser.tokens import CLOSING, Token, Tokens
 
 _OPENING = ("[", "{")
 # What SymPy and NumPy print around a matrix.

@@ -5,10 +5,10 @@ from typing import Any
 
 import sympy
 
-from rmeptk.base.algebra.polynomials import Kind, Polynomial
-from rmeptk.base.entries import Entry, ExactMatrix, ExactNumber, exact_number
-from rmeptk.base.monomials import Exponent
 from rmeptk.errors import InputError
+from rmeptk.problem.algebra.polynomials import Kind, Polynomial
+from rmeptk.problem.entries import Entry, ExactMatrix, ExactNumber, exact_number
+from rmeptk.problem.monomials import Exponent
 
 _FUNCTIONS: Mapping[Kind, Callable[[Any], Any]] = {
     Kind.UNIT: lambda _: sympy.I,

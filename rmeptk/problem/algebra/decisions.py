@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from rmeptk.base.algebra.balls import ball
-from rmeptk.base.algebra.number_fields import number_field
-from rmeptk.base.algebra.polynomials import Polynomial, constant, total
-from rmeptk.base.entries.rationals import OUT_OF_RANGE
 from rmeptk.base.precision import precision
 from rmeptk.errors import InconclusiveError, InputError
+from rmeptk.problem.algebra.balls import ball
+from rmeptk.problem.algebra.number_fields import number_field
+from rmeptk.problem.algebra.polynomials import Polynomial, constant, total
+from rmeptk.problem.entries.rationals import OUT_OF_RANGE
 
 _PRECISIONS = (256, 2048, 16384)
 # A ball of the first precision seldom holds such a fraction by chance.

@@ -12,9 +12,9 @@ from math import prod
 import numpy as np
 
 from rmeptk.base.arguments import one_of
-from rmeptk.base.entries import ExactMatrix, ExactNumber, exact_matrix, require_entries
-from rmeptk.base.monomials import Exponent, monomial_order
 from rmeptk.errors import TooLargeError
+from rmeptk.problem.entries import ExactMatrix, ExactNumber, exact_matrix, require_entries
+from rmeptk.problem.monomials import Exponent, monomial_order
 
 BASES = ("monomial", "chebyshev", "legendre")
 #: Past this total degree, the coefficients of the monomials are outside the range of doubles.
@@ -48,7 +48,7 @@ def in_monomials(terms: Mapping[Exponent, ExactMatrix], basis: str) -> dict[Expo
     """The matrices of the monomials, from those of a basis."""
     if basis == "monomial":
         return dict(terms)
-    from rmeptk.base.entries.irrationals import mapped_linearly
+    from rmeptk.problem.entries.irrationals import mapped_linearly
 
     return mapped_linearly(lambda rational: _converted(rational, basis), terms)
 

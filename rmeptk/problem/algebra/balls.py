@@ -5,9 +5,9 @@ from typing import Any
 
 from flint import acb, arb, fmpq
 
-from rmeptk.base.algebra.budget import spend
-from rmeptk.base.algebra.polynomials import Atom, Kind, Polynomial, Power
 from rmeptk.base.precision import precision
+from rmeptk.problem.algebra.budget import spend
+from rmeptk.problem.algebra.polynomials import Atom, Kind, Polynomial, Power
 
 _FUNCTIONS = {
     Kind.UNIT: lambda _: acb(0, 1),

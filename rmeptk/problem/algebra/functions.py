@@ -7,10 +7,11 @@ import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
-from rmeptk.base.algebra.balls import ball
-from rmeptk.base.algebra.decisions import midpoint, sign, simplified
-from rmeptk.base.algebra.number_fields import cosine_atom
-from rmeptk.base.algebra.polynomials import (
+from rmeptk.errors import InputError
+from rmeptk.problem.algebra.balls import ball
+from rmeptk.problem.algebra.decisions import midpoint, sign, simplified
+from rmeptk.problem.algebra.number_fields import cosine_atom
+from rmeptk.problem.algebra.polynomials import (
     ONE,
     UNIT,
     ZERO,
@@ -21,8 +22,7 @@ from rmeptk.base.algebra.polynomials import (
     term,
     total,
 )
-from rmeptk.base.entries.rationals import ExactNumber
-from rmeptk.errors import InputError
+from rmeptk.problem.entries.rationals import ExactNumber
 
 IN_DENOMINATOR = (
     "an unknown is in a denominator, and entries must be polynomials: clear the denominator, by "

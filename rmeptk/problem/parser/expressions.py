@@ -13,12 +13,12 @@ from enum import Enum, auto
 from fractions import Fraction
 from itertools import pairwise
 
-from rmeptk.base.algebra import functions
-from rmeptk.base.algebra.polynomials import Atom, Polynomial, constant, term, total, unknown
-from rmeptk.base.entries.rationals import parse_number
 from rmeptk.base.limits import MAX_PARAMETERS
-from rmeptk.base.parser.tokens import Token, Tokens
 from rmeptk.errors import TooLargeError
+from rmeptk.problem.algebra import functions
+from rmeptk.problem.algebra.polynomials import Atom, Polynomial, constant, term, total, unknown
+from rmeptk.problem.entries.rationals import parse_number
+from rmeptk.problem.parser.tokens import Token, Tokens
 
 # Right after a number, as in 2i, these are the imaginary unit.
 _SUFFIXES = ("i", "j", "im")

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 import sympy
 
-from rmeptk.base.algebra import functions
-from rmeptk.base.algebra.budget import limited
-from rmeptk.base.algebra.polynomials import ONE, Atom, Polynomial, constant, term, total, unknown
-from rmeptk.base.conversion import read_symbols
-from rmeptk.base.entries.expansion import Expanded, expanded, place_text
-from rmeptk.base.entries.irrationals import value_of
-from rmeptk.base.entries.rationals import exact_number
-from rmeptk.base.entries.reading import exact_entry
 from rmeptk.base.files import located
 from rmeptk.base.names import alphabetical, default_names, read_names
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.problem.algebra import functions
+from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.algebra.polynomials import ONE, Atom, Polynomial, constant, term, total, unknown
+from rmeptk.problem.conversion import read_symbols
+from rmeptk.problem.entries.expansion import Expanded, expanded, place_text
+from rmeptk.problem.entries.irrationals import value_of
+from rmeptk.problem.entries.rationals import exact_number
+from rmeptk.problem.entries.reading import exact_entry
 
 #: Programs build larger expressions than people type: one gets the work of a text this long.
 CHARACTERS = 1_000_000

@@ -13,9 +13,12 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly, nmod_poly
 
-from rmeptk.base.algebra.balls import ball
-from rmeptk.base.algebra.budget import spend
-from rmeptk.base.algebra.polynomials import (
+from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time
+from rmeptk.errors import InconclusiveError
+from rmeptk.problem.algebra.balls import ball
+from rmeptk.problem.algebra.budget import spend
+from rmeptk.problem.algebra.polynomials import (
     UNIT,
     ZERO,
     Atom,
@@ -25,9 +28,6 @@ from rmeptk.base.algebra.polynomials import (
     constant,
     term,
 )
-from rmeptk.base.precision import precision
-from rmeptk.base.progress import check_time
-from rmeptk.errors import InconclusiveError
 
 #: The highest degree of a field, times that of a number which is adjoined to it.
 MAX_FIELD_DEGREE = 128
