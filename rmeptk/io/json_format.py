@@ -21,7 +21,7 @@ SYSTEM_FORMAT = "rmeptk-system"
 _FREE_KEYS = ("name", "description")
 _TERM_KEYS = ("exponent", "matrix")
 # Each pattern matches strings too, so that what is inside them is left alone.
-_STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+_STRING = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"?'
 _COMMENT = re.compile(rf"({_STRING})|//[^\n]*|#[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TRAILING_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 

@@ -15,7 +15,7 @@ TABLE_NAME = re.compile(r"exponents?|exps?|powers|monomials|supp(ort)?_?a?", re.
 
 _STACK_NAMES = ("A", "coefficients")
 _EQUATION = re.compile(r"equation([1-9][0-9]{0,8})\.A")
-_BY_EXPONENT = re.compile(r"([A-Za-z]++)_?([0-9]{2,9}|[0-9]{1,4}(?:_[0-9]{1,4})++)")
+_BY_EXPONENT = re.compile(r"([A-Za-z]++)_?([0-9]{2,9}|[0-9]{1,4}(?:_[0-9]{1,4})+)")
 #: The names that look as if they belonged to each kind of sequence, and its name for each term.
 _SEQUENCES = {
     r"arr_\d+": lambda term: f"arr_{term}",

@@ -33,7 +33,7 @@ from rmeptk.problem.entries import parse_number
 
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|mean|average)\b", re.I)
 _COMMA_NUMBER = re.compile(
-    rf"[+\-−]?(?:[1-9]\d{{0,2}}(?:\.\d{{3}})++|\d++)(?:,\d++)?(?:e[+-]?\d++)? ?[{UNITS}]?", re.I
+    rf"[+\-−]?(?:[1-9]\d{{0,2}}(?:\.\d{{3}})+|\d++)(?:,\d++)?(?:e[+-]?\d++)? ?[{UNITS}]?", re.I
 )
 _QUOTIENT = re.compile(r"\d{4}/\d\d?|\d\d?/\d{4}")  # a month, though it reads as a fraction
 _CODE = re.compile(r"-(?:9{3,}+(?:\.9*+0*+)?|99\.9++0*+)")

@@ -8,7 +8,7 @@ from rmeptk.io.text.cells import NUMBER_CHARACTERS, Row
 
 _DIGIT_RUN = re.compile(r"[.,]?\d[\d.,]*")
 _GROUPED = {
-    ",": re.compile(r"[1-9]\d{0,2}(?:,\d\d(?=,))*+(?:,\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[1-9]\d{0,2}(?:,\d\d(?=,))*(?:,\d{3})+(?:\.\d*)?"),
     ".": re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
 _GROUP_GAP = re.compile(

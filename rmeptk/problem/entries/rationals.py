@@ -15,9 +15,9 @@ OUT_OF_RANGE = "its size is outside the range of doubles (1e-307 to 1e308); resc
 # Far outside the range of doubles; a larger exponent would only build a huge integer.
 _MAX_DECIMAL_EXPONENT = 10_000
 _MAX_TEXT_LENGTH = 100_000
-# No repetition gives back what it has matched, so a malformed number is refused in linear time.
-_DECIMAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[ed][+-]?[0-9]++)?+"
-_MAGNITUDE = rf"{_DECIMAL}(?:\s*+/\s*+{_DECIMAL})?+"
+# No run of digits gives back what it has matched, so a malformed number is refused in linear time.
+_DECIMAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[ed][+-]?[0-9]++)?"
+_MAGNITUDE = rf"{_DECIMAL}(?:\s*+/\s*+{_DECIMAL})?"
 _REAL = re.compile(rf"([+-]?)\s*+({_MAGNITUDE})")
 _IMAGINARY = re.compile(rf"([+-]?)\s*+(?:({_MAGNITUDE})\s*+\*?\s*+)?(?:im|i|j)")
 _NOT_FINITE = re.compile(r"(?<![a-z])(nan|inf|infinity)[ij]?(?![a-z])|∞")

@@ -13,7 +13,7 @@ from rmeptk.problem.parser.tokens import Token, Tokens
 
 _SHAPES = {"number": "0", "name": "a", "raised": "²", "newline": "\n", "end": "\n"}
 # "1:" or "1)", "eq1:", "f :=", "f(x, y) =", and MATLAB's "eq1 = a == b".
-_NAMED = re.compile(r"(?<![^\n;])(?:[0a]:=?|a\(a(?:,a)*+\):?=|a=(?=[^\n,;=≡]*+≡))")
+_NAMED = re.compile(r"(?<![^\n;])(?:[0a]:=?|a\(a(?:,a)*\):?=|a=(?=[^\n,;=≡]*+≡))")
 _NUMBERED = re.compile(r"(?<![^\n])\(0\)(?=[-0af(√])|(?<=[0a)²,;])\(0\)(?=\n)")
 _LISTED = re.compile(r"(?<![^\n])0(?=[-0af(√])")
 _TITLE = re.compile(r"(?<![^\n])a++\n")

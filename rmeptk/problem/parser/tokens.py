@@ -24,12 +24,12 @@ _SPELLINGS = {
     "==": "=",
     **dict.fromkeys(("and", "&&"), ";"),
 }
-# No repetition gives back what it has matched, so the time is linear.
+# No run of characters gives back what it has matched, so the time is linear.
 _TOKEN = re.compile(
     rf"(?P<space>[^\S\r\n]++|[\ufeff\u200b]|{COMMENT}"
     r"|(?:\.\.\.|\\)[ \t]*+(?:\r\n?|\n)|\.(?=[ \t]*+(?:[\r\n]|\Z)))"
     r"|(?P<newline>\r\n?|\n)"
-    r"|(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?+)"
+    r"|(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?)"
     r"|(?P<raised>⁻?+[⁰¹²³⁴-⁹]++)"
     r"|(?P<sign>\*\*|==|&&|and\b|\.[*/^]|[-+*/^=,;:()\[\]{}√×·⋅∗−–÷])"
     r"|(?P<indexed>[a-hk-z](?:\[[0-9]++\]|\([0-9]++\)))"
