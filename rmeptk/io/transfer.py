@@ -11,7 +11,8 @@ from rmeptk.io.arrays.variables import Variables, dense, is_numeric
 from rmeptk.io.contents import read_contents
 from rmeptk.io.json_format import read_document
 from rmeptk.io.text.cells import split_comment
-from rmeptk.models.h2.systems import from_state_space
+from rmeptk.io.typed import is_typed_argument
+from rmeptk.models.h2.systems import from_state_space, from_text
 from rmeptk.models.rationals import exact_reals
 
 #: The names that the two lists may have.
@@ -62,7 +63,9 @@ def _unwrapped(given: str) -> str:
 
 
 def read_transfer_function(path: PathLike) -> tuple[Any, Any]:
-    """The numerator and the denominator, with the highest power first."""
+    """The numerator and the denominator in a file or typed text, with the highest power first."""
+    if is_typed_argument(path):
+        return from_text(str(path))
     file = as_path(path)
     with reading(file) as notes:
         contents = read_contents(file, notes)
@@ -73,14 +76,26 @@ def read_transfer_function(path: PathLike) -> tuple[Any, Any]:
             raise InputError("a workbook is not read here; save its two rows as CSV")
         elif contents.lstrip().startswith("{") or file.suffix.lower() == ".json":
             values = read_document(contents)
+        elif _is_quotient(contents):
+            return from_text(contents)
         else:
             values = _from_lines(contents)
         return _from_named(values, notes)
 
 
+def _lines(text: str) -> list[str]:
+    """The lines that hold more than a comment."""
+    lines = (split_comment(line)[0] for line in text.splitlines())
+    return [line for line in lines if line.strip(",; \t")]
+
+
+def _is_quotient(text: str) -> bool:
+    """Whether there is a bracket or a letter after a ``/``, which no fraction has."""
+    return bool(re.search(r"/\s*+(?:\(|[^\W\d])", "\n".join(_lines(text))))
+
+
 def _from_lines(text: str) -> dict[str, Any]:
-    lines = [split_comment(line)[0] for line in text.splitlines()]
-    lines = [line for line in lines if line.strip(",; \t")]
+    lines = _lines(text)
     if len(lines) != 2:
         raise InputError(
             f"there must be two lines of coefficients, the numerator's and the denominator's, "

@@ -11,11 +11,11 @@ from rmeptk.problem.entries import Entry, ExactMatrix, ExactNumber
 from rmeptk.problem.monomials import Exponent
 
 _SUFFIX = re.compile(r"\.[A-Za-z]\w{0,5}\Z")
-_OPERATOR = re.compile(r"[\n\[{=^*+;,²³−]| - ")
+_OPERATOR = re.compile(r"[\n\[{=^*+;,²³−]| - |/ ?\(")
 # A letter that is no part of a number such as 1e-3, 2i or NaN.
 _NAME = re.compile(r"(?<![^\W\d])(?!(?i:nan|inf)|(?<=[0-9.])(?i:[de][-+]?[0-9]|[ij]))[^\W\d]")
 _NUMBER = r"[-+]?[0-9.][-+0-9.EeDdij]*+"
-_NUMBERS = re.compile(rf"\s*+{_NUMBER}(?:[,;\s]++{_NUMBER})++[,;\s]*+")
+_NUMBERS = re.compile(rf"\s*+{_NUMBER}(?:[,;\s]++{_NUMBER})+[,;\s]*+")
 
 
 def is_typed_argument(source: object) -> bool:

@@ -12,6 +12,7 @@ from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import working
 from rmeptk.cli.output import Output
 from rmeptk.errors import InputError
+from rmeptk.io.typed import is_typed_argument
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,11 +30,11 @@ def run(
         int, typer.Option("-r", "--order", metavar="N", help="The order of the reduced model.")
     ],
     system_file: Annotated[
-        Path | None,
+        str | None,
         typer.Argument(
             metavar="SYSTEM",
-            help="Two lines of coefficients, or a .json, .npz or .mat file with num and den, "
-            "or with A, B and C.",
+            help="Typed in quotes like '(2s + 1) / (s^2 + 5s + 6)', or a file: that text, two "
+            "lines of coefficients, or .json, .npz or .mat with num and den, or with A, B and C.",
         ),
     ] = None,
     numerator: Annotated[str | None, _coefficients("numerator", "2 1 4")] = None,
@@ -59,12 +60,13 @@ def run(
     def draw(figure: "Figure") -> None:
         from rmeptk.cli.bode_plots import draw_reduction
 
-        draw_reduction(figure, reduction, system_file.name if system_file else "")
+        is_file = system_file and not is_typed_argument(system_file)
+        draw_reduction(figure, reduction, Path(str(system_file)).name if is_file else "")
 
     output.deliver(reduction, lambda: _show(reduction, show_all), draw)
 
 
-def _system(file: Path | None, numerator: str | None, denominator: str | None) -> Sequence[Any]:
+def _system(file: str | None, numerator: str | None, denominator: str | None) -> Sequence[Any]:
     from rmeptk.io.transfer import parse_coefficients, read_transfer_function
 
     if file and numerator is None and denominator is None:

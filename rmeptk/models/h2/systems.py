@@ -11,20 +11,33 @@ from flint import fmpq_mat, fmpq_poly
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.models.rationals import exact_reals, to_fmpq, to_fraction
 from rmeptk.problem.entries import exact_number
+from rmeptk.problem.parser.quotients import parse_quotient
 
 #: Highest order of a system that is reduced.
 MAX_ORDER = 100
 
+_NUMBER_CHARACTERS = frozenset("0123456789.eE+-/ ")
 _ONE_CHANNEL = "only a system with one input and one output can be reduced"
 
 
 def is_system(value: Any) -> bool:
-    """Whether this is a system of scipy.signal or of python-control, and no list of numbers."""
+    """Whether this is a whole system, and no list of numbers.
+
+    It is typed text, a tuple (A, B, C) or (A, B, C, D), or from scipy.signal or python-control.
+    """
+    if isinstance(value, str):
+        return "/" in value and not _NUMBER_CHARACTERS.issuperset(value)
+    if isinstance(value, tuple):
+        return len(value) in (3, 4) and np.asarray(value[0], dtype=object).ndim == 2
     return hasattr(value, "dt") and (hasattr(value, "ninputs") or hasattr(value, "outputs"))
 
 
 def coefficients_of(system: Any) -> tuple[Any, Any]:
     """The numerator and the denominator of such a system, with the highest power first."""
+    if isinstance(system, str):
+        return from_text(system)
+    if isinstance(system, tuple):
+        return from_state_space(*system)
     if system.dt:
         raise InputError("the system is in discrete time; only continuous time can be reduced")
     is_control = hasattr(system, "ninputs")
@@ -39,6 +52,14 @@ def coefficients_of(system: Any) -> tuple[Any, Any]:
         numerator = _with_zeros(system.zeros, "zeros") * exact_reals(system.gain, "the gain")[0]
         return _listed(numerator), _listed(_with_zeros(system.poles, "poles"))
     raise InputError(f"a {type(system).__name__} has no transfer function; give a linear model")
+
+
+def from_text(text: str) -> tuple[Any, Any]:
+    """The same for text such as ``(2 s + 1) / (s^2 + 5 s + 6)``."""
+    numerator, denominator, variable = parse_quotient(text)
+    if variable in ("z", "q"):
+        raise InputError(f"{variable} tells of discrete time; only continuous time can be reduced")
+    return numerator, denominator
 
 
 def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:

@@ -1,8 +1,8 @@
 """Expressions, which are expanded as they are read.
 
 sum      = product (("+" | "-") product)*
-product  = signed (("*" | "/") signed | power)*
-signed   = ("+" | "-")* power
+product  = factor (("*" | "/") factor | power)*
+factor   = ("+" | "-")* power
 power    = root ["^" ("+" | "-")* root | superscript]
 root     = ["√"] primary
 primary  = number | name | function "(" sum ")" | "(" sum ")"
@@ -62,11 +62,11 @@ class Expressions:
     def sum(self, space: Space = Space.MULTIPLIES) -> Polynomial:
         """The next expression."""
         tokens = self.tokens
-        first, summands = tokens.peek(), [self._product(space)]
+        first, summands = tokens.peek(), [self.product(space)]
         while (sign := tokens.peek()).kind in ("+", "-"):
             if space is Space.SEPARATES and sign.spaced and not tokens.peek(1).spaced:
                 break
-            summands.append(self._product(space))
+            summands.append(self.product(space))
         if len(summands) == 1:
             return summands[0]
         with tokens.blaming(first):
@@ -78,16 +78,17 @@ class Expressions:
         sign = constant(Fraction(-1 if self._is_negated() else 1))
         if tokens.peek().kind == "[":
             return sign
-        first, value = tokens.peek(), self._product(Space.MULTIPLIES)
+        first, value = tokens.peek(), self.product(Space.MULTIPLIES)
         if tokens.peek().kind != "*":
             raise tokens.unexpected("* and a matrix, as in x*[1, 0; 0, 1]")
         tokens.take()
         with tokens.blaming(first):
             return sign * value
 
-    def _product(self, space: Space) -> Polynomial:
+    def product(self, space: Space = Space.MULTIPLIES) -> Polynomial:
+        """The next expression, up to a + or − between terms."""
         tokens = self.tokens
-        value, last = self._signed(space), "*"
+        value, last = self.factor(space), "*"
         while True:
             token = tokens.peek()
             if (token.kind, tokens.peek(1).kind) == ("*", "["):
@@ -99,7 +100,7 @@ class Expressions:
                 return value
             else:
                 self._allow_without_sign(token, last, space)
-            factor = self._signed(space)
+            factor = self.factor(space)
             with tokens.blaming(token):
                 value = functions.quotient(value, factor) if last == "/" else value * factor
 
@@ -127,7 +128,8 @@ class Expressions:
             self.tokens.skip("newline")
         return negated
 
-    def _signed(self, space: Space) -> Polynomial:
+    def factor(self, space: Space = Space.MULTIPLIES) -> Polynomial:
+        """The next operand, with its signs and its exponent."""
         tokens = self.tokens
         negated = self._is_negated()
         first, value = tokens.peek(), self._root(space)
