@@ -1,42 +1,55 @@
 """Prove again what a certificate of rmeptk states. Usage: python checker.py CERTIFICATE.json
 
-This file stands alone: it needs python-flint 0.9, and nothing of rmeptk. An eigenvalue is a point
-λ at which each equation's matrix M(λ) = Σ λ^ω A_ω loses rank. Four steps prove a list of claims:
-the enclosures are disjoint, each holds a simple eigenvalue, the degrees allow no more, and the
-claims match them one to one. All numbers are Arb balls, for which a comparison is true only if it
-holds for every point. The file's hints (scaling, bits, vectors, weights) only say where to look.
+This file stands alone: it needs python-flint 0.9, and nothing of rmeptk. All numbers are Arb balls,
+for which a comparison is true only if it holds for every point. A file's hints (scaling, bits,
+vectors, weights) only say where to look: a wrong hint can make a proof fail, but never pass.
 
-Exit status: 0 the claims are all the eigenvalues; 1 a statement, a proof or a claim is false;
-2 the file is unreadable; 3 a part is not rechecked. Format: docs/reference/certificates.md.
+The sections go from reading a file, over the tools of a proof, to a check for each kind of
+certificate. The table `FORMATS` at the end names those checks; start reading at one of them.
+
+Exit status: 0 all is proved; 1 a statement, a proof or a claim is false; 2 the file is unreadable;
+3 a part is not rechecked. The format: docs/reference/certificates.md.
 """
 
-import ast
 import json
 import operator
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
+from collections import deque
+from collections.abc import Callable, Iterator
 from functools import lru_cache, reduce
 from itertools import combinations
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
-from flint import acb, acb_mat, arb, arb_mat, ctx, fmpz_poly
+from flint import acb, acb_mat, arb, ctx, fmpz_poly
 
 HOLDS, FALSE, UNREADABLE, NOT_RECHECKED = range(4)
-MAX_BYTES, MAX_LENGTH, MAX_DEGREE, MAX_BITS, MAX_MEMORY = 10**8, 10**5, 10**4, 2**17, 2**34
-ROUNDING = 100 * 2.0**-52  # a relative change of the entries that is put down to rounding
-SPARE = 2**14  # bits that the terms of an expression may lose by cancellation
-RATIONAL = r"([+-]?[0-9]++(?:\.[0-9]++)?+(?:[eE][+-]?[0-9]{1,6}+)?+)(?:/([0-9]++))?+"
-NUMBER = re.compile(rf"(?=.)(?:{RATIONAL}(?=[+-]|\Z))?(?:{RATIONAL}i)?")
-LONG = re.compile(r"(?=.*(?:[./]|e-)).*?[1-9][0-9.]{11,40}[1-9]")  # no integer, and many digits
-OPERATORS = {"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "Pow": "pow"}
+
+MAX_BYTES = 10**8  # of a file
+MAX_LENGTH = 10**5  # of a list
+MAX_DIGITS = 2 * 10**5  # of a numeral
+MAX_DEGREE = 10**4
+MAX_BITS = 2**17  # of a precision
+MAX_MEMORY = 2**34  # in bits
+
 Balls = list[Any]
+Exponent = tuple[int, ...]
+
+
+# Outcomes
+# ========
+
+
+class Finding(NamedTuple):
+    """A line of the report: a statement that is confirmed, or else is not rechecked."""
+
+    is_confirmed: bool
+    text: str
 
 
 class Stop(Exception):
-    """The end of a recheck, with an exit status and its reason."""
+    """The end of a recheck. Its arguments are an exit status and the reason."""
 
 
 def require(condition: object, reason: str, status: int = UNREADABLE) -> None:
@@ -44,56 +57,139 @@ def require(condition: object, reason: str, status: int = UNREADABLE) -> None:
         raise Stop(status, reason)
 
 
-def fields(value: Any, keys: str, optional: str | None = None) -> list[Any]:
-    """The values of an object that has these keys, and no other: nothing is passed over."""
-    is_valid = isinstance(value, dict) and set(value) - {optional} == set(keys.split())
-    require(is_valid, f"expected an object with the keys: {keys}")
+# Reading JSON, whose numbers all arrive as text
+# ==============================================
+
+
+def fields(value: Any, keys: str, optional: str = "") -> list[Any]:
+    """The values at these keys. Any other key must be `optional`: nothing is passed over."""
+    reason = f"expected an object with the keys: {keys}"
+    require(isinstance(value, dict), reason)
+    require(set(value) - set(optional.split()) == set(keys.split()), reason)
     return [value[key] for key in keys.split()]
 
 
 def items(value: Any, length: int | None = None) -> Any:
-    is_valid = isinstance(value, list) and length in (None, len(value)) and len(value) <= MAX_LENGTH
-    require(is_valid, f"expected a list of {length or f'at most {MAX_LENGTH}'} items")
+    """A list, which must have the `length` if one is given."""
+    reason = f"expected a list of {length or f'at most {MAX_LENGTH}'} items"
+    require(isinstance(value, list) and len(value) <= MAX_LENGTH, reason)
+    require(length is None or len(value) == length, reason)
     return value
 
 
 def whole(text: Any, least: int, most: int) -> int:
-    is_valid = isinstance(text, str) and re.fullmatch("-?[0-9]{1,18}", text)
-    require(is_valid and least <= int(text) <= most, f"{text!a:.60} is not in {least}..{most}")
+    """A whole number in a range."""
+    reason = f"{text!a:.60} is not in {least}..{most}"
+    require(isinstance(text, str) and re.fullmatch("-?[0-9]{1,18}", text), reason)
+    require(least <= int(text) <= most, reason)
     return int(text)
 
 
+def without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An object of JSON. Two readers of a file could take different values for a repeated key."""
+    require(len(dict(pairs)) == len(pairs), "a key is given twice")
+    return dict(pairs)
+
+
+# Reading numbers
+# ===============
+
+# A decimal, and its denominator if it has one.
+RATIONAL = r"([+-]?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,6})?)(?:/([0-9]+))?"
+# A real part, an imaginary part, or both.
+NUMERAL = re.compile(rf"(?=.)(?:{RATIONAL}(?=[+-]|\Z))?(?:{RATIONAL}i)?")
+TOKEN = re.compile(r"[0-9]+|[A-Za-z]+|.", re.DOTALL)
+CONSTANTS = {"I": lambda: acb(0, 1), "pi": acb.pi, "E": lambda: acb(1).exp()}
+FUNCTIONS = ("sqrt", "exp", "log", "cos", "sin", "atan")
+
+
 def number(text: Any) -> Any:
-    """A complex ball that holds the number, such as 3, -1.5e-7, 1/3+2/7i or 1+sqrt(2)*I."""
-    value = acb("nan")
-    if isinstance(text, str) and len(text) <= 2 * MAX_LENGTH:
-        if match := NUMBER.fullmatch(text):
-            value = acb(*(arb(match[i] or 0) / arb(match[i + 1] or 1) for i in (1, 3)))
-        elif re.fullmatch(r"[\w()+*/^-]+", text, re.ASCII):
-            with suppress(SyntaxError, RecursionError, MemoryError), ctx.workprec(ctx.prec + SPARE):
-                value = constant(ast.parse(text.replace("^", "**"), mode="eval").body)
-    require(value.is_finite(), f"{text!a:.60} is not a number")
+    """A complex ball that holds a number such as 3, -1.5e-7, 1/3+2/7i or 1+sqrt(2)*I."""
+    if not isinstance(text, str):
+        value = acb("nan")
+    elif len(text) <= MAX_DIGITS and (match := NUMERAL.fullmatch(text)):
+        real = arb(match[1] or 0) / arb(match[2] or 1)
+        imaginary = arb(match[3] or 0) / arb(match[4] or 1)
+        value = acb(real, imaginary)
+    else:
+        value = formula(text)
+    if not value.is_finite():
+        raise Stop(UNREADABLE, f"{text!a:.60} is not a number")
     return value
 
 
-def constant(node: ast.expr) -> Any:
-    match node:
-        case ast.Constant(int(value)) if not isinstance(value, bool):
-            return acb(value)
-        case ast.Name("I" | "pi" | "E" as name):
-            return {"I": acb(0, 1), "pi": acb.pi(), "E": acb(1).exp()}[name]
-        case ast.UnaryOp(ast.USub(), operand):
-            return -constant(operand)
-        case ast.BinOp(left, sign, right) if known := OPERATORS.get(type(sign).__name__):
-            return getattr(operator, known)(constant(left), constant(right))
-        case ast.Call(ast.Name("sqrt" | "exp" | "log" | "cos" | "sin" | "atan" as name), [x], []):
-            return getattr(constant(x), name)()
-    return acb("nan")
+def formula(text: str) -> Any:
+    """A ball that holds the value of a formula, or NaN. Cancellation raises the precision."""
+    wanted = ctx.prec
+    for spare_bits in (64, 1024, 16384, MAX_BITS):
+        tokens = deque([*TOKEN.findall(text), ""])  # the empty token marks the end
+        try:
+            with ctx.workprec(wanted + spare_bits):
+                value = read_sum(tokens)
+            take(tokens, "")
+        except (SyntaxError, RecursionError):
+            return acb("nan")
+        if value.is_finite() and value.rel_accuracy_bits() >= wanted:
+            break
+    return value
 
 
-def lengths(values: Balls) -> Balls:
-    require(all(v.imag == 0 and v.real >= 0 for v in values), "a radius or tolerance is negative")
-    return [value.real for value in values]
+def take(tokens: deque[str], expected: str) -> None:
+    if tokens.popleft() != expected:
+        raise SyntaxError
+
+
+def read_sum(tokens: deque[str]) -> Any:
+    """Products between + and −. The first may have a minus."""
+    total = acb(0) if tokens[0] == "-" else read_product(tokens)
+    while tokens[0] in ("+", "-"):
+        sign = 1 if tokens.popleft() == "+" else -1
+        total += sign * read_product(tokens)
+    return total
+
+
+def read_product(tokens: deque[str]) -> Any:
+    """Powers between * and /."""
+    product = read_power(tokens)
+    while tokens[0] in ("*", "/"):
+        operation = operator.mul if tokens.popleft() == "*" else operator.truediv
+        product = operation(product, read_power(tokens))
+    return product
+
+
+def read_power(tokens: deque[str]) -> Any:
+    """An atom, or an atom to the power of another."""
+    base = read_atom(tokens)
+    if tokens[0] != "^":
+        return base
+    take(tokens, "^")
+    return base ** read_atom(tokens)
+
+
+def read_atom(tokens: deque[str]) -> Any:
+    """A whole number, a constant, a function of a sum, or a sum in brackets."""
+    token = tokens.popleft()
+    if token.isascii() and token.isdigit():
+        return acb(arb(token))
+    if token in CONSTANTS:
+        return CONSTANTS[token]()
+    if token in FUNCTIONS:
+        take(tokens, "(")
+    elif token != "(":
+        raise SyntaxError
+    value = read_sum(tokens)
+    take(tokens, ")")
+    return getattr(value, token)() if token in FUNCTIONS else value
+
+
+def length(value: Any) -> Any:
+    """The real ball of a radius or a tolerance."""
+    require(value.imag == 0 and value.real >= 0, "a radius or tolerance is negative")
+    return value.real
+
+
+# Balls
+# =====
 
 
 def column(entries: Balls) -> Any:
@@ -102,319 +198,675 @@ def column(entries: Balls) -> Any:
 
 def square(radius: Any) -> Any:
     """A ball that holds the disc of this radius about 0, and is its own mirror image."""
-    return acb(arb(0, radius.abs_upper()), arb(0, radius.abs_upper()))
+    interval = arb(0, radius.abs_upper())
+    return acb(interval, interval)
 
 
-def monomial(point: Balls, exponent: tuple[int, ...], j: int = 0, over: int = 0) -> Any:
-    """λ^ω / λⱼ^over, which is taken as 0 if that is no monomial."""
-    powers = [power - over * (i == j) for i, power in enumerate(exponent)]
-    return 0 if powers[j] < 0 else prod(z**power for z, power in zip(point, powers) if power)
+def power_of_two(exponent: int) -> Any:
+    return arb((1, exponent))
+
+
+def monomial(point: Balls, exponent: Exponent) -> Any:
+    """λ^ω."""
+    return prod(z**power for z, power in zip(point, exponent) if power)
+
+
+def monomial_slope(point: Balls, exponent: Exponent, j: int) -> Any:
+    """The derivative of λ^ω by λⱼ."""
+    if exponent[j] == 0:
+        return 0
+    lowered = (*exponent[:j], exponent[j] - 1, *exponent[j + 1 :])
+    return exponent[j] * monomial(point, lowered)
+
+
+# The problem
+# ===========
+
+
+class Block(NamedTuple):
+    """Where an equation lies in M."""
+
+    rows: range
+    columns: range
 
 
 class Problem:
-    """The equations as one block diagonal M. Its rows, columns and parameters are scaled by
-    powers of two, which changes no statement, since `point` scales every λ likewise."""
+    """The equations as the blocks of one block diagonal M(λ) = Σ λ^ω A_ω, of size m × n.
 
-    def __init__(self, document: Any, scaling: Any, units: Any) -> None:
-        is_system = isinstance(document, dict) and "equations" in document
-        name, key = ("rmeptk-system", "equations") if is_system else ("rmeptk-problem", "terms")
-        *head, body = fields(document, f"format version {key}", optional="parameters")
-        require(head == [name, "1"], "the problem has an unknown format or version")
-        shifts = map(items, fields(scaling, "rows columns parameters"))
-        self.shifts = [[whole(power, -(10**8), 10**8) for power in each] for each in shifts]
-        self.m, self.n, self.k = map(len, self.shifts)
-        self.entries: dict[tuple[int, ...], dict[tuple[int, int], str]] = {}  # those that are not 0
-        self.blocks: list[tuple[range, range]] = []  # the rows and columns of each equation
-        self.is_real, self.terms, top, left = True, lru_cache(5)(self._terms), 0, 0
-        for terms in [fields(each, "terms")[0] for each in items(body)] if is_system else [body]:
-            pairs = [fields(term, "exponent matrix") for term in items(terms)]
-            require(pairs and items(pairs[0][1]), "an equation has no matrix")
-            m, n = len(pairs[0][1]), len(items(pairs[0][1][0]))
-            exponents = [tuple(whole(p, 0, MAX_DEGREE) for p in items(e, self.k)) for e, _ in pairs]
-            require(len(set(exponents)) == len(pairs), "an exponent is given twice")
-            require(m >= n > 0, "a matrix has no columns, or too few rows")
-            for exponent, (_, matrix) in zip(exponents, pairs):
-                for i, row in enumerate(items(matrix, m), top):
-                    for j, text in enumerate(items(row, n), left):
-                        if not (value := number(text)).is_zero():
-                            self.entries.setdefault(exponent, {})[i, j] = text
-                            self.is_real &= value.imag.is_zero()
-            self.blocks.append((range(top, top := top + m), range(left, left := left + n)))
-        require(self.entries and (top, left) == (self.m, self.n), "M is 0, or not of its scaling")
-        self.excess = self.m - self.n + len(self.blocks) - self.k  # conditions beyond parameters
-        require(self.k > 0 and self.excess >= 0, "there are fewer conditions than parameters")
-        self.is_rounded = any(LONG.match(z) for A in self.entries.values() for z in A.values())
-        self.units = lengths(self.point(units))
-        require(all(unit > 0 for unit in self.units), "a unit is out of range")
+    An eigenvalue is a point λ of Cᵏ at which every block loses rank. The rows, the columns and the
+    parameters are scaled by powers of two. That changes no statement, since `point` scales every λ
+    of the file likewise.
+    """
 
-    def limit(self, point: Balls, j: int) -> Any:
-        """The size at which the scale of λⱼ is cut off."""
-        return max(1, *((z / u).abs_upper() for z, u in zip(point, self.units))) * self.units[j]
+    def __init__(self, document: Any, scaling: Any) -> None:
+        self.row_shifts, self.column_shifts, self.parameter_shifts = (
+            [whole(shift, -(10**8), 10**8) for shift in items(shifts)]
+            for shifts in fields(scaling, "rows columns parameters")
+        )
+        self.m = self.n = 0
+        self.k = len(self.parameter_shifts)
+        self.blocks: list[Block] = []
+        # For each ω, the text of each entry of A_ω that is not 0, by its row and column.
+        self.entries: dict[Exponent, dict[tuple[int, int], str]] = {}
+        self.is_real = True
+        self.matrices = lru_cache(5)(self._matrices)
+        for terms in equations_of(document):
+            self._add_equation(terms)
+
+        is_fitting = (self.m, self.n) == (len(self.row_shifts), len(self.column_shifts))
+        require(self.entries and is_fitting, "M is 0, or not of its scaling")
+        conditions = sum(len(block.rows) - len(block.columns) + 1 for block in self.blocks)
+        require(0 < self.k <= conditions, "there are fewer conditions than parameters")
+        self.is_overdetermined = conditions > self.k
+
+    def _add_equation(self, terms: Any) -> None:
+        matrices = {}
+        for term in items(terms):
+            powers, matrix = fields(term, "exponent matrix")
+            exponent = tuple(whole(power, 0, MAX_DEGREE) for power in items(powers, self.k))
+            require(exponent not in matrices, "an exponent is given twice")
+            matrices[exponent] = items(matrix)
+        require(matrices and all(matrices.values()), "an equation has no matrix")
+        first = next(iter(matrices.values()))
+        m, n = len(first), len(items(first[0]))
+        require(m >= n > 0, "a matrix has no columns, or too few rows")
+
+        block = Block(range(self.m, self.m + m), range(self.n, self.n + n))
+        self.blocks.append(block)
+        self.m += m
+        self.n += n
+        for exponent, matrix in matrices.items():
+            for i, row in zip(block.rows, items(matrix, m)):
+                for j, text in zip(block.columns, items(row, n)):
+                    value = number(text)
+                    if not value.is_zero():
+                        self.entries.setdefault(exponent, {})[i, j] = text
+                    if not value.imag.is_zero():
+                        self.is_real = False
 
     def point(self, texts: Any) -> Balls:
-        return [number(z) * arb((1, -p)) for z, p in zip(items(texts, self.k), self.shifts[2])]
+        """A point of the file, in the scaled parameters."""
+        pairs = zip(items(texts, self.k), self.parameter_shifts)
+        return [number(text) * power_of_two(-shift) for text, shift in pairs]
 
-    def _terms(self, bits: int) -> list[Any]:
-        """Each ω, A_ω and |A_ω|. The caller works at `bits`."""
-        size = (len(self.entries) + 4) * self.m * (self.n + self.k) * (bits + 512)
-        require(size <= MAX_MEMORY, f"the problem is too large for {bits} bits")
-        (rows, columns, parameters), terms = self.shifts, []
+    def _matrices(self, bits: int) -> dict[Exponent, Any]:
+        """Each scaled A_ω. The caller works at `bits`."""
+        memory = (len(self.entries) + 4) * self.m * (self.n + self.k) * (bits + 512)
+        require(memory <= MAX_MEMORY, f"the problem is too large for {bits} bits", NOT_RECHECKED)
+        matrices = {}
         for exponent, entries in self.entries.items():
-            A, shift = acb_mat(self.m, self.n), sum(map(operator.mul, exponent, parameters))
+            A = matrices[exponent] = acb_mat(self.m, self.n)
+            term_shift = sum(map(operator.mul, exponent, self.parameter_shifts))
             for (i, j), text in entries.items():
-                A[i, j] = number(text) * arb((1, rows[i] + columns[j] + shift))
-            terms.append((exponent, A, arb_mat(self.m, self.n, list(map(abs, A.entries())))))
-        return terms
+                shift = term_shift + self.row_shifts[i] + self.column_shifts[j]
+                A[i, j] = number(text) * power_of_two(shift)
+        return matrices
 
-    def values(self, z: Balls, j: int = 0, order: int = 0) -> Any:
-        """The entries of M(λ)x at z = (x, λ); for order 1, of its derivative by λⱼ."""
-        x, point, terms = column(z[: self.n]), z[self.n :], self.terms(ctx.prec)
-        parts = (A * x * (monomial(point, e, j, order) * e[j] ** order) for e, A, _ in terms)
+    def matrix(self, point: Balls) -> Any:
+        """M(λ)."""
+        terms = self.matrices(ctx.prec).items()
+        return reduce(operator.add, (A * monomial(point, exponent) for exponent, A in terms))
+
+    def image(self, point: Balls, x: Balls) -> Any:
+        """The entries of M(λ)x."""
+        terms = self.matrices(ctx.prec).items()
+        parts = (A * column(x) * monomial(point, exponent) for exponent, A in terms)
         return reduce(operator.add, parts).entries()
 
-    def jacobian(self, z: Balls, pivots: list[int]) -> Any:
-        """The derivative by z of M(λ)x, and of the pivots of x."""
-        M = reduce(operator.add, (A * monomial(z[self.n :], e) for e, A, _ in self.terms(ctx.prec)))
-        slopes = (self.values(z, j, 1) for j in range(self.k))
-        rows = [row + slope for row, *slope in zip(M.tolist(), *slopes)]
-        return acb_mat(rows + [[int(j == pivot) for j in range(len(z))] for pivot in pivots])
+    def image_slope(self, point: Balls, x: Balls, j: int) -> Any:
+        """The entries of the derivative of M(λ)x by λⱼ."""
+        terms = self.matrices(ctx.prec).items()
+        parts = (A * column(x) * monomial_slope(point, exponent, j) for exponent, A in terms)
+        return reduce(operator.add, parts).entries()
 
 
-def krawczyk(problem: Problem, z: Balls, is_real: bool, rounds: int) -> Any:
-    """Balls near z that hold a simple eigenpair (x, λ), or None. `is_real` is for a real M only.
+def equations_of(document: Any) -> list[Any]:
+    """The terms of each equation of a problem or a system in rmeptk's JSON."""
+    if isinstance(document, dict) and "equations" in document:
+        name, version, listed = fields(document, "format version equations", "parameters")
+        is_known = name == "rmeptk-system"
+        equations = [fields(equation, "terms")[0] for equation in items(listed)]
+    else:
+        name, version, terms = fields(document, "format version terms", "parameters")
+        is_known = name == "rmeptk-problem"
+        equations = [terms]
+    require(is_known and version == "1", "the problem has an unknown format or version")
+    return equations
 
-    F(z) = 0 says that M(λ)x = 0, and that one entry of x for each equation is 1. Take any matrix Y
-    and any box X about 0. If K = −Y·F(z) + (I − Y·F′(z + X))·X is in the interior of X, then F has
-    exactly one zero in z + X, that zero is in z + K, and F′ is regular there (Krawczyk, Rump).
-    If F and z are real, the mirror image of that zero is a zero in z + X too: so it is real.
+
+# One zero of a map: the Krawczyk test
+# ====================================
+
+
+def krawczyk(
+    F: Callable[[Balls], Balls],
+    jacobian: Callable[[Balls], Any],
+    start: Balls,
+    is_real: bool,
+    rounds: int,
+) -> Balls | None:
+    """Balls near `start` that hold a simple zero of the analytic map F, or None.
+
+    Take any point z, any matrix Y and any box X about 0. If
+
+        K = −Y·F(z) + (I − Y·F′(z + X))·X
+
+    is in the interior of X, then F has exactly one zero in z + X, that zero is in z + K, and F′ is
+    regular there (Krawczyk, Rump).
+
+    `is_real` is for a real F only, and makes z real. The mirror image of the zero is then a zero
+    in z + X too. There is only one, so it is real.
     """
-    pivots = [max(block, key=lambda j: z[j].abs_upper()) for _, block in problem.blocks]
-    identity, step = acb_mat(len(z), len(z), 1), acb_mat(len(z), 1)
-    for _ in range(rounds):  # Newton's method, on which the proof does not rest
-        Y = problem.jacobian(z, pivots).solve(identity, nonstop=True, algorithm="approx").mid()
+    size = len(start)
+    identity = acb_mat(size, size, 1)
+
+    # Newton's method chooses z and Y. The proof needs only that `step` is Y·F(z).
+    z, step = start, acb_mat(size, 1)
+    for _ in range(rounds):
+        Y = jacobian(z).solve(identity, nonstop=True, algorithm="approx").mid()
         for _ in range(3):
-            z = [acb(v.real) if is_real else v for v in (column(z) - step).mid().entries()]
-            step = Y * column(problem.values(z) + [z[pivot] - 1 for pivot in pivots])
+            z = (column(z) - step).mid().entries()
+            if is_real:
+                z = [acb(entry.real) for entry in z]
+            step = Y * column(F(z))
+
+    # X is a few times as large as the last step.
     weights = [max(arb(1), entry.abs_upper()) for entry in z]
-    length = max((entry / weight).abs_upper() for entry, weight in zip(step.entries(), weights))
-    X = column([square((4 * length + arb((1, -ctx.prec))) * weight) for weight in weights])
-    K = (identity - Y * problem.jacobian((column(z) + X).entries(), pivots)) * X - step
+    step_size = max((entry / weight).abs_upper() for entry, weight in zip(step, weights))
+    radius = 4 * step_size + power_of_two(-ctx.prec)
+    X = column([square(radius * weight) for weight in weights])
+
+    box = (column(z) + X).entries()
+    K = (identity - Y * jacobian(box)) * X - step
     is_inside = all(k.is_finite() and x.contains_interior(k) for x, k in zip(X, K))
     return (column(z) + K).entries() if is_inside else None
 
 
-def own_scales(problem: Problem, pair: Balls) -> Balls:
-    """|λⱼ|, σⱼ and ρⱼ for each j, with what may be 0 set to 0; [] unless rounding explains that.
+class Eigenpair(NamedTuple):
+    """An eigenvalue λ, and the vectors of all the equations as one x."""
 
-    In a row of M(λ)x, let f sum the moduli of the terms without λⱼ, and |λⱼ|·g those with it.
-    σⱼ is the least f/g, up to its limit. ρⱼ is less if g grows as each |λᵢ| is raised to σᵢ.
+    point: Balls
+    x: Balls
+
+
+def enclose_eigenpair(
+    problem: Problem, start: Eigenpair, is_real: bool, rounds: int
+) -> Eigenpair | None:
+    """Balls near `start` that hold a simple eigenpair, or None. M must not be overdetermined.
+
+    The unknowns are z = (x, λ). F(z) = 0 says that M(λ)x = 0, and that one entry of x for each
+    equation, its pivot, is 1. The eigenvalue is simple because F′ is regular.
     """
-    z = [acb(0) if entry.contains(0) else entry.mid() for entry in pair]
-    x, sizes = arb_mat([[abs(entry)] for entry in z[: problem.n]]), list(map(abs, z[problem.n :]))
-    images = arb_mat([(moduli * x).entries() for *_, moduli in problem.terms(ctx.prec)]).transpose()
+    n, k = problem.n, problem.k
+    pivots = [max(block.columns, key=lambda j: start.x[j].abs_upper()) for block in problem.blocks]
+    pivot_rows = [[int(j == pivot) for j in range(n + k)] for pivot in pivots]
 
-    def ratios(j: int, at: Balls) -> Balls:
-        both = [[0 if e[j] else monomial(sizes, e), monomial(at, e, j, 1)] for e in problem.entries]
-        return [(f / g).abs_lower() for f, g in (images * arb_mat(both)).tolist() if g > 0]
+    def F(z: Balls) -> Balls:
+        x, point = z[:n], z[n:]
+        return [*problem.image(point, x), *(x[pivot] - 1 for pivot in pivots)]
 
-    totals = images * arb_mat([[monomial(sizes, e)] for e in problem.entries])
-    own = [min(*ratios(j, sizes) or [arb(0)], problem.limit(sizes, j)) for j in range(problem.k)]
-    raised = list(map(arb.max, sizes, own))
-    sure = [min([s, *(r for r in ratios(j, raised) if r > 0)]) for j, s in enumerate(own)]
-    is_rounding = all(abs(r) <= ROUNDING * total for r, total in zip(problem.values(z), totals))
-    return list(zip(sizes, own, sure)) if is_rounding else []
+    def jacobian(z: Balls) -> Any:
+        x, point = z[:n], z[n:]
+        by_x = problem.matrix(point).tolist()
+        by_point = zip(*(problem.image_slope(point, x, j) for j in range(k)))
+        rows = [[*left, *right] for left, right in zip(by_x, by_point)]
+        return acb_mat(rows + pivot_rows)
+
+    z = krawczyk(F, jacobian, start.x + start.point, is_real, rounds)
+    return None if z is None else Eigenpair(point=z[n:], x=z[:n])
+
+
+# Enclosures
+# ==========
+
+
+class Disc(NamedTuple):
+    center: Any
+    radius: Any
 
 
 class Enclosure:
-    """The statement that a product of discs holds an eigenvalue, and its proof once it is made."""
+    """The file's statement that a product of discs holds `multiplicity` eigenvalues."""
 
     def __init__(self, problem: Problem, entry: Any, place: int) -> None:
-        self.name, self.point, self.scales = f"enclosure {place}", Balls(), Balls()
-        center, radii, count, self.real, hint = fields(entry, "center radii multiplicity real hint")
+        center, radii, count, real, hint = fields(entry, "center radii multiplicity real hint")
         bits, self.vector = fields(hint, "bits vector")
-        self.bits, self.multiplicity = whole(bits, 64, MAX_BITS), whole(count, 1, 10**9)
-        require(self.real is None or isinstance(self.real, bool), "real is not true, false or null")
+        self.name = f"enclosure {place}"
+        self.multiplicity = whole(count, 1, 10**9)
+        self.bits = whole(bits, 64, MAX_BITS)
         require(64 * place * problem.k * self.bits <= MAX_MEMORY, "the enclosures are too large")
         with ctx.workprec(self.bits):
-            self.discs = list(zip(problem.point(center), lengths(problem.point(radii))))
-            self.box = column([center + square(radius) for center, radius in self.discs])
-        is_off_axis = any(abs(center.imag) > radius for center, radius in self.discs)
-        require(is_off_axis or self.real is not False, f"{self.name} may be real", FALSE)
+            lengths = map(length, problem.point(radii))
+            self.discs = list(map(Disc, problem.point(center), lengths))
+            self.box = column([disc.center + square(disc.radius) for disc in self.discs])
+
+        require(real is None or isinstance(real, bool), "real is not true, false or null")
+        self.is_real = real is True
+        if real is False:
+            is_off_axis = any(abs(disc.center.imag) > disc.radius for disc in self.discs)
+            require(is_off_axis, f"{self.name} may be real", FALSE)
 
     def holds(self, point: Balls) -> bool:
-        return all(abs(z - center) <= radius for z, (center, radius) in zip(point, self.discs))
+        return all(abs(z - disc.center) <= disc.radius for z, disc in zip(point, self.discs))
 
-    def prove(self, problem: Problem, previous: "Enclosure") -> None:
-        """Set `point` and `scales`. For a real M, the mirror image of the previous ones may do."""
-        is_simple = self.multiplicity == 1 and not problem.excess
-        require(is_simple, f"{self.name} has a vector, but is not of a simple eigenvalue", FALSE)
-        with ctx.workprec(self.bits):
-            start = [*map(number, items(self.vector, problem.n)), *(c for c, _ in self.discs)]
-        require(problem.is_real or not self.real, f"{self.name} is not shown to be real", FALSE)
-        mirror = [entry.conjugate(exact=True) for entry in previous.point]
-        if problem.is_real and not self.real and mirror and self.holds(mirror):
-            self.point, self.scales = mirror, previous.scales
-        for doubling in range(0 if self.point else 5):
-            with ctx.workprec(self.bits << doubling):
-                pair = krawczyk(problem, start, bool(self.real), rounds=1 + 2 * doubling)
-                if pair and self.holds(point := pair[problem.n :]):
-                    self.point, self.scales = point, own_scales(problem, pair)
-            if self.scales or (pair and not self.box.overlaps(column(point))):
-                break
-        require(self.point, f"{self.name} fails the test for its simple eigenvalue", FALSE)
+    def is_apart_from(self, other: "Enclosure") -> bool:
+        if not self.box.overlaps(other.box):
+            return True
+        pairs = zip(self.discs, other.discs)
+        return any(abs(a.center - b.center) > a.radius + b.radius for a, b in pairs)
+
+
+class Proved(NamedTuple):
+    """An enclosure whose statement is proved. The balls `point` hold each of its eigenvalues."""
+
+    enclosure: Enclosure
+    point: Balls
+    x: Balls
+
+
+def require_disjoint(enclosures: list[Enclosure]) -> None:
+    """No eigenvalue is counted twice."""
+    for a, b in combinations(enclosures, 2):
+        if not a.is_apart_from(b):
+            raise Stop(FALSE, f"{a.name} and {b.name} are not disjoint")
+
+
+def prove_simple(problem: Problem, enclosure: Enclosure, bits: int) -> Proved:
+    """The enclosure holds a simple eigenvalue, which is real if the file says so."""
+    name = enclosure.name
+    can_be_simple = enclosure.multiplicity == 1 and not problem.is_overdetermined
+    require(can_be_simple, f"{name} has a vector, but is not of a simple eigenvalue", FALSE)
+    require(problem.is_real or not enclosure.is_real, f"{name} is not shown to be real", FALSE)
+    with ctx.workprec(bits):
+        x = [number(text) for text in items(enclosure.vector, problem.n)]
+    start = Eigenpair([disc.center for disc in enclosure.discs], x)
+
+    for doubling in range(5):
+        with ctx.workprec(bits << doubling):
+            pair = enclose_eigenpair(problem, start, enclosure.is_real, rounds=1 + 2 * doubling)
+            if pair is None:
+                continue
+            if enclosure.holds(pair.point):
+                return Proved(enclosure, pair.point, pair.x)
+            if not enclosure.box.overlaps(column(pair.point)):
+                break  # the hint leads to another eigenvalue, at any precision
+    raise Stop(FALSE, f"{name} fails the test for its simple eigenvalue")
+
+
+def prove_by_mirror(problem: Problem, enclosure: Enclosure, other: Proved) -> Proved | None:
+    """A shortcut: for a real M, the mirror image of an eigenvalue is one of the same kind."""
+    is_alike = enclosure.multiplicity == other.enclosure.multiplicity
+    if not problem.is_real or enclosure.is_real or not is_alike:
+        return None
+    point = [entry.conjugate(exact=True) for entry in other.point]
+    x = [entry.conjugate(exact=True) for entry in other.x]
+    return Proved(enclosure, point, x) if enclosure.holds(point) else None
+
+
+def prove_enclosures(problem: Problem, enclosures: list[Enclosure]) -> list[Proved]:
+    """The proof of each enclosure that has a hint for one."""
+    proved: list[Proved] = []
+    for enclosure in enclosures:
+        if enclosure.vector is not None:
+            mirrored = prove_by_mirror(problem, enclosure, proved[-1]) if proved else None
+            proved.append(mirrored or prove_simple(problem, enclosure, enclosure.bits))
+    return proved
+
+
+# No other eigenvalue: the bound
+# ==============================
 
 
 def count_bound(problem: Problem, weights: Any) -> int:
-    """A number N such that N > 0 simple eigenvalues leave no room for another, nor for a curve.
+    """A number N such that N > 0 isolated eigenvalues leave no room for another, nor for a curve.
 
-    It is the product of the equations' Thom–Porteous numbers: the coefficient of tᶜ in
-    Π(1 + aᵢt) / Π(1 − bⱼt), for c = rows − columns + 1. That takes deg Mᵢⱼ ≤ aᵢ + bⱼ and
-    aᵢ + bⱼ ≥ 1 for all i and j. If all rows of weight 0 are constant, or all such columns, their
-    elimination brings the second about, and keeps the number. Proof: docs/theory/evidence.md.
+    It is the product of the equations' Thom–Porteous numbers. Proof: docs/theory/evidence.md.
     """
-    total, terms = 1, [(sum(e), entries) for e, entries in problem.entries.items() if any(e)]
-    for (rows, columns), hint in zip(problem.blocks, items(weights, len(problem.blocks))):
-        pairs = zip((rows, columns), fields(hint, "rows columns"))
-        a, b = ({i: whole(w, 0, MAX_DEGREE) for i, w in zip(s, items(h, len(s)))} for s, h in pairs)
-        varying = [(i, j, degree) for degree, entries in terms for i, j in entries if i in rows]
-        is_covered = all(degree <= a[i] + b[j] for i, j, degree in varying)
-        is_positive = all(a[i] for i, _, _ in varying) or all(b[j] for _, j, _ in varying)
-        require(is_covered and is_positive, "the weights give no bound for this problem", FALSE)
-        c, series = len(a) - len(b) + 1, fmpz_poly([1])
-        geometric = [[weight**power for power in range(c + 1)] for weight in b.values()]
-        for factor in [[1, weight] for weight in a.values()] + geometric:
-            series = series.mul_low(fmpz_poly(factor), c + 1)
-        total *= int(series[c])
-    return total
+    hints = items(weights, len(problem.blocks))
+    return prod(porteous_number(problem, *each) for each in zip(problem.blocks, hints))
 
 
-def targets(values: list[Enclosure], j: int, rule: Any, lenient: bool) -> Iterator[Any]:
-    """Each λⱼ, with an error that is surely allowed; if `lenient`, one past which none is. The
-    rule is in docs/theory/evidence.md. Lest false `units` loosen it, the first has ρⱼ for σⱼ."""
-    (tol, atol, problem, is_complete), rows = rule, []
-    for each in values:
-        size, own, sure = each.scales[j] if each.scales else (abs(each.point[j]), arb(0), arb(0))
-        own = (own * 1.01).upper() if lenient else sure
-        doubt = tol * problem.limit(each.point, j) if lenient and not each.scales else 0
-        is_excused = lenient or problem.is_rounded or abs(each.point[j]).contains(0)
-        rows.append((each.point[j], own, is_excused and size <= ROUNDING * own, doubt))
-    least = sorted(z.abs_lower() for z, _, is_negligible, _ in rows if not is_negligible)[:1]
-    for z, own, is_negligible, doubt in rows:
-        scale, floor = abs(z), tol.sqrt() * abs(z)
-        if is_negligible and (own > 0 or lenient or (is_complete and least)):
-            scale = min([own if own > 0 else problem.units[j].upper(), *least])
-            floor = tol * scale if lenient or is_complete else arb(0)  # `least` may be too large
-        elif is_negligible:  # a zero to which nothing that is proved gives a scale
-            z = scale = floor = arb(0)
-        lost = (tol * own).min(floor.max(ROUNDING * own)).min(scale / 10)
-        error = (tol * abs(z)).max(atol[j]).max(lost).max(floor if is_negligible else doubt)
-        yield z, error.abs_upper() * (1 + 1e-9) if lenient else error.abs_lower()
+def porteous_number(problem: Problem, block: Block, hint: Any) -> int:
+    """The coefficient of tᶜ in Π(1 + aᵢt) / Π(1 − bⱼt), for c = rows − columns + 1."""
+    row_weights, column_weights = fields(hint, "rows columns")
+    a = read_weights(row_weights, block.rows)
+    b = read_weights(column_weights, block.columns)
+    varying = [
+        (i, j, sum(exponent))
+        for exponent, entries in problem.entries.items()
+        for i, j in entries
+        if any(exponent) and i in block.rows
+    ]
+    reason = "the weights give no bound for this problem"
+
+    # The theorem needs deg Mᵢⱼ ≤ aᵢ + bⱼ.
+    require(all(degree <= a[i] + b[j] for i, j, degree in varying), reason, FALSE)
+
+    # It also needs aᵢ + bⱼ ≥ 1. If all rows of weight 0 are constant, or all such columns, then
+    # eliminating them brings that about, and keeps the number.
+    rows_are_constant = all(a[i] > 0 for i, _, _ in varying)
+    columns_are_constant = all(b[j] > 0 for _, j, _ in varying)
+    require(rows_are_constant or columns_are_constant, reason, FALSE)
+
+    c = len(a) - len(b) + 1
+    series = fmpz_poly([1])
+    for weight in a.values():
+        series = series.mul_low(fmpz_poly([1, weight]), c + 1)
+    for weight in b.values():
+        geometric_series = fmpz_poly([weight**power for power in range(c + 1)])
+        series = series.mul_low(geometric_series, c + 1)
+    return int(series[c])
 
 
-def matching(values: list[Enclosure], claims: list[Balls], rule: Any, lenient: bool) -> Any:
-    """The most pairs {eigenvalue: claim} that are surely right; if `lenient`, that may be."""
-    columns, neighbours = [column(claim) for claim in claims], []
-    for row in zip(*(targets(values, j, rule, lenient) for j in range(len(rule[1])))):
-        box = column([z + square(error) for z, error in row])
-        near = {c for c, claim in enumerate(columns) if box.overlaps(claim)}
-        gaps = [(c, abs(x - z), error) for c in near for x, (z, error) in zip(claims[c], row)]
-        neighbours.append(near - {c for c, d, e in gaps if (d > e if lenient else not d <= e)})
-    claim_of, owner = dict[int, Any](), dict[int, int]()
-    for first in range(len(values)):  # seek a path to a free claim, and shift the pairs along it
-        queue, source, free = [first], dict[int, int](), None
-        while queue and free is None:
-            source |= (reached := dict.fromkeys(neighbours[queue[0]] - source.keys(), queue.pop(0)))
-            queue += [owner[c] for c in reached if c in owner]
-            free = next((c for c in reached if c not in owner), None)
-        while free is not None:
-            owner[free] = value = source[free]
-            free, claim_of[value] = claim_of.get(value), free
-    return claim_of
+def read_weights(texts: Any, places: range) -> dict[int, int]:
+    weights = [whole(text, 0, MAX_DEGREE) for text in items(texts, len(places))]
+    return dict(zip(places, weights))
 
 
-def findings(document: Any) -> Iterator[tuple[bool, str]]:
-    """Each statement of the file, and whether it is confirmed or else not rechecked."""
-    head = list(map(document.get, ("format", "version"))) if isinstance(document, dict) else None
-    require(head == ["rmeptk-certificate", "1"], "this is no rmeptk-certificate of version 1")
-    keys = "problem scaling enclosures completeness claims format version"
-    given, scaling, entries, completeness, said = fields(document, keys, "regular_part_of")[:5]
-    verdict, partial, tol, atol, units, rows = fields(said, "verdict partial tol atol units values")
-    problem = Problem(given, scaling, units)
-    listed = [Enclosure(problem, entry, place) for place, entry in enumerate(items(entries), 1)]
-    total = sum(each.multiplicity for each in listed)
+def read_ground(problem: Problem, completeness: Any, total: int) -> Any:
+    """Why the file's `total` eigenvalues are all: "bound", which is checked, "count" or None."""
     ground, count, weights = fields(completeness, "ground count weights")
     require(ground in ("bound", "count", None), f"the ground {ground!a:.60} is unknown")
-    is_all = count is None if ground is None else whole(count, 0, 10**17) == total
-    require(is_all, f"the count is not the {total} that the enclosures hold", FALSE)
+    is_consistent = count is None if ground is None else whole(count, 0, 10**17) == total
+    require(is_consistent, f"the count is not the {total} that the enclosures hold", FALSE)
     if ground == "bound":
-        is_met = not problem.excess and 0 < total == count_bound(problem, weights)
+        is_met = not problem.is_overdetermined and 0 < total == count_bound(problem, weights)
         require(is_met, f"{total} is not the bound that the degrees give", FALSE)
-    for a, b in (pair for pair in combinations(listed, 2) if pair[0].box.overlaps(pair[1].box)):
-        is_apart = any(abs(c - d) > r + s for (c, r), (d, s) in zip(a.discs, b.discs))
-        require(is_apart, f"{a.name} and {b.name} are not disjoint", FALSE)
-    shapes = " and ".join(f"{len(i)} x {len(j)}" for i, j in problem.blocks)
-    yield True, f"disjoint enclosures: {len(listed)} (M is {shapes}, k = {problem.k})"
+    return ground
+
+
+# The claims
+# ==========
+
+
+class Claims:
+    """The claimed eigenvalues, the tolerance, and what `verify` said of them."""
+
+    def __init__(self, problem: Problem, entry: Any, version: str) -> None:
+        unused = "units" if version == "1" else ""
+        verdict, partial, tol, atol, rows = fields(entry, "verdict partial tol atol values", unused)
+        require(verdict in ("verified", "refuted", "inconclusive"), "the verdict is unknown")
+        require(isinstance(partial, bool), "partial is not true or false")
+        require(len(items(rows)) * problem.k * ctx.prec <= MAX_MEMORY, "the claims are too large")
+        self.verdict, self.is_partial = verdict, partial
+        self.tol, self.tol_text = length(number(tol)), tol
+        require(0 < self.tol < 1, "tol is out of range")
+        self.set_atol(problem, atol)
+        self.points = [problem.point(row) for row in rows]
+        self.texts = [tuple(row) for row in rows]
+
+    def set_atol(self, problem: Problem, texts: Any) -> None:
+        self.atol = [length(value) for value in problem.point(texts)]
+        self.atol_texts = texts
+
+    def allowed_errors(self, point: Balls) -> Balls:
+        """THE RULE: a claim is correct if |claimed − true| ≤ max(tol·|true|, atol) in each λⱼ."""
+        return [(self.tol * abs(z)).max(atol) for z, atol in zip(point, self.atol)]
+
+
+def compare_claims(claims: Claims, proved: list[Proved]) -> tuple[list[list[int]], list[list[int]]]:
+    """For each claim, the enclosures for which it is surely correct, and for which it may be."""
+    allowed = [claims.allowed_errors(each.point) for each in proved]
+    # A claim outside its box is surely not correct. That is quick to test.
+    boxes = [
+        column([z + square(error) for z, error in zip(each.point, errors)])
+        for each, errors in zip(proved, allowed)
+    ]
+    surely: dict[tuple[str, ...], list[int]] = {}
+    possibly: dict[tuple[str, ...], list[int]] = {}
+    for text, claim in dict(zip(claims.texts, claims.points)).items():  # equal claims only once
+        surely[text], possibly[text] = [], []
+        as_column = column(claim)
+        for place in (place for place, box in enumerate(boxes) if box.overlaps(as_column)):
+            errors = [abs(claimed - true) for claimed, true in zip(claim, proved[place].point)]
+            if all(error <= limit for error, limit in zip(errors, allowed[place])):
+                surely[text].append(place)
+            if not any(error > limit for error, limit in zip(errors, allowed[place])):
+                possibly[text].append(place)
+    return [surely[text] for text in claims.texts], [possibly[text] for text in claims.texts]
+
+
+def largest_matching(choices: list[list[int]], capacities: list[int]) -> dict[int, int]:
+    """The most pairs {claim: place} with `place` in `choices[claim]`, and no place over capacity.
+
+    Each claim in turn seeks a chain of moves that ends at a place with room. If it finds none,
+    no later claim will make one (Berge), so the matching is a largest one.
+    """
+    place_of: dict[int, int] = {}
+    holders: list[set[int]] = [set() for _ in capacities]
+    closed: set[int] = set()  # full places from which no chain leads to room
+    for newcomer in range(len(choices)):
+        wanted_by: dict[int, int] = {}  # for each place reached, the claim that would move there
+        waiting, room = deque([newcomer]), None
+        while waiting and room is None:
+            claim = waiting.popleft()
+            reached = [p for p in choices[claim] if p not in wanted_by and p not in closed]
+            wanted_by.update(dict.fromkeys(reached, claim))
+            room = next((p for p in reached if len(holders[p]) < capacities[p]), None)
+            if room is None:
+                waiting.extend(holder for place in reached for holder in holders[place])
+        if room is None:
+            closed.update(wanted_by)
+
+        # Each claim of the chain moves on, and leaves room for the one before it.
+        while room is not None:
+            claim = wanted_by[room]
+            left = place_of.get(claim)
+            place_of[claim] = room
+            holders[room].add(claim)
+            if left is not None:
+                holders[left].remove(claim)
+            room = left
+    return place_of
+
+
+def check_claims(
+    claims: Claims, proved: list[Proved], total: int, is_complete: bool
+) -> Iterator[Finding]:
+    """The claims match the `total` eigenvalues of the file one to one, with multiplicity."""
+    count = len(claims.points)
+    capacities = [each.enclosure.multiplicity for each in proved]
+    surely, possibly = compare_claims(claims, proved)
+    correct = len(largest_matching(surely, capacities))
+    tolerance = f"tol = {claims.tol_text} or atol = [{', '.join(claims.atol_texts)}]"
+    yield Finding(True, f"claims within {tolerance}: {correct} of {count}")
+
+    # What is left over even when every doubt is decided in favour of the claims, is false.
+    place_of = largest_matching(possibly, capacities)
+    faults = []
+    if is_complete:
+        unmatched = (claim for claim in range(count) if claim not in place_of)
+        faults += [f"claim {claim + 1} has no eigenvalue of its own" for claim in unmatched]
+    if not claims.is_partial:
+        vacancies = list(capacities)
+        for place in place_of.values():
+            vacancies[place] -= 1
+        vacant = (each.enclosure for each, vacancy in zip(proved, vacancies) if vacancy)
+        faults += [f"{enclosure.name} has no claim" for enclosure in vacant]
+    require(not faults, "; ".join(faults[:6]) + ("; ..." if faults[6:] else ""), FALSE)
+
+    # The verdict of the file must not contradict what is shown here.
+    reason = f"the claims are not {claims.verdict}, as the file says they are"
+    if claims.verdict == "verified":
+        require(claims.is_partial or count == total, reason, FALSE)
+    if claims.verdict == "refuted":
+        lacks_none = claims.is_partial or (is_complete and count == total)
+        require(not (correct == count and lacks_none), reason, FALSE)
+
+    if not correct == count == total:
+        text = f"a claim for each enclosure and no more (the file says: {claims.verdict})"
+        yield Finding(False, text)
+
+
+# The atol of a certificate of version 1
+# ======================================
+# Such a file does not state what `verify` allowed near zero. It gets the default atol of today's
+# `verify`. No proof rests on this section: it only picks a number, which the report prints.
+
+TINY = 1e-13  # a share of the largest size
+ROUNDING = 100 * 2.0**-52  # a relative change of the entries that is put down to rounding
+ZERO_BITS = 1100  # no double is this far below 1
+
+
+def default_atol(problem: Problem, proved: list[Proved], j: int, tol: Any) -> Any:
+    """0 if no λⱼ is negligible, and otherwise min(tol·S, max(tol, TINY·L)), in the file's units.
+
+    L is the largest |λⱼ|, and S is the least that is not negligible, or 1.
+    """
+    unit = power_of_two(problem.parameter_shifts[j])
+    sizes = [(each.point[j] * unit).abs_upper() for each in proved]
+    largest = max(sizes, default=arb(0))
+    significant = []
+    for each, size in zip(proved, sizes):
+        is_zero = each.point[j].contains(0) and size < power_of_two(-ZERO_BITS)
+        is_rounding = size < TINY * largest and moves_by_rounding(problem, each, j)
+        if not is_zero and not is_rounding:
+            significant.append(size)
+    if len(significant) == len(sizes):
+        return arb(0)
+    return (tol * min(significant, default=arb(1))).min(tol.max(TINY * largest))
+
+
+def moves_by_rounding(problem: Problem, proved: Proved, j: int) -> bool:
+    """Whether the eigenpair with λⱼ halved is one of a problem with rounded entries.
+
+    That is so if |M(λ)x| ≤ ROUNDING·Σ |λ^ω|·|A_ω|·|x| in each row (Oettli and Prager).
+    """
+    x = [acb(0) if entry.contains(0) else entry.mid() for entry in proved.x]
+    point = [acb(0) if entry.contains(0) else entry.mid() for entry in proved.point]
+    point[j] /= 2
+    limits = [arb(0)] * problem.m
+    for exponent, A in problem.matrices(ctx.prec).items():
+        for row, place in problem.entries[exponent]:
+            limits[row] += ROUNDING * abs(monomial(point, exponent) * A[row, place] * x[place])
+    return all(abs(entry) <= limit for entry, limit in zip(problem.image(point, x), limits))
+
+
+def fill_in_atol(problem: Problem, claims: Claims, proved: list[Proved]) -> None:
+    """Give the claims the default atol, for each parameter for which they state none."""
+    sharp = []
+    for each in proved:
+        if any(entry.contains(0) for entry in each.point):  # it may only be small
+            each = prove_simple(problem, each.enclosure, each.enclosure.bits + 2 * ZERO_BITS)
+        sharp.append(each)
+    texts = list(claims.atol_texts)
+    for j in range(problem.k):
+        if claims.atol[j].is_zero():
+            texts[j] = default_atol(problem, sharp, j, claims.tol).str(6, radius=False)
+    claims.set_atol(problem, texts)
+
+
+# Certificates of all the eigenvalues
+# ===================================
+
+
+def check_eigenvalues(document: Any) -> Iterator[Finding]:
+    """Four steps prove a list of claims.
+
+    The enclosures are disjoint, each holds its eigenvalue, the degrees allow no more, and the
+    claims match them one to one.
+    """
+    version = document.get("version")
+    require(version in ("1", "2"), "this is no rmeptk-certificate of version 1 or 2")
+    keys = "format version problem scaling enclosures completeness claims"
+    fields(document, keys, optional="regular_part_of")
+    problem = Problem(document["problem"], document["scaling"])
+    entries = enumerate(items(document["enclosures"]), 1)
+    enclosures = [Enclosure(problem, entry, place) for place, entry in entries]
+    total = sum(each.multiplicity for each in enclosures)
+    ground = read_ground(problem, document["completeness"], total)
+
+    require_disjoint(enclosures)
+    shapes = " and ".join(f"{len(rows)} x {len(columns)}" for rows, columns in problem.blocks)
+    yield Finding(True, f"disjoint enclosures: {len(enclosures)} (M is {shapes}, k = {problem.k})")
     if "regular_part_of" in document:
-        yield False, "that M is the regular part of the singular problem that was given"
-    for place, each in enumerate(proved := [each for each in listed if each.vector is not None]):
-        each.prove(problem, proved[place - 1])
-    real = sum(each.real is True for each in proved)
-    yield True, f"enclosures that hold a simple eigenvalue: {len(proved)} (real: {real})"
-    if rest := [each.name for each in listed if each.vector is None]:
-        yield False, f"enclosures that rest on exact algebra: {len(rest)} (first: {rest[0]})"
-    is_complete = ground == "bound" and not rest
-    why = "that rests on exact algebra" if ground else "the file does not say so"
-    yield is_complete, f"no other eigenvalue: {f'the bound is {total}' if is_complete else why}"
+        yield Finding(False, "that M is the regular part of the singular problem that was given")
 
-    ctx.prec = 2 * max((each.bits for each in listed), default=64)  # until `recheck` ends
-    require(verdict in ("verified", "refuted", "inconclusive"), "the verdict is unknown")
-    require(isinstance(partial, bool), "partial is not true or false")
-    require(len(items(rows)) * problem.k * ctx.prec <= MAX_MEMORY, "the claims are too large")
-    rule: Any = *lengths([number(tol)]), lengths(problem.point(atol)), problem, is_complete
-    require(0 < rule[0] < 1, "tol is out of range")
-    points, atol = [problem.point(each) for each in rows], ", ".join(atol)
-    right = len(matching(proved, points, rule, lenient=False))
-    yield True, f"claims within tol = {tol} or atol = [{atol}]: {right} of {len(points)}"
-    if right < max(len(points), len(proved)):
-        possible = matching(proved, points, rule, lenient=True)
-        wrong = set(range(len(points))) - set(possible.values()) if is_complete else ()
-        faults = [f"claim {c + 1} has no eigenvalue of its own" for c in sorted(wrong)]
-        if not partial:
-            faults += [f"{e.name} has no claim" for i, e in enumerate(proved) if i not in possible]
-        require(not faults, "; ".join(faults[:6]) + ("; ..." if faults[6:] else ""), FALSE)
-    is_right = right == len(points) and (partial or (is_complete and right == total))
-    is_false = {"verified": not partial and len(points) != total, "refuted": is_right}.get(verdict)
-    require(not is_false, f"the claims are not {verdict}, as the file says they are", FALSE)
-    if not right == len(points) == total:
-        yield False, f"a claim for each enclosure and no more (the file says: {verdict})"
+    proved = prove_enclosures(problem, enclosures)
+    real = sum(each.enclosure.is_real for each in proved)
+    yield Finding(True, f"enclosures that hold a simple eigenvalue: {len(proved)} (real: {real})")
+    unproved = [each.name for each in enclosures if each.vector is None]
+    if unproved:
+        text = f"enclosures that rest on exact algebra: {len(unproved)} (first: {unproved[0]})"
+        yield Finding(False, text)
+
+    is_complete = ground == "bound" and not unproved
+    if is_complete:
+        yield Finding(True, f"no other eigenvalue: the bound is {total}")
+    elif ground is None:
+        yield Finding(False, "no other eigenvalue: the file does not say so")
+    else:
+        yield Finding(False, "no other eigenvalue: that rests on exact algebra")
+
+    ctx.prec = 2 * max((each.bits for each in enclosures), default=64)  # until `recheck` ends
+    claims = Claims(problem, document["claims"], version)
+    if version == "1" and claims.verdict == "verified":
+        fill_in_atol(problem, claims, proved)
+    yield from check_claims(claims, proved, total, is_complete)
 
 
-def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    require(len(dict(pairs)) == len(pairs), "a key is given twice")
-    return dict(pairs)
+# The kinds of certificate
+# ========================
+
+
+class Format(NamedTuple):
+    """The check of a kind of certificate, and what is proved if it confirms every finding."""
+
+    check: Callable[[Any], Iterator[Finding]]
+    conclusion: str
+
+
+FORMATS = {
+    "rmeptk-certificate": Format(
+        check_eigenvalues, "the claims are all the eigenvalues of the problem"
+    ),
+}
+
+
+def read_certificate(path: str) -> tuple[Any, Format]:
+    """The document in a file, and its kind."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        require(len(data) <= MAX_BYTES, "the file is over 100 MB")
+        document = json.loads(
+            data, parse_int=str, parse_float=str, object_pairs_hook=without_repeated_keys
+        )
+    except (OSError, ValueError, RecursionError, MemoryError) as error:
+        raise Stop(UNREADABLE, f"cannot be read as JSON: {error!s:.200}") from None
+    name = document.get("format") if isinstance(document, dict) else None
+    if not isinstance(name, str) or name not in FORMATS:
+        raise Stop(UNREADABLE, f"this is no {' or '.join(FORMATS)}")
+    return document, FORMATS[name]
 
 
 def recheck(path: str) -> tuple[int, list[str]]:
     """The exit status for the certificate in a file, and the lines of the report."""
     status, lines = HOLDS, []
     try:
-        with open(path, "rb") as file:
-            require(len(data := file.read(MAX_BYTES + 1)) <= MAX_BYTES, "the file is over 100 MB")
-        document = json.loads(data, parse_int=str, parse_float=str, object_pairs_hook=unique)
+        document, kind = read_certificate(path)
         with ctx.workprec(256):
-            for is_confirmed, text in findings(document):
-                status = status if is_confirmed else NOT_RECHECKED
-                lines.append(f"{'confirmed' if is_confirmed else 'not rechecked'}: {text}")
-    except (OSError, UnicodeError, json.JSONDecodeError, RecursionError, MemoryError) as error:
-        return UNREADABLE, [f"cannot be read as JSON: {error!s:.200}"]
+            for is_confirmed, text in kind.check(document):
+                lines.append(f"confirmed: {text}" if is_confirmed else f"not rechecked: {text}")
+                if not is_confirmed:
+                    status = NOT_RECHECKED
+    except (RecursionError, MemoryError):
+        return UNREADABLE, ["the file is nested too deeply, or too large for the memory"]
     except Stop as stop:
         status, reason = stop.args
-        return status, [reason] if status == UNREADABLE else [*lines, f"FALSE: {reason}"]
-    last = "Proved" if status == HOLDS else "NOT proved here"
-    return status, [*lines, f"{last}: the claims are all the eigenvalues of the problem."]
+        if status == UNREADABLE:
+            return status, [reason]
+        if status == FALSE:
+            return status, [*lines, f"FALSE: {reason}"]
+        lines.append(f"not rechecked: {reason}")
+    outcome = "Proved" if status == HOLDS else "NOT proved here"
+    return status, [*lines, f"{outcome}: {kind.conclusion}."]
 
 
 if __name__ == "__main__":
-    status, lines = recheck(sys.argv[1]) if len(sys.argv) == 2 else (2, ["usage: checker.py FILE"])
+    if len(sys.argv) == 2:
+        status, lines = recheck(sys.argv[1])
+    else:
+        status, lines = UNREADABLE, ["usage: checker.py FILE"]
     print(*lines, sep="\n", file=sys.stderr if status == UNREADABLE else sys.stdout)
     sys.exit(status)

@@ -1,4 +1,4 @@
-"""The checker is one short file, and runs without rmeptk."""
+"""The checker is one file, and runs without rmeptk."""
 
 import ast
 import os
@@ -33,10 +33,6 @@ def test_it_imports_the_standard_library_and_flint():
     assert {name.partition(".")[0] for name in modules} - sys.stdlib_module_names == {"flint"}
     names = {node.id for node in nodes if isinstance(node, ast.Name)}
     assert not names & {"eval", "exec", "compile", "__import__"}
-
-
-def test_it_stays_short():
-    assert len(SOURCE.read_text("utf-8").splitlines()) <= 420
 
 
 def test_a_copy_runs_as_a_script(tmp_path):

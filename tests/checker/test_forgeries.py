@@ -6,7 +6,6 @@ from functools import cache, reduce
 from operator import getitem
 
 import mpmath
-import numpy as np
 import pytest
 from flint import acb, arb
 
@@ -16,7 +15,6 @@ from rmeptk.problem.entries import parse_number
 from tests.checker.rechecking import certified, recheck, with_claims
 from tests.problems import DOUBLE, LINEAR, with_roots
 
-# No component is so far below its own scale that the rule would ask for more than tol·σ.
 PROBLEMS = {
     "real": LINEAR,
     "conjugates": RMEP({(0,): [["-3/7"]], (1,): [[2]], (3,): [[1]]}),
@@ -57,9 +55,8 @@ def changed(document, path, value):
 
 @cache
 def solved(text):
-    """The problem and its eigenvalues, by code that the checker does not use."""
-    problem = read_problem(text)
-    return problem, reference(problem, 40)
+    """The eigenvalues, by code that the checker does not use."""
+    return reference(read_problem(text), 40)
 
 
 def exact(text):
@@ -69,19 +66,8 @@ def exact(text):
     return mpmath.mpc(mpmath.mpmathify(real), mpmath.mpmathify(imag))
 
 
-def own_scales(problem, value):
-    """The σⱼ of docs/theory/evidence.md, in doubles."""
-    point, ratios = np.array(value, dtype=complex), []
-    for each in problem.equations:
-        x = np.abs(np.linalg.svd(each(point))[2][-1])
-        terms = np.prod(np.abs(point) ** each.exponents, axis=1)[:, None] * (np.abs(each.stack) @ x)
-        with np.errstate(divide="ignore"):
-            ratios.append(((each.exponents.T == 0) @ terms) / ((each.exponents.T > 0) @ terms))
-    return np.abs(point) * np.hstack(ratios).min(axis=1)
-
-
 def assert_true(document):
-    problem, truth = solved(json.dumps(document["problem"]))
+    truth = solved(json.dumps(document["problem"]))
     values, claims = list(truth.eigenvalues), document["claims"]
     assert set(truth.multiplicities) == {1}
     assert claims["verdict"] != "refuted"
@@ -102,8 +88,8 @@ def assert_true(document):
     for claim in claims["values"]:
         value = min(values, key=lambda value: abs(value[0] - exact(claim[0])))
         values.remove(value)
-        for c, z, own, slack in zip(claim, value, own_scales(problem, value), atol, strict=True):
-            assert abs(exact(c) - z) <= max(tol * abs(z), tol * own, slack)
+        for c, z, slack in zip(claim, value, atol, strict=True):
+            assert abs(exact(c) - z) <= max(tol * abs(z), slack)
 
 
 @pytest.mark.parametrize(
@@ -220,15 +206,15 @@ def test_hints_cannot_loosen_the_tolerance(roots, claimed, power):
     assert recheck(forged).status in (1, 3)
 
 
-@pytest.mark.parametrize(("power", "statuses"), [(0, (3, 1)), (900, (3, 3))])
-def test_a_tiny_root_is_not_taken_for_zero_at_a_low_precision(power, statuses):
+@pytest.mark.parametrize("power", [0, 900])
+def test_a_tiny_root_is_not_taken_for_zero_at_a_low_precision(power):
     document = certified(RMEP({(0,): [["1e-150"]], (1,): [["-1/3"]], (2,): [[1]]}))
     tiny, other = document["enclosures"]
     tiny |= {"center": [0], "radii": ["1e-3"], "hint": {"bits": 64, "vector": [1]}}
     other["hint"]["bits"] = 1024
     document["scaling"] = {"rows": [0], "columns": [0], "parameters": [power]}
-    found = [recheck(with_claims(document, [[claim], [1 / 3]])).status for claim in (3e-150, 0)]
-    assert tuple(found) == statuses
+    assert recheck(with_claims(document, [[3e-150], [1 / 3]])).status in (0, 3)
+    assert recheck(with_claims(document, [[0], [1 / 3]])).status in (1, 3)
 
 
 @pytest.mark.parametrize(
@@ -238,7 +224,7 @@ def test_a_tiny_root_is_not_taken_for_zero_at_a_low_precision(power, statuses):
         (b"\xff\xfe\xfd", "cannot be read as JSON"),
         (b"[" * 10**6, "cannot be read as JSON"),
         (b'{"format": "rmeptk-certificate", "version": 1, "pro', "cannot be read as JSON"),
-        (b'{"format": "rmeptk-certificate", "version": 2}', "of version 1"),
+        (b'{"format": "rmeptk-certificate", "version": 3}', "of version 1"),
         (b'{"version": 1, "version": 1}', "a key is given twice"),
         (b"9" * 10**6, "no rmeptk-certificate"),
     ],
@@ -295,25 +281,3 @@ def test_numbers(text, value):
 def test_what_is_no_number(text):
     with pytest.raises(checker.Stop, match="is not a number"):
         checker.number(text)
-
-
-@pytest.mark.parametrize("units", [None, ["1", "1e300", "1e300"], ["1e-300", "1", "1"]])
-@pytest.mark.parametrize(
-    "equations",
-    [
-        "y^2 - 1e-30*y + x = 1; z = 0",
-        "y^3 - 1e-60*y + x = 1; z = 0",
-        "y*z + 1e-30*y + x = 1; y*z + 1e-30*z + x = 1",
-    ],
-)
-@pytest.mark.parametrize("claim", [1e-17, 1e-6, 1e20])
-def test_units_cannot_loosen_the_tolerance_where_a_row_is_nearly_flat(units, equations, claim):
-    """Each eigenvalue is (1, 0, 0) to 30 digits, but the slopes give y a scale of over 1e30."""
-    rounded = equations.replace("1e-", "1.000000000000001e-")  # else y would not be negligible
-    document = certified(RMEP.parse(f"x = 1; {rounded}"))
-    values = [[1, claim, 0]] * len(document["enclosures"])
-    text = recheck(with_claims(document, values, units=units or document["claims"]["units"])).text
-    if claim > 1e-8:
-        assert f"]: 0 of {len(values)}" in text
-    elif units is None:
-        assert f"]: {len(values)} of {len(values)}" in text

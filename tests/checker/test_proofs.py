@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from flint import ctx
 from hypothesis import strategies as st
 
 import rmeptk
-from rmeptk import RMEP, System, models
+from rmeptk import RMEP, System, checker, models
 from rmeptk.io.json_format import read_problem
 from rmeptk.testing import Kind, planted_rmeps, rmeps, tamperings
 from tests.checker.rechecking import certified, recheck, with_claims
@@ -128,29 +129,15 @@ def test_the_rule_for_claims_follows_the_scale(roots, claimed, status, factor):
     assert recheck(with_claims(document, values)).status == status
 
 
-@pytest.mark.parametrize(("claim", "status"), [(0, 0), (1e-17, 0), (1e-9, 0), (1e-7, 1)])
-def test_a_component_that_only_rounding_keeps_from_zero(claim, status):
-    problem = RMEP.linear([[-1 - Fraction(3, 10**17)], [-1]], [[1], [0]], [[1], [1]])
-    assert recheck(with_claims(certified(problem), [[claim, 1]])).status == status
-
-
-@pytest.mark.parametrize(("share", "status"), [(1 + 1e-5, 0), (1 + 1e-3, 1), (2, 1), (0, 1)])
-def test_a_component_that_comes_from_cancellation_keeps_half_its_digits(share, status):
+@pytest.mark.parametrize(("share", "status"), [(1 + 1e-9, 0), (1 + 1e-7, 1), (2, 1), (0, 1)])
+def test_cancellation_excuses_no_digit(share, status):
     problem = RMEP.linear([[-1 - Fraction(1, 10**9)], [-1]], [[1], [0]], [[1], [1]])
     assert recheck(with_claims(certified(problem), [[share * 1e-9, 1]])).status == status
 
 
-@pytest.mark.parametrize(("claim", "status"), [(0, 0), (1e-17, 3), (5, 1)])
+@pytest.mark.parametrize(("claim", "status"), [(0, 0), (1e-17, 0), (1e-7, 1)])
 def test_a_zero_without_any_scale(claim, status):
     assert recheck(with_claims(certified(with_roots(0)), [[claim]])).status == status
-
-
-@pytest.mark.parametrize(("claim", "confirmed"), [(1e-17, 1), (5e-9, 0)])
-def test_an_eigenvalue_that_is_not_listed_may_set_the_scale(claim, confirmed):
-    problem = RMEP.parse("[x - (1 - y)*(y - 2 + 1e-12); (y - 1)*(y - 2)]")  # (0, 1), (−1e-12, 2)
-    status, text = recheck(certified(problem, [[claim, 1]], complete=False))
-    assert status == 3
-    assert f": {confirmed} of 1\n" in text
 
 
 def test_the_matching_moves_a_claim_to_make_room():
@@ -229,9 +216,20 @@ def test_the_precision_of_the_caller_is_neither_used_nor_changed():
         assert ctx.prec == 7
 
 
-def test_only_rounded_entries_excuse_a_component_that_is_not_zero():
-    exact = certified(rmeptk.RMEP.parse("x = 1; y + 1e50*x - 1e50 - 1 = 0"))
-    assert recheck(with_claims(exact, [[1, 1]])).status == 0
-    assert recheck(with_claims(exact, [[1, 1e40]])).status != 0
-    rounded = rmeptk.RMEP.linear([[-(0.1 + 0.2)], [-0.3]], [[1], [1]], [[1], [0]])
-    assert recheck(certified(rounded, [[0.3, -1e-17]])).status == 0
+@for_all(st.lists(st.lists(st.integers(0, 3), unique=True), max_size=5), st.data(), quick=40)
+def test_the_matching_is_a_largest_one(choices, data):
+    capacities = data.draw(st.lists(st.integers(1, 2), min_size=4, max_size=4))
+
+    def fits(places):
+        return all(places.count(place) <= most for place, most in enumerate(capacities))
+
+    every = product(*([None, *each] for each in choices))
+    most = max(len(places) - places.count(None) for places in every if fits(places))
+    pairs = checker.largest_matching(choices, capacities)
+    assert len(pairs) == most
+    assert fits(list(pairs.values()))
+    assert all(place in choices[claim] for claim, place in pairs.items())
+
+
+def test_a_formula_of_many_terms_is_read():
+    assert checker.number("+".join(["sqrt(4)"] * 30_000)) == 60_000
