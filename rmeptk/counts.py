@@ -8,6 +8,7 @@ from math import comb, prod
 from rmeptk.base.arguments import whole_number
 from rmeptk.errors import InputError
 from rmeptk.problem import Problem, require_problem
+from rmeptk.problem.bezout import bezout_bound
 from rmeptk.problem.degrees import bound_weights, entry_degrees
 
 
@@ -174,13 +175,13 @@ def count_bound(problem: Problem) -> int | None:
     """The most isolated eigenvalues that a problem with entries of these degrees can have.
 
     For weights with deg Mᵢⱼ ≤ aᵢ + bⱼ, this is the coefficient of tᵏ in Π(1 + aᵢt) / Π(1 − bⱼt).
-    If it is positive and a problem has that many simple eigenvalues, it has no others, isolated
-    or not. docs/theory/evidence.md has the proof, and the conditions on the weights.
+    For square equations it is Bézout's number for the degrees that their zero entries allow the
+    determinants, if that is less. If it is positive and a problem has that many isolated
+    eigenvalues, it has no others. docs/theory/evidence.md has the proofs.
 
     Parameters
     ----------
     problem : RMEP or System
-        The bound of a system is the product of its equations' numbers.
 
     Returns
     -------
@@ -209,7 +210,9 @@ def count_bound(problem: Problem) -> int | None:
     require_problem(problem, or_system=True)
     if problem.is_overdetermined:
         return None
-    return prod(bound_weights(each.exponents, each.stack).number for each in problem.equations)
+    number = prod(bound_weights(each.exponents, each.stack).number for each in problem.equations)
+    bezout = bezout_bound(problem)
+    return number if bezout is None else min(number, bezout.number)
 
 
 def _linearized_columns(n: int, k: int, d: int) -> int:

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from rmeptk import RMEP
+from rmeptk import RMEP, System
 from rmeptk.problem.monomials import monomials_up_to
 
 A = [[1, 2], [3, 4], [3, 1]]
@@ -93,3 +93,18 @@ def bidiagonal(a, b):
     constant = -upper * np.array(a, dtype=object) - lower * np.array(b, dtype=object)
     values = [(a[i], b[j]) for j in range(n) for i in range(j + 1)]
     return RMEP.linear(constant.tolist(), upper.tolist(), lower.tolist()), values
+
+
+def loaded_plate(n, seed=0):
+    """Waves in a plate with a fluid on both sides, linear in x, y and z = x², where x² + y² = −3.
+
+    The last two unknowns are the fluid's. Only they have y, and their rows have no x or z.
+    """
+    rng = np.random.default_rng(seed)
+    constant, linear, square = rng.integers(-9, 10, (3, n + 2, n + 2))
+    solid = np.arange(n + 2) < n
+    inner = np.outer(solid, solid)
+    plate = [constant, linear * inner, np.diag(1 * ~solid), square * inner]
+    zero, one = np.zeros((2, 2), int), np.eye(2, dtype=int)
+    definition = [np.diag([0, 1]), 1 - one, zero, np.diag([1, 0])]
+    return System([plate, definition, [[[0, -3], [1, 0]], zero, one, [[0, -1], [0, 0]]]])

@@ -2,6 +2,7 @@
 
 import json
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -148,8 +149,8 @@ def _vector(certificate: Certificate, found: Enclosures, row: int, bits: int) ->
 def _completeness(certificate: Certificate, enclosures: list[dict[str, Any]]) -> dict[str, Any]:
     """The bound wherever it serves, even if the report itself took an exact count."""
     simple = sum(each["hint"]["vector"] is not None for each in enclosures)
-    if simple and simple == certificate.bound:
-        weights = [bound_weights(m.exponents, m.stack) for m in certificate.problem.equations]
+    weights = [bound_weights(m.exponents, m.stack) for m in certificate.problem.equations]
+    if simple and certificate.bound and simple == prod(each.number for each in weights):
         hints = [{"rows": each.rows, "columns": each.columns} for each in weights]
         return {"ground": "bound", "count": simple, "weights": hints}
     if certificate.complete:

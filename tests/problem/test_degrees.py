@@ -88,7 +88,7 @@ def test_the_bound_holds_and_leaves_no_room_for_a_curve(examples):
         weights, bound = bound_weights(problem.exponents, problem.stack), count_bound(problem)
         assert is_a_witness(weights, entry_degrees(problem.exponents, problem.stack))
         by_rows = sum(map(prod, combinations(row_degrees(problem), problem.k)))
-        assert bound == weights.number <= by_rows
+        assert bound <= weights.number <= by_rows
         if total.finite is not None:
             assert total.finite <= bound
             seen["smaller and reached"] += 0 < total.finite == bound < by_rows
