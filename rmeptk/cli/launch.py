@@ -7,6 +7,7 @@ import threading
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 
 from rmeptk.cli.streams import DEBUG_VARIABLE, ExitStatus, complain, guarded_streams, plain_warnings
 from rmeptk.errors import InconclusiveError, RMEPError
@@ -27,7 +28,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     try:
         with _deferred_interrupt():
             from rmeptk.cli.app import app
-        app(arguments, prog_name="rmeptk")
+        app(_join_term_files(sys.argv[1:] if arguments is None else arguments), prog_name="rmeptk")
     except SystemExit as stop:
         return int(stop.code or 0)
     except KeyboardInterrupt:
@@ -52,6 +53,17 @@ def _run(arguments: Sequence[str] | None) -> int:
         )
         return ExitStatus.INTERNAL_ERROR
     return ExitStatus.SUCCESS
+
+
+def _join_term_files(arguments: Sequence[str]) -> list[str]:
+    """Matrix Market files in a row are one PROBLEM. `check` passes its words on as they are."""
+    if "check" in arguments[:1]:
+        return list(arguments)
+    joined: list[str] = []
+    for are_terms, group in groupby(arguments, lambda word: word.lower().endswith(".mtx")):
+        words = list(group)
+        joined += [",".join(words)] if are_terms else words
+    return joined
 
 
 @contextmanager

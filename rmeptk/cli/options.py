@@ -12,7 +12,8 @@ ProblemFile = Annotated[
     typer.Argument(
         metavar="PROBLEM",
         help="A problem or a system, typed in quotes like 'x^2 + y^2 = 1; x = 2y', or a file: "
-        "typed text, rmeptk's JSON, MacaulayLab's CSV, .npz or .mat.",
+        "typed text, rmeptk's JSON, MacaulayLab's CSV, .npz or .mat; or a .mtx file for each "
+        "term.",
     ),
 ]
 Basis = Annotated[
@@ -21,6 +22,16 @@ Basis = Annotated[
         "--basis",
         metavar="NAME",
         help="The basis of the problem's matrices: monomial, chebyshev or legendre.",
+    ),
+]
+Parameters = Annotated[
+    int | None,
+    typer.Option(
+        "--k",
+        metavar="N",
+        min=1,
+        help="The number of parameters of a list of matrices; by default rows - columns + 1, "
+        "or 1 with --singular.",
     ),
 ]
 Singular = Annotated[

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rmeptk.base.files import read_bytes
 from rmeptk.errors import InputError
-from rmeptk.io.arrays import hdf5, matlab, numpy_format, octave
+from rmeptk.io.arrays import hdf5, matlab, matrix_market, numpy_format, octave
 from rmeptk.io.arrays.variables import Variables
 from rmeptk.io.json_format import read_document
 from rmeptk.io.text import workbook
@@ -19,7 +19,6 @@ _AS_SHEET = "save it as .xlsx or CSV"
 _AS_TEXT = "save it as CSV"
 #: How the formats that are not read begin, and what to do about each.
 _FOREIGN = {
-    rb"(?i:%%MatrixMarket)": "in the Matrix Market format; save the matrices in one .mat or .npz",
     rb"\x89HDF": f"HDF5, but no MATLAB v7.3 file; {_AS_MAT} or np.savez",
     rb"Octave-1-": f"in Octave's own binary format; {_AS_MAT}",
     rb"HDF5-based Julia|Julia data file": "in Julia's JLD format; save it as .mat or .npz",
@@ -85,6 +84,8 @@ def read_contents(path: Path, notes: list[str]) -> str | Table | Variables:
     if suffix == ".mat" and (b"\0" in data[:20] or b"MATLAB 5.0 MAT-file".startswith(data)):
         raise InputError(f"the file is truncated, or a .mat file of version 4; {_AS_MAT}")
     text = decode(data)
+    if matrix_market.is_matrix_market(text):
+        return matrix_market.read_matrix_market(text, notes)
     return octave.read_octave(text) if octave.is_octave(text) else text
 
 

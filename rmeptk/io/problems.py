@@ -1,16 +1,29 @@
 """Loading and saving problems."""
 
+import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from rmeptk.base.files import PathLike, as_path, check_target, reading, write_atomically
+from rmeptk.base.arguments import whole_number
+from rmeptk.base.files import (
+    PathLike,
+    as_path,
+    check_target,
+    read_bytes,
+    reading,
+    write_atomically,
+)
+from rmeptk.base.limits import plural
+from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io import json_format, macaulaylab, typed
-from rmeptk.io.arrays import matlab, numpy_format
-from rmeptk.io.arrays.problems import from_variables, to_variables
-from rmeptk.io.arrays.variables import Variables
+from rmeptk.io.arrays import matlab, matrix_market, numpy_format
+from rmeptk.io.arrays.problems import Reading, from_variables, to_variables
+from rmeptk.io.arrays.variables import Allowance, Variables
 from rmeptk.io.contents import is_json, read_contents
+from rmeptk.io.text.encoding import decode
 from rmeptk.io.text.table import Table
 from rmeptk.problem import Problem, read_in_basis, require_problem
 from rmeptk.problem.orthogonal import read_basis
@@ -25,7 +38,7 @@ _WRITERS: dict[str, Callable[[Problem], bytes]] = {
 
 
 class ProblemFile(NamedTuple):
-    """A problem as read. `equations` spells it out where the file leaves the signs unsaid."""
+    """A problem as read. `equations` spells it out where the file holds only matrices."""
 
     #: None if the argument was the problem itself.
     path: Path | None
@@ -33,6 +46,8 @@ class ProblemFile(NamedTuple):
     equations: Sequence[str] = ()
     #: That of the matrices in the file, if it or the caller names one.
     basis: str | None = None
+    #: Whether other programs give the same matrices other signs.
+    has_unsaid_signs: bool = False
 
     @property
     def name(self) -> str:
@@ -40,7 +55,9 @@ class ProblemFile(NamedTuple):
         return self.path.name if self.path else "typed problem"
 
 
-def load(path: PathLike, *, basis: str | None = None) -> Problem:
+def load(
+    path: PathLike | Sequence[PathLike], *, basis: str | None = None, k: int | None = None
+) -> Problem:
     """Read a problem or a system from a file, or from typed text.
 
     Entries are kept exactly: decimal text is that decimal number, and a stored double is that
@@ -48,13 +65,16 @@ def load(path: PathLike, *, basis: str | None = None) -> Problem:
 
     Parameters
     ----------
-    path : str or path
+    path : str, path, or list of paths
         rmeptk's JSON, MacaulayLab's CSV, a .npz or .mat file, Octave's text, or a typed
         problem. The format is told from the contents. A string that names no file may be the
-        typed problem itself.
+        typed problem itself. A list names a Matrix Market file for each term.
     basis : str, optional
         ``"chebyshev"`` or ``"legendre"``, as for `RMEP`. By default it is the one that a variable
         named basis gives, or else ``"monomial"``.
+    k : int, optional
+        The number of parameters. For a list of matrices without exponents it is by default
+        rows − columns + 1. Any other problem must have that many.
 
     Returns
     -------
@@ -79,43 +99,89 @@ def load(path: PathLike, *, basis: str | None = None) -> Problem:
     >>> load("x^2 + y^2 = 1; x = 2y")
     RMEP(2 × 1, 2 parameters, degree 2, real)
     """
-    return read_source(path, basis).problem
+    return read_source(path, basis, k).problem
 
 
-def read_source(source: PathLike, basis: str | None = None) -> ProblemFile:
-    """`load`, with how the problem was read."""
+def read_source(
+    source: PathLike | Sequence[PathLike],
+    basis: str | None = None,
+    k: int | None = None,
+    *,
+    default_k: int | None = None,
+) -> ProblemFile:
+    """`load`, with how the problem was read. Unlike `k`, `default_k` binds only a mere list."""
+    k = None if k is None else whole_number(k, "k", 1)
+    basis = None if basis is None else read_basis(basis)
     if typed.is_typed_argument(source):
-        return _in_basis(
-            ProblemFile(None, typed.read_problem(str(source)), basis="monomial"), basis
+        return _as_asked(None, Reading(typed.read_problem(str(source)), "monomial"), basis, k)
+    files = _files(source)
+    path = Path(", ".join(map(str, files)))
+    contents = _read_term_files(files) if len(files) > 1 else None
+    with reading(path) as notes:
+        found = _interpret(
+            path, contents or read_contents(path, notes), notes, k or default_k, basis
         )
+        if contents and list(contents.arrays) != [file.stem for file in files]:
+            pairs = zip(contents.arrays, files, strict=True)
+            legend = listed([f"{name} is {file.name}" for name, file in pairs])
+            found = found._replace(equations=[*found.equations, f"where {legend}"])
+        return _as_asked(path, found, basis, k)
+
+
+def _files(source: PathLike | Sequence[PathLike]) -> list[Path]:
+    """The file that is named, or those of a list, or Matrix Market files between commas."""
+    if isinstance(source, list | tuple) and source:
+        return list(map(as_path, source))
     file = as_path(source)
-    with reading(file) as notes:
-        return _in_basis(read_problem(file, notes), basis)
+    names = re.split(rf"(?i)(?<={re.escape(matrix_market.SUFFIX)}), *+", str(file))
+    return [file] if os.path.lexists(file) else list(map(as_path, names))
 
 
-def _in_basis(source: ProblemFile, basis: str | None) -> ProblemFile:
-    basis = source.basis if basis is None else read_basis(basis)
-    if source.basis not in (None, basis):
-        raise InputError(f"the problem is given in the {source.basis} basis, not the {basis} one")
-    return source._replace(problem=read_in_basis(source.problem, basis or "monomial"), basis=basis)
+def _read_term_files(files: Sequence[Path]) -> Variables:
+    """The matrices of a problem that has a file for each term."""
+    matrices, allowance = [], Allowance()
+    for file in files:
+        with reading(file) as notes:
+            text = decode(read_bytes(file))
+            if not matrix_market.is_matrix_market(text):
+                raise InputError("each of several files must hold a term in Matrix Market's format")
+            matrices.append(matrix_market.read_matrix_market(text, notes).take(matrix_market.NAME))
+            allowance.array(matrices[-1].shape)
+    return matrix_market.named_terms([file.stem for file in files], matrices)
 
 
-def read_problem(file: Path, notes: list[str]) -> ProblemFile:
+def _as_asked(path: Path | None, found: Reading, basis: str | None, k: int | None) -> ProblemFile:
+    """The problem in the basis that the caller or the source names, if the two agree."""
+    basis = basis or found.basis
+    if found.basis not in (None, basis):
+        raise InputError(f"the problem is given in the {found.basis} basis, not the {basis} one")
+    if k not in (None, found.problem.k):
+        raise InputError(f"the problem has {plural(found.problem.k, 'parameter')}, not k = {k}")
+    problem = read_in_basis(found.problem, basis or "monomial")
+    return ProblemFile(path, problem, found.equations, basis, found.has_unsaid_signs)
+
+
+def _interpret(
+    file: Path,
+    contents: str | Table | Variables,
+    notes: list[str],
+    k: int | None,
+    basis: str | None,
+) -> Reading:
     """The matrices as they stand in the file; `notes` gets what `load` warns of."""
-    contents = read_contents(file, notes)
     if isinstance(contents, Variables):
-        problem, equations, basis = from_variables(contents, notes)
+        found = from_variables(contents, notes, k, basis)
         notes += contents.left_out()
-        return ProblemFile(file, problem, equations, basis)
+        return found
     if isinstance(contents, Table):
-        return ProblemFile(file, macaulaylab.read_problem(contents, notes))
+        return Reading(macaulaylab.read_problem(contents, notes))
     if not contents.strip():
         raise InputError("the file is empty")
     if file.suffix.lower() != ".json" and typed.is_typed(contents):
-        return ProblemFile(file, typed.read_problem(contents), basis="monomial")
+        return Reading(typed.read_problem(contents), "monomial")
     if is_json(file, contents):
-        return ProblemFile(file, json_format.read_problem(contents))
-    return ProblemFile(file, macaulaylab.read_text(contents, notes))
+        return Reading(json_format.read_problem(contents))
+    return Reading(macaulaylab.read_text(contents, notes))
 
 
 def save(problem: Problem, path: PathLike) -> None:

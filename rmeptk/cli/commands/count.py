@@ -15,6 +15,7 @@ def run(
     problem_file: options.ProblemFile,
     prove: options.Prove = False,
     basis: options.Basis = None,
+    k: options.Parameters = None,
     singular: options.Singular = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
@@ -24,7 +25,7 @@ def run(
     """Count the eigenvalues of a problem, in exact arithmetic."""
     output: Output[Count] = Output([problem_file], as_json=as_json, file=file, writers={})
     with working("counting"):
-        source = load_problem(problem_file, as_json=as_json, basis=basis)
+        source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem = source.problem
         total = rmeptk.count(
             problem, prove=prove or None, seed=seed, singular=singular, time_budget=time_budget

@@ -28,6 +28,7 @@ def run(
     ] = 50,
     prove: options.Prove = False,
     basis: options.Basis = None,
+    k: options.Parameters = None,
     singular: options.Singular = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
@@ -41,7 +42,7 @@ def run(
     """Find every eigenvalue to many digits, with its multiplicity."""
     output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
     with working("computing reference eigenvalues"):
-        source = load_problem(problem_file, as_json=as_json, basis=basis)
+        source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem: Any = source.problem
         with connected(scheduler, workers) as executor:
             result = rmeptk.reference(

@@ -29,6 +29,7 @@ def run(
     problem_file: options.ProblemFile,
     method: options.Method = "auto",
     basis: options.Basis = None,
+    k: options.Parameters = None,
     singular: options.Singular = False,
     near: Annotated[
         str | None,
@@ -62,7 +63,7 @@ def run(
     if near is not None and (singular or workers != 1 or scheduler or checkpoint):
         raise InputError("--near takes none of --singular, --workers, --scheduler and --checkpoint")
     with working("solving"):
-        source = load_problem(problem_file, as_json=as_json, basis=basis)
+        source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem: Any = source.problem
         if near is not None:
             spectrum = rmeptk.solve_near(

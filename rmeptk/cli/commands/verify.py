@@ -68,6 +68,7 @@ def run(
     method: options.Method = "auto",
     prove: options.Prove = False,
     basis: options.Basis = None,
+    k: options.Parameters = None,
     singular: options.Singular = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
@@ -95,7 +96,7 @@ def run(
     if certificate:
         _check_certificate(as_path(certificate), inputs, (file, plot))
     with working("verifying"):
-        source = load_problem(problem_file, as_json=as_json, basis=basis)
+        source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem: Any = source.problem
         names = problem.parameters
         claims = read_claims(claims_file, problem.k, names) if claims_file else None

@@ -12,6 +12,7 @@ from rmeptk.io.arrays.variables import UNREAD, Variables, is_numeric
 from rmeptk.problem.monomials import Exponent
 
 TABLE_NAME = re.compile(r"exponents?|exps?|powers|monomials|supp(ort)?_?a?", re.I)
+RESULT_NAMES = ("eigenvalues", "lambda", "mu")
 
 _STACK_NAMES = ("A", "coefficients")
 _EQUATION = re.compile(r"equation([1-9][0-9]{0,8})\.A")
@@ -24,6 +25,8 @@ _SEQUENCES = {
     r"M[\d_]+": lambda term: f"M{term}",
     r"[A-H]": lambda term: chr(ord("A") + term),
 }
+#: Stiffness, damping and mass, by the power of λ that they multiply.
+_VIBRATIONS = (("K", "C", "M"), ("K", "D", "M"), ("K", "M"))
 
 
 class Layout(NamedTuple):
@@ -31,10 +34,11 @@ class Layout(NamedTuple):
 
     A "stack" is a cell array or a 3-D array, a "sequence" has a variable for each term, and
     "exponents" has the exponent in each name. A "system" is MultiParEig's: one cell array, or
-    the variables of one equation after another. `tables` are named as the table of exponents.
+    the variables of one equation after another. A "vibration" is λ²M + λC + K or K − λM, and a
+    lone "matrix" is A − λI. `tables` are named as the table of exponents.
     """
 
-    kind: Literal["stack", "sequence", "exponents", "system"]
+    kind: Literal["stack", "sequence", "exponents", "system", "vibration", "matrix"]
     prefix: str
     names: Sequence[str]
     tables: Sequence[str] = ()
@@ -56,10 +60,13 @@ def find_layout(variables: Variables) -> Layout:
     found = (_layout(prefix, scope, variables.writer) for prefix, scope in scopes.items())
     layouts = {layout.prefix: layout for layout in found if layout}
     tables = {prefix: _tables(prefix, scope) for prefix, scope in scopes.items()}
+    if not layouts and not any(tables.values()):
+        classical = [*map(_vibration, scopes, scopes.values()), _lone_matrix(variables)]
+        layouts = {layout.prefix: layout for layout in classical if layout}
     if not layouts:
         raise InputError(
-            "expected a cell array or a stack of matrices, or matrices named A, B, C, ..., but the "
-            f"file has {variables}"
+            "expected a cell array or a stack of matrices, matrices named A, B, C, ... or M, C, K, "
+            f"or one square matrix alone, but the file has {variables}"
         )
     # Matrices that come with their exponents say most about themselves.
     prefixes = [prefix for prefix in layouts if tables[prefix]] or list(layouts)
@@ -114,6 +121,32 @@ def _layout(prefix: str, scope: Mapping[str, Any], writer: str) -> Layout | None
     ):
         return Layout("system", prefix, names)
     return Layout("stack", prefix, names) if names else None
+
+
+def _vibration(prefix: str, scope: Mapping[str, Any]) -> Layout | None:
+    """Stiffness, damping and mass, unless another variable might be a term too."""
+    alike = {
+        name for name, value in scope.items() if "K" in scope and value.shape == scope["K"].shape
+    }
+    # A damping of another shape, such as one number, must not be left out either.
+    terms = alike | ({"C", "D"} & scope.keys())
+    return next(
+        (Layout("vibration", prefix, each) for each in _VIBRATIONS if terms == {*each}), None
+    )
+
+
+def _lone_matrix(variables: Variables) -> Layout | None:
+    """A square matrix, if the file has nothing else but numbers, vectors and texts."""
+    names = [
+        name
+        for name, value in variables.arrays.items()
+        if sum(length > 1 for length in value.shape) > 1 or value.dtype.kind in "OV"
+    ] or list(variables.arrays)
+    if len(names) != 1 or names[0] in RESULT_NAMES or {"K", "M"} <= variables.arrays.keys():
+        return None
+    matrix = variables.arrays[names[0]]
+    is_square = is_numeric(matrix) and matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]
+    return Layout("matrix", "", names) if is_square else None
 
 
 def _system_names(scope: Mapping[str, Any]) -> list[str]:

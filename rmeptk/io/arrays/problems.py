@@ -1,13 +1,15 @@
 """Problems and systems to and from named arrays, which is how .mat and .npz files hold them."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import located
-from rmeptk.base.names import own_names, printable
+from rmeptk.base.names import default_names, own_names, printable
 from rmeptk.errors import InputError
+from rmeptk.io.arrays.equations import parameter_letters, sum_text
 from rmeptk.io.arrays.layouts import Layout, find_layout, own_equations
 from rmeptk.io.arrays.terms import exact_matrices, read_terms, term_variables
 from rmeptk.io.arrays.variables import PARAMETERS_NAME, VERSION_NAME, Variables, is_numeric
@@ -17,6 +19,18 @@ from rmeptk.problem.monomials import monomials_up_to
 from rmeptk.problem.orthogonal import read_basis
 
 _QUADRATIC_MONOMIALS = ("", "λ ", "μ ", "λ² ", "λμ ", "μ² ")
+
+
+class Reading(NamedTuple):
+    """A problem as its source gives it, as if in monomials, and how that was understood."""
+
+    problem: Problem
+    #: That of the matrices, if the source names one.
+    basis: str | None = None
+    #: Each equation in the names of its matrices, where the source does not spell it out.
+    equations: Sequence[str] = ()
+    #: Whether other programs give the same matrices other signs.
+    has_unsaid_signs: bool = False
 
 
 def to_variables(problem: Problem) -> dict[str, Any]:
@@ -31,20 +45,29 @@ def to_variables(problem: Problem) -> dict[str, Any]:
     return equations[0] | common
 
 
-def from_variables(variables: Variables, notes: list[str]) -> tuple[Problem, list[str], str | None]:
-    """The problem in a file's variables, as if in monomials.
-
-    Also its equations, where their signs are a convention, and the basis, if the file names one.
-    """
-    names = variables.parameters
+def from_variables(
+    variables: Variables, notes: list[str], k: int | None, basis: str | None
+) -> Reading:
+    """The problem in a file's variables. `k` and `basis` are what the caller says of them."""
     if layouts := own_equations(variables):
-        equations = [read_terms(variables, layout, notes) for layout in layouts]
-        return System(equations, parameters=names), [], None
+        equations = [read_terms(variables, layout, notes).matrices for layout in layouts]
+        return Reading(System(equations, parameters=variables.parameters))
     layout = find_layout(variables)
-    basis = _read_basis(variables, layout)
+    own_basis = _read_basis(variables, layout)
     if layout.kind == "system":
-        return *_multipareig_system(_coefficients(variables, layout)), basis
-    return RMEP(read_terms(variables, layout, notes), parameters=names), [], basis
+        system, texts = _multipareig_system(_coefficients(variables, layout))
+        return Reading(system, own_basis, texts, has_unsaid_signs=True)
+    terms = read_terms(variables, layout, notes, k)
+    problem = RMEP(terms.matrices, parameters=variables.parameters)
+    text = sum_text(terms.names, parameter_letters(problem.parameters), own_basis or basis)
+    is_pencil = set(terms.names) == {(0,), (1,)} and problem.rows == problem.n
+    if is_pencil and not layout.tables:
+        first, second = (printable(terms.names[power,]) for power in (0, 1))
+        if layout.kind == "vibration":
+            text += f", as in eig({first}, {second[1:]}): λ is the square of an angular frequency"
+        elif not second.startswith("−"):
+            text += f"; the eigenvalues of eig({first}, {second}) have the other sign"
+    return Reading(problem, own_basis, [text], has_unsaid_signs=is_pencil and not layout.tables)
 
 
 def _read_basis(variables: Variables, layout: Layout) -> str | None:
@@ -73,7 +96,7 @@ def _multipareig_system(equations: list[dict[str, Any]]) -> tuple[System, list[s
     """A₁x = λB₁x + μC₁x, …; but a quadratic system has all its terms on one side."""
     k = len(equations)
     is_linear = len(equations[0]) == k + 1
-    parameters = "λμη" if k <= 3 else [f"λ{number}" for number in range(1, k + 1)]
+    parameters = parameter_letters(default_names(k))
     terms, texts = [], []
     for number, named in enumerate(equations, 1):
         with located(f"equation {number}"):

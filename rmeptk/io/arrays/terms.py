@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,16 +11,22 @@ from rmeptk.base.files import located, require_matrices
 from rmeptk.base.limits import MAX_PARAMETERS
 from rmeptk.base.names import listed, printable
 from rmeptk.errors import InputError, TooLargeError
-from rmeptk.io.arrays.layouts import TABLE_NAME, Layout, exponent_in
+from rmeptk.io.arrays.layouts import RESULT_NAMES, TABLE_NAME, Layout, exponent_in
 from rmeptk.io.arrays.variables import VERSION_NAME, Variables, dense, size_text
 from rmeptk.io.numerals import exact_text
-from rmeptk.problem.entries import ExactMatrix, exact_matrix
+from rmeptk.problem.entries import ExactMatrix, exact_matrix, require_entries
 from rmeptk.problem.monomials import Exponent, monomials_up_to
 
 _EXACT_NAME = "rmeptk_exact"
 _EXACT_ENTRY = re.compile(r"([0-9]{1,9}),([0-9]{1,9}),([0-9]{1,9})=(\S+)")
-_RESULT_NAMES = ("eigenvalues", "lambda", "mu")
 _AXIS_NAMES = {0: "first", -1: "last"}
+
+
+class Terms(NamedTuple):
+    """The matrices by exponent, and the name of each. A name begins with − if it was negated."""
+
+    matrices: dict[Exponent, ExactMatrix]
+    names: dict[Exponent, str]
 
 
 def term_variables(terms: Mapping[Exponent, ExactMatrix]) -> dict[str, Any]:
@@ -39,18 +45,21 @@ def term_variables(terms: Mapping[Exponent, ExactMatrix]) -> dict[str, Any]:
 
 
 def read_terms(
-    variables: Variables, layout: Layout, notes: list[str]
-) -> dict[Exponent, ExactMatrix]:
-    """The matrices of a layout, by exponent."""
+    variables: Variables, layout: Layout, notes: list[str], k: int | None = None
+) -> Terms:
+    """The matrices of a layout. A mere list of them has `k` parameters, or as its shape says."""
     tables = layout.tables
     if len(tables) > 1:
         raise InputError(f"there is more than one table of exponents: {listed(tables)}")
     names = [layout.prefix + name for name in layout.names]
     if layout.kind == "stack":
-        named = _unstack(variables, names[0], tables, notes)
+        named = _unstack(variables, names[0], tables, notes, k)
     else:
         named = {name: variables.take(name) for name in names}
     matrices = exact_matrices(named)
+    is_lone = len(matrices) == 1 and not tables and len(set(matrices[0].rounded.shape)) == 1
+    if layout.kind == "vibration" or is_lone:
+        return _classical_terms(list(named), matrices)
     if layout.kind == "exponents":
         exponents = list(map(exponent_in, layout.names))
     elif tables := tables or _unnamed_table(variables, layout, matrices):
@@ -59,13 +68,31 @@ def read_terms(
         if not TABLE_NAME.fullmatch(tables[0].removeprefix(layout.prefix)):
             notes.append(f"{listed(tables)} is taken as the exponents of {listed(names)}")
     else:
-        exponents = _usual_exponents(len(matrices), *matrices[0].rounded.shape)
+        rows, n = matrices[0].rounded.shape
+        exponents = _usual_exponents(len(matrices), rows, n, k)
     if (stored := layout.prefix + _EXACT_NAME) in variables.arrays:
         with located(stored):
             _restore_exact(matrices, variables.take_text(stored))
     if len(set(exponents)) < len(exponents):
         raise InputError("the table of exponents has the same row twice")
-    return dict(zip(exponents, matrices, strict=True))
+    by_exponent = dict(zip(exponents, matrices, strict=True))
+    return Terms(by_exponent, dict(zip(exponents, named, strict=True)))
+
+
+def _classical_terms(names: list[str], matrices: list[ExactMatrix]) -> Terms:
+    """A − λI of one matrix, K − λM of two, and λ²M + λC + K of three."""
+    if len(matrices) == 1:
+        n = len(matrices[0].rounded)
+        require_entries(2 * n * n, "the problem")
+        names, matrices = [*names, "I"], [*matrices, exact_matrix(np.eye(n), "I")]
+    if len(matrices) == 2:
+        return Terms(
+            {(0,): matrices[0], (1,): -matrices[1]}, {(0,): names[0], (1,): f"−{names[1]}"}
+        )
+    return Terms(
+        {(power,): matrix for power, matrix in enumerate(matrices)},
+        {(power,): names[power] for power in (2, 1, 0)},
+    )
 
 
 def exact_matrices(named: Mapping[str, Any]) -> list[ExactMatrix]:
@@ -82,7 +109,7 @@ def exact_matrices(named: Mapping[str, Any]) -> list[ExactMatrix]:
 
 
 def _unstack(
-    variables: Variables, name: str, tables: Sequence[str], notes: list[str]
+    variables: Variables, name: str, tables: Sequence[str], notes: list[str], k: int | None
 ) -> dict[str, Any]:
     """The matrices of a cell array or a 3-D array, by their names in messages."""
     stack, name = dense(variables.take(name)), printable(name)
@@ -99,7 +126,10 @@ def _unstack(
             )
         return {f"{name}{{{number}}}": matrix for number, matrix in enumerate(stack.flat, 1)}
     table = variables.arrays[tables[0]] if tables else None
-    fitting = [axis for axis in axes if _fits(np.moveaxis(stack, axis, 0).shape, table)]
+    shapes = {axis: np.moveaxis(stack, axis, 0).shape for axis in axes}
+    # An axis that fits by its shape alone goes first.
+    by_shape = [axis for axis in axes if _fits(shapes[axis], table, None)]
+    fitting = by_shape or [axis for axis in axes if _fits(shapes[axis], table, k)]
     axis = (fitting or axes)[0]
     terms = np.moveaxis(stack, axis, 0)
     require_matrices(len(terms))
@@ -114,11 +144,11 @@ def _unstack(
     return {place.format(name, index): matrix for index, matrix in enumerate(terms)}
 
 
-def _fits(shape: tuple[int, ...], table: Any) -> bool:
+def _fits(shape: tuple[int, ...], table: Any, k: int | None) -> bool:
     """Whether a stack of shape (terms, rows, columns) is a problem."""
     terms, rows, n = shape
     if table is None:
-        return rows >= n and _degree(terms, rows - n + 1) is not None
+        return rows >= n and _degree(terms, k or rows - n + 1) is not None
     table = _table_rows(table, terms)
     return table.ndim == 2 and len(table) == terms and rows >= n + table.shape[1] - 1
 
@@ -131,15 +161,16 @@ def _degree(terms: int, k: int) -> int | None:
     return degree if comb(k + degree, k) == terms else None
 
 
-def _usual_exponents(terms: int, rows: int, n: int) -> list[Exponent]:
-    """Every monomial up to some degree in the paper's order, with k given by the shape."""
-    k = abs(rows - n) + 1
+def _usual_exponents(terms: int, rows: int, n: int, given: int | None) -> list[Exponent]:
+    """Every monomial up to some degree in the paper's order. The shape tells a k not `given`."""
+    k = given or abs(rows - n) + 1
     degree = _degree(terms, k)
     if degree is None:
+        reason = "are read with" if given else "mean"
         raise InputError(
-            f"matrices of {rows} × {n} mean k = {k}, which takes {k + 1} of them for a linear "
-            f"problem and {comb(k + 2, k)} for a quadratic one, not {terms}; for any other "
-            "problem add a table 'exponents' with a row for each matrix"
+            f"matrices of {rows} × {n} {reason} k = {k}, which takes {k + 1} of them for a linear "
+            f"problem and {comb(k + 2, k)} for a quadratic one, not {terms}; for any other problem "
+            "give --k (k= in load), or add a table 'exponents' with a row for each matrix"
         )
     if k > MAX_PARAMETERS:
         raise TooLargeError(f"{k:,} parameters; the limit is {MAX_PARAMETERS:,}")
@@ -157,7 +188,7 @@ def _unnamed_table(variables: Variables, layout: Layout, matrices: list[ExactMat
     tables = {
         name: table
         for name, value in others.items()
-        if name.rpartition(".")[2] not in _RESULT_NAMES
+        if name.rpartition(".")[2] not in RESULT_NAMES
         and value.dtype.kind in "iuf"
         and len(matrices) in value.shape
         and _is_table(table := _table_rows(value, len(matrices)), len(matrices))

@@ -207,7 +207,6 @@ def test_exact_entries_never_override_doubles_that_were_edited(tmp_path):
 @pytest.mark.parametrize(
     ("data", "kind"),
     [
-        (b"%%MatrixMarket matrix array real general\n1 1\n2\n", "Matrix Market"),
         (b"\x89HDF\r\n\x1a\n", "HDF5, but no MATLAB"),
         (b"\x1f\x8b\x08", "gzip"),
         (b"\xd0\xcf\x11\xe0\xa1", "Excel 97"),
