@@ -1,5 +1,7 @@
 """The objects of the paper as exact SymPy matrices, built from their definitions.
 
+`eigenvalues` hands them to mpmath.
+
 Wherever a problem is expected, give an `RMEP`, a `MatrixPolynomial`, a mapping from exponents
 to matrices, or the list [A, B₁, …, Bₖ] of a linear problem. Entries may hold symbols.
 """
@@ -19,6 +21,7 @@ from rmeptk.symbolic.determinants import (
 from rmeptk.symbolic.linearization import MixedSystem, linearize, mixed_linearization, project
 from rmeptk.symbolic.macaulay import MacaulayMatrix, macaulay_matrix
 from rmeptk.symbolic.polynomial import MatrixPolynomial, generic_problem
+from rmeptk.symbolic.spectrum import eigenvalues
 
 __all__ = [
     "MacaulayMatrix",
@@ -26,6 +29,7 @@ __all__ = [
     "MixedSystem",
     "VandermondeCompression",
     "compressed_matrices",
+    "eigenvalues",
     "generic_problem",
     "left_compression",
     "linearize",
