@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from rmeptk.base import progress
-from rmeptk.base.arguments import flag, optional_flag, whole_number
+from rmeptk.base.arguments import flag, one_of, optional_flag, whole_number
 from rmeptk.base.arrays import Array
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
 from rmeptk.drivers.methods import Options
 from rmeptk.drivers.search import finished
+from rmeptk.drivers.second_opinion import reference_by_mpmath
 from rmeptk.drivers.singular import subject_of
 from rmeptk.drivers.solutions import CHECK_SECONDS
 from rmeptk.drivers.solve import solution
@@ -155,6 +156,7 @@ def reference(
     time_budget: float | None = None,
     workers: int = 1,
     executor: Executor | None = None,
+    method: str = "auto",
 ) -> Reference:
     """Every distinct isolated eigenvalue to `digits` correct digits, with its eigenvectors.
 
@@ -167,6 +169,9 @@ def reference(
         As for `count`.
     workers, executor
         As for `solve`.
+    method : str
+        ``"mpmath"`` gives the second opinion of `rmeptk.symbolic.eigenvalues` on a small problem.
+        Its evidence is numerical, and it has no eigenvectors.
 
     Returns
     -------
@@ -192,6 +197,8 @@ def reference(
     if digits > MAX_DIGITS:
         raise TooLargeError(f"{digits:,} digits were asked for; the limit is {MAX_DIGITS:,}")
     with progress.time_budget(time_budget), using(workers, executor):
+        if one_of(method, "method", ("auto", "mpmath")) == "mpmath":
+            return reference_by_mpmath(problem, digits, singular, prove)
         options = Options(seed, optional_flag(prove, "prove"))
         subject = subject_of(problem, singular)
         state = _searched(State.start(subject.balanced, options))

@@ -154,7 +154,7 @@ def _is_plainly_simple(matrix: FieldMatrix) -> bool:
     rounded = np.array(matrix.to_Matrix().tolist(), dtype=complex)
     if not 1e-100 < np.abs(rounded).max() < 1e100:
         return False
-    balanced = scipy.linalg.matrix_balance(rounded, permute=False)[0]
+    balanced = scipy.linalg.lapack.zgebal(rounded, scale=1)[0]
     values, left, right = scipy.linalg.eig(balanced, left=True)
     gaps = np.abs(values[:, None] - values)
     np.fill_diagonal(gaps, np.finfo(float).max)
