@@ -9,6 +9,8 @@ from pathlib import Path
 from rmeptk.base.files import write_atomically
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+#: These tune the scheduler and its cost models. They are printed, and stand in no page.
+TUNING = ("auto.problems", "auto.database", "homotopy.costs", "exact.times")
 
 
 class Table:
@@ -39,6 +41,8 @@ class Table:
 
     def write(self, docs: Path = DOCS) -> None:
         """Replace the table under the marker, in whichever page has it."""
+        if self.name in TUNING:
+            return
         place = re.compile(rf"^{re.escape(self.marker)}(\n?(\n\|.*)+)?$", re.MULTILINE)
         for page in sorted(docs.rglob("*.md")):
             text = page.read_text("utf-8")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks import measure, tables
-from benchmarks.tables import DOCS, Table
+from benchmarks.tables import DOCS, TUNING, Table
 
 
 def test_a_failing_case_costs_only_its_row():
@@ -33,11 +33,12 @@ def test_only_the_table_under_the_marker_is_replaced(tmp_path, old):
         Table("t.c", ["new"]).write(tmp_path)
 
 
-def test_every_table_has_one_place_in_the_docs():
+def test_every_table_has_one_place_in_the_docs_or_only_tunes():
     pages = "".join(page.read_text("utf-8") for page in DOCS.rglob("*.md"))
     code = "".join(each.read_text("utf-8") for each in Path(tables.__file__).parent.glob("*.py"))
     names = re.findall(r'\b(?:Table|races|proofs)\(\s*"([\w.]+)"', code)
-    assert sorted(re.findall(r"^<!-- table: (\S+) -->$", pages, re.MULTILINE)) == sorted(names)
+    placed = re.findall(r"^<!-- table: (\S+) -->$", pages, re.MULTILINE)
+    assert sorted([*placed, *TUNING]) == sorted(names)
 
 
 @pytest.mark.parametrize(

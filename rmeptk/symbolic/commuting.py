@@ -29,6 +29,8 @@ FieldMatrix: TypeAlias = Any
 MAX_ORDER = 48
 #: Most columns of a Macaulay matrix with rational entries.
 MAX_COLUMNS = 360
+#: The most rows times bits in a matrix to reduce exactly: SymPy then takes about 30 seconds.
+MAX_ELIMINATION = 10**8
 #: The highest degree of the number field of the entries.
 MAX_FIELD_DEGREE = 16
 #: What a refusal advises.
@@ -42,13 +44,15 @@ def commuting_matrices(equations: Sequence[MatrixPolynomial]) -> list[FieldMatri
     order = _compressed_order(equations)
     if order is not None and order <= most and (found := _compressed(equations, field)):
         return found
-    found = _from_macaulay(equations, field)
-    if found[0].shape[0] > most:
-        raise TooLargeError(
-            f"there are {found[0].shape[0]:,} eigenvalues, and mpmath takes at most {most} with "
-            f"such entries: {ADVICE}"
-        )
-    return found
+    # Eigenvalues at infinity may bring the order down, but seldom by more than half.
+    if order is None or order <= 2 * most:
+        found = _from_macaulay(equations, field)
+        if (order := found[0].shape[0]) <= most:
+            return found
+    raise TooLargeError(
+        f"the matrices have the order {order:,}, and mpmath is given at most {most} with such "
+        f"entries: {ADVICE}"
+    )
 
 
 def solve_exactly(left: FieldMatrix, rights: Sequence[FieldMatrix]) -> list[FieldMatrix] | None:
@@ -64,7 +68,7 @@ def _field_of(equations: Sequence[MatrixPolynomial]) -> Any:
     terms = [term for equation in equations for term in equation.coefficients.values()]
     entries = sympy.Tuple(sympy.S.One, *(entry for term in terms for entry in term.values()))
     constants = entries.atoms(sympy.Pow, sympy.Function)
-    degree = prod(sympy.degree(sympy.minpoly(each)) for each in constants if each.is_algebraic)
+    degree = prod(sympy.minpoly(c, polys=True).degree() for c in constants if c.is_algebraic)
     if degree > MAX_FIELD_DEGREE:
         raise TooLargeError(
             f"the irrational entries may need a field of degree {degree:,}, and SymPy is given at "
@@ -83,6 +87,15 @@ def _slowness(field: Any) -> int:
     if field.is_QQ_I:
         return 2
     return 2 + field.mod.degree() // 2 if field.is_Algebraic else 9
+
+
+def _require_quick(parts: Sequence[Matrix], rows: int, field: Any) -> None:
+    """Refuse a long elimination on the matrix of these parts, since nothing could interrupt it."""
+    entries = (entry for part in parts for entry in part.values())
+    numbers = (number for entry in entries for number in entry.atoms(sympy.Rational))
+    bits = sum(int(number.p).bit_length() + int(number.q).bit_length() for number in numbers)
+    if rows * bits * _slowness(field) > MAX_ELIMINATION:
+        raise TooLargeError(f"SymPy would take minutes on these exact matrices: {ADVICE}")
 
 
 def _over(field: Any, matrix: Matrix) -> FieldMatrix:
@@ -108,6 +121,7 @@ def _compressed(equations: Sequence[MatrixPolynomial], field: Any) -> list[Field
         matrices = compressed_matrices(*equations)
     except TooLargeError:  # many parameters make long expansions even for a small order
         return None
+    _require_quick(matrices, matrices[0].rows, field)
     first, *others = (_over(field, each.expand()) for each in matrices)
     check_time("building the exact matrices")
     return solve_exactly(first, others)
@@ -123,6 +137,7 @@ def _from_macaulay(equations: Sequence[MatrixPolynomial], field: Any) -> list[Fi
             break
         rows = _rows_on_products(equations)
         blocks = [macaulay_matrix(row, degree) for row in rows]
+        _require_quick([each.matrix for each in blocks], sum(len(b.rows) for b in blocks), field)
         matrix = DomainMatrix.vstack(*(_over(field, block.matrix) for block in blocks))
         forms, basis = _normal_forms(matrix, blocks[0].columns)
         if basis is None:

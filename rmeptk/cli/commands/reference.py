@@ -26,6 +26,12 @@ def run(
     digits: Annotated[
         int, typer.Option("--digits", metavar="D", help="The number of correct digits.")
     ] = 50,
+    method: Annotated[
+        str,
+        typer.Option(
+            "--method", metavar="NAME", help="auto, or mpmath for a second opinion without a proof."
+        ),
+    ] = "auto",
     prove: options.Prove = False,
     basis: options.Basis = None,
     k: options.Parameters = None,
@@ -54,6 +60,7 @@ def run(
                 time_budget=time_budget,
                 workers=workers,
                 executor=executor,
+                method=method,
             )
 
     def show() -> None:
