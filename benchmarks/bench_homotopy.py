@@ -21,8 +21,8 @@ from benchmarks.problems import random_problem
 from benchmarks.tables import Table
 from rmeptk.base.arrays import Array
 from rmeptk.counts import generic_count
-from rmeptk.drivers.routes import prefers_homotopy
-from rmeptk.numeric.costs import compression_seconds, homotopy_seconds
+from rmeptk.drivers.methods import Outlook, predicted_costs
+from rmeptk.drivers.options import Options
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.paths import fewest_paths
 from rmeptk.numeric.homotopy.routes import Route, usable
@@ -67,15 +67,15 @@ def compare_routes() -> Table:
 
 
 def compare_methods() -> Table:
-    models = {"compression": compression_seconds, "homotopy": homotopy_seconds}
-    curves: dict[str, dict[int, float]] = {method: {} for method in models}
+    curves: dict[str, dict[int, float]] = {"compression": {}, "homotopy": {}}
     header = ["n", "N", "compression", "predicted", "homotopy", "predicted", "auto takes"]
     table = Table("homotopy.costs", header)
     for n in COLUMNS:
         problem, count = random_problem(1, 4, n), generic_count(n, 4)
         with table.row(n, f"{count:,}") as row:
-            balanced = Balanced(problem)
-            for method, model in models.items():
+            offered = predicted_costs(Balanced(problem), Options(), Outlook())
+            costs = {method.name: seconds for method, seconds in offered}
+            for method, predicted in costs.items():
                 measured = "not run"
                 if method == "homotopy" or n <= MOST_COMPRESSED:
                     with threadpool_limits(1):
@@ -83,8 +83,8 @@ def compare_methods() -> Table:
                         rmeptk.solve(problem, method)
                         curves[method][count] = time.process_time() - start
                     measured = f"{curves[method][count]:.2f} s"
-                row += [measured, f"{model(balanced.polynomial):.2f} s"]
-            row.append("homotopy" if prefers_homotopy(balanced) else "compression")
+                row += [measured, f"{predicted:.2f} s"]
+            row.append(min(costs, key=costs.__getitem__))
     if path := os.environ.get("RMEPTK_PLOT"):
         draw(curves, path)
     return table
@@ -97,15 +97,15 @@ def draw(curves: dict[str, dict[int, float]], path: str) -> None:
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel="eigenvalues N", ylabel="seconds on one core", title="solve, d = 1 and k = 4")
-    polynomials = {
-        generic_count(n, 4): Balanced(random_problem(1, 4, n)).polynomial for n in range(16, 41, 4)
-    }
-    for (method, curve), model in zip(
-        curves.items(), (compression_seconds, homotopy_seconds), strict=True
-    ):
+    predicted: dict[str, dict[int, float]] = {method: {} for method in curves}
+    for n in range(16, 41, 4):
+        offered = predicted_costs(Balanced(random_problem(1, 4, n)), Options(), Outlook())
+        for method, seconds in offered:
+            predicted[method.name][generic_count(n, 4)] = seconds
+    for method, curve in curves.items():
         (line,) = axes.loglog(list(curve), list(curve.values()), "o-", label=f"{method}, measured")
-        predicted = [model(each) for each in polynomials.values()]
-        axes.loglog(list(polynomials), predicted, ":", c=line.get_c(), label=f"{method}, predicted")
+        sizes, times = list(predicted[method]), list(predicted[method].values())
+        axes.loglog(sizes, times, ":", c=line.get_c(), label=f"{method}, predicted")
     axes.grid(alpha=0.3)
     axes.legend()
     with rc_context({"svg.fonttype": "none"}):

@@ -67,7 +67,8 @@ class OutOfTimeError(InconclusiveError):
     Attributes
     ----------
     partial : Spectrum or None
-        From `solve`, what was found by then; it may be empty.
+        What was found by then: from `reference`, the eigenvalues that were enclosed, in doubles.
+        From `solve` it is empty, since `solve` returns any other list, with a warning.
 
     Examples
     --------

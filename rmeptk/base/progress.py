@@ -1,14 +1,14 @@
-"""Progress reports, time budgets and shares of work.
+"""Progress reports, and the one budget.
 
-All are carried by context variables, so an algorithm only says what it is doing::
+Both are carried by context variables, so an algorithm only says what it is doing::
 
     with stage("enclosing eigenvalues", total=len(points)) as advance:
         for batch in ...:
-            advance(len(batch))     # reports, and raises OutOfTimeError past the budget
+            advance(len(batch))     # reports, and raises OutOfTimeError past the deadline
 
-A budget is read from the clock, so it may end a call but must never choose a route. For that there
-are shares of work, which is counted in nominal seconds: modelled from sizes, for a machine on which
-the eigenvalues of a random pencil of order 1,500, F(1500), take 2 s.
+A `Budget` limits the time on the clock, the work, or both. The clock may end a call but must never
+choose what is done next, so that a seed fixes the result. For choices there is work, which is
+counted in the nominal seconds of `rmeptk.costs`. Budgets nest, and every enclosing one holds.
 """
 
 import math
@@ -20,15 +20,16 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TypeAlias
 
-from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
+from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, RMEPError
 
 Advance: TypeAlias = Callable[[int], None]
 #: Given a label and the number of steps (None if unknown), shows a stage while it lasts.
 Display: TypeAlias = Callable[[str, int | None], AbstractContextManager[Advance]]
+#: Makes the error for a budget whose work is used up.
+Refusal: TypeAlias = Callable[["Budget"], RMEPError]
 
 # Seconds that no work lasts, and that still fit in a float.
 _FOREVER = 1e300
-
 # Work is counted in whole ticks, so that a sum does not depend on how it was split.
 _TICKS_A_SECOND = 10**9
 
@@ -37,28 +38,136 @@ class OutOfWorkError(InconclusiveError):
     """A share of work is used up. Whoever gave the share catches this."""
 
 
-@dataclass
-class Meter:
-    """The work done within a `work_share`."""
+def _share_is_used_up(_: "Budget") -> RMEPError:
+    return OutOfWorkError("the share of work for this method is used up")
 
-    allowed: float
+
+@dataclass
+class Budget:
+    """What the enclosed work may use, and what it has used.
+
+    Attributes
+    ----------
+    deadline : float
+        On the clock of `time.monotonic`; never after that of an enclosing budget.
+    work : float
+        The nominal seconds that are allowed.
+    refusal : callable
+        Makes the error for when more are asked for.
+    ticks : int
+        The work so far, in billionths of a nominal second.
+    """
+
+    deadline: float = math.inf
+    work: float = math.inf
+    refusal: Refusal = _share_is_used_up
     ticks: int = 0
 
     @property
     def spent(self) -> float:
-        """Nominal seconds so far; never more than the share."""
+        """Nominal seconds so far; never more than are allowed."""
         return self.ticks / _TICKS_A_SECOND
 
     @property
     def left(self) -> float:
         """Nominal seconds that are still allowed; 0 once more has been asked for."""
-        ticks = self.allowed - self.ticks
+        ticks = self.work * _TICKS_A_SECOND - self.ticks
         return ticks / _TICKS_A_SECOND if ticks >= 1 else 0
 
 
-_meters: ContextVar[tuple[Meter, ...]] = ContextVar("meters", default=())
+# The innermost comes first.
+_budgets: ContextVar[tuple[Budget, ...]] = ContextVar("budgets", default=())
 _display: ContextVar[Display | None] = ContextVar("display", default=None)
-_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_label: ContextVar[str] = ContextVar("label", default="working")
+
+
+@contextmanager
+def budget(
+    seconds: float | None = None, work: float | None = None, refusal: Refusal = _share_is_used_up
+) -> Iterator[Budget]:
+    """Give the enclosed work at most `seconds` on the clock, and `work` nominal ones to `spend`.
+
+    >>> with budget(work=1) as share:
+    ...     spend(0.25)
+    >>> share.spent
+    0.25
+    """
+    deadline = _deadline()
+    if seconds is not None:
+        if not (isinstance(seconds, Real) and seconds > 0):
+            raise InputError(
+                f"the time budget must be a positive number of seconds, not {seconds!r:.60}"
+            )
+        deadline = min(deadline, time.monotonic() + float(min(seconds, _FOREVER)))
+    own = Budget(deadline, math.inf if work is None else work, refusal)
+    token = _budgets.set((own, *_budgets.get()))
+    try:
+        yield own
+    finally:
+        _budgets.reset(token)
+
+
+def time_budget(seconds: float | None) -> AbstractContextManager[Budget]:
+    """The `budget` for the argument `time_budget` of a public function."""
+    return budget(seconds=seconds)
+
+
+def work_share(seconds: float | None) -> AbstractContextManager[Budget]:
+    """A `budget` of work alone, which raises `OutOfWorkError` when it is used up."""
+    return budget(work=seconds)
+
+
+@contextmanager
+def overtime() -> Iterator[None]:
+    """Lift every budget, for the short work of reporting what was found."""
+    token = _budgets.set(())
+    try:
+        yield
+    finally:
+        _budgets.reset(token)
+
+
+def open_budgets() -> tuple[Budget, ...]:
+    """The budgets that hold here, from the innermost on."""
+    return _budgets.get()
+
+
+def spend(seconds: float) -> None:
+    """Count nominal seconds of work that is about to be done, or raise if a budget forbids it."""
+    budgets = _budgets.get()
+    if not budgets:
+        return
+    check_time()
+    asked = round(min(seconds, _FOREVER / _TICKS_A_SECOND) * _TICKS_A_SECOND)
+    granted, exhausted = asked, None
+    for each in budgets:
+        if (left := each.work * _TICKS_A_SECOND - each.ticks) < granted:
+            granted, exhausted = int(left), each
+    for each in budgets:
+        each.ticks += granted
+    if exhausted is not None:
+        raise exhausted.refusal(exhausted)
+
+
+def work_left() -> float:
+    """The nominal seconds that may still be spent; infinite without a limit."""
+    return min((each.left for each in _budgets.get()), default=math.inf)
+
+
+def seconds_left() -> float:
+    """The time until the deadline; infinite without one."""
+    return _deadline() - time.monotonic()
+
+
+def check_time(label: str | None = None) -> None:
+    """Raise `OutOfTimeError` past the deadline. `label` names the work; by default, its stage."""
+    if time.monotonic() > _deadline():
+        raise OutOfTimeError(f"the time budget ran out while {label or _label.get()}")
+
+
+def _deadline() -> float:
+    budgets = _budgets.get()
+    return budgets[0].deadline if budgets else math.inf
 
 
 @contextmanager
@@ -72,85 +181,19 @@ def showing(display: Display) -> Iterator[None]:
 
 
 @contextmanager
-def time_budget(seconds: float | None) -> Iterator[None]:
-    """Give the enclosed work at most `seconds`; an enclosing budget still holds."""
-    if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
-        raise InputError(
-            f"the time budget must be a positive number of seconds, not {seconds!r:.60}"
-        )
-    end = math.inf if seconds is None else time.monotonic() + float(min(seconds, _FOREVER))
-    token = _deadline.set(min(end, _deadline.get()))
-    try:
-        yield
-    finally:
-        _deadline.reset(token)
-
-
-@contextmanager
-def work_share(seconds: float | None) -> Iterator[Meter]:
-    """Let the enclosed work `spend` at most these nominal seconds; enclosing shares still hold.
-
-    >>> with work_share(1) as meter:
-    ...     spend(0.25)
-    >>> meter.spent
-    0.25
-    """
-    meter = Meter(math.inf if seconds is None else seconds * _TICKS_A_SECOND)
-    token = _meters.set((*_meters.get(), meter))
-    try:
-        yield meter
-    finally:
-        _meters.reset(token)
-
-
-def spend(seconds: float) -> None:
-    """Count nominal seconds of work. Raises `OutOfWorkError` if a share has less left."""
-    if meters := _meters.get():
-        ticks = round(seconds * _TICKS_A_SECOND)
-        granted = int(min(ticks, *(meter.allowed - meter.ticks for meter in meters)))
-        for meter in meters:
-            meter.ticks += granted
-        if granted < ticks:
-            raise OutOfWorkError("the share of work for this method is used up")
-
-
-def work_left() -> float:
-    """The nominal seconds that may still be spent; infinite without a share."""
-    return min((meter.left for meter in _meters.get()), default=math.inf)
-
-
-@contextmanager
-def overtime() -> Iterator[None]:
-    """Lift the budget and the shares, for the short work of reporting what was found."""
-    deadline, meters = _deadline.set(math.inf), _meters.set(())
-    try:
-        yield
-    finally:
-        _deadline.reset(deadline)
-        _meters.reset(meters)
-
-
-def seconds_left() -> float:
-    """What is left of the time budget; infinite without one."""
-    return _deadline.get() - time.monotonic()
-
-
-def check_time(label: str) -> None:
-    """Raise `OutOfTimeError` if the time budget has run out while doing `label`."""
-    if time.monotonic() > _deadline.get():
-        raise OutOfTimeError(f"the time budget ran out while {label}")
-
-
-@contextmanager
 def stage(label: str, total: int | None = None) -> Iterator[Advance]:
     """A stage of work, such as "counting modulo a prime". Yields a function to call per step."""
     check_time(label)
     display = _display.get()
-    with nullcontext(None) if display is None else display(label, total) as show:
+    token = _label.set(label)
+    try:
+        with nullcontext(None) if display is None else display(label, total) as show:
 
-        def advance(steps: int) -> None:
-            if show is not None:
-                show(steps)
-            check_time(label)
+            def advance(steps: int) -> None:
+                if show is not None:
+                    show(steps)
+                check_time(label)
 
-        yield advance
+            yield advance
+    finally:
+        _label.reset(token)

@@ -1,133 +1,193 @@
-"""The floating-point methods: running one, and what it would cost."""
+"""The table of floating-point methods: when each applies, what it costs, and how it runs."""
 
-import os
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
 
-import numpy as np
-
-from rmeptk import exact
-from rmeptk.base.arguments import whole_number
-from rmeptk.base.arrays import Array
-from rmeptk.base.neighbours import display_order
-from rmeptk.base.progress import overtime
+from rmeptk.base.limits import memory_limit
+from rmeptk.costs import floating as costs
+from rmeptk.counts import compression_size
+from rmeptk.drivers.options import Options
+from rmeptk.drivers.solution import Solution, refine_candidates
 from rmeptk.errors import InputError
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.direct.compression import compression
-from rmeptk.numeric.direct.linearization import linearization, system_candidates
-from rmeptk.numeric.refinement.corrections import on_curve
-from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
-from rmeptk.problem import Problem, System, require_problem
-
-# A singular value this far above rounding shows full rank without exact arithmetic.
-_CLEARLY_NONZERO = 1e-10
-
-
-@dataclass(frozen=True, eq=False)
-class Options:
-    """The choices of the caller.
-
-    Attributes
-    ----------
-    exact_seconds : float or None
-        When an exact step is given up, if the caller set no time budget and can do without it.
-    """
-
-    seed: int = 0
-    prove: bool | None = None
-    exact_seconds: float | None = None
-    projections: Any = None
-    checkpoint: str | os.PathLike[str] | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "seed", whole_number(self.seed, "the seed"))
-
-    def rng(self) -> np.random.Generator:
-        """A generator at its start, so that a method's result is the same however it was chosen."""
-        return np.random.default_rng(self.seed)
+from rmeptk.numeric.direct.compression import (
+    compression,
+    may_be_generic,
+    regular_bytes,
+    regular_compression,
+    singular_bytes,
+)
+from rmeptk.numeric.direct.linearization import linearization, linearized_shape, system_candidates
+from rmeptk.numeric.pencils.determinants import determinant_entries
+from rmeptk.numeric.pencils.operators import determinant_size
+from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.problem import RMEP, Problem, System
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """Eigenpairs of the balanced problem, how they were found, and what to warn of.
+class Outlook(NamedTuple):
+    """What is known of a problem that bears on the cost of a method.
 
     Attributes
     ----------
-    on_curve : int
-        How many are regular eigenvalues of a singular system, on a curve of its solutions.
+    is_generic : bool
+        Whether it may have as many simple eigenvalues as its bound allows.
+    is_ill_conditioned : bool
+        Whether a method has run to its end on it, and left eigenvalues to be found.
     """
 
-    pairs: Eigenpairs
-    method: str
-    details: dict[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    on_curve: int = 0
-
-    def meets(self, bound: int | None) -> bool:
-        """Whether these are as many simple eigenvalues as there can be, and nothing else."""
-        return bool(bound and len(self.pairs) == bound and self.pairs.simple.all())
+    is_generic: bool = True
+    is_ill_conditioned: bool = False
 
 
-def balanced_problem(problem: Problem) -> Balanced:
-    """The balanced form of a problem; `InputError` unless it is one, and of full normal rank."""
-    require_problem(problem, or_system=True)
-    balanced = Balanced(problem)
-    leading = balanced.polynomial.leading_values  # which the choice of a method needs too
-    if (leading[:, -1] > _CLEARLY_NONZERO * leading[:, 0]).any():
-        return balanced
-    point = np.exp(1j * np.sqrt(np.arange(2, 2 + problem.k)))[None]
-    values = np.linalg.svd(balanced.polynomial(point)[0], compute_uv=False)
-    if not values[-1] > _CLEARLY_NONZERO * balanced.polynomial.row_sizes(point).max():
-        exact.require_full_rank(problem)
-    return balanced
+@dataclass(frozen=True)
+class Method:
+    """A way from a balanced problem to candidates for all its eigenvalues.
+
+    Attributes
+    ----------
+    name : str
+        As `solve` takes it, and as a result reports it.
+    applies_to : type
+        The kind of problem.
+    find : callable
+        Gives the candidates, or None if the problem turns out not to suit.
+    cost : callable, optional
+        Predicts nominal seconds, or infinity where `auto` should not try the method. Without
+        it, the method runs only when it is asked for by name.
+    options : tuple of str
+        The fields of `Options` that no other method takes.
+    variant : str
+        Names a form of the method for special problems, which only `auto` picks.
+    """
+
+    name: str
+    applies_to: type[Problem]
+    find: Callable[[Balanced, Options], Candidates | None]
+    cost: Callable[[Balanced, Outlook], float] | None = None
+    options: tuple[str, ...] = ()
+    variant: str = ""
+
+    @property
+    def title(self) -> str:
+        """What tells it from the other methods for the same kind of problem."""
+        return f"{self.variant} {self.name}".strip()
+
+    def run(self, balanced: Balanced, options: Options) -> Solution | None:
+        """The refined candidates."""
+        found = self.find(balanced, options)
+        return None if found is None else refine_candidates(balanced, found, self.name, options)
 
 
-def run_method(method: str, balanced: Balanced, options: Options) -> Solution:
-    """The refined candidates of a floating-point method."""
-    return refined(balanced, _candidates(method, balanced, options), method, options)
+def _regular_compression(balanced: Balanced, options: Options) -> Candidates | None:
+    return regular_compression(balanced.polynomial, options.rng())
 
 
-def refined(balanced: Balanced, found: Candidates, method: str, options: Options) -> Solution:
-    """A method's candidates, refined."""
-    points, vectors, details = found.points, found.vectors, dict(found.details)
-    with overtime():  # the work is linear in the number of candidates, which would be lost
-        if not (isinstance(balanced.problem, System) and "rank_decisions" in details):
-            return Solution(eigenpairs(balanced, points, vectors), method, details, found.warnings)
-        # Newton's method would wander along a curve.
-        regular = on_curve(balanced.polynomial, points, options.rng())
-        pairs = eigenpairs(balanced, points[~regular]) + eigenpairs_at(balanced, points[regular])
-    pairs = pairs[display_order(pairs.points)]
-    return Solution(pairs, method, details, found.warnings, int(regular.sum()))
+def _regular_compression_cost(balanced: Balanced, outlook: Outlook) -> float:
+    M = balanced.polynomial
+    if not (outlook.is_generic and may_be_generic(M)) or regular_bytes(M) > memory_limit():
+        return inf
+    entries = determinant_entries(M.rows, M.n, M.k, M.degree)
+    return costs.regular_compression(M.n, M.k, M.degree, entries, M.is_real)
 
 
-def eigenpairs_at(balanced: Balanced, points: Array, vectors: Array | None = None) -> Eigenpairs:
-    """Eigenpairs at points that are known to be right."""
-    with overtime():
-        return eigenpairs(balanced, points.reshape(-1, balanced.problem.k), vectors, refine=False)
+def _compression(balanced: Balanced, options: Options) -> Candidates:
+    return compression(balanced.polynomial, options.rng())
 
 
-def _candidates(method: str, balanced: Balanced, options: Options) -> Candidates:
-    polynomial, rng = balanced.polynomial, options.rng()
-    if isinstance(balanced.problem, System):
-        if method not in ("compression", "linearization"):
-            raise InputError(
-                f'method "{method}" takes one rectangular matrix; a System is solved by '
-                '"auto", "compression", "linearization" or "exact"'
-            )
-        return system_candidates(polynomial, rng)
-    # These methods load when they are first used, which keeps the start of a command short.
-    if method == "projection":
-        from rmeptk.numeric.direct.projection import projection
+def _compression_cost(balanced: Balanced, outlook: Outlook) -> float:
+    M = balanced.polynomial
+    if (outlook.is_generic and may_be_generic(M)) or singular_bytes(M) > memory_limit():
+        return inf
+    return costs.STAIRCASE * costs.eigenproblem(compression_size(M.n, M.k, M.degree), M.is_real)
 
-        return projection(balanced, rng, options.projections)
-    if method == "macaulay":
-        from rmeptk.numeric.direct.macaulay import macaulay
 
-        return macaulay(balanced, rng)
-    if method == "homotopy":
-        from rmeptk.numeric.homotopy import homotopy
+def _operator_determinants(balanced: Balanced, options: Options) -> Candidates:
+    return system_candidates(balanced.polynomial, options.rng())
 
-        return homotopy(balanced, rng, options.checkpoint)
-    if method == "linearization":
-        return linearization(balanced, rng)
-    return compression(polynomial, rng)
+
+def _operator_determinants_cost(balanced: Balanced, _: Outlook) -> float:
+    M = balanced.polynomial
+    order = determinant_size([linearized_shape(block) for block in M.blocks])
+    return (costs.STAIRCASE if M.degree > 1 else 1) * costs.eigenproblem(order, M.is_real)
+
+
+def _linearization(balanced: Balanced, options: Options) -> Candidates:
+    return linearization(balanced, options.rng())
+
+
+# The methods from here on load when they are first used, which keeps a command's start short.
+
+
+def _projection(balanced: Balanced, options: Options) -> Candidates:
+    from rmeptk.numeric.direct.projection import projection
+
+    return projection(balanced, options.rng(), options.projections)
+
+
+def _macaulay(balanced: Balanced, options: Options) -> Candidates:
+    from rmeptk.numeric.direct.macaulay import macaulay
+
+    return macaulay(balanced, options.rng())
+
+
+def _homotopy(balanced: Balanced, options: Options) -> Candidates:
+    from rmeptk.numeric.homotopy import homotopy
+
+    return homotopy(balanced, options.rng(), options.checkpoint)
+
+
+def _homotopy_cost(balanced: Balanced, outlook: Outlook) -> float:
+    from rmeptk.numeric.homotopy.effort import effort
+    from rmeptk.numeric.homotopy.paths import fewest_paths
+
+    M = balanced.polynomial
+    seconds = costs.ONE_CORE * effort(M, fewest_paths(M)).seconds
+    if outlook.is_ill_conditioned:
+        return costs.ILL_CONDITIONED_PATHS * seconds
+    return seconds if outlook.is_generic else costs.SINGULAR_PATHS * seconds
+
+
+TABLE = (
+    Method("compression", RMEP, _regular_compression, _regular_compression_cost, variant="regular"),
+    Method("compression", RMEP, _compression, _compression_cost),
+    Method("projection", RMEP, _projection, options=("projections",)),
+    Method("linearization", RMEP, _linearization),
+    Method("macaulay", RMEP, _macaulay),
+    Method("homotopy", RMEP, _homotopy, _homotopy_cost, options=("checkpoint",)),
+    Method("compression", System, _operator_determinants, _operator_determinants_cost),
+    Method("linearization", System, _operator_determinants),
+)
+
+
+def methods_for(problem: Problem, options: Options) -> list[Method]:
+    """The methods that apply to the problem, and that take all the options which are given."""
+    given = {name for each in TABLE for name in each.options if getattr(options, name) is not None}
+    applying = [each for each in TABLE if isinstance(problem, each.applies_to)]
+    return [each for each in applying if given <= set(each.options)] or applying
+
+
+def predicted_costs(
+    balanced: Balanced, options: Options, outlook: Outlook
+) -> Iterator[tuple[Method, float]]:
+    """The methods that `auto` may try, each with its nominal seconds."""
+    for method in methods_for(balanced.problem, options):
+        if method.cost is not None and (seconds := method.cost(balanced, outlook)) < inf:
+            yield method, seconds
+
+
+def run_method(name: str, balanced: Balanced, options: Options) -> Solution:
+    """The refined candidates of the method that the caller named."""
+    methods = {
+        each.name: each for each in methods_for(balanced.problem, options) if not each.variant
+    }
+    if name not in methods:
+        choices = ", ".join(f'"{each}"' for each in ("auto", *methods))
+        raise InputError(
+            f'method "{name}" takes one rectangular matrix; '
+            f'a System is solved by {choices} or "exact"'
+        )
+    found = methods[name].run(balanced, options)
+    assert found is not None  # only a variant declines a problem
+    return found

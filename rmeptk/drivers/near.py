@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from rmeptk.base import progress
 from rmeptk.base.arguments import one_of, warn_of, whole_number
 from rmeptk.base.arrays import EPS, Array, frozen
-from rmeptk.drivers.methods import Options, balanced_problem
+from rmeptk.drivers.options import Options
+from rmeptk.drivers.solution import balanced_problem
 from rmeptk.drivers.solve import solve
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
 from rmeptk.numeric.near.matrix_free import MatrixFreePencils

@@ -11,7 +11,8 @@ from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import display_order, sizes
-from rmeptk.drivers.methods import Options, Solution, balanced_problem
+from rmeptk.drivers.options import Options
+from rmeptk.drivers.solution import Solution, balanced_problem
 from rmeptk.errors import InconclusiveError, OutOfTimeError
 from rmeptk.exact import regular_part
 from rmeptk.numeric.direct.linearization import system_candidates

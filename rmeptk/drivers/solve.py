@@ -1,5 +1,6 @@
 """`solve`: all eigenvalues of a problem, by any of the methods."""
 
+import math
 import os
 from concurrent.futures import Executor
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag
 from rmeptk.drivers.extra_rows import to_rounding_error
-from rmeptk.drivers.methods import Options, Solution, balanced_problem, eigenpairs_at
+from rmeptk.drivers.listing import list_by_method, list_by_search, list_exactly
+from rmeptk.drivers.methods import TABLE
+from rmeptk.drivers.options import AUTO_PATIENCE, CHECK_PATIENCE, Options
 from rmeptk.drivers.singular import singular_solution
-from rmeptk.drivers.solutions import EXACT_SECONDS, by_method, by_search, exactly
+from rmeptk.drivers.solution import Solution, balanced_problem, eigenpairs_at
 from rmeptk.errors import InputError, OutOfTimeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.spectra import spectrum_of
@@ -19,7 +22,7 @@ from rmeptk.parallel import using
 from rmeptk.problem import Problem, require_problem
 from rmeptk.results import Spectrum
 
-METHODS = ("auto", "compression", "projection", "linearization", "macaulay", "homotopy", "exact")
+METHODS = ("auto", *dict.fromkeys(method.name for method in TABLE), "exact")
 
 
 def solve(
@@ -94,8 +97,10 @@ def solve(
         raise InputError(f'projections are for method "projection", not "{method}"')
     if checkpoint is not None and method not in ("auto", "homotopy"):
         raise InputError(f'a checkpoint is for method "homotopy" or "auto", not "{method}"')
-    is_patient = time_budget is not None or method == "exact"
-    options = Options(seed, None, None if is_patient else EXACT_SECONDS, projections, checkpoint)
+    patience: float = AUTO_PATIENCE if method == "auto" else CHECK_PATIENCE
+    if time_budget is not None or method == "exact":
+        patience = math.inf
+    options = Options(seed, None, patience, projections, checkpoint)
     with progress.time_budget(time_budget), using(workers, executor):
         is_singular = flag(singular, "singular")
         require_problem(problem, or_system=True)
@@ -120,9 +125,9 @@ def solution(balanced: Balanced, options: Options, method: str) -> Solution:
         nothing = eigenpairs_at(balanced, np.empty(0))
         return Solution(nothing, "exact" if method == "auto" else method)
     if method == "exact":
-        return exactly(balanced, options)
+        return list_exactly(balanced, options)
     if balanced.problem.is_overdetermined:
         return to_rounding_error(balanced, options, method, solution)
-    return (
-        by_search(balanced, options) if method == "auto" else by_method(balanced, options, method)
-    )
+    if method == "auto":
+        return list_by_search(balanced, options)
+    return list_by_method(balanced, options, method)

@@ -13,22 +13,20 @@ import numpy as np
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag, one_of, optional_flag, whole_number
 from rmeptk.base.arrays import Array
+from rmeptk.drivers.certify import certify
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
-from rmeptk.drivers.methods import Options
-from rmeptk.drivers.search import finished
+from rmeptk.drivers.options import CHECK_PATIENCE, Options
 from rmeptk.drivers.second_opinion import reference_by_mpmath
 from rmeptk.drivers.singular import subject_of
-from rmeptk.drivers.solutions import CHECK_SECONDS
 from rmeptk.drivers.solve import solution
-from rmeptk.drivers.state import State
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
-from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
+from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.overdetermined import holds
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.digits import to_digits
 from rmeptk.oracle.discs import Discs
-from rmeptk.oracle.enclosing import FIRST_BITS, enclose, enclose_precisely
+from rmeptk.oracle.enclosing import FIRST_BITS, enclose_precisely
 from rmeptk.oracle.matching import Claims
 from rmeptk.oracle.precise import Start
 from rmeptk.oracle.sharpening import rounded_well
@@ -127,8 +125,8 @@ def verify(
             if not singular:
                 raise
             return _blank_report(problem, given, tol, atol, str(error))
-        state = State.start(subject.balanced, options)
-        report = _report(state, given, Tolerance.of(subject.balanced.scaling, tol, atol), complete)
+        tolerance = Tolerance.of(subject.balanced.scaling, tol, atol)
+        report = _report(subject.balanced, options, given, tolerance, complete)
         if subject.given and report.certificate:
             report = replace(
                 report, certificate=replace(report.certificate, regular_part_of=problem)
@@ -201,11 +199,8 @@ def reference(
             return reference_by_mpmath(problem, digits, singular, prove)
         options = Options(seed, optional_flag(prove, "prove"))
         subject = subject_of(problem, singular)
-        state = _searched(State.start(subject.balanced, options))
-        if not state.certificate.has_all_isolated:
-            kind = InconclusiveError if state.error is None else type(state.error)
-            raise kind(state.certificate.explanation().rstrip("."))
-        result = to_digits(state.certificate, digits, subject.given)
+        certificate = certify(subject.balanced, options=options, strict=True)
+        result = to_digits(certificate, digits, subject.given)
     return replace(result, notes=subject.notes + result.notes)
 
 
@@ -220,16 +215,19 @@ def _checked_tolerance(tol: Any, are_doubles: bool) -> float:
 
 
 def _report(
-    state: State, given: ExactMatrix | None, tolerance: Tolerance, complete: bool
+    balanced: Balanced,
+    options: Options,
+    given: ExactMatrix | None,
+    tolerance: Tolerance,
+    complete: bool,
 ) -> Report:
     if given is None:
-        return _own_report(_searched(state), tolerance)
-    claims = Claims(given, state.balanced.scaling.parameters)
-    state = _from_claims(state, claims)
+        return _own_report(balanced, options, tolerance)
+    claims = Claims(given, balanced.scaling.parameters)
+    certificate = certify(balanced, given.rounded, options, complete=complete)
     if not complete:
-        return _partial_report(state.certificate, claims, tolerance)
-    remark = partial(_rounding_remark, state.balanced)
-    return judge(_searched(state).certificate, claims, tolerance, remark)
+        return _partial_report(certificate, claims, tolerance)
+    return judge(certificate, claims, tolerance, partial(_rounding_remark, balanced))
 
 
 def _blank_report(
@@ -240,27 +238,6 @@ def _blank_report(
     claims = Claims(given or ExactMatrix(np.empty((0, problem.k), complex), {}), scaling.parameters)
     certificate = replace(Certificate.empty(problem, scaling), obstacle=obstacle)
     return judge(certificate, claims, Tolerance.of(scaling, tol, atol), lambda _: "")
-
-
-def _searched(state: State) -> State:
-    """With every eigenvalue enclosed, or as many as time and memory allow."""
-    state = finished(state)
-    certificate = state.certificate
-    is_blank = certificate.count is None and not len(certificate.found)
-    if is_blank and isinstance(state.error, TooLargeError):
-        raise state.error
-    return state
-
-
-def _from_claims(state: State, claims: Claims) -> State:
-    """Good claims are the best starting points, and spare the solver."""
-    if state.balanced.problem.is_overdetermined:
-        return state
-    with progress.overtime(), np.errstate(all="ignore"):
-        starts = eigenpairs(state.balanced, claims.doubles)
-    starts = starts[starts.representatives]
-    certificate, leftovers = enclose(state.certificate, starts.points, starts.vectors)
-    return replace(state, certificate=certificate, leftovers=leftovers)
 
 
 def _partial_report(certificate: Certificate, claims: Claims, tolerance: Tolerance) -> Report:
@@ -280,15 +257,16 @@ def _partial_report(certificate: Certificate, claims: Claims, tolerance: Toleran
     return judge(certificate, claims, tolerance, lambda _: "", complete=False)
 
 
-def _own_report(state: State, tolerance: Tolerance) -> Report:
+def _own_report(balanced: Balanced, options: Options, tolerance: Tolerance) -> Report:
     """The report on the enclosed eigenvalues, rounded well enough for the tolerance."""
-    certificate = rounded_well(state.certificate, tolerance.tol / 64)
+    certificate = rounded_well(certify(balanced, options=options), tolerance.tol / 64)
     found = certificate.listed()[0]
     values = certificate.scaling.from_balanced(found.centers) + 0.0
     values = np.repeat(values, found.multiplicities, axis=0)
     own = values[np.isfinite(values).all(axis=1)]
     claims = Claims(ExactMatrix(own, {}), certificate.scaling.parameters)
-    report = judge(certificate, claims, tolerance, lambda _: _unlisted_remark(state, len(own)))
+    remark = _unlisted_remark(balanced, options, len(own)) if certificate.complete else ""
+    report = judge(certificate, claims, tolerance, lambda _: remark)
     if len(own) == len(values) and report.verdict is not Verdict.REFUTED:
         return report
     reason = f"Not every eigenvalue is in the range of doubles; use reference. {report.reason}"
@@ -306,12 +284,12 @@ def _rounding_remark(balanced: Balanced, wrong: Array) -> str:
     return f"{_EXACT_ENTRIES}: {near:,} of the wrong claims hold to rounding error only."
 
 
-def _unlisted_remark(state: State, listed: int) -> str:
+def _unlisted_remark(balanced: Balanced, options: Options, listed: int) -> str:
     """Why `solve` lists more than was verified."""
     more = 0
-    if state.balanced.problem.is_overdetermined and state.certificate.complete:
-        with suppress(InconclusiveError, TooLargeError), progress.time_budget(CHECK_SECONDS):
-            more = len(solution(state.balanced, state.options, "auto").pairs) - listed
+    if balanced.problem.is_overdetermined:
+        with suppress(InconclusiveError, TooLargeError), progress.work_share(CHECK_PATIENCE):
+            more = len(solution(balanced, options, "auto").pairs) - listed
     if more <= 0:
         return ""
     return f"{_EXACT_ENTRIES}: solve lists {more:,} more, which hold to rounding error only."

@@ -1,6 +1,5 @@
 """Counts, multiplicities and eigenvalues by exact arithmetic; see docs/theory/exact.md."""
 
-from rmeptk.exact import costs as costs
 from rmeptk.exact.counting import count
 from rmeptk.exact.elimination import eliminants
 from rmeptk.exact.rank import require_full_rank

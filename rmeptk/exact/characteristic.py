@@ -7,7 +7,7 @@ from typing import Any
 import flint
 
 from rmeptk.base.progress import Advance, check_time, spend, stage
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 
 # The primes lie just above 2⁶², so that each fits a word.
 _PRIME_BITS = 62

@@ -15,7 +15,6 @@ from rmeptk.base.arguments import flag, optional_flag
 from rmeptk.base.limits import format_count
 from rmeptk.counts import count_bound
 from rmeptk.errors import OutOfTimeError
-from rmeptk.exact.costs import entry_bits
 from rmeptk.exact.modular import ModularImage, images_of, majority
 from rmeptk.exact.primes import fingerprint
 from rmeptk.exact.rank import require_full_rank, zero_columns
@@ -23,6 +22,7 @@ from rmeptk.exact.rational import RationalQuotient, copies, real_form
 from rmeptk.exact.singular import regular_part
 from rmeptk.exact.tensor import tensor_problem
 from rmeptk.problem import RMEP, Problem, require_problem
+from rmeptk.problem.heights import entry_bits
 from rmeptk.results import Count, Evidence
 
 #: A problem is small if W²·B is at most this: W is the dimension that the quotient reaches, and

@@ -10,7 +10,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import check_time, spend
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 from rmeptk.exact.residues import LABEL, Residues
 from rmeptk.problem import PolynomialMatrix
 from rmeptk.problem.entries import common_field

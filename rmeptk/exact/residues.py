@@ -10,7 +10,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import check_time, spend
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 
 # Doubles hold every integer up to 2⁵³; sums stay below half of that, which leaves room to reduce.
 _EXACT = 2.0**52

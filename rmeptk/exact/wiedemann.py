@@ -16,7 +16,7 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time, spend
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 from rmeptk.exact.fields import PrimeField
 from rmeptk.exact.groebner.action import Action
 from rmeptk.exact.groebner.quotient import ENTRY_BYTES

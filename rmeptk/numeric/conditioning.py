@@ -40,12 +40,6 @@ _CG_STEPS = 100
 _LABEL = "seeking a better basis"
 
 
-def conditioning_seconds(polynomial: MatrixPolynomial) -> float:
-    """The predicted time of `better_basis`, where it finds one."""
-    sizes = [(block.stack.size, block.rows) for block in polynomial.blocks]
-    return sum(0.1 + 1e-4 * entries + 2e-6 * entries * rows for entries, rows in sizes)
-
-
 def better_basis(balanced: Balanced) -> Basis | None:
     """A change of basis for the problem as it was given; None if its own is about as good."""
     basis, current, steps = None, balanced, 0

@@ -9,12 +9,12 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import overtime, seconds_left
 from rmeptk.errors import OutOfTimeError
-from rmeptk.exact.costs import entry_bits
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import root_enclosures
 from rmeptk.oracle.enclosing import refined_in_doubles, shrunk
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.scales import Scales, measure_scales
+from rmeptk.problem.heights import entry_bits
 
 # Precisions at which a tiny component is told from zero, and a tiny entry of an eigenvector too.
 _DEPTHS = (64, 256, 1024, 4096, 16384)

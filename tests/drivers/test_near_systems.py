@@ -8,9 +8,9 @@ import scipy.special
 import rmeptk
 from examples.mathieu import mathieu_system
 from rmeptk import InputError, OutOfTimeError, RMEPWarning, System, TooLargeError, solve_near
-from rmeptk.base import progress
 from rmeptk.numeric.linalg.krylov import Arnoldi
 from tests.cli.running import run
+from tests.deadlines import run_out_of_time
 from tests.drivers.test_near import assert_nearest
 from tests.io.samples import EXAMPLES
 from tests.numeric.products import product_system
@@ -96,7 +96,7 @@ def test_what_was_found_is_kept_when_the_time_runs_out(monkeypatch):
     restart = Arnoldi.restart
 
     def too_late(*arguments):
-        progress._deadline.set(0)
+        run_out_of_time()
         restart(*arguments)
 
     monkeypatch.setattr(Arnoldi, "restart", too_late)

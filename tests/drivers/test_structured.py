@@ -85,7 +85,7 @@ def test_without_a_count_the_result_says_so(method, monkeypatch):
         raise OutOfTimeError("the time budget ran out while counting")
 
     monkeypatch.setattr(exact, "count", no_count)
-    with pytest.warns(RMEPWarning, match="cannot tell how many"):
+    with pytest.warns(RMEPWarning, match="cannot tell how many|number that there are is unknown"):
         assert distance(solve(DOUBLE, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-6
 
 

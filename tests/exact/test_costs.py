@@ -1,7 +1,8 @@
 import pytest
 
 from rmeptk.base.progress import OutOfWorkError, work_share
-from rmeptk.exact import costs, count, counting, locate
+from rmeptk.costs import exact as costs
+from rmeptk.exact import count, counting, locate
 from tests.exact.samples import system, x, y
 from tests.problems import random_problem, with_roots
 

@@ -10,7 +10,7 @@ import rmeptk
 from rmeptk import RMEP, InputError, RMEPWarning, System, TooLargeError
 from tests.cli.running import run
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "files"
+SHARED = Path(__file__).resolve().parents[3] / "shared" / "files"
 PEOPLE = Path(__file__).parents[1] / "io" / "data" / "people"
 FAMILIES = {"chebyshev": sympy.chebyshevt, "legendre": sympy.legendre}
 A, B, C = np.array([[[1, 2], [3, 4], [3, 1]], [[1, 3], [5, 1], [1, 4]], [[4, 1], [1, 3], [4, 1]]])

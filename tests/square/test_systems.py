@@ -199,7 +199,7 @@ def test_an_eigenvalue_that_doubles_cannot_see_warns():
 
 
 def test_a_count_that_is_out_of_reach_warns(monkeypatch):
-    monkeypatch.setattr("rmeptk.drivers.solutions.CHECK_SECONDS", 1e-9)
+    monkeypatch.setattr("rmeptk.drivers.solve.CHECK_PATIENCE", 1e-9)
     with pytest.warns(RMEPWarning, match="found 1 eigenvalue, and cannot tell how many"):
         square.solve([[np.eye(2), [[1, 1], [1, 1]]]])
 
@@ -209,9 +209,9 @@ def test_eigenvalues_that_doubles_cannot_tell_apart_warn():
         square.solve([{0: [["0.99999999999999999999"]], 1: [[-2]], 2: [[1]]}])
 
 
-def test_an_ill_conditioned_eigenvalue_warns():
-    with pytest.warns(RMEPWarning, match="too sensitive to be sure of"):
-        square.solve([[[[1]], [[1]], [[1]]], [[[1]], [[1]], [[1 + 1e-10]]]])
+def test_an_ill_conditioned_eigenvalue_is_confirmed():
+    found = square.solve([[[[1]], [[1]], [[1]]], [[[1]], [[1]], [[1 + 1e-10]]]])
+    assert found.eigenvalues.tolist() == [[-1, 0]]
 
 
 ONE = np.eye(2)

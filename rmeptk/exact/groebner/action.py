@@ -7,7 +7,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import check_time, spend
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 from rmeptk.exact.fields import Field
 from rmeptk.exact.residues import LABEL
 

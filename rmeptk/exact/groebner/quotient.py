@@ -17,7 +17,7 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time, spend, stage
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 from rmeptk.exact.fields import Field
 from rmeptk.exact.groebner.action import Action
 from rmeptk.exact.groebner.plan import LABEL, Plan, plan_step

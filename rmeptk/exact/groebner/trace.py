@@ -17,7 +17,7 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time, spend
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 from rmeptk.exact.fields import Field, PrimeField, Rationals
 from rmeptk.exact.residues import LABEL, Residues
 from rmeptk.problem import PolynomialMatrix

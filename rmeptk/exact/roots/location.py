@@ -10,8 +10,8 @@ import flint
 from rmeptk.base.arguments import flag
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, spend
+from rmeptk.costs import exact as costs
 from rmeptk.errors import InconclusiveError
-from rmeptk.exact import costs
 from rmeptk.exact.counting import Quotients
 from rmeptk.exact.modular import ModularImage, images_of, majority
 from rmeptk.exact.pieces import Piece, total

@@ -16,7 +16,7 @@ import numpy as np
 from rmeptk.base.arrays import Array, batches
 from rmeptk.base.limits import require_memory
 from rmeptk.base.progress import check_time, spend
-from rmeptk.exact import costs
+from rmeptk.costs import exact as costs
 from rmeptk.exact.pieces import Piece
 
 # With m combinations the primes must have 1 + 1/m times the bits of the coefficients.

@@ -11,9 +11,8 @@ from rmeptk.base import progress
 from rmeptk.base.arguments import optional_flag
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.precision import precision
-from rmeptk.drivers.methods import Options, balanced_problem
-from rmeptk.drivers.search import finished
-from rmeptk.drivers.state import State
+from rmeptk.drivers.certify import certify
+from rmeptk.drivers.options import Options
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
 from rmeptk.models.h2 import transfer
 from rmeptk.models.h2.reduction import ReducedModel, Reduction
@@ -93,8 +92,8 @@ def reduce_h2(
         norm = squared_norm(b, a)
         with precision(128):
             rounded = _doubles(b), _doubles(a), float(_doubles([arb(norm).sqrt()])[0])
-        state = finished(State.start(balanced_problem(problem_to_enclose(system, r)), options))
-        selection = select_models(system, r, norm, state.certificate)
+        certificate = certify(problem_to_enclose(system, r), options=options)
+        selection = select_models(system, r, norm, certificate)
         evidence, doubts = _evidence(selection)
         if not selection.models:
             kind = OutOfTimeError if progress.seconds_left() < 0 else InconclusiveError

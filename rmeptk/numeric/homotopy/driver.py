@@ -17,9 +17,9 @@ from rmeptk.base.progress import (
     time_budget,
     work_left,
 )
+from rmeptk.costs.floating import END_GAME
 from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.costs import homotopy_seconds
 from rmeptk.numeric.homotopy.batch import Batch, follow
 from rmeptk.numeric.homotopy.checkpoint import Checkpoint, first_batch_size
 from rmeptk.numeric.homotopy.effort import effort
@@ -33,15 +33,15 @@ from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.parallel import run_batches
 from rmeptk.results import plural
 
-# Past this level of care, shorter steps no longer help: rounding errors are the obstacle.
-_MOST_CARE = 3
-# A path that needs the end game takes about as long as this many others.
-_END_GAME = 60
+# Each level of care tracks a path with shorter steps. Past this one, rounding is the obstacle.
+_LAST_CARE_LEVEL = 3
 # Copies of each end point that are alive at once, here and while it is refined.
 _COPIES = 10
-# Ends are refined and enclosed even past a time budget, in this part of the time in which the
-# fastest route found them. That may overrun the budget by this factor and these seconds.
-_AFTERWARDS, _OVERRUN, _GRACE = 0.65, 1.15, 0.5
+# Ends are refined and enclosed even past a time budget. That takes this part of the time in which
+# the fastest route found them, so tracking stops early enough to leave room for it...
+_REFINING_PER_TRACKING = 0.65
+# ...within this multiple of the budget, and these seconds more.
+_OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.15, 0.5
 # An end with a larger error may be one of a cluster, and is refined by itself.
 _CLEARLY_PAIRED = 1e-9
 _SHORTFALLS = {
@@ -119,7 +119,7 @@ def _seconds_for_tracking(route: Route) -> float | None:
     left = seconds_left()
     if route is not Route.SINGLE or not 0 < left < np.inf:
         return None
-    return (_OVERRUN * left + _GRACE) / (1 + _AFTERWARDS)
+    return (_OVERRUN_FACTOR * left + _OVERRUN_SECONDS) / (1 + _REFINING_PER_TRACKING)
 
 
 class _Run:
@@ -138,7 +138,7 @@ class _Run:
         self.ends = np.full(count, End.UNFINISHED, dtype=np.int8)
         self.care = np.zeros(count, dtype=np.int8)
         self.resumed = 0
-        self._seconds_each = homotopy_seconds(polynomial) / max(count, 1)
+        self._seconds_each = plan.seconds / max(count, 1)
         self._followed = self._labels = np.arange(0)
 
     @property
@@ -153,10 +153,10 @@ class _Run:
             self._track(again, label)
             labels = self.label_meetings()
             # Of paths that meet, those followed with the least care are suspected.
-            least = np.full(len(labels), _MOST_CARE, dtype=self.care.dtype)
+            least = np.full(len(labels), _LAST_CARE_LEVEL, dtype=self.care.dtype)
             np.minimum.at(least, labels, self.care)
             met = (np.bincount(labels)[labels] > 1) & (self.care == least[labels])
-            again = (met | (self.ends == End.LOST)) & (self.care < _MOST_CARE)
+            again = (met | (self.ends == End.LOST)) & (self.care < _LAST_CARE_LEVEL)
             self.care[again] += 1
             label = f"{TRACKING} again"
 
@@ -178,7 +178,7 @@ class _Run:
         # Work is counted here, so that the result does not depend on who follows the paths.
         seconds = self._seconds_each * 2.0 ** self.care[chosen]
         spend(seconds.sum())
-        patience = work_left() / max(_END_GAME * seconds.sum(), 1e-9)
+        patience = work_left() / max(END_GAME * seconds.sum(), 1e-9)
         waiting = [
             replace(batch, patience=patience)
             for batch in self._batches(chosen, self._batch)
@@ -198,7 +198,7 @@ class _Run:
         if any(cut) and patience < 1:
             check_time(label)
             spend(work_left() + 1)
-        spend(_END_GAME * seconds[self.ends[chosen] != End.SIMPLE].sum())
+        spend(END_GAME * seconds[self.ends[chosen] != End.SIMPLE].sum())
 
     def _resume(self, saved: Checkpoint, chosen: Array, size: int) -> Array:
         """Read what the checkpoint has in batches of that size; which chosen paths are left."""
@@ -219,7 +219,7 @@ class _Run:
         self.records[numbers], self.ends[numbers] = records, records["end"]
 
     def _batches(self, chosen: Array, size: int) -> Iterator[Batch]:
-        for care in range(_MOST_CARE + 1):
+        for care in range(_LAST_CARE_LEVEL + 1):
             numbers = np.flatnonzero(chosen & (self.care == care))
             if len(numbers):
                 most = max(1, size >> care)  # care about doubles the work

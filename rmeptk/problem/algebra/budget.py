@@ -1,55 +1,62 @@
-"""A limit on the work of expanding an input, which keeps the time linear in its length.
+"""The budget for expanding an input, which keeps the time linear in the input's length.
 
-A unit of work is one product of two short terms: a few microseconds.
+Work is given here in products of two short terms.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass
 
-from rmeptk.errors import TooLargeError
+from rmeptk.base import progress
+from rmeptk.errors import RMEPError, TooLargeError
 
-#: The work that any input may take, and what each of its characters adds to that.
+#: The products that any input may take, and what each of its characters adds to those.
 BASE_WORK = 500_000
 WORK_PER_CHARACTER = 10
-
-
-@dataclass
-class Budget:
-    """The work that is allowed, and the work done so far."""
-
-    allowed: float = BASE_WORK
-    spent: float = 0
-
-
-_current: ContextVar[Budget | None] = ContextVar("budget", default=None)
+#: The nominal seconds of one product.
+PRODUCT_SECONDS = 4e-6
 
 
 @contextmanager
-def limited(characters: int = 0) -> Iterator[Budget]:
+def limited(characters: int = 0) -> Iterator[progress.Budget]:
     """Limit the work on an input of that length. A part of a larger input shares its budget."""
-    budget = _current.get() or Budget()
-    budget.allowed += WORK_PER_CHARACTER * characters
-    token = _current.set(budget)
-    try:
-        yield budget
-    finally:
-        _current.reset(token)
+    allowance = WORK_PER_CHARACTER * characters * PRODUCT_SECONDS
+    if shared := _input_budget():
+        shared.work += allowance
+        yield shared
+        return
+    with progress.budget(work=BASE_WORK * PRODUCT_SECONDS + allowance, refusal=_too_large) as own:
+        yield own
 
 
-def afford(work: float) -> None:
-    """Raise `TooLargeError` unless that much work is left."""
-    budget = _current.get()
-    if budget and work > budget.allowed - budget.spent:
-        raise TooLargeError(
-            f"the expansion is too large: the limit is {int(budget.allowed):,} products of terms, "
-            "and fewer of long numbers"
-        )
+def afford(products: float) -> None:
+    """Raise `TooLargeError` unless that much work is left for the input."""
+    budget = _input_budget()
+    if budget and products > budget.left / PRODUCT_SECONDS:
+        raise _too_large(budget)
 
 
-def spend(work: float) -> None:
-    """Count work that is about to be done, or raise `TooLargeError`."""
-    afford(work)
-    if budget := _current.get():
-        budget.spent += work
+def spend(products: float) -> None:
+    """Count work that is about to be done, or raise `TooLargeError` or `OutOfTimeError`.
+
+    Work on constants outside an input is cached. It is not counted, lest an earlier call change
+    what a share of work allows.
+    """
+    if _input_budget():
+        afford(products)
+        progress.spend(products * PRODUCT_SECONDS)
+    else:
+        progress.check_time("working with the irrational entries")
+
+
+def _input_budget() -> progress.Budget | None:
+    for budget in progress.open_budgets():
+        if budget.refusal is _too_large:
+            return budget
+    return None
+
+
+def _too_large(budget: progress.Budget) -> RMEPError:
+    return TooLargeError(
+        f"the expansion is too large: the limit is {round(budget.work / PRODUCT_SECONDS):,} "
+        "products of terms, and fewer of long numbers"
+    )

@@ -12,9 +12,9 @@ from pytest import approx
 from scipy import signal
 
 from rmeptk import InconclusiveError, InputError, OutOfTimeError, TooLargeError
-from rmeptk.base import progress
 from rmeptk.models import reduce_h2
 from rmeptk.models.h2 import reduce, routh, selection
+from tests.deadlines import run_out_of_time
 from tests.models.h2.local import descent, irka, lyapunov_error, random_system, truncated_poles
 
 TWO_MODES = [7, 1, 25, 30], [1, 2.2, 50.4, 11.8, 49]
@@ -146,16 +146,15 @@ def test_the_callers_precision_changes_nothing():
 
 
 def test_a_missing_eigenvalue_or_an_undecided_one_costs_the_proof(monkeypatch):
-    finished = reduce.finished
+    certify = reduce.certify
 
-    def without_one(state):
-        state = finished(state)
-        found = state.certificate.found
-        kept = np.arange(len(found)) != found.paired.argmax()
-        return replace(state, certificate=replace(state.certificate, found=found[kept]))
+    def without_one(problem, options):
+        certificate = certify(problem, options=options)
+        kept = np.arange(len(certificate.found)) != certificate.found.paired.argmax()
+        return replace(certificate, found=certificate.found[kept])
 
     with monkeypatch.context() as patch:
-        patch.setattr(reduce, "finished", without_one)
+        patch.setattr(reduce, "certify", without_one)
         reduction = reduce_h2(*TWO_MODES, 2)
     assert (reduction.evidence, "may be missing" in reduction.notes[0]) == ("numerical", True)
     monkeypatch.setattr(selection, "_is_on_the_axis", lambda *_: False)
@@ -164,15 +163,15 @@ def test_a_missing_eigenvalue_or_an_undecided_one_costs_the_proof(monkeypatch):
 
 
 def test_the_models_are_not_lost_when_time_runs_out_after_the_search(monkeypatch):
-    finished = reduce.finished
+    certify = reduce.certify
 
-    def late(state):
-        state = finished(state)
-        progress._deadline.set(0)
-        return state
+    def late(problem, options):
+        certificate = certify(problem, options=options)
+        run_out_of_time()
+        return certificate
 
     expected = errors_of(reduce_h2(*TWO_MODES, 2))
-    monkeypatch.setattr(reduce, "finished", late)
+    monkeypatch.setattr(reduce, "certify", late)
     assert errors_of(reduce_h2(*TWO_MODES, 2, time_budget=100)) == expected
 
 

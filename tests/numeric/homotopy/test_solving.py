@@ -9,7 +9,8 @@ import pytest
 import rmeptk
 from rmeptk import RMEP, OutOfTimeError, RMEPWarning, TooLargeError
 from rmeptk.base import progress
-from rmeptk.drivers.routes import prefers_homotopy
+from rmeptk.drivers.methods import Outlook, predicted_costs
+from rmeptk.drivers.options import Options
 from rmeptk.numeric.homotopy import driver, homotopy
 from rmeptk.numeric.homotopy.batch import follow
 from rmeptk.numeric.homotopy.ends import End
@@ -18,6 +19,7 @@ from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.parallel import using
 from rmeptk.testing import Kind, check_solver, rmeps
 from rmeptk.testing.strategies import DEFAULT_KINDS
+from tests.deadlines import run_out_of_time
 from tests.problems import QUADRATIC, QUADRATIC_PRINTED, distance, random_problem
 
 solve = partial(rmeptk.solve, method="homotopy")
@@ -214,7 +216,7 @@ def test_finished_batches_outlast_the_time_budget(monkeypatch, small_batches, fi
 
 def test_ends_found_within_a_batch_outlast_the_time_budget(monkeypatch):
     def run_out(*_):
-        progress._deadline.set(0)
+        run_out_of_time()
         progress.check_time("tracking paths")
 
     # Three paths end at the triple eigenvalue, and need the end game. The fourth does not.
@@ -243,9 +245,10 @@ def test_too_many_paths_are_refused():
 )
 def test_the_choice_of_method_ignores_workers(n, k, d, preferred):
     balanced = Balanced(random_problem(n, k, d))
-    with using(workers=64):
-        assert prefers_homotopy(balanced) is preferred
-    assert prefers_homotopy(balanced) is preferred
+    for workers in (1, 64):
+        with using(workers=workers):
+            costs = dict(predicted_costs(balanced, Options(), Outlook()))
+        assert (min(costs, key=costs.get).name == "homotopy") is preferred
 
 
 def test_auto_tracks_paths_where_the_matrices_would_not_fit(monkeypatch):

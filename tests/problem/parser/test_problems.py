@@ -5,7 +5,7 @@ import sympy
 from sympy.abc import x, y, z
 
 from rmeptk import RMEP, InputError, RMEPWarning, System, TooLargeError
-from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.algebra.budget import PRODUCT_SECONDS, limited
 
 MATRIX = RMEP(
     {
@@ -211,7 +211,7 @@ def test_bad_names(names, cause):
 def test_limits_refuse_before_the_work(build):
     with limited() as budget, pytest.raises(TooLargeError):
         build()
-    assert budget.spent < 5_000
+    assert budget.spent < 5_000 * PRODUCT_SECONDS
 
 
 def test_the_deepest_nesting_is_read():

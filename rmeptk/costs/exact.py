@@ -1,18 +1,17 @@
-"""What exact algebra costs, in nominal seconds; see `rmeptk.base.progress`.
+"""What exact algebra costs.
 
-`count` and `solution` predict a whole route, for the driver to choose by. The other functions model
-one operation, for `spend`. Nothing is timed at run time, so a seed fixes every choice.
+`count` and `solution` predict a whole step, for the scheduler to choose by. The other functions
+model one operation, for `rmeptk.base.progress.spend`.
 """
 
 import math
 
 import numpy as np
 
-from rmeptk.base.arrays import Array
 from rmeptk.counts import count_bound, generic_count
 from rmeptk.problem import Problem
 from rmeptk.problem.degrees import entry_degrees
-from rmeptk.problem.entries import ExactNumber
+from rmeptk.problem.heights import row_bits
 
 # No estimate is worth making for more eigenvalues, and its float would overflow.
 _HOPELESS = 10**9
@@ -39,7 +38,7 @@ def solution(problem: Problem, eigenvalues: int | None = None, points: int | Non
     # Bézout's theorem for heights: each of k conditions of degree d adds points/d times its bits.
     linear = math.prod(math.comb(rows, n - 1) for rows, n in problem.shapes)
     degree = max(size / linear, 1) ** (1 / k)
-    height = k * points * (float(_row_bits(problem).mean()) + 1) / degree
+    height = k * points * (float(row_bits(problem).mean()) + 1) / degree
     # An adjoined number has at least one conjugate.
     if not problem.is_real or any(term.irrationals() for term in problem.terms.values()):
         size, points, height = 2 * size, 2 * points, 2 * height
@@ -49,31 +48,11 @@ def solution(problem: Problem, eigenvalues: int | None = None, points: int | Non
     return float(4 * count(problem, eigenvalues) + lifting + roots(points, height, 112))
 
 
-def entry_bits(problem: Problem) -> int:
-    """About the most bits of an entry, when each row has been scaled to integers."""
-    return int(_row_bits(problem).max())
-
-
-def _row_bits(problem: Problem) -> Array:
-    """For each row, the bits of its largest entry when it has been scaled to integers."""
-    stack = problem.stack
-    parts = np.concatenate([stack.real, stack.imag]) if np.iscomplexobj(stack) else stack.copy()
-    tops = np.frexp(np.abs(parts).max(axis=(0, 2)))[1]
-    denominators = [1] * problem.rows
-    for index, term in enumerate(problem.terms.values()):
-        for (row, column), entry in term.inexact.items():
-            parts[index :: len(stack), row, column] = 0
-            rationals = entry if isinstance(entry, ExactNumber) else entry.value.terms.values()
-            own = (part.denominator for part in rationals)
-            denominators[row] = math.lcm(denominators[row], *own)
-    fractions, exponents = np.frexp(parts)
-    mantissas = np.ldexp(fractions, 53).astype(np.int64)
-    lowest = exponents - 54 + np.frexp(mantissas & -mantissas)[1]
-    binary = -lowest.min(axis=(0, 2), where=parts != 0, initial=0)
-    twos = np.array([(each & -each).bit_length() - 1 for each in denominators])
-    odd = np.array([each.bit_length() - 1 for each in denominators]) - twos
-    bits: Array = tops + odd + np.maximum(binary, twos)
-    return bits
+def multiple_eigenvalues(problem: Problem, eigenvalues: int | None, distinct: int | None) -> float:
+    """`solution` for the multiple eigenvalues alone. Beside a curve, their number is a guess."""
+    if eigenvalues is None or distinct is None:
+        return solution(problem, eigenvalues, distinct) / 3
+    return solution(problem, eigenvalues, min(distinct, eigenvalues - distinct))
 
 
 def arrays(calls: int, entries: int) -> float:

@@ -1,10 +1,11 @@
-"""What the search has at each step, and a step that it can take."""
+"""What the search has by now."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from math import inf
 
-from rmeptk.drivers.methods import Options, Solution
+from rmeptk.drivers.options import Options
+from rmeptk.drivers.solution import Solution
 from rmeptk.errors import RMEPError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.oracle.certificate import Certificate
@@ -21,17 +22,19 @@ class State:
     fresh : Solution or None
         The result of a method, before it is enclosed.
     best : Solution or None
-        The result with the most simple eigenvalues.
+        The result with the most trusted eigenvalues, for when the search does not finish.
     method, details
-        Of the last route that added to the certificate.
+        Of the last step that added to the certificate.
     leftovers : Leftovers
         Candidates that a higher precision may enclose.
     equivalent : (Equivalent, Balanced) or None
         The problem in a better basis.
-    spent : mapping
-        The work that each route has had without an end; infinite once it is closed.
+    has_failed : bool
+        Whether a method has run to its end on the problem in its own basis.
+    shares : mapping
+        For each step that has had a turn, the work that it used up; infinite once it has ended.
     error : RMEPError or None
-        What stopped the last route that failed.
+        What stopped the last step that failed.
     """
 
     balanced: Balanced
@@ -43,7 +46,8 @@ class State:
     details: Mapping[str, object] = field(default_factory=dict)
     leftovers: Leftovers = field(default_factory=Leftovers)
     equivalent: tuple[Equivalent, Balanced] | None = None
-    spent: Mapping[str, float] = field(default_factory=dict)
+    has_failed: bool = False
+    shares: Mapping[str, float] = field(default_factory=dict)
     error: RMEPError | None = None
 
     @classmethod
@@ -51,16 +55,11 @@ class State:
         """Nothing known yet."""
         return cls(balanced, options, Certificate.empty(balanced.problem, balanced.scaling))
 
+    def has_ended(self, step: str) -> bool:
+        """Whether the step of that name has run to its end, or to an error."""
+        return self.shares.get(step) == inf
+
     def stopped_by(self, error: RMEPError) -> "State":
         """The same, with the error as its obstacle."""
         certificate = replace(self.certificate, obstacle=str(error).rstrip("."))
         return replace(self, certificate=certificate, error=error)
-
-
-class Route(NamedTuple):
-    """A step, its predicted seconds, and how many times those it may take at its first turn."""
-
-    name: str
-    seconds: float
-    run: Callable[[State], State]
-    leeway: float = 2

@@ -1,0 +1,90 @@
+"""The one door to a proof: from a problem and any candidates to a `Certificate`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rmeptk.base.arrays import Array, times_power_of_two
+from rmeptk.base.progress import overtime
+from rmeptk.drivers.options import Options
+from rmeptk.drivers.search.scheduler import search_to_end
+from rmeptk.drivers.search.state import State
+from rmeptk.drivers.search.steps import ALL_STEPS, LOCAL_STEPS
+from rmeptk.drivers.solution import balanced_problem, enclosed_eigenpairs
+from rmeptk.errors import InconclusiveError, OutOfTimeError, RMEPError, TooLargeError
+from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
+from rmeptk.numeric.refinement.spectra import spectrum_of
+from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.enclosing import enclose
+from rmeptk.problem import Problem
+
+_DEFAULTS = Options()
+
+
+def certify(
+    problem: Problem | Balanced,
+    candidates: Array | None = None,
+    options: Options = _DEFAULTS,
+    *,
+    vectors: Array | None = None,
+    complete: bool = True,
+    strict: bool = False,
+) -> Certificate:
+    """Enclose the eigenvalues near the candidates, find the others, and show that they are all.
+
+    Whatever the candidates are, the certificate holds only what is proved. If it falls short, as
+    when the time budget runs out, its `obstacle` and `explanation` say why.
+
+    Parameters
+    ----------
+    problem : RMEP or System, or its balanced form
+    candidates : (N, k) ndarray, optional
+        Approximate eigenvalues, in the problem's own parameters. Good ones spare the solver.
+    options : Options
+    vectors : (N, n) ndarray, optional
+        Their approximate eigenvectors.
+    complete : bool
+        If False, only enclose the candidates.
+    strict : bool
+        Raise what stopped the work, unless every isolated eigenvalue is enclosed.
+
+    Raises
+    ------
+    TooLargeError
+        If no step fits in memory, so that nothing is known.
+    InconclusiveError
+        Only if `strict`. An `OutOfTimeError` has the enclosed eigenvalues as its `partial`.
+    """
+    balanced = problem if isinstance(problem, Balanced) else balanced_problem(problem)
+    state = State.start(balanced, options)
+    if candidates is not None and not balanced.problem.is_overdetermined:
+        state = _with_candidates(state, candidates, vectors)
+    state = search_to_end(state, ALL_STEPS if complete else LOCAL_STEPS)
+    certificate = state.certificate
+    is_blank = certificate.count is None and not len(certificate.found)
+    if is_blank and isinstance(state.error, TooLargeError):
+        raise state.error
+    if strict and not certificate.has_all_isolated:
+        raise _shortfall(state)
+    return certificate
+
+
+def _shortfall(state: State) -> RMEPError:
+    kind = InconclusiveError if state.error is None else type(state.error)
+    error = kind(state.certificate.explanation().rstrip("."))
+    if isinstance(error, OutOfTimeError):
+        pairs = enclosed_eigenpairs(state.balanced, state.certificate)
+        error.partial = spectrum_of(state.balanced, pairs, state.method, state.options.seed, {})
+    return error
+
+
+def _with_candidates(state: State, candidates: Array, vectors: Array | None) -> State:
+    scaling = state.balanced.scaling
+    points = scaling.to_balanced(np.asarray(candidates, dtype=complex))
+    if vectors is not None:
+        vectors = times_power_of_two(vectors, scaling.columns.min() - scaling.columns)
+    with overtime(), np.errstate(all="ignore"):
+        starts = eigenpairs(state.balanced, points, vectors)
+    starts = starts[starts.representatives]
+    certificate, leftovers = enclose(state.certificate, starts.points, starts.vectors)
+    return replace(state, certificate=certificate, leftovers=leftovers)
