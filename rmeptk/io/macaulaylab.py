@@ -69,6 +69,14 @@ def read_problem(table: Table, notes: list[str]) -> RMEP:
     return RMEP({key: ExactMatrix.assembled(shape, parts) for key, parts in blocks.items()})
 
 
+def may_be_truncated(rows: list[list[str]]) -> bool:
+    """Whether four lines of four values begin such a file: then k is rows · columns."""
+    if len(rows) != len(_SIZES) or len(rows[0]) != len(_SIZES):
+        return False
+    _, k, height, n = (int(cell) if re.fullmatch("[0-9]", cell) else 0 for cell in rows[0])
+    return 0 < k == height * n
+
+
 def write_problem(problem: Problem) -> bytes:
     """The problem as one equation."""
     if isinstance(problem, System):
@@ -98,7 +106,10 @@ def write_problem(problem: Problem) -> bytes:
 def _read_sizes(row: Row) -> list[int]:
     with located(f"line {row.line} must be MacaulayLab's '{','.join(_SIZES)}'"):
         if len(row.cells) != len(_SIZES):
-            raise InputError(f"it has {len(row.cells):,} values, not 4; is this a problem file?")
+            raise InputError(
+                f"it has {len(row.cells):,} values, not 4; is this a problem file? If it is one "
+                "square matrix, put it in square brackets"
+            )
         sizes = [
             parse_whole(cell, f"the number of {name}")
             for cell, name in zip(row.cells, _SIZES, strict=True)

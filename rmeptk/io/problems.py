@@ -3,8 +3,11 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from rmeptk.base.arguments import whole_number
 from rmeptk.base.files import (
@@ -17,15 +20,17 @@ from rmeptk.base.files import (
 )
 from rmeptk.base.limits import plural
 from rmeptk.base.names import listed
-from rmeptk.errors import InputError
+from rmeptk.errors import InputError, TooLargeError
 from rmeptk.io import json_format, macaulaylab, typed
 from rmeptk.io.arrays import matlab, matrix_market, numpy_format
 from rmeptk.io.arrays.problems import Reading, from_variables, to_variables
 from rmeptk.io.arrays.variables import Allowance, Variables
 from rmeptk.io.contents import is_json, read_contents
+from rmeptk.io.text.displays import read_display
 from rmeptk.io.text.encoding import decode
-from rmeptk.io.text.table import Table
-from rmeptk.problem import Problem, read_in_basis, require_problem
+from rmeptk.io.text.table import Table, read_table
+from rmeptk.problem import RMEP, Problem, read_in_basis, require_problem
+from rmeptk.problem.entries import exact_matrix
 from rmeptk.problem.orthogonal import read_basis
 
 _WRITERS: dict[str, Callable[[Problem], bytes]] = {
@@ -113,7 +118,7 @@ def read_source(
     k = None if k is None else whole_number(k, "k", 1)
     basis = None if basis is None else read_basis(basis)
     if typed.is_typed_argument(source):
-        return _as_asked(None, Reading(typed.read_problem(str(source)), "monomial"), basis, k)
+        return _as_asked(None, _or_one_matrix(str(source), _from_typed), basis, k)
     files = _files(source)
     path = Path(", ".join(map(str, files)))
     contents = _read_term_files(files) if len(files) > 1 else None
@@ -178,10 +183,34 @@ def _interpret(
     if not contents.strip():
         raise InputError("the file is empty")
     if file.suffix.lower() != ".json" and typed.is_typed(contents):
-        return Reading(typed.read_problem(contents), "monomial")
+        return _or_one_matrix(contents, _from_typed)
     if is_json(file, contents):
-        return Reading(json_format.read_problem(contents))
-    return Reading(macaulaylab.read_text(contents, notes))
+        return _or_one_matrix(contents, lambda text: Reading(json_format.read_problem(text)))
+    if file.suffix.lower() == ".sol":
+        return Reading(macaulaylab.read_text(contents, notes))
+    return _or_one_matrix(contents, lambda text: Reading(macaulaylab.read_text(text, notes)))
+
+
+def _from_typed(text: str) -> Reading:
+    return Reading(typed.read_problem(text), "monomial")
+
+
+def _or_one_matrix(text: str, read: Callable[[str], Reading]) -> Reading:
+    """What `read` makes of a text, or else A − λI if it is a square table A of numbers alone."""
+    try:
+        return read(text)
+    except TooLargeError:
+        raise
+    except InputError:
+        with suppress(InputError):
+            table = read_display(text) or read_table(text)
+            rows = [row.cells for row in table.rows]
+            is_alone = not (table.header or table.asides or macaulaylab.may_be_truncated(rows))
+            # Without brackets, two lines of two numbers are more often a list of eigenvalues.
+            if is_alone and len(rows) == table.width > (1 if "[" in text else 2):
+                terms = {(0,): exact_matrix(rows, "A"), (1,): -np.eye(len(rows))}
+                return Reading(RMEP(terms), None, ["A − λI"], has_unsaid_signs=True)
+        raise
 
 
 def save(problem: Problem, path: PathLike) -> None:

@@ -29,8 +29,11 @@ def is_typed(text: str) -> bool:
     """Whether a text has unknowns and signs, and neither JSON's keys nor a table's rows."""
     if re.match(r"\s*+[0-9]++,[0-9]++,[0-9]++,[0-9]++\s", text):  # this loads no parser
         return False
+    from rmeptk.problem.parser.headers import has_header
     from rmeptk.problem.parser.tokens import COMMENT
 
+    if has_header(text):
+        return True
     text, depth = re.sub(COMMENT, "", text), 0
     if re.search(r'"\s*+:', text) or re.match(r"\s*+\{\s*+['\"“”„]", text):
         return False

@@ -80,7 +80,7 @@ class Expressions:
             return sign
         first, value = tokens.peek(), self.product(Space.MULTIPLIES)
         if tokens.peek().kind != "*":
-            raise tokens.unexpected("* and a matrix, as in x*[1, 0; 0, 1]")
+            raise tokens.unexpected("* and a matrix, as in x*[1, 0; 0, 1] or x*eye(2)")
         tokens.take()
         with tokens.blaming(first):
             return sign * value

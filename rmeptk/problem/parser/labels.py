@@ -44,8 +44,10 @@ def remove_labels(tokens: Tokens) -> None:
         if (first := rest[each.start()]).kind == "number"
         or (uses[first.text] == 1 and first.text not in CONSTANTS)
     ]
-    labels = {place for each in numbers + names for place in range(*each.span())}
-    tokens.all[tokens.place :] = [token for place, token in enumerate(rest) if place not in labels]
+    # A label shows where an equation begins or ends, so a separator takes its place.
+    for place in (place for each in numbers + names for place in range(*each.span())):
+        rest[place] = rest[place]._replace(kind=";", text="")
+    tokens.all[tokens.place :] = rest
 
 
 def _shape(token: Token) -> str:

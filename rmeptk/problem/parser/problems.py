@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Collection, Iterable
-from itertools import pairwise
-from typing import NamedTuple
 
 from rmeptk.base.arguments import warn_of
 from rmeptk.base.names import alphabetical, read_names
 from rmeptk.errors import InputError
-from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.algebra.budget import limited, spend
 from rmeptk.problem.algebra.functions import CONSTANTS, FUNCTIONS
-from rmeptk.problem.algebra.polynomials import Polynomial, total
+from rmeptk.problem.algebra.polynomials import ONE, ZERO, total
 from rmeptk.problem.entries.expansion import Expanded, expanded
+from rmeptk.problem.parser.breaks import (
+    Cell,
+    are_terminated,
+    join_wrapped_lines,
+    refuse_doubtful_breaks,
+    refuse_stray_terms,
+)
 from rmeptk.problem.parser.expressions import Expressions, Space
+from rmeptk.problem.parser.headers import has_header, read_body
 from rmeptk.problem.parser.labels import remove_labels
 from rmeptk.problem.parser.tokens import CLOSING, Token, Tokens
 
@@ -24,15 +30,7 @@ _IN_COEFFICIENT = ("number", "name", "raised", *"()^*/+-√")
 _GREEK = ("mu", "nu", "xi", "eta", "rho", "tau", "phi", "chi", "psi")
 
 
-class _Cell(NamedTuple):
-    """An entry, or an equation with all its terms on the left."""
-
-    start: Token
-    value: Polynomial
-    is_equation: bool
-
-
-_Row = list[_Cell]
+_Row = list[Cell]
 
 
 def parse_problem(text: object, parameters: object = None) -> Expanded:
@@ -44,28 +42,44 @@ def parse_problem(text: object, parameters: object = None) -> Expanded:
     if not isinstance(text, str):
         raise InputError(f"expected a problem as text, not {type(text).__name__}")
     with limited(len(text)):
-        tokens = Tokens(text)
-        declared = _declared(tokens)
+        tokens, declared = _prepared(text)
         if parameters is not None:
             declared = read_names(parameters)
-        if not _has_matrix(tokens):
-            remove_labels(tokens)
         start = tokens.place
         if declared:
             tokens.spell_out(_products({each.text for each in tokens.all} - {*declared}, declared))
-        matrices = _values(reader := Expressions(tokens, declared))
+        matrices = _matrices(reader := Expressions(tokens, declared))
         conditions = sum(abs(len(rows) - len(rows[0])) + 1 for rows in matrices)
         products = set() if declared else _products(reader.unknowns, reader.unknowns)
         if len(reader.unknowns) > conditions >= len(reader.unknowns) - len(products):
             tokens.place = start
             tokens.spell_out(products)
-            matrices = _values(reader := Expressions(tokens))
+            matrices = _matrices(reader := Expressions(tokens))
         if not reader.unknowns:
             raise InputError("the problem has no unknown, such as x; I, E and pi are constants")
         if not declared:
             _check_names(reader, conditions)
+        for rows in matrices:
+            if conditions > len(reader.unknowns) and len(rows[0]) == 1:
+                refuse_doubtful_breaks(tokens, [cell for (cell,) in rows])
         names = declared or alphabetical(reader.unknowns)
-        return expanded(matrices, {name: reader.unknowns[name] for name in names})
+        values = [[[cell.value for cell in row] for row in rows] for rows in matrices]
+        return expanded(values, {name: reader.unknowns[name] for name in names})
+
+
+def _prepared(text: str) -> tuple[Tokens, tuple[str, ...] | None]:
+    """The tokens of the problem itself, and its parameters if the text declares them."""
+    if has_header(text):
+        tokens, names = read_body(text)
+        join_wrapped_lines(tokens)
+        return tokens, names
+    tokens = Tokens(text)
+    declared = _declared(tokens)
+    if not _has_matrix(tokens):
+        remove_labels(tokens)
+        if are_terminated(tokens):
+            join_wrapped_lines(tokens)
+    return tokens, declared
 
 
 def _check_names(reader: Expressions, conditions: int) -> None:
@@ -87,10 +101,6 @@ def _check_names(reader: Expressions, conditions: int) -> None:
         for name, before in (("i", "h"), ("e", "d"))  # but not in a run of the alphabet
         if name in names and before not in names
     )
-
-
-def _values(reader: Expressions) -> list[list[list[Polynomial]]]:
-    return [[[cell.value for cell in row] for row in each] for each in _matrices(reader)]
 
 
 def _products(names: Iterable[str], unknowns: Collection[str]) -> set[str]:
@@ -180,23 +190,18 @@ def _equations(reader: Expressions) -> list[_Row]:
     if not rows:
         raise tokens.unexpected("an equation")
     cells = [cell for row in rows for cell in row]
-    if len(rows) not in (1, len(cells)) and not all(cell.is_equation for cell in cells):
+    # A list that takes several lines has commas at their ends, and a matrix has none.
+    is_list = all("," in row[0].separators for row in rows[1:])
+    if not (is_list or len(rows) == len(cells) or all(cell.is_equation for cell in cells)):
         message = "put a matrix in square brackets, or each equation on a line of its own"
         raise tokens.error(next(row[1].start for row in rows if len(row) > 1), message)
-    for before, (token, _, is_equation) in pairwise(cells):
-        if re.fullmatch("[0-9],[0-9]", tokens.text[token.start - 2 : token.start + 1]):
+    may_have_decimals = len(cells) > len(reader.unknowns) or any(c.is_equation for c in cells)
+    for cell in cells[1:]:
+        around = tokens.text[cell.start.start - 2 : cell.start.start + 1]
+        if may_have_decimals and re.fullmatch("[0-9],[0-9]", around):
             message = "write a decimal with a point, or put a space after a comma between equations"
-            raise tokens.error(token, message)
-        is_apart = before.is_equation and is_equation
-        if not (before.is_equation or is_equation):
-            is_apart = not tokens.text.startswith(" ", token.start + 1)
-        is_apart |= bool(re.search("[,;]", tokens.text[before.start.start : token.start]))
-        if token.kind == "+" or (token.kind == "-" and not is_apart):
-            message = f"to go on with an equation, end the line before with the {token.kind}"
-            raise tokens.error(
-                token,
-                f"{message}; to begin another, end it with ;" if token.kind == "-" else message,
-            )
+            raise tokens.error(cell.start, message)
+    refuse_stray_terms(tokens, cells)
     for cell in cells:
         if cell.value.is_constant and not cell.is_equation:
             raise tokens.error(cell.start, "this has no unknown and no =, so it is no equation")
@@ -213,6 +218,11 @@ def _matrix_sum(reader: Expressions) -> list[_Row]:
         is_plain = first.kind in _OPENING or first.text in _WRAPPERS
         factor = None if is_plain else reader.coefficient()
         rows = _matrix(reader)
+        if tokens.peek().kind == "*" and tokens.peek(1).kind not in _OPENING:
+            tokens.take()
+            after = reader.product()
+            with tokens.blaming(first):
+                factor = after if factor is None else factor * after
         if summands and list(map(len, rows)) != list(map(len, summands[0])):
             raise tokens.error(first, "the matrices of a sum must have one shape")
         if factor is not None:
@@ -238,11 +248,12 @@ def _matrix(reader: Expressions) -> list[_Row]:
         tokens.place += 2
     opening = tokens.take()
     tokens.skip("newline")
-    if tokens.peek().kind in _OPENING:
+    if tokens.peek().kind == "identity":
+        rows = _identity(tokens)
+    elif tokens.peek().kind in _OPENING:
         rows = []
         while tokens.peek().kind in _OPENING:
-            inner = tokens.take()
-            rows.append([cell for row in _bracketed(reader, inner, ("newline",)) for cell in row])
+            rows.append(_inner_row(reader))
             tokens.skip(",", *_ROW_ENDS)
         _close(tokens, CLOSING[opening.kind], "a row in brackets")
     else:
@@ -250,6 +261,31 @@ def _matrix(reader: Expressions) -> list[_Row]:
     if is_wrapped:
         _close(tokens, ")", "')'")
     return rows
+
+
+def _identity(tokens: Tokens) -> list[_Row]:
+    """eye(n) or eye(rows, n), up to its closing bracket."""
+    token = tokens.take()
+    tokens.take()
+    sizes = [int(each) for each in token.text.split(",")]
+    if not all(sizes):
+        raise tokens.error(token, "this matrix has no entries")
+    with tokens.blaming(token):
+        spend(sizes[0] * sizes[-1])
+    zero, one = Cell(token, ZERO, False), Cell(token, ONE, False)
+    return [[one if i == j else zero for j in range(sizes[-1])] for i in range(sizes[0])]
+
+
+def _inner_row(reader: Expressions) -> _Row:
+    """A row in its own brackets. Where commas part the entries, a line break alone does not."""
+    tokens = reader.tokens
+    cells = [cell for row in _bracketed(reader, tokens.take(), ("newline",)) for cell in row]
+    has_commas = any("," in cell.separators for cell in cells)
+    for cell in cells[1:]:
+        if has_commas and cell.separators == {"newline"}:
+            message = "end the line before with a comma, or with an operator if the entry goes on"
+            raise tokens.error(cell.start, message)
+    return cells
 
 
 def _close(tokens: Tokens, closing: str, wanted: str) -> None:
@@ -281,15 +317,17 @@ def _rows(
 ) -> list[_Row]:
     tokens = reader.tokens
     rows: list[_Row] = []
-    starts_row = True
+    starts_row, gap = True, tokens.place
     while True:
         starts_row |= tokens.skip(*row_ends)
         if tokens.peek().kind == closing:
             return rows
         if starts_row:
             rows.append([])
-        rows[-1] += _cells(reader, space)
-        starts_row, following = False, tokens.peek()
+        separators = frozenset(token.kind for token in tokens.all[gap : tokens.place])
+        first, *others = _cells(reader, space)
+        rows[-1] += [first._replace(separators=separators), *others]
+        starts_row, gap, following = False, tokens.place, tokens.peek()
         if following.kind == ",":
             tokens.take()
         elif following.kind not in (closing, *row_ends) and space is not Space.SEPARATES:
@@ -305,9 +343,9 @@ def _cells(reader: Expressions, space: Space) -> _Row:
         tokens.skip("newline")
         sides.append(reader.sum(space))
     if len(sides) == 1:
-        return [_Cell(start, sides[0], False)]
+        return [Cell(start, sides[0], False)]
     with tokens.blaming(start):
-        return [_Cell(start, side - sides[-1], True) for side in sides[:-1]]
+        return [Cell(start, side - sides[-1], True) for side in sides[:-1]]
 
 
 def _checked(tokens: Tokens, rows: list[_Row]) -> list[_Row]:

@@ -32,6 +32,7 @@ _TOKEN = re.compile(
     r"|(?P<number>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?)"
     r"|(?P<raised>⁻?+[⁰¹²³⁴-⁹]++)"
     r"|(?P<sign>\*\*|==|&&|and\b|\.[*/^]|[-+*/^=,;:()\[\]{}√×·⋅∗−–÷])"
+    r"|(?:(?:np|numpy|sp|sympy)\.)?(?:sp)?eye\( *+(?P<identity>[0-9]{1,9}(?:, *+[0-9]{1,9})?) *+\)"
     r"|(?P<indexed>[a-hk-z](?:\[[0-9]++\]|\([0-9]++\)))"
     r"|(?:(?:np|numpy|c?math|sp|sympy)\.)?(?P<name>π|[^\Wπ¹²³⁰-ⁿ]++)"
     r"|(?P<other>.)",
@@ -41,7 +42,10 @@ _SHOWN = 20
 
 
 class Token(NamedTuple):
-    """`kind` is number, name, raised, newline, end, or the sign itself in its usual spelling."""
+    """`kind` is number, name, raised, newline, end, or the sign itself in its usual spelling.
+
+    ``eye(3)`` is a token of the kind identity between square brackets, with its size as the text.
+    """
 
     kind: str
     text: str
@@ -113,6 +117,10 @@ class Tokens:
             kind = str(match.lastgroup)
             if kind == "space" or (kind == "newline" and opened and opened[-1].kind == "("):
                 spaced = True
+                continue
+            if kind == "identity":
+                pieces = (("[", "["), (kind, match[kind]), ("]", "]"))
+                yield from (Token(*piece, match.start(), spaced) for piece in pieces)
                 continue
             token = self._token(Token(kind, match[kind], match.start(kind), spaced))
             if token.kind == ")" and not opened and [t.kind for t in last] == ["newline", "number"]:
