@@ -17,12 +17,27 @@ import re
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import lru_cache, reduce
-from itertools import combinations
+from itertools import combinations, product
 from math import prod
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
-from flint import acb, acb_mat, arb, ctx, fmpz_poly
+from flint import (
+    acb,
+    acb_mat,
+    arb,
+    arb_mat,
+    arb_poly,
+    arf,
+    ctx,
+    fmpq,
+    fmpq_mat,
+    fmpq_poly,
+    fmpz,
+    fmpz_poly,
+)
 
 HOLDS, FALSE, UNREADABLE, NOT_RECHECKED = range(4)
 
@@ -805,6 +820,342 @@ def check_eigenvalues(document: Any) -> Iterator[Finding]:
     yield from check_claims(claims, proved, total, is_complete)
 
 
+# Exact numbers, and covers of a cube
+# ===================================
+
+LEAF = "."
+Box = tuple[list[Any], list[Any]]  # a centre and radii, all of them rational
+
+
+def rational(text: Any) -> Any:
+    """The exact value of a decimal or a fraction."""
+    match = isinstance(text, str) and len(text) <= MAX_DIGITS and re.fullmatch(RATIONAL, text)
+    if not match or fmpz(match[2] or 1) == 0:
+        raise Stop(UNREADABLE, f"{text!a:.60} is not a rational number")
+    return fmpq(*Decimal(match[1]).as_integer_ratio()) / fmpz(match[2] or 1)
+
+
+def cover_boxes(tree: Any, dimension: int) -> Iterator[Box]:
+    """The boxes that a text lists. If no error is raised at the end, they cover [−1, 1]^d.
+
+    A box is a LEAF, or the letter of the axis along which it is halved and then its two halves.
+    """
+    letters = ascii_lowercase[:dimension]
+    is_valid = isinstance(tree, str) and set(tree) <= {LEAF, *letters}
+    require(is_valid, f"a cover must be text of the characters {LEAF}{letters}")
+    waiting: list[Box] = [([fmpq(0)] * dimension, [fmpq(1)] * dimension)]
+    for letter in tree:
+        require(waiting, "the cover goes on after its last box", FALSE)
+        if letter == LEAF:
+            yield waiting.pop()
+        else:
+            waiting += reversed(halves(waiting.pop(), letters.index(letter)))
+            require(len(waiting) <= 64 * dimension, "a box of the cover is too small")
+    require(not waiting, "the boxes do not cover the cube", FALSE)
+
+
+def halves(box: Box, axis: int) -> list[Box]:
+    """The lower and the upper half."""
+    centre, radii = box
+    step = radii[axis] / 2
+    narrower = [*radii[:axis], step, *radii[axis + 1 :]]
+    middles = (centre[axis] - step, centre[axis] + step)
+    return [([*centre[:axis], middle, *centre[axis + 1 :]], narrower) for middle in middles]
+
+
+def corners(box: Box) -> list[list[Any]]:
+    ends = [(middle - radius, middle + radius) for middle, radius in zip(*box)]
+    return [list(corner) for corner in product(*ends)]
+
+
+# The cost of a model of a series
+# ===============================
+#
+# Row k of Y holds y_k, ..., y_{k−p}, and T(a) convolves with a filter a. A cost is the least ‖e‖²
+# with T(a)·e = r. For ARMA, r = Y·(1, α) and a = (1, γ). For LTI, a = (1, α) and r = Y·a.
+
+MAX_VALUES = 250_000
+MAX_P = 100
+MAX_FILTER_DEGREE = 20
+
+
+def lagged_sum(y: list[Any], weights: list[Any]) -> list[Any]:
+    """Y·weights, exactly."""
+    convolution = fmpq_poly(y) * fmpq_poly(weights)
+    return [convolution[k] for k in range(len(weights) - 1, len(y))]
+
+
+def autocorrelation(a: list[Any]) -> list[Any]:
+    """The bands of the Toeplitz matrix T(a)·T(a)ᵀ."""
+    return [sum(map(operator.mul, a, a[lag:])) for lag in range(len(a))]
+
+
+def solve_toeplitz(bands: list[Any], sides: list[list[Any]]) -> list[list[Any]]:
+    """About D⁻¹ times each side, by Schur's algorithm. No proof depends on its accuracy."""
+    m, d, zero = len(sides[0]), len(bands) - 1, bands[0] * 0
+    first, second = bands, [*bands[1:], zero]
+    pivots, multipliers = [], []  # D = L·diag(pivots)·Lᵀ, and these stand below L's diagonal
+    for _ in range(m):
+        pivots.append(first[0])
+        multipliers.append([entry / first[0] for entry in first[1:]])
+        reflection = second[0] / first[0]
+        pairs = list(zip(first, second))
+        first = [f - reflection * s for f, s in pairs]
+        second = [s - reflection * f for f, s in pairs[1:]] + [zero]
+    solutions = []
+    for side in sides:
+        x = side + [zero] * d
+        for k in range(m):
+            for j, multiplier in enumerate(multipliers[k], k + 1):
+                x[j] -= multiplier * x[k]
+        x[m:] = [zero] * d
+        for k in reversed(range(m)):
+            x[k] = x[k] / pivots[k] - sum(map(operator.mul, multipliers[k], x[k + 1 : k + 1 + d]))
+        solutions.append(x[:m])
+    return solutions
+
+
+def long_float(value: Any) -> Any:
+    """About the value, at the working precision. It computes like a float, with no radius."""
+    return arf(arb(value).mid().man_exp())
+
+
+def norm(vector: Balls) -> Any:
+    return sum((entry * entry for entry in vector), arb(0)).upper().sqrt()
+
+
+def most_cost(y: list[Any], alpha: list[Any], a: list[Any]) -> Any:
+    """A ball whose upper end is at least the cost with r = Y·(1, α) and the filter a.
+
+    For any e, √cost ≤ ‖e‖ + ‖r − T·e‖/σ, where σ is the least singular value of T. Tᵀ multiplies by
+    a polynomial of degree d and gives n coefficients. Each of its factors (z − ζ)/max(1, |ζ|) has a
+    left inverse of norm n at most, and Mahler's measure is at least ‖a‖₁/2^d. So σ ≥ ‖a‖₁/(2n)^d.
+    """
+    r = lagged_sum(y, [1, *alpha])
+    d = len(a) - 1
+    growth = (2 * (len(r) + d)) ** d
+    with ctx.workprec(128 + 3 * growth.bit_length()):
+        bands = list(map(long_float, autocorrelation(a)))
+        (u,) = solve_toeplitz(bands, [list(map(long_float, r))])
+        e = arb_poly(a[::-1]) * arb_poly(u)
+        image = arb_poly(a) * e
+        residual = [entry - image[k] for k, entry in enumerate(r, d)]
+        root = norm(e.coeffs()) + norm(residual) * growth / sum(map(abs, a))
+        return root * root
+
+
+def from_reflections(reflections: list[Any]) -> list[Any]:
+    """The filter (1, γ) with these reflection coefficients. It is affine in each of them."""
+    a = [fmpq(1)]
+    for reflection in reflections:
+        a = [x + reflection * z for x, z in zip([*a, 0], [0, *reversed(a)])]
+    return a
+
+
+def is_stable(a: list[Any]) -> bool:
+    """Whether a monic polynomial has all zeros in the open unit disc: Schur and Cohn's test.
+
+    It undoes `from_reflections`. So every stable filter comes from a point of the cube [−1, 1]^d.
+    """
+    while len(a) > 1:
+        reflection = a[-1]
+        if abs(reflection) >= 1:
+            return False
+        a = [(x - reflection * z) / (1 - reflection**2) for x, z in zip(a[:-1], reversed(a))]
+    return True
+
+
+# A lower bound on a box of models
+# ================================
+#
+# Every vector u gives uᵀr = (T(a)ᵀu)ᵀe ≤ ‖T(a)ᵀu‖·√cost. On a box, r and a are convex combinations
+# of their values at the corners, with the same weights, and norms are convex. So a bound that one u
+# gives at all corners holds on the whole box. A good u solves D·u = r, where D is the mean of
+# T(a)·T(a)ᵀ over the corners. It is found in the arithmetic of `rough`: float or `long_float`.
+
+
+def basis_vectors(y: list[Any], basis: Any) -> Any:
+    """The columns of W = Y·basis, as the rows of a matrix of balls."""
+    return arb_mat([lagged_sum(y, weights) for weights in basis.transpose().tolist()])
+
+
+class LtiModels:
+    """The LTI models of a series, as a = basis·x. Cube i holds the x with x_i = 1.
+
+    A factor of a does not change its cost, so with a regular basis the cubes hold every model.
+    """
+
+    def __init__(self, y: list[Any], basis: Any) -> None:
+        require(basis.rank() == basis.nrows(), "the basis is singular", FALSE)
+        self.basis, self.vectors = basis, basis_vectors(y, basis)
+
+    def shows(self, floor: Any, cube: int, box: Box, rough: Callable[[Any], Any]) -> bool:
+        """Whether √cost ≥ floor on a box."""
+        points = [[*corner[:cube], 1, *corner[cube:]] for corner in corners(box)]
+        filters = (fmpq_mat(points) * self.basis.transpose()).tolist()
+        centre = arb_mat([[*box[0][:cube], 1, *box[0][cube:]]])
+        u = solve_mean(filters, (centre * self.vectors).tolist(), rough)
+        products = arb_mat(points) * (self.vectors * u.transpose())  # uᵀr at each corner
+        pairs = zip(products.entries(), filtered_norms(filters, u))
+        return all(inner > floor * length for inner, length in pairs)
+
+
+class ArmaModels:
+    """The ARMA models of a series. One cube of reflection coefficients holds every invertible γ.
+
+    Each r is W·x/scale for some x that ends in 1. If α is stable, then cᵀx ≥ 0 for each row c of
+    `conditions`. So with μ ≥ 0 and g = Wᵀu − μ·c, we have scale·uᵀr ≥ gᵀx. All but the last entry
+    of g are made nearly 0, and ‖x‖ ≤ 2‖W·x‖ ≤ 2·scale·‖a‖₁·√cost bounds what is left of them.
+    """
+
+    def __init__(self, y: list[Any], basis: Any) -> None:
+        self.vectors = basis_vectors(y, basis)
+        p, size = basis.nrows() - 1, basis.ncols()
+        *zeros, self.scale = basis.tolist()[0]
+        require(self.scale > 0 and not any(zeros), "the basis mixes y_k with its lags", FALSE)
+
+        # Gershgorin's discs of WᵀW lie above 1/4, so ‖x‖ ≤ 2‖W·x‖ and W has full rank.
+        for i, row in enumerate((self.vectors * self.vectors.transpose()).tolist()):
+            least = row[i] - sum(abs(entry) for j, entry in enumerate(row) if j != i)
+            require(4 * least > 1, "the basis is far from orthonormal", FALSE)
+        lags = fmpq_mat([y[p - i : len(y) - i] for i in range(1, p + 1)])
+        rank = (lags * lags.transpose()).rank()
+        require(rank == size - 1, "the basis does not span the lagged values", FALSE)
+
+        # With a square basis, (1, α) = basis·x/scale. A stable polynomial does not change its sign
+        # beyond ±1, and the product of its zeros is at most 1 in size.
+        rows = [[0] * (p + 1)]
+        if rank == p > 0:
+            rows += [[sign**i for i in range(p + 1)] for sign in (1, -1)]
+            rows += [[1, *[0] * (p - 1), sign] for sign in (1, -1)]
+        self.conditions = [arb_mat(size, 1, row) for row in (fmpq_mat(rows) * basis).tolist()]
+        self.last = arb_mat(size, 1, [0] * (size - 1) + [1])
+        self.sides = self.vectors.tolist()
+
+    def shows(self, floor: Any, cube: int, box: Box, rough: Callable[[Any], Any]) -> bool:
+        """Whether √cost ≥ floor on a box, for every stable α."""
+        filters = list(map(from_reflections, corners(box)))
+        solved = solve_mean(filters, self.sides, rough)
+        inverse = (self.vectors * solved.transpose()).inv()
+        for c in self.conditions:
+            # The best x is a multiple of inverse·(last + μ·c), where μ makes cᵀx zero if need be.
+            pull = c.transpose() * inverse
+            violation = -(pull * self.last)[0, 0]
+            mu = (violation / (pull * c)[0, 0]).mid() if violation > 0 else arb(0)
+            if mu > 0 or (mu == 0 and c is self.conditions[0]):
+                u = ((inverse * (self.last + c * mu)).transpose() * solved).mid()
+                *rest, inner = (self.vectors * u.transpose() - c * mu).entries()
+                slack = 2 * norm(rest) * max(sum(map(abs, a)) for a in filters)
+                lengths = filtered_norms(filters, u)
+                if all(inner > floor * self.scale * (length + slack) for length in lengths):
+                    return True
+        return False
+
+
+def solve_mean(filters: list[Any], sides: list[Any], rough: Callable[[Any], Any]) -> Any:
+    """A matrix whose rows are about a common multiple of D⁻¹ times each side."""
+    bands = [sum(band) for band in zip(*map(autocorrelation, filters))]
+    scaled = [rough(band / bands[0]) for band in bands]
+    return arb_mat(solve_toeplitz(scaled, [list(map(rough, side)) for side in sides]))
+
+
+def filtered_norms(filters: list[Any], u: Any) -> Balls:
+    """‖T(a)ᵀu‖ for each filter a, or a little more. Its square is Σ aᵢ·aⱼ·Σ u_k·u_{k+i−j}."""
+    size, entries = len(filters[0]), u.entries()
+    shifted = arb_mat([entries[lag:] + [0] * min(lag, len(entries)) for lag in range(size)])
+    sums = (shifted * u.transpose()).entries()
+    gram = arb_mat([[sums[abs(i - j)] for j in range(size)] for i in range(size)])
+    images = (arb_mat(filters) * gram).tolist()
+    squares = [arb(sum(map(operator.mul, a, image))) for a, image in zip(filters, images)]
+    return [square.upper().sqrt() for square in squares]
+
+
+def holds_on_box(models: LtiModels | ArmaModels, floor: Any, cube: int, box: Box) -> bool:
+    """Whether √cost ≥ floor on a box. Where rounding may be to blame, it tries harder."""
+
+    def shows(value: Any, part: Box, rough: Callable[[Any], Any]) -> bool:
+        try:
+            return models.shows(value, cube, part, rough)
+        except ZeroDivisionError:
+            return False
+
+    if shows(floor, box, float) or shows(floor, box, long_float):
+        return True
+    parts = [box]
+    for axis in range(len(box[0])):
+        parts = [half for part in parts for half in halves(part, axis)]
+    is_near = shows(floor * 0.999, box, long_float)
+    return is_near and all(shows(floor, part, long_float) for part in parts)
+
+
+# Certificates of the best model of a series
+# ==========================================
+
+
+def check_fit(document: Any) -> Iterator[Finding]:
+    keys = "format version model order series remove_mean lower_bound basis cover parameters cost"
+    _, version, name, order, series, remove_mean, *proof = fields(document, keys)
+    lower_bound, basis, cover, parameters, cost = proof
+    whole(version, 1, 1)
+    require(name in ("ARMA", "LTI"), "the model is not ARMA or LTI")
+    is_arma = name == "ARMA"
+    p = whole(items(order, 1 + is_arma)[0], 0, MAX_P)
+    d = whole(order[-1], 0, MAX_FILTER_DEGREE)
+    is_valid = isinstance(series, list) and p < len(series) <= MAX_VALUES
+    require(is_valid, f"the series must be a list of {p + 1} to {MAX_VALUES} values")
+    require(isinstance(remove_mean, bool), "remove_mean is not true or false")
+    y = list(map(rational, series))
+    mean = sum(y) / len(y) if remove_mean else 0
+    y = [value - mean for value in y]
+    title = f"{name}({','.join(order)}) model of these {len(y)} values"
+
+    least = rational(lower_bound)
+    require(least >= 0, "the lower bound is negative")
+    if parameters is not None:
+        model = list(map(rational, items(parameters, p + d * is_arma)))
+        alpha, a = model[:p], [fmpq(1), *model[len(model) - d :]]
+        is_admissible = not is_arma or (is_stable([1, *alpha]) and is_stable(a))
+        require(is_admissible, "the model is not stable and invertible", FALSE)
+        most = rational(cost)
+        require(most_cost(y, alpha, a) <= most, f"the model costs more than {cost:.60}", FALSE)
+        yield Finding(True, f"the model is admissible, and costs at most {cost:.60}")
+        require(least <= most, "the lower bound is above the model's cost", FALSE)
+    else:
+        require(cost is None, "there is a cost but no model")
+
+    if least > 0:
+        trees = items(cover, 1 if is_arma else p + 1)
+        count = sum(1 for tree in trees for _ in cover_boxes(tree, d))
+        yield Finding(True, f"boxes that cover every {title}: {count}")
+        check_boxes(y, read_basis(basis, p), is_arma, trees, d, least)
+    else:
+        require(basis is None and cover == [], "a lower bound of 0 has no basis and no cover")
+    yield Finding(True, f"no admissible {title} costs less than {lower_bound:.60}")
+
+    if parameters is None:
+        yield Finding(False, "that any model is near the bound: the file gives none")
+    elif (most - least) * 10**6 > most:
+        percent = float(100 * (1 - least / most))
+        yield Finding(False, f"that the model is the best: a gap of {percent:.3g}% is left")
+
+
+def read_basis(rows: Any, p: int) -> Any:
+    width = len(items(items(rows, p + 1)[0]))
+    require(1 <= width <= p + 1, "the basis has no column, or too many")
+    return fmpq_mat([list(map(rational, items(row, width))) for row in rows])
+
+
+def check_boxes(y: list[Any], basis: Any, is_arma: bool, trees: Any, d: int, least: Any) -> None:
+    height = max(entry.height_bits() for entry in basis.entries())
+    with ctx.workprec(min(256 + height, MAX_BITS)):
+        models = ArmaModels(y, basis) if is_arma else LtiModels(y, basis)
+        floor = arb(least).sqrt()
+        for cube, tree in enumerate(trees):
+            for place, box in enumerate(cover_boxes(tree, d), 1):
+                reason = f"the lower bound fails on box {place} of cube {cube + 1}"
+                require(holds_on_box(models, floor, cube, box), reason, FALSE)
+
+
 # The kinds of certificate
 # ========================
 
@@ -819,6 +1170,9 @@ class Format(NamedTuple):
 FORMATS = {
     "rmeptk-certificate": Format(
         check_eigenvalues, "the claims are all the eigenvalues of the problem"
+    ),
+    "rmeptk-fit-certificate": Format(
+        check_fit, "no admissible model is better than the file's by more than 1e-6 of its cost"
     ),
 }
 

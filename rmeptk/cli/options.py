@@ -53,6 +53,12 @@ Prove = Annotated[
     bool,
     typer.Option("--prove", help="Count over the rationals, even where that takes long."),
 ]
+CertificateFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--certificate", metavar="FILE", help="Write the proof as JSON, for rmeptk recheck."
+    ),
+]
 Workers = Annotated[
     int, typer.Option("--workers", metavar="N", help="Share the work among this many processes.")
 ]

@@ -4,11 +4,12 @@ import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import PathLike, as_path, check_target, write_atomically
 from rmeptk.base.names import own_names
+from rmeptk.cli.activity import working
 from rmeptk.errors import InputError
 from rmeptk.io.exports import EIGENVALUE_WRITERS, result_json, with_names
 from rmeptk.io.typed import is_typed_argument
@@ -29,8 +30,8 @@ class Output(Generic[Result]):
     ----------
     inputs : iterable of Path or None
         The command's input files, which are never overwritten.
-    as_json, file, plot
-        The values of ``--json``, ``-o`` and ``--plot``.
+    as_json, file, plot, certificate
+        The values of ``--json``, ``-o``, ``--plot`` and ``--certificate``.
     writers : mapping
         By suffix, the contents of `file` for a result. Every command can write .json too.
     """
@@ -43,9 +44,11 @@ class Output(Generic[Result]):
         file: Path | None,
         writers: Mapping[str, Callable[[Result], bytes]],
         plot: Path | None = None,
+        certificate: Path | None = None,
     ) -> None:
         self._as_json, self._writers = as_json, writers
         self._file, self._plot = (each and as_path(each) for each in (file, plot))
+        self._certificate = certificate and as_path(certificate)
         protected = [as_path(each) for each in inputs if each and not is_typed_argument(each)]
         if self._file:
             check_target(self._file, [".json", *writers], protected)
@@ -53,6 +56,11 @@ class Output(Generic[Result]):
             check_target(self._plot, _PLOT_SUFFIXES, protected)
             if find_spec("matplotlib") is None:
                 raise InputError("--plot needs Matplotlib: pip install matplotlib")
+        if self._certificate:
+            others = [each.resolve() for each in (self._file, self._plot) if each]
+            if self._certificate.resolve() in others:
+                raise InputError("--certificate names the same file as -o or --plot")
+            check_target(self._certificate, [self._certificate.suffix.lower()], protected)
 
     def deliver(
         self,
@@ -79,6 +87,11 @@ class Output(Generic[Result]):
                 show()
         if self._plot and draw:
             write_atomically(self._plot, _render(draw, self._plot.suffix.lower()[1:]))
+        if self._certificate:
+            from rmeptk.io.certificates import save_certificate  # loads FLINT
+
+            with working("writing the certificate"):
+                save_certificate(cast(Any, result), self._certificate)
 
 
 def eigenvalue_writers(pick: Callable[[Result], Array]) -> dict[str, Callable[[Result], bytes]]:

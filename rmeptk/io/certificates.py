@@ -3,7 +3,7 @@
 import json
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import arb
@@ -22,6 +22,9 @@ from rmeptk.problem import Problem
 from rmeptk.problem.degrees import bound_weights
 from rmeptk.results import Report
 
+if TYPE_CHECKING:
+    from rmeptk.models import Fit
+
 FORMAT = "rmeptk-certificate"
 
 # A radius is rounded up to this many digits, and its center to a tenth of the last of them.
@@ -32,13 +35,13 @@ _SPARE_BITS = 64
 _DOUBLE_DIGITS = 17
 
 
-def save_certificate(report: Report, path: PathLike) -> None:
-    """Write what a report rests on, whatever its verdict, as JSON for ``rmeptk recheck``.
+def save_certificate(report: "Report | Fit", path: PathLike) -> None:
+    """Write what a result rests on, whatever its verdict, as JSON for ``rmeptk recheck``.
 
     Parameters
     ----------
-    report : Report
-        From `rmeptk.verify`.
+    report : Report or Fit
+        From `rmeptk.verify`, or a fit that has a `lower_bound`.
     path : str or path
         It holds either the whole certificate or what it held before.
 
@@ -49,7 +52,7 @@ def save_certificate(report: Report, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If `report` is not from `verify`, or the file cannot be written.
+        If `report` is none of those, or the file cannot be written.
 
     See Also
     --------
@@ -64,8 +67,15 @@ def save_certificate(report: Report, path: PathLike) -> None:
     write_atomically(as_path(path), write_certificate(report))
 
 
-def write_certificate(report: Report) -> bytes:
+def write_certificate(report: "Report | Fit") -> bytes:
     """The contents of the file of `save_certificate`."""
+    if not isinstance(report, Report):
+        # These load the models, which verify does not need.
+        from rmeptk.io.fit_certificates import write_fit_certificate
+        from rmeptk.models import Fit
+
+        if isinstance(report, Fit):
+            return write_fit_certificate(report)
     certificate = report.certificate if isinstance(report, Report) else None
     if certificate is None:
         raise InputError(f"expected a report from verify, not {type(report).__name__}")

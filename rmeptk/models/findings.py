@@ -12,6 +12,7 @@ from flint import arb
 
 from rmeptk.base.arrays import frozen
 from rmeptk.errors import InconclusiveError
+from rmeptk.models.bounds.certificate import FitCertificate
 from rmeptk.models.fits import BoundaryPoint, Fit, Kind, StationaryPoint
 from rmeptk.models.series import Series
 from rmeptk.results import Evidence
@@ -77,12 +78,18 @@ class Findings:
             self.notes.append("Another local minimum costs the same as the best, to 17 digits.")
         return tied[0] if tied else None
 
+    def least_admissible_cost(self) -> float:
+        """Among the points and the boundary; infinite if none is admissible."""
+        models = filter(None, [*self.points, self.boundary])
+        return min((each.point.cost for each in models if each.admissible), default=math.inf)
+
     def as_fit(
         self,
         model: str,
         order: tuple[int, ...],
         series: Series,
         best: Candidate | None,
+        certificate: FitCertificate | None,
         **rest: Any,
     ) -> Fit:
         """The result, with the `rest` of its fields."""
@@ -90,10 +97,11 @@ class Findings:
         if self.boundary:
             edge = self.boundary.point
             rest["boundary"] = BoundaryPoint(edge.parameters, edge.cost, edge.admissible)
+        if certificate:
+            rest |= {"lower_bound": certificate.lower_bound, "certificate": certificate}
         found = points, best.point if best else None, self.evidence, self.method
-        return Fit(
-            model, order, *found, series.values, series.mean, notes=tuple(self.notes), **rest
-        )
+        notes = tuple(dict.fromkeys(self.notes))
+        return Fit(model, order, *found, series.values, series.mean, notes=notes, **rest)
 
 
 def by_cost(candidates: Iterable[Candidate]) -> list[Candidate]:

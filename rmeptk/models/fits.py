@@ -10,6 +10,7 @@ from rmeptk.base.arguments import whole_number
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.models.arma.cost import errors, one_step_predictions, pulled_inside
+from rmeptk.models.bounds.certificate import FitCertificate
 from rmeptk.models.prediction import continued, describe_poles, poles_of
 from rmeptk.models.series import MAX_LENGTH, lagged
 from rmeptk.results import Evidence, Summarized, plural
@@ -132,6 +133,10 @@ class Fit(Summarized):
         For ARMA. Its cost may be lower than that of `best`; see `chosen`.
     notes : tuple of str
         What else there is to know, such as which points are listed.
+    lower_bound : float or None
+        Proved: no admissible model costs less, whatever the `evidence`. None if it was not sought.
+    certificate : object or None
+        What that rests on, for `rmeptk.io.certificates.save_certificate`. Its fields are internal.
 
     Examples
     --------
@@ -152,6 +157,8 @@ class Fit(Summarized):
     residuals: Array | None = None
     boundary: BoundaryPoint | None = None
     notes: tuple[str, ...] = ()
+    lower_bound: float | None = None
+    certificate: FitCertificate | None = None
 
     @property
     def name(self) -> str:
@@ -260,6 +267,11 @@ class Fit(Summarized):
             models.insert(0 if self.chosen is self.boundary else 1, line)
         if self.poles is not None and self.poles.size:
             models.insert(1, f"poles: {describe_poles(self.poles)}")
+        is_rounding = self.chosen and not self.chosen.cost and self.evidence is not Evidence.PROVED
+        if self.certificate and not is_rounding:
+            # It follows the model that it speaks of.
+            has_other_after = self.chosen and self.boundary and not self.certificate.at_unit_root
+            models.insert(len(models) - bool(has_other_after), self.certificate.describe())
         if self.model == "ARMA":
             models.insert(0, f"chosen: {self._choice()}")
         tally = Counter(point.kind for point in self.points)

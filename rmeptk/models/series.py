@@ -36,12 +36,16 @@ class Series:
         The input less `mean`, in doubles.
     mean : float
         What was subtracted; 0 unless the mean was removed.
+    given : (N,) ndarray or sequence of Fraction
+        The input, exactly.
+    is_centered : bool
+        Whether the mean was removed.
     """
 
     values: Array
     mean: float
-    _input: Array | Sequence[Fraction]
-    _centered: bool
+    given: Array | Sequence[Fraction]
+    is_centered: bool
 
     def __len__(self) -> int:
         return len(self.values)
@@ -49,11 +53,11 @@ class Series:
     @cached_property
     def in_integers(self) -> tuple[list[int], Fraction]:
         """Coprime integers and a positive unit, whose products are exactly the data."""
-        given = self._input.tolist() if isinstance(self._input, np.ndarray) else self._input
+        given = self.given.tolist() if isinstance(self.given, np.ndarray) else self.given
         ratios = [value.as_integer_ratio() for value in given]
         denominator = math.lcm(*{below for _, below in ratios})
         integers = [above * (denominator // below) for above, below in ratios]
-        if self._centered:
+        if self.is_centered:
             total, count = sum(integers), len(integers)
             integers, denominator = [count * each - total for each in integers], count * denominator
         common = math.gcd(*integers)
@@ -78,14 +82,14 @@ class Series:
     @property
     def seems_rounded(self) -> bool:
         """Whether the input has doubles that are not whole, and use their last bits."""
-        given = self._input
+        given = self.given
         if not isinstance(given, np.ndarray):
             return False
         return bool(np.any((given % 1 != 0) & (np.frexp(given)[0] * 2.0**50 % 1 != 0)))
 
     def less_mean(self) -> "Series":
         """The same input less its mean, which is subtracted before any rounding."""
-        given = self._input
+        given = self.given
         if isinstance(given, np.ndarray):
             mean = math.fsum(given) / len(given)
             values = given - mean

@@ -45,7 +45,8 @@ _Prove = Annotated[
     bool | None,
     typer.Option(
         "--prove/--no-prove",
-        help="Prove that no point is missing. By default that is done if it takes seconds.",
+        help="Prove that no model is better, and that no point is missing. By default each is "
+        "tried if it takes seconds.",
         show_default=False,
     ),
 ]
@@ -69,6 +70,7 @@ def arma(
     as_json: options.AsJson = False,
     file: _OutputFile = None,
     plot: options.PlotFile = None,
+    certificate: options.CertificateFile = None,
 ) -> None:
     """Find the stationary points of an ARMA(p,q) fit, and the best model."""
 
@@ -77,7 +79,8 @@ def arma(
             values, p, q, remove_mean=remove_mean, prove=prove, seed=seed, time_budget=time_budget
         )
 
-    _run(series_file, column, fit, forecast, show_all, as_json, file, plot)
+    _require_proof(certificate, prove)
+    _run(series_file, column, fit, forecast, show_all, as_json, file, plot, certificate)
 
 
 def lti(
@@ -95,6 +98,7 @@ def lti(
     as_json: options.AsJson = False,
     file: _OutputFile = None,
     plot: options.PlotFile = None,
+    certificate: options.CertificateFile = None,
 ) -> None:
     """Find the nearest series that obeys a linear recurrence (LTI model)."""
 
@@ -103,7 +107,13 @@ def lti(
             values, order, remove_mean=remove_mean, prove=prove, seed=seed, time_budget=time_budget
         )
 
-    _run(series_file, column, fit, forecast, show_all, as_json, file, plot)
+    _require_proof(certificate, prove)
+    _run(series_file, column, fit, forecast, show_all, as_json, file, plot, certificate)
+
+
+def _require_proof(certificate: Path | None, prove: bool | None) -> None:
+    if certificate and prove is False:
+        raise InputError("--certificate needs a proof, which --no-prove rules out")
 
 
 def _run(
@@ -115,13 +125,21 @@ def _run(
     as_json: bool,
     file: Path | None,
     plot: Path | None,
+    certificate: Path | None,
 ) -> None:
     from rmeptk.models.fits import forecast_steps
 
     def table(fit: "Fit") -> bytes:
         return _csv(fit, series, forecast, later)
 
-    output = Output([path], as_json=as_json, file=file, writers={".csv": table}, plot=plot)
+    output = Output(
+        [path],
+        as_json=as_json,
+        file=file,
+        writers={".csv": table},
+        plot=plot,
+        certificate=certificate,
+    )
     steps = 0 if steps is None else forecast_steps(steps)
     with working("fitting"):
         series = read_series(path, column)
@@ -151,6 +169,7 @@ def _run(
         draw,
         column=series.name,
         parameter_names=[name.translate(_ASCII_NAMES) for name in fit.parameter_names],
+        gap=fit.certificate and fit.certificate.gap,
         statsmodels=fit.statsmodels,
         chosen=fit.chosen and ("best" if fit.chosen is fit.best else "boundary"),
         poles=fit.poles,

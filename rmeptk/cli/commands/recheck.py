@@ -13,7 +13,7 @@ from rmeptk.errors import InputError
 def run(
     certificate_file: Annotated[
         Path,
-        typer.Argument(metavar="CERTIFICATE", help="A file from rmeptk verify --certificate."),
+        typer.Argument(metavar="CERTIFICATE", help="A file that --certificate wrote."),
     ],
 ) -> None:
     """Prove a certificate again, with a checker that shares no code with the rest."""

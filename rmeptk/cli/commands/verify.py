@@ -10,7 +10,6 @@ import typer
 import rmeptk
 from rmeptk.base import progress
 from rmeptk.base.arrays import Array
-from rmeptk.base.files import as_path, check_target
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
@@ -81,20 +80,15 @@ def run(
         Path | None, options.output_option("the enclosed eigenvalues", _WRITERS)
     ] = None,
     plot: options.PlotFile = None,
-    certificate: Annotated[
-        Path | None,
-        typer.Option(
-            "--certificate", metavar="FILE", help="Write the proof as JSON, for rmeptk recheck."
-        ),
-    ] = None,
+    certificate: options.CertificateFile = None,
 ) -> None:
     """Prove a list of eigenvalues right and complete, or refute it."""
     if claims_file and method != "auto":
         raise InputError("--method checks that method's answer, so it takes no EIGENVALUES file")
     inputs = (problem_file, claims_file)
-    output = Output(inputs, as_json=as_json, file=file, writers=_WRITERS, plot=plot)
-    if certificate:
-        _check_certificate(as_path(certificate), inputs, (file, plot))
+    output = Output(
+        inputs, as_json=as_json, file=file, writers=_WRITERS, plot=plot, certificate=certificate
+    )
     with working("verifying"):
         source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem: Any = source.problem
@@ -137,22 +131,9 @@ def run(
         names,
         lines=lines,
     )
-    if certificate:
-        from rmeptk.io.certificates import save_certificate  # loads FLINT
-
-        with working("writing the certificate"):
-            save_certificate(report, certificate)
     if file and file.suffix.lower() in _WRITERS and not report.complete:
         complain("warning", f"the problem may have more eigenvalues than those in {file}")
     raise typer.Exit(_OUTCOMES[report.verdict][0])
-
-
-def _check_certificate(
-    path: Path, inputs: Sequence[str | Path | None], outputs: Sequence[Path | None]
-) -> None:
-    if any(each and as_path(each).resolve() == path.resolve() for each in outputs):
-        raise InputError("--certificate names the same file as -o or --plot")
-    check_target(path, [path.suffix.lower()], [as_path(each) for each in inputs if each])
 
 
 def _show_enclosed(report: Report, names: Sequence[str], show_all: bool) -> None:

@@ -86,7 +86,7 @@ def from_reflections(reflections: Array) -> tuple[Array, Array]:
     The cube [−1, 1]^q maps onto the γ whose polynomial has its zeros in the closed unit disk.
     """
     q = len(reflections)
-    gamma, jacobian = np.zeros(q), np.zeros((q, q))
+    gamma, jacobian = np.zeros(q, reflections.dtype), np.zeros((q, q), reflections.dtype)
     for j, reflection in enumerate(reflections):
         jacobian[:j] += reflection * jacobian[:j][::-1]
         jacobian[:j, j], jacobian[j, j] = gamma[:j][::-1], 1

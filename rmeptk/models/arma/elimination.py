@@ -91,8 +91,9 @@ class Regression:
         #: Takes (y_k, ..., y_{k−p}) to the regressors, followed by y_k.
         self.mixing = [[0, *row] for row in self.basis] + [[1] + [0] * p]
         mixing = fmpz_mat(self.mixing)
-        self._gram = mixing * fmpz_mat(gram) * mixing.transpose()
-        self.fits_exactly = self._gram.rank() == self.rank
+        #: The inner products of those.
+        self.gram = mixing * fmpz_mat(gram) * mixing.transpose()
+        self.fits_exactly = self.gram.rank() == self.rank
 
     def kind(self, profile: Kind) -> Kind:
         """The kind of a point in (α, γ), from its kind in γ when α is the best."""
@@ -100,9 +101,20 @@ class Regression:
             return Kind.DEGENERATE
         return Kind.SADDLE if profile is Kind.MAXIMUM and self.p else profile
 
+    def least_squares(self) -> list[fmpq]:
+        """The α of `autoregression`, exactly."""
+        solution = self._without_gamma()
+        return [fmpq(each[0], solution.denominator[0]) for each in solution.numerators]
+
     def autoregression(self, q: int) -> Candidate:
         """The best model with γ = 0: stationary if q is 0 or the series fits exactly."""
-        *rows, last = self._gram.tolist()
+        solution = self._without_gamma()
+        zero, kind = RealRoot.at(fmpq(0)), self.kind(Kind.DEGENERATE if q else Kind.MINIMUM)
+        model = solution.at(zero, [fmpz_poly()] * q)
+        return Candidate(*model, kind, solution.is_stable(zero), is_minimum=True)
+
+    def _without_gamma(self) -> Solution:
+        *rows, last = self.gram.tolist()
         weights, below = [], 1
         if rows:
             solved = fmpz_mat([row[:-1] for row in rows]).solve(fmpz_mat([r[-1:] for r in rows]))
@@ -110,10 +122,7 @@ class Regression:
             weights = above.entries()
         cost = last[-1] * below - sum(map(mul, weights, last))
         constants = [fmpz_poly([each]) for each in (below, cost, *weights)]
-        solution = self._solution(constants[2:], constants[0], constants[1])
-        zero, kind = RealRoot.at(fmpq(0)), self.kind(Kind.DEGENERATE if q else Kind.MINIMUM)
-        model = solution.at(zero, [fmpz_poly()] * q)
-        return Candidate(*model, kind, solution.is_stable(zero), is_minimum=True)
+        return self._solution(constants[2:], constants[0], constants[1])
 
     def stationary_points(self) -> Findings:
         """For q = 1, unless the series fits exactly."""

@@ -1,21 +1,23 @@
 """The globally best ARMA model of a series."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import numpy as np
 
 from rmeptk.base import progress
 from rmeptk.base.arguments import optional_flag, whole_number
-from rmeptk.base.arrays import frozen
+from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.limits import require_memory
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.models.arma.ar_boundary import lowest_on_ar_boundary
 from rmeptk.models.arma.cost import Profile, errors, one_step_predictions, stability_margin, zeros
 from rmeptk.models.arma.elimination import Regression
-from rmeptk.models.arma.search import scan, search
+from rmeptk.models.arma.search import add_descent, scan, search
 from rmeptk.models.arma.triangle import points_in_triangle
+from rmeptk.models.bounds.certificate import FitCertificate
+from rmeptk.models.bounds.proof import bound_cost, require_bounded_length, with_model
 from rmeptk.models.findings import ROUNDING_NOTE, Candidate, Findings, ProofError, by_cost
 from rmeptk.models.fits import Fit, Kind
 from rmeptk.models.series import ROUNDING, Series, as_series
@@ -24,7 +26,7 @@ from rmeptk.results import Evidence
 #: Highest orders.
 MAX_P, MAX_Q = 100, 10
 
-# Exact arithmetic is chosen up to the first of these estimates, and refused past the second.
+# Exact arithmetic is chosen up to the first of these estimates, and on request up to the second.
 _AUTOMATIC_SECONDS, _MOST_SECONDS = 6.0, 100.0
 # An AR zero and an MA zero closer than this over √N cannot be told apart by the data.
 _CANCELLING = 2.0
@@ -58,11 +60,13 @@ def fit_arma(
     remove_mean : bool
         Subtract the mean first.
     prove : bool or None
-        For q ≤ 2, whether to use exact arithmetic. By default it is used if it takes seconds.
+        Whether to prove a `lower_bound`, and for q ≤ 2 that no point is missing. By default each
+        is tried if it should take seconds. True allows minutes, or the bound the whole budget.
     seed : int
         For the starting points of the search when q ≥ 2.
     time_budget : float or None
-        Seconds, after which `OutOfTimeError` is raised.
+        Seconds. If they run out before the points are found, `OutOfTimeError` is raised; after
+        that, the `lower_bound` so far is returned.
 
     Returns
     -------
@@ -73,7 +77,7 @@ def fit_arma(
     Raises
     ------
     InputError
-        If the series has a gap, is constant or too short, or a proof is asked for with q ≥ 3.
+        If the series has a gap, or is constant or too short.
     InconclusiveError
         If a proof that was asked for fails, as at a degenerate point with q = 2.
     TooLargeError
@@ -98,24 +102,27 @@ def fit_arma(
         raise InputError("ARMA(0,0) has no parameter; make p or q at least 1")
     if p > MAX_P or q > MAX_Q:
         raise TooLargeError(f"the orders may be at most p = {MAX_P} and q = {MAX_Q}")
-    if prove and q > 2:
-        raise InputError("only fits with q ≤ 2 can be proved; for q ≥ 3 the search is numerical")
     with progress.time_budget(time_budget):
         series = as_series(y, max(2, 2 * p + max(q, 1)), f"ARMA({p},{q})", remove_mean)
         require_memory(_BYTES_PER_VALUE * len(series) * (p + q + 1), f"fitting ARMA({p},{q})")
-        return _report(series, p, q, _find(series, p, q, prove, seed))
+        found = _find(series, p, q, prove, seed)
+
+        def refine(reflections: Array) -> None:
+            if found.method in ("scan", "search"):
+                add_descent(found, Profile(series.values, p), p, reflections)
+
+        certificate = bound_cost(series, (p, q), found.least_admissible_cost(), prove, refine)
+        with progress.overtime() if certificate else nullcontext():
+            return _report(series, p, q, found, certificate)
 
 
 def _find(series: Series, p: int, q: int, prove: bool | None, seed: int) -> Findings:
-    """Exact arithmetic if it is asked for, or is quick and succeeds; otherwise floating point."""
-    if prove:
-        if not _proof_takes_at_most(_MOST_SECONDS, series, p, q):
-            raise TooLargeError(
-                f"proving ARMA({p},{q}) on {len(series):,} values is past the reach of exact "
-                "arithmetic; fit without a proof, or take fewer values or a lower order"
-            )
+    """Exact arithmetic if it is asked for and in reach, or is quick; otherwise floating point."""
+    if prove and q <= 2 and _proof_takes_at_most(_MOST_SECONDS, series, p, q):
         return _prove(Regression(series, p), q)
-    if prove is None and _proof_takes_at_most(_AUTOMATIC_SECONDS, series, p, q):
+    if prove:
+        require_bounded_length(series)
+    if prove is not False and _proof_takes_at_most(_AUTOMATIC_SECONDS, series, p, q):
         regression = Regression(series, p)
         if regression.fits_exactly or not q or (q <= 2 and not _is_noise_free(series, p)):
             with suppress(ProofError):
@@ -202,12 +209,15 @@ def _unstable_minima(found: Findings, p: int) -> list[Candidate]:
     return [each for each in minima if stability_margin(each.point.parameters[p:]) > 0]
 
 
-def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | None) -> None:
-    """If an unstable model is the cheapest, the stable ones do best towards an AR unit root."""
+def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | None) -> bool:
+    """If an unstable model is the cheapest, the stable ones do best towards an AR unit root.
+
+    Returns whether such a model is now the boundary's.
+    """
     rivals = [each for each in (best, found.boundary) if each]
     cheaper = [x.point for x in _unstable_minima(found, p) if all(x.cost < y.cost for y in rivals)]
     if not cheaper:
-        return
+        return False
     found.notes.append(
         f"A local minimum whose AR part is not stable costs only {cheaper[0].cost:.7g}; "
         "the series may have a trend or a lasting cycle."
@@ -218,13 +228,20 @@ def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | 
         found.notes.append(
             "The boundary's value has an AR zero on the unit circle, and is numerical."
         )
+    return found.boundary is lowest
 
 
-def _report(series: Series, p: int, q: int, found: Findings) -> Fit:
+def _report(
+    series: Series, p: int, q: int, found: Findings, certificate: FitCertificate | None
+) -> Fit:
     best = found.choose_best()
-    _try_ar_boundary(found, series, p, best)
+    at_unit_root = _try_ar_boundary(found, series, p, best)
+    if certificate:
+        edge = found.boundary
+        models = filter(None, [best, edge if edge and (edge.admissible or at_unit_root) else None])
+        certificate = with_model(certificate, min(models, key=lambda x: x.point.cost, default=None))
     if best is None:
-        return found.as_fit("ARMA", (p, q), series, None)
+        return found.as_fit("ARMA", (p, q), series, None, certificate)
     if found.boundary and found.boundary.cost < best.cost:
         found.notes.append(
             f"The boundary is lower than the best point: {found.boundary.point.cost:.7g} against "
@@ -240,4 +257,6 @@ def _report(series: Series, p: int, q: int, found: Findings) -> Fit:
                 "An AR and an MA zero of the best model nearly cancel; try lower orders."
             )
     fitted = frozen(one_step_predictions(series.values, p, residuals))
-    return found.as_fit("ARMA", (p, q), series, best, fitted=fitted, residuals=frozen(residuals))
+    return found.as_fit(
+        "ARMA", (p, q), series, best, certificate, fitted=fitted, residuals=frozen(residuals)
+    )

@@ -6,6 +6,7 @@ starts from many points, and may miss some.
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
@@ -121,18 +122,33 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Findings:
                     if polished is not None and not _is_among(polished, found):
                         found.append(polished)
             advance(1)
-    points = []
-    for gamma in found:
-        sizes = np.linalg.eigvalsh(_hessian(profile, gamma))
-        singular = bool(np.abs(sizes).min() <= _SINGULAR * profile(gamma).cost)
-        falling, is_minimum = int(np.sum(sizes < 0)), bool(sizes.min() > 0)
-        points.append(_point(profile, p, gamma, falling, singular, is_minimum))
-    lowest = from_reflections(_cheapest(profile, np.array(edges), 1)[0])[0]
+    points = [_classified(profile, p, gamma) for gamma in found]
+    lowest = _cheapest(profile, np.array(edges), 1)[0]
     note = (
         f"A search from {count} starts found these points with an invertible MA part, and the "
         "boundary's value. It may have missed others, above all near the boundary."
     )
     return Findings(Evidence.NUMERICAL, "search", points, _on_boundary(profile, lowest), [note])
+
+
+def add_descent(found: Findings, profile: Profile, p: int, start: Array) -> None:
+    """Add the minimum below some reflection coefficients, if it is new or a lower boundary."""
+    end = _descend(profile, start)
+    if np.abs(end).max() == 1:
+        edge = _on_boundary(profile, end)
+        if found.boundary is None or edge.cost < found.boundary.cost:
+            found.boundary = edge
+        return
+    gamma = _polish(profile, from_reflections(end)[0])
+    known = [each.point.parameters[p:] for each in found.points]
+    if gamma is not None and not _is_among(gamma, known):
+        found.points.append(_classified(profile, p, gamma))
+
+
+def _classified(profile: Profile, p: int, gamma: Array) -> Candidate:
+    sizes = np.linalg.eigvalsh(_hessian(profile, gamma))
+    singular = bool(np.abs(sizes).min() <= _SINGULAR * profile(gamma).cost)
+    return _point(profile, p, gamma, int(np.sum(sizes < 0)), singular, bool(sizes.min() > 0))
 
 
 def _point(
@@ -148,8 +164,10 @@ def _point(
     )
 
 
-def _on_boundary(profile: Profile, gamma: Array) -> Candidate:
-    alpha, cost, _ = profile(gamma)
+def _on_boundary(profile: Profile, reflections: Array) -> Candidate:
+    """Its γ is exact, since rounding may move a multiple zero far from the circle."""
+    gamma = from_reflections(np.array(list(map(Fraction, reflections))))[0]
+    alpha, cost, _ = profile(gamma.astype(float))
     return Candidate(
         [*alpha, *gamma], cost * profile.unit, admissible=stability_margin(alpha) > ROUNDING
     )

@@ -50,7 +50,7 @@ class Bounds(NamedTuple):
     lower : (B,) ndarray
         Proved: no point of the closed box costs less. NaN counts as 0, as no cost is negative.
     estimates : (B,) ndarray
-        About the cost at the centre. It only says where to look for a cheaper point.
+        About the bound of the centre alone. It only says where to look for a cheaper point.
     axes : (B,) ndarray of int
         The axis along which the box is best halved.
     """

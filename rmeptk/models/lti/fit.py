@@ -1,7 +1,9 @@
 """The globally best LTI model of a series."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.limits import require_memory
 from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.models.arma.elimination import Regression
+from rmeptk.models.bounds.certificate import FitCertificate
+from rmeptk.models.bounds.proof import bound_cost, require_bounded_length, with_model
 from rmeptk.models.findings import ROUNDING_NOTE, Candidate, Findings, ProofError, by_cost, cheapest
 from rmeptk.models.fits import Fit, Kind
 from rmeptk.models.lti import exact, search
@@ -22,7 +26,7 @@ from rmeptk.results import Evidence
 
 #: Highest order.
 MAX_ORDER = 20
-#: By order, the longest series that is proved by default, and the longest on request.
+#: By order, the longest series whose points are all listed by default, and on request.
 REACH = {1: (1000, 5000), 2: (32, 60), 3: (10, 14)}
 
 # Exact arithmetic takes data of at most this many bits, from the largest value to the last digit.
@@ -33,6 +37,8 @@ _PATIENCE, _PATIENCE_ON_REQUEST = 6, 40
 _INFINITE = 1e-11
 # Rounding errors above this share of the misfit deserve a note.
 _BLURRED = 1e-3
+# A minimum is new if it is cheaper than the others by this share.
+_CHEAPER = 1e-7
 # The complex arrays of the search, for each value and each coefficient of a model.
 _BYTES_PER_VALUE = 12 * 16
 
@@ -61,17 +67,19 @@ def fit_lti(
     remove_mean : bool
         Subtract the mean first.
     prove : bool or None
-        Whether to try to prove that no point is missing. By default that is tried up to N = 1,000,
-        32 and 10 for p = 1, 2 and 3. Otherwise a search lists local minima.
+        Whether to prove a `lower_bound`, and for a short series that no point is missing. By
+        default each is tried if it should take seconds. True allows minutes, or the bound the
+        whole budget.
     seed : int
         For the starting points of the search.
     time_budget : float or None
-        Seconds, after which `OutOfTimeError` is raised.
+        Seconds. If they run out before the points are found, `OutOfTimeError` is raised; after
+        that, the `lower_bound` so far is returned.
 
     Returns
     -------
     Fit
-        Its `evidence` says whether the proof succeeded, and its `notes` why not.
+        Its `evidence` says whether all points are listed, and its `notes` why not.
 
     Raises
     ------
@@ -100,7 +108,11 @@ def fit_lti(
     with progress.time_budget(time_budget):
         series = as_series(y, 2 * p, f"LTI({p})", remove_mean)
         require_memory(_BYTES_PER_VALUE * len(series) * (p + 1), f"fitting LTI({p})")
-        return _report(series, p, _find(series, p, prove, np.random.default_rng(seed)))
+        found = _find(series, p, prove, np.random.default_rng(seed))
+        refine = partial(_add_descent, found, series)
+        certificate = bound_cost(series, (p,), found.least_admissible_cost(), prove, refine)
+        with progress.overtime() if certificate else nullcontext():
+            return _report(series, p, found, certificate)
 
 
 def _find(series: Series, p: int, prove: bool | None, rng: np.random.Generator) -> Findings:
@@ -109,18 +121,14 @@ def _find(series: Series, p: int, prove: bool | None, rng: np.random.Generator) 
         return _search(series, p, rng, [])
     by_default, on_request = REACH.get(p, (0, 0))
     is_within = len(series) <= (on_request if prove else by_default) and series.bits <= _MOST_BITS
-    if prove and not is_within:
-        longest = ", ".join(f"{most:,} for order {each}" for each, (_, most) in REACH.items())
-        raise TooLargeError(
-            f"proving LTI({p}) on these {len(series):,} values is past the reach of exact "
-            f"arithmetic: at most {longest}, spanning {_MOST_BITS} bits; fit without a proof"
-        )
+    if prove:
+        require_bounded_length(series)
     spread = np.linalg.svd(lagged(series.values, p) / np.abs(series.values).max(), compute_uv=False)
     spread = np.append(spread / spread[0], 0)
-    will_prove = prove or (is_within and spread[p - 1] >= NARROWEST)
+    will_prove = is_within and (prove or spread[p - 1] >= NARROWEST)
     notes = []
     if is_within and not will_prove:
-        notes.append("No proof was tried, as a lower order fits nearly as well.")
+        notes.append("No list of all points was tried, as a lower order fits nearly as well.")
     try:
         regression = Regression(series, p) if spread[p] < ROUNDING else None
         if regression and regression.fits_exactly and (regression.rank < p or not will_prove):
@@ -172,6 +180,16 @@ def _prove(series: Series, p: int, patience: int, rng: np.random.Generator) -> F
     return found
 
 
+def _add_descent(found: Findings, series: Series, start: Array) -> None:
+    """Add the minimum below a model (a₀, ..., a_p), if it is cheaper than all that are known."""
+    if found.evidence is Evidence.PROVED:
+        return
+    least = found.least_admissible_cost() * (1 - _CHEAPER)
+    ends = search.descend(Cost(series.values), start)
+    if new := [each for each in ends if _candidate(series, each).cost < least]:
+        _add_estimates(found, series, len(start) - 1, new)
+
+
 def _add_estimates(found: Findings, series: Series, p: int, new: list[search.Estimate]) -> None:
     if not new and not found.points:
         raise InconclusiveError("no search converged; try a lower order or another seed")
@@ -206,7 +224,7 @@ def _candidate(series: Series, estimate: search.Estimate) -> Candidate:
     return Candidate(alpha.tolist(), cost, kind, is_minimum=kind is Kind.MINIMUM or not cost)
 
 
-def _report(series: Series, p: int, found: Findings) -> Fit:
+def _report(series: Series, p: int, found: Findings, certificate: FitCertificate | None) -> Fit:
     infinite = cheapest(each for each in found.points if not each.parameters)
     found.points = [each for each in found.points if each.parameters]
     best = found.choose_best()
@@ -215,11 +233,13 @@ def _report(series: Series, p: int, found: Findings) -> Fit:
             f"The cost falls to {infinite[0].point.cost:.7g} as α grows without bound, so it has "
             "no global minimum. Such a model fits the last value apart from the rest."
         )
+    if certificate:
+        certificate = with_model(certificate, best)
     if best is None:
-        return found.as_fit("LTI", (p,), series, None)
+        return found.as_fit("LTI", (p,), series, None, certificate)
     residuals = frozen(_residuals(series, best))
     fitted = frozen(series.values - residuals)
-    return found.as_fit("LTI", (p,), series, best, fitted=fitted, residuals=residuals)
+    return found.as_fit("LTI", (p,), series, best, certificate, fitted=fitted, residuals=residuals)
 
 
 def _residuals(series: Series, model: Candidate) -> Array:

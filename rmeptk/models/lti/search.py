@@ -73,6 +73,11 @@ def minima(cost: Cost, p: int, rng: np.random.Generator) -> list[Estimate]:
     return found
 
 
+def descend(cost: Cost, start: Array) -> list[Estimate]:
+    """The local minimum below one model, if Newton's method arrives there."""
+    return _newton(cost, start[None], descend=True)
+
+
 def stationary(
     cost: Cost, starts: Array, known: list[Estimate], rng: np.random.Generator
 ) -> list[Estimate]:

@@ -186,10 +186,8 @@ def test_series_of_real_length(length, evidence):
         ((DIGITS[:4], 2, 1), {}, InputError, r"ARMA\(2,1\) needs at least 5 values"),
         (([2] * 9, 1, 1), {}, InputError, "constant"),
         (([1, np.nan, 2, 3], 1, 1), {}, InputError, "value 2 is missing"),
-        ((DIGITS, 1, 3), {"prove": True}, InputError, "only fits with q ≤ 2"),
         ((DIGITS, 1, 11), {}, TooLargeError, "at most p = 100 and q = 10"),
-        ((noise(200_000), 1, 1), {"prove": True}, TooLargeError, "past the reach"),
-        ((noise(200), 1, 2), {"prove": True}, TooLargeError, "past the reach"),
+        ((noise(250_001), 1, 1), {"prove": True}, TooLargeError, "past the reach"),
         ((noise(1000), 1, 1), {"time_budget": 0.01}, OutOfTimeError, "ran out"),
     ],
 )

@@ -270,7 +270,7 @@ def test_the_fast_derivatives_are_those_of_the_cost():
         ([1, 2, 4], 1, {"seed": -1}, InputError, "seed"),
         ([1, 2, 4], 1, {"prove": "yes"}, InputError, "True, False or None"),
         (noise(99), 21, {}, TooLargeError, "at most 20"),
-        (noise(99), 2, {"prove": True}, TooLargeError, "past the reach"),
+        (noise(250_001), 2, {"prove": True}, TooLargeError, "past the reach"),
         (noise(10), 3, {"time_budget": 0.05}, OutOfTimeError, "ran out"),
         (noise(9999), 6, {"time_budget": 0.05}, OutOfTimeError, "ran out"),
     ],
