@@ -13,11 +13,14 @@ class Real(mpmath.mpf):  # type: ignore[misc]
     def __str__(self) -> str:
         return str(mpmath.nstr(self, self.digits))
 
+    def __format__(self, layout: str) -> str:
+        return str(super().__format__(layout)) if layout else str(self)
+
     def __repr__(self) -> str:
         return f"mpf('{self}')"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return with_digits, (mpmath.mp.make_mpf(self._mpf_), self.digits)
+        return _from_bits, ("_mpf_", self._mpf_, self.digits)
 
 
 class Complex(mpmath.mpc):  # type: ignore[misc]
@@ -36,11 +39,14 @@ class Complex(mpmath.mpc):  # type: ignore[misc]
     def __str__(self) -> str:
         return str(mpmath.nstr(self, self.digits))
 
+    def __format__(self, layout: str) -> str:
+        return str(super().__format__(layout)) if layout else str(self)
+
     def __repr__(self) -> str:
         return f"mpc(real='{self.real}', imag='{self.imag}')"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return with_digits, (mpmath.mp.make_mpc(self._mpc_), self.digits)
+        return _from_bits, ("_mpc_", self._mpc_, self.digits)
 
 
 def with_digits(number: Any, digits: int) -> Any:
@@ -50,8 +56,13 @@ def with_digits(number: Any, digits: int) -> Any:
     >>> print(third, third + 0)
     0.33333333333333333333 0.333333333333333
     """
-    kind, value = (Complex, "_mpc_") if isinstance(number, mpmath.mpc) else (Real, "_mpf_")
-    same: Any = object.__new__(kind)
-    setattr(same, value, getattr(number, value))
+    field = "_mpc_" if isinstance(number, mpmath.mpc) else "_mpf_"
+    return _from_bits(field, getattr(number, field), digits)
+
+
+def _from_bits(field: str, bits: Any, digits: int) -> Any:
+    """The number with mpmath's own form in that field. Its constructors and pickles would round."""
+    same: Any = object.__new__(Complex if field == "_mpc_" else Real)
+    setattr(same, field, bits)
     same.digits = digits
     return same

@@ -9,7 +9,7 @@ from rmeptk.base.limits import plural
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import complex_text
-from rmeptk.io.text.cells import Row
+from rmeptk.io.text.cells import Row, quote_formula
 from rmeptk.io.text.table import LONE_NUMBER, Table, counting
 
 # No heading that says something is longer.
@@ -57,7 +57,10 @@ def component_cells(
         return replace(table, rows=[Row(line, cells[1:]) for line, cells in table.rows])
     if not (table.header and table.rows):
         return replace(table, header=None)
-    headings, is_numbered = table.names, all(map(str.isdigit, table.column(0)))
+    # A name that looks like a formula was written with a quote before it.
+    quoted = {quote_formula(name): name for name in parameters}
+    headings = [each if each in parameters else quoted.get(each, each) for each in table.names]
+    is_numbered = all(map(str.isdigit, table.column(0)))
     if len(headings) == table.width - 1 and table.separator != "," and is_numbered:
         headings = ["", *headings]  # as R and pandas print a table
     names = list(map(_plain, headings))

@@ -43,9 +43,12 @@ class Document(NamedTuple):
 
 def read_data(path: Path, notes: list[str], k: int | None = None) -> Table | Document | Variables:
     """What the file of a series holds, or that of a list whose rows have k components."""
-    text = read_contents(path, notes)
-    if not isinstance(text, str):
-        return text
+    contents = read_contents(path, notes)
+    return parse_data(path, contents, notes, k) if isinstance(contents, str) else contents
+
+
+def parse_data(path: Path, text: str, notes: list[str], k: int | None = None) -> Table | Document:
+    """`read_data` for the decoded text of that file."""
     lines = text.rstrip().split("\n")
     if len(lines) > 1 and all(line.startswith('{"') and line.endswith("}") for line in lines):
         text = "[" + ",\n".join(lines) + "]"  # JSON Lines
@@ -58,7 +61,9 @@ def read_data(path: Path, notes: list[str], k: int | None = None) -> Table | Doc
             if is_meant and ('"' in text or not read_display(text)):
                 raise
     text = with_complex_pairs(text, k, notes) if k and "(" in text else text
-    return read_display(text) or read_table(text)
+    table = read_display(text) or read_table(text)
+    table.refuse_data_among_words()
+    return table
 
 
 def read_contents(path: Path, notes: list[str]) -> str | Table | Variables:
@@ -86,7 +91,7 @@ def read_contents(path: Path, notes: list[str]) -> str | Table | Variables:
     text = decode(data)
     if matrix_market.is_matrix_market(text):
         return matrix_market.read_matrix_market(text, notes)
-    return octave.read_octave(text) if octave.is_octave(text) else text
+    return octave.read_octave(text, notes) if octave.is_octave(text) else text
 
 
 def is_json(path: Path, text: str) -> bool:

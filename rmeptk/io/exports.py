@@ -15,6 +15,7 @@ from rmeptk.io.arrays import matlab, numpy_format
 from rmeptk.io.arrays.variables import PARAMETERS_NAME
 from rmeptk.io.json_format import VERSION
 from rmeptk.io.numerals import double_text, rational_text
+from rmeptk.io.text.cells import quote_formula
 from rmeptk.results import Reference
 
 TEXT_SUFFIXES = (".sol", ".csv", ".txt")
@@ -40,7 +41,7 @@ EIGENVALUE_WRITERS: Mapping[str, Callable[[Array], bytes]] = {
 def with_names(data: bytes, suffix: str, names: Sequence[str]) -> bytes:
     """A file of eigenvalues with the names of their components, if its format has room for them."""
     if names and suffix in TEXT_SUFFIXES:
-        return f"# {','.join(names)}\n".encode() + data
+        return quote_formula(f"# {','.join(names)}\n").encode() + data
     if names and suffix == ".mat":  # its variables follow one another
         header = matlab.write_mat({})
         return data + matlab.write_mat({PARAMETERS_NAME: " ".join(names)})[len(header) :]

@@ -15,7 +15,7 @@ from rmeptk.base.files import located
 from rmeptk.base.names import own_names
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import exact_text, parse_whole
-from rmeptk.io.text.cells import Row
+from rmeptk.io.text.cells import Row, quote_formula
 from rmeptk.io.text.table import Table, read_table
 from rmeptk.problem import RMEP, Problem, System
 from rmeptk.problem.entries import (
@@ -37,7 +37,8 @@ def read_text(text: str, notes: list[str]) -> RMEP:
     problem = read_problem(read_table(_NAMES.sub("", text, count=1)), notes)
     if not named:
         return problem
-    return RMEP(problem.exact_coefficients, parameters=named[1].rstrip('"; \t,'))
+    names = re.sub(r""";'(?="*+[=+\-@])""", ";", named[1].rstrip('"; \t,'))  # see `quote_formula`
+    return RMEP(problem.exact_coefficients, parameters=names)
 
 
 def read_problem(table: Table, notes: list[str]) -> RMEP:
@@ -99,7 +100,7 @@ def write_problem(problem: Problem) -> bytes:
     powers = (str(exponent[parameter]) for parameter in range(problem.k) for exponent in terms)
     sizes = f"1,{problem.k},{problem.rows},{problem.n}"
     names = " ".join(own_names(problem.parameters))
-    comment = f"# parameters: {names}\n" if names else ""
+    comment = quote_formula(f"# parameters: {names}\n") if names else ""
     return f"{sizes}\n{','.join(coefficients)}\n{','.join(powers)}\n{comment}".encode()
 
 

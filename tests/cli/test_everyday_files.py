@@ -1,9 +1,14 @@
 """Files as people save them, through the commands."""
 
+import re
+
 import mpmath
+import numpy as np
 import pytest
 from scipy.io import savemat
 
+from rmeptk import RMEP, RMEPWarning, load, save
+from rmeptk.io.series import read_series
 from tests.cli.running import run
 from tests.io.samples import DATA, write
 
@@ -171,3 +176,101 @@ def test_each_command_spells_out_multipareigs_equations(tmp_path, command):
     outcome = run(command, tmp_path / "system.mat")
     assert outcome.status == 0
     assert "A2 x2 = λ B2 x2 + μ C2 x2" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "eigenvalues", "shown"),
+    [
+        ("verify", "wrapped-equation.txt", [[-2, -1], [2, 1]], "2 × 1"),
+        ("verify", "wrapped-plus.txt", [[-2, -1], [2, 1]], "2 × 1"),
+        ("verify", "counted-equations.txt", [[-2, -1], [2, 1]], "2 × 1"),
+        ("verify", "msolve.ms", [[-2, -1], [2, 1]], "2 × 1"),
+        ("solve --k 1", "tall-quadratic.mat", [[2]], "+ λ² coeffs{3}"),
+        ("solve --singular", "tall-quadratic.mat", [[2]], "+ λ² coeffs{3}"),
+        ("solve", "a-and-b.mat", [[-3], [-2]], "A + λB; the eigenvalues of eig(A, B) have the"),
+        ("solve", "mass-damping-stiffness.mat", [[-4], [-3], [-2], [-1]], "λ²M + λC + K"),
+        ("solve", "one-matrix.mat", [[1], [3]], "A − λI"),
+        ("solve", "symmetric.mtx", [[1], [3]], "A − λI"),
+    ],
+)
+def test_problems_from_other_programs(tmp_path, command, name, eigenvalues, shown):
+    outcome = run(*command.split(), FILES / name, "-o", tmp_path / "found.npy")
+    assert (outcome.status, outcome.err) == (0, "")
+    assert shown in outcome.out
+    found = np.load(tmp_path / "found.npy")
+    np.testing.assert_allclose(found[np.argsort(found[:, 0].real)], eigenvalues)
+
+
+def test_a_tall_list_shows_its_usual_reading():
+    assert "coeffs{1} + λ coeffs{2} + μ coeffs{3}" in run("solve", FILES / "tall-quadratic.mat").out
+
+
+def test_octaves_index_and_range():
+    with pytest.warns(RMEPWarning, match=r"left out: old\.kept, old\.A"):
+        assert load(FILES / "octave-index.txt")([0, 0])[0, 0] == 1
+    outcome = run("verify", "(x-1.8)*(x-1.85)*(x-1.9)", FILES / "octave-range.txt", "--json")
+    assert (outcome.status, len(outcome.json["claimed"])) == (0, 3)
+
+
+def test_a_division_by_i_is_not_a_product():
+    outcome = run("solve", FILES / "over-i.json")
+    assert (outcome.status, "'2/i' is not a number" in outcome.err) == (2, True)
+    assert load("2eta - 1 = 0") == load("2*x - 1")
+
+
+def cells_of(file):
+    return [cell.strip('" ') for cell in re.split("[,;\n]", file.read_text())]
+
+
+def test_names_and_labels_stay_text_in_a_spreadsheet(tmp_path):
+    found = tmp_path / "found.csv"
+    assert run("solve", FILES / "formula-as-name.json", "-o", found).status == 0
+    assert cells_of(found)[:2] == ["# a", "'=2+3"]
+    assert run("verify", FILES / "formula-as-name.json", found)[::2] == (0, "")
+    save(RMEP(load("x - 1; y").exact_coefficients, parameters="a;=1 b"), found)
+    assert (cells_of(found)[-2], load(found).parameters) == ("'=1 b", ("a;=1", "b"))
+    days = "".join(f"2024-03-0{day},{day * day % 7}\n" for day in range(1, 7))
+    series = write(tmp_path, "y.csv", f"@SUM(A1),y\n{days}")
+    assert run("arma", "-q", 0, series, "-o", found).status == 0
+    assert "'@SUM(A1)" in cells_of(found)
+
+
+TEN = [3, 5, 4, 6, 2, 7, 5, 3, 4, 6]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("text-among-numbers.xlsx", [1.5, 2.375, 3, 1.125, 4]),
+        ("gmt-offset.csv", [step + 0.5 for step in range(16)]),
+        ("wrapped-series.txt", TEN),
+        ("r-series.txt", TEN),
+        ("year-by-quarter.txt", [*TEN, 2, 5]),
+    ],
+)
+def test_other_series(name, values):
+    outcome = run("arma", "-q", 0, FILES / name, "--json")
+    assert (outcome.status, outcome.err, outcome.json["series"]) == (0, "", values)
+
+
+def test_rs_series_has_its_years():
+    assert read_series(FILES / "r-series.txt").times == list(range(2001, 2011))
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("thousands-or-decimals.tsv", "line 3: '1,034' is ambiguous"),
+        ("unsaved-formulas.xlsx", "the formulas in A7, A8"),
+    ],
+)
+def test_a_series_in_doubt(name, cause):
+    outcome = run("arma", "-q", 0, FILES / name)
+    assert (outcome.status, cause in outcome.err) == (2, True)
+
+
+def test_a_list_that_holds_in_the_chebyshev_basis(shared):
+    files = [shared / "files" / f"wing_cheb.{suffix}" for suffix in ("csv", "sol")]
+    assert run("verify", "--basis", "chebyshev", *files).status == 0
+    outcome = run("verify", *files)
+    assert (outcome.status, "Chebyshev basis" in outcome.out) == (1, True)

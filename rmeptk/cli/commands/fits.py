@@ -20,6 +20,7 @@ from rmeptk.cli.output import Output
 from rmeptk.errors import InconclusiveError, InputError
 from rmeptk.io.series import Column, read_series
 from rmeptk.io.series.timeline import Timeline
+from rmeptk.io.text.cells import quote_formula
 from rmeptk.results import plural
 
 if TYPE_CHECKING:
@@ -236,7 +237,7 @@ def _csv(fit: "Fit", series: Column, forecast: Array, later: Timeline) -> bytes:
     ]
     if series.timeline:
         name = "time" if series.time_name in numbers else series.time_name
-        columns.append([name, *series.timeline.labels, *later.labels])
+        columns.append(list(map(quote_formula, [name, *series.timeline.labels, *later.labels])))
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(zip_longest(*columns, fillvalue=""))
     return text.getvalue().encode()

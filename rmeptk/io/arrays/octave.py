@@ -6,6 +6,7 @@ or a struct's members follow its own.
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import decoding
+from rmeptk.base.names import listed
 from rmeptk.io.arrays.storage import StoredMatrix, dense_array
 from rmeptk.io.arrays.variables import MAX_DEPTH, UNREAD, Allowance, Variables, cell_array
 
@@ -20,6 +22,8 @@ _START = re.compile(r"[#%] Created by Octave|\s*+[#%] name: .*+\n[#%] type: ")
 _NAME = re.compile(r"^[#%] name: (?=.*+\n[#%] type: )", re.MULTILINE)
 _KEYWORD = re.compile(r"^[#%] (?:(\w++): )?(.*+)\n?", re.MULTILINE)
 _ROW_OF_TEXT = re.compile(r"^[#%] length: \d++\n(.*)", re.MULTILINE)
+# Octave takes the end of a range as reached within this relative error.
+_RANGE_TOLERANCE = 3 * 2.0**-52
 _PUNCTUATION = str.maketrans("(,)", "   ")
 
 
@@ -28,11 +32,15 @@ def is_octave(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def read_octave(text: str) -> Variables:
+def read_octave(text: str, notes: list[str]) -> Variables:
     """The variables in decoded text. A number is the double that Octave reads back."""
     blocks, allowance = iter(_NAME.split(text)[1:]), Allowance()
     with decoding("Octave"):
-        return Variables(dict(_read(block, blocks, allowance, 0) for block in blocks), "matlab")
+        values = [_read(block, blocks, allowance, 0) for block in blocks]
+    counts = Counter(name for name, _ in values)
+    if repeated := [name for name, times in counts.items() if times > 1]:
+        notes.append(f"saved more than once, and the last is taken: {listed(repeated)}")
+    return Variables(dict(values), "matlab")
 
 
 def _read(block: str, rest: Iterator[str], allowance: Allowance, depth: int) -> tuple[str, Any]:
@@ -58,6 +66,8 @@ def _read(block: str, rest: Iterator[str], allowance: Allowance, depth: int) -> 
         value = _matrix(kind, shape, words, keywords, allowance)
     elif kind[-1].endswith("range"):
         value = _range(*map(float, words), allowance=allowance)
+    elif kind[-1] == "lazy_index":  # what find returns; its values are a block of their own
+        ((_, value),) = members(1)
     elif kind[-1] == "cell":
         allowance.array(shape)
         value = cell_array((member for _, member in members(math.prod(shape))), shape)
@@ -108,10 +118,24 @@ def _scattered(
 
 
 def _range(base: float, limit: float, step: float, *, allowance: Allowance) -> Array:
-    if not step:  # the limit is then the count
-        count = int(limit)
-    else:  # as in Octave, rounding does not drop the last element
-        count = max(0, math.floor((limit - base) / step * (1 + 3 * np.finfo(float).eps)) + 1)
+    # Without a step, the limit is the count.
+    count = _range_length(base, limit, step) if step else int(limit)
     allowance.array((1, count))
     values = base + step * np.arange(count)
     return (values.clip(min(base, limit), max(base, limit)) if step else values)[None]
+
+
+def _range_length(base: float, limit: float, step: float) -> int:
+    """As in Octave, rounding neither of the quotient nor of the last element drops that one."""
+    if limit != base and (limit > base) != (step > 0):
+        return 0
+    if not min(base, limit) <= base + step <= max(base, limit):
+        return 1
+
+    def ends_at_limit(count: int) -> bool:
+        last = base + (count - 1) * step
+        return abs(last - limit) < _RANGE_TOLERANCE * max(abs(last), abs(limit))
+
+    quotient = (limit - base + step) / step
+    count = math.floor(quotient + _RANGE_TOLERANCE * (1 + math.floor(quotient)))
+    return next(filter(ends_at_limit, (count, count - 1, count + 1)), count)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import accumulate
 
 #: No date is longer, and dateutil's time grows faster than the length.
-MAX_DATE_LENGTH = 60
+MAX_DATE_LENGTH = 90
 #: Fills in what a date leaves unsaid: a leap year that no series lies in.
 NO_YEAR = 5200
 NUMBER = re.compile(r"[+-]?\d{1,15}(?:\.\d{0,30})?(?:e[+-]?\d\d?)?", re.I)
@@ -28,6 +28,11 @@ _DATE_LIKE = re.compile(
     rf"|{_QUARTER.pattern}|^(?:janu|febru|march|april|june|july|august|septem|octob|novem|decem)",
     re.I,
 )
+# dateutil reads GMT+2 as POSIX does, two hours behind, and drops the offset of GMT +2.
+_NAMED_OFFSET = re.compile(
+    r"(?<=[\d ])\(?(?![AP]M)[A-Z]{1,5} ?([+\-−])(\d[\d:]{0,4})\)?(?: \([^()]*+\))?(?=$| \d{4}$)"
+)
+_SUMMER_ZONE = re.compile(r"\b(?:[A-Z]{1,2}DT|[CEMW]EST|MESZ|BST)\b")
 #: What dateutil does not read, or takes for a day. A blank stands for any mark between fields.
 _LAYOUTS = ("%b %y", "%y %b", "%m %Y", "%Y %m", "%Y m %m", "%m %y", "%Y %j")
 #: The dates that look like numbers, by their length.
@@ -44,6 +49,12 @@ def looks_like_dates(cells: Sequence[str]) -> bool:
     """Whether most cells have the look of a date or a time of day, and not of a number."""
     dates = (_DATE_LIKE.search(x[:MAX_DATE_LENGTH]) and not NUMBER.fullmatch(x) for x in cells)
     return 2 * sum(map(bool, dates)) > len(cells)
+
+
+def month_number(name: str) -> int:
+    """The number of a month from 1, or 0 if this is no month's name."""
+    found = _MONTH_NAME.fullmatch(name)
+    return (found.lastindex or 0) if found else 0
 
 
 def read_dates(cells: Sequence[str]) -> Iterator[list[datetime]]:
@@ -69,11 +80,16 @@ def read_dates(cells: Sequence[str]) -> Iterator[list[datetime]]:
                 yield list(accumulate(dates, _nearest))
             elif re.fullmatch(YEAR, str(dates[0].year)):
                 yield dates
-    if not are_numbers:
-        yield from _parsed(cells)
-        if re.match(r"\d\d?\D", cells[0]):
-            yield from _parsed(cells, dayfirst=True)
-            yield from _parsed(cells, yearfirst=True)
+    if are_numbers:
+        return
+    cells = [_NAMED_OFFSET.sub(r" \1\2", cell).replace("−", "-") for cell in cells]
+    are_summer = [bool(_SUMMER_ZONE.search(cell)) for cell in cells]
+    others = [{"dayfirst": True}, {"yearfirst": True}] if re.match(r"\d\d?\D", cells[0]) else []
+    for dates in (dates for order in ({}, *others) for dates in _parsed(cells, **order)):
+        yield dates
+        if any(are_summer) and not all(are_summer):  # the hour that is repeated must not be sorted
+            with suppress(OverflowError):
+                yield [x - timedelta(hours=by) for x, by in zip(dates, are_summer, strict=True)]
 
 
 def _in_english(cell: str) -> str:

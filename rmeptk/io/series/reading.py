@@ -15,8 +15,10 @@ from rmeptk.base.files import PathLike, as_path, reading
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.variables import Variables, dense
-from rmeptk.io.contents import Document, read_data
+from rmeptk.io.contents import Document, parse_data, read_contents
 from rmeptk.io.series.clocks import read_clock
+from rmeptk.io.series.dates import month_number
+from rmeptk.io.series.layouts import from_calendar, from_r_call, from_wrapped_lines
 from rmeptk.io.series.times import (
     Column,
     best_time,
@@ -37,6 +39,7 @@ _COMMA_NUMBER = re.compile(
 )
 _QUOTIENT = re.compile(r"\d{4}/\d\d?|\d\d?/\d{4}")  # a month, though it reads as a fraction
 _CODE = re.compile(r"-(?:9{3,}+(?:\.9*+0*+)?|99\.9++0*+)")
+_PERIOD = re.compile(r"(?:[QHSMT]|Qtr|p)? ?\d{1,4}|I{1,3}|IV")
 _GAP = "a series must have no gap: fill it, or fit the part before or after it"
 # This many rows show what a column holds.
 _SAMPLE_ROWS = 50
@@ -46,14 +49,21 @@ def read_series(path: PathLike, column: str | None = None) -> Column:
     """Read the column with that heading or number (from 1), or else the only one of data."""
     file = as_path(path)
     with reading(file) as notes:
-        data = read_data(file, notes)
+        data: Table | Document | Variables
+        contents = read_contents(file, notes)
+        if isinstance(contents, str):
+            data = from_r_call(contents) or parse_data(file, contents, notes)
+        else:
+            data = contents
         if isinstance(data, Variables):
             return _from_variables(data, column, notes)
         table = tabulate(data.value, notes) if isinstance(data, Document) else data
         if not table.rows:
             raise InputError("the file holds no numbers")
-        table = _upright(_with_decimal_commas(table, column))
-        return _from_table(_headed(table, column), column, notes)
+        table = _with_decimal_commas(table, column)
+        if column is None:
+            table = from_calendar(table, notes) or from_wrapped_lines(table, notes) or table
+        return _from_table(_headed(_upright(table), column), column, notes)
 
 
 def _from_variables(variables: Variables, column: str | None, notes: list[str]) -> Column:
@@ -212,6 +222,8 @@ def _check_rows(table: Table, named: int) -> None:
         if is_long or (table.separator == " " and len(cells) < table.width):
             has_comma = is_long and table.separator == ","
             advice = "; put a number with a comma in quotes" if has_comma else ""
+            if not table.header and named > 2:
+                advice = "; if one series runs along the lines, write one value a line"
             raise InputError(
                 f"{table.unit} {line} has {len(cells)} cells, but there are {named} columns{advice}"
             )
@@ -241,6 +253,12 @@ def _choose(names: list[str], candidates: Sequence[int], column: str | None) -> 
     if column is None:
         if len(candidates) == 1 or len(names) == 1:
             return candidates[0] if candidates else 0
+        if len(candidates) > 1 and not _are_variables([names[i] for i in candidates]):
+            raise InputError(
+                "several columns hold numbers. If they are one series that runs along the lines, "
+                "write one value a line, or head them Jan to Dec or Q1 to Q4 beside a column of "
+                f"years. Only if each is a series of its own, choose one with --column: {choices}"
+            )
         count = "several columns hold" if candidates else "no column besides the time holds"
         lack = "" if candidates else ", so the series is missing"
         raise InputError(f"{count} numbers{lack}; choose one with --column: {choices}")
@@ -254,6 +272,11 @@ def _choose(names: list[str], candidates: Sequence[int], column: str | None) -> 
     if re.fullmatch("[0-9]{1,9}", column) and 1 <= int(column) <= len(names):
         return int(column) - 1
     raise InputError(f"there is no column {column!r:.40}; the columns are {choices}")
+
+
+def _are_variables(names: list[str]) -> bool:
+    """Whether headings name different things, and are neither absent nor periods."""
+    return not all(not name or month_number(name) or _PERIOD.fullmatch(name) for name in names)
 
 
 def _split_unit(cell: str) -> tuple[str, str]:

@@ -26,7 +26,13 @@ _LONE_SIGN = re.compile(r"(?<=[\d.fnN])(?:\s++|(?=[+-] ++[\d.]++j))([+\-−])\s+
 _TWO_NUMBERS = re.compile(r"[\dij)]\s++[(+\-−]*+\d++(?![\d,]*+(?:e[+-]?\d++)?\*?[ij])", re.I)
 _NOT_DECIMAL_COMMA = re.compile(r"\.|,\D|\D,")
 _WORD_AFTER_BLANK = re.compile(r" [^\W\d]{4}")
+_SIGNED_NUMBER = re.compile(r"[+-][\d.]++(?:e[+-]?\d++)?", re.I)
+_FORMULA_START = re.compile(r'(?<![^,;\t\r\n])(?=[" ]*+[=+\-@])')
 _ALIGNING_TAB = re.compile(r", *+\t|\t *+,(?!\d)")
+
+
+class StoredNumber(str):
+    """The text of a cell that a file holds as a number. Its point is a decimal point."""
 
 
 class Row(NamedTuple):
@@ -39,6 +45,11 @@ class Row(NamedTuple):
 def looks_numeric(cell: str) -> bool:
     """Whether a cell begins like a number, or stands for one."""
     return bool(_NUMBER_START.match(cell))
+
+
+def quote_formula(text: str) -> str:
+    """A user's text for a CSV file, with ' where a spreadsheet would begin a formula."""
+    return text if _SIGNED_NUMBER.fullmatch(text) else _FORMULA_START.sub("'", text)
 
 
 def split_comment(line: str) -> tuple[str, str | None]:

@@ -13,7 +13,7 @@ from rmeptk.errors import InputError
 from rmeptk.io.numerals import complex_text, exact_text, is_not_finite
 from rmeptk.io.text.cells import Row, find_separator, looks_numeric, split, split_comment
 from rmeptk.io.text.marks import with_decimal_points
-from rmeptk.io.text.table import Table, with_comments
+from rmeptk.io.text.table import WORD, Table, with_comments
 from rmeptk.problem.entries import ExactNumber, parse_number
 
 # Stands for a line break within a number.
@@ -64,6 +64,8 @@ _SIZE = re.compile(
     r"(?:[A-Za-z][^{]*+\{.*[}:]|(?:\w++ ){1,4}(?:matrix|vector))\s*+$"
 )
 _PAIR = re.compile(r"\( *+([-+.\deEdD]++) *+, *+([-+.\deEdD]++) *+\)")
+_RESULT = re.compile(r"ans|out|data|series|(?:eig|lam|res|root|sol|val)\w*+|mu|[edxyzλμ]", re.I)
+_SHAPE = re.compile(r"size|shape|dim\w*+", re.I)
 _CUT_SHORT = re.compile(r"\.\.\.|[…⋮⋱]|<<\d")
 # Text without any of these is no display.
 _HINT = re.compile(r"[=≈\[{→*×]|->|\((?:\(|[^(),\n]*+,)|Column|\d-element|\dx\d|\w: |1\) ")
@@ -99,10 +101,13 @@ class _Scanner:
         self.count = -1
         self.depth = 0
         self._name, self._column, self._factor = "", 0, ""
+        #: The name on the line before, if its values stood beside it.
+        self._named_above = ""
         self._start, self._pieces = 0, list[str]()
 
     def read(self, number: int, line: str) -> None:
         """Take in a line."""
+        above, self._named_above = self._named_above, ""
         prefix = _NUMBERED.match(line)
         if prefix and (prefix["name"] or int(prefix[1]) in (self.count + 1, 1)):
             self.count, line = int(prefix[1]), line[prefix.end() :]
@@ -118,6 +123,8 @@ class _Scanner:
         elif size := _SIZE.match(line):
             self.size = size[1]
         elif self.depth or _TOKEN.match(line.lstrip()) or _begins_as_data(line):
+            if above and _goes_on(above, self.blocks[above, 0], line):
+                self._name = above
             self._read_values(number, line)
         else:
             self.asides.append(Row(number, [line.strip()]))
@@ -155,7 +162,7 @@ class _Scanner:
         if self.depth < 2:  # deeper down, a line break is only a wrap
             self._end_row()
         if is_named_here and not self.depth:
-            self._name = ""
+            self._named_above, self._name = "" if self._column else self._name, ""
 
     def _add(self, number: int, text: str) -> None:
         if self._pieces or text.strip(" \t,;"):
@@ -243,6 +250,18 @@ def _begins_as_data(line: str) -> bool:
         return True
     first = line.replace(",", " ").split()[:1]
     return all(looks_numeric(word) or _CUT_SHORT.match(word) for word in first)
+
+
+def _goes_on(name: str, block: _Block, line: str) -> bool:
+    """Whether a line holds more values of the name above it, as after ``ans = 2.6 3.0``."""
+    if not block.rows or block.lists or _TOKEN.search(line.rstrip("; ")) or _SHAPE.fullmatch(name):
+        return False
+    if WORD.search(block.rows[-1][1]):
+        return False
+    above, below = (len(split(x, find_separator([x]))) for x in (block.rows[-1][1], line))
+    if above == 1:  # this may be a setting, such as n = 3
+        return below == 1 and bool(_RESULT.fullmatch(name))
+    return below == above or below < above > 2
 
 
 def _rows(block: _Block, name: str) -> list[Row]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from rmeptk.errors import InputError
-from rmeptk.io.text.cells import NUMBER_CHARACTERS, Row
+from rmeptk.io.text.cells import NUMBER_CHARACTERS, Row, StoredNumber
 
 _DIGIT_RUN = re.compile(r"[.,]?\d[\d.,]*")
 _GROUPED = {
@@ -30,10 +30,13 @@ def with_decimal_points(rows: list[Row], separator: str) -> list[Row]:
         return run[0].replace(_OTHER_MARK[mark], "").replace(",", ".")
 
     def clean(cell: str) -> str:
-        is_number = NUMBER_CHARACTERS.fullmatch(cell)
-        return _DIGIT_RUN.sub(plain, _GROUP_GAP.sub("", cell)) if is_number else cell
+        return _DIGIT_RUN.sub(plain, _GROUP_GAP.sub("", cell)) if _is_typed_number(cell) else cell
 
     return [Row(line, [clean(cell) for cell in cells]) for line, cells in rows]
+
+
+def _is_typed_number(cell: str) -> bool:
+    return not isinstance(cell, StoredNumber) and bool(NUMBER_CHARACTERS.fullmatch(cell))
 
 
 def _find_decimal_mark(rows: list[Row], separator: str) -> str:
@@ -63,7 +66,7 @@ def _find_decimal_mark(rows: list[Row], separator: str) -> str:
 
 def _marked_runs(rows: list[Row]) -> Iterator[tuple[int, str]]:
     for line, cells in rows:
-        for cell in filter(NUMBER_CHARACTERS.fullmatch, cells):
+        for cell in filter(_is_typed_number, cells):
             runs = _DIGIT_RUN.findall(_GROUP_GAP.sub("", cell))
             yield from ((line, run) for run in runs if not run.isdigit())
 

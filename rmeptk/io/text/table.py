@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
@@ -13,16 +14,18 @@ from rmeptk.io.text.marks import with_decimal_points
 
 #: A number that is no part of a name, as the 2 of CO2 is.
 LONE_NUMBER = re.compile(r"(?<![\w.])\d|\d\.\d")
+#: Three letters in a row that are no part of a number.
+WORD = re.compile(r"(?<![^\W\d])(?!(?:inf|infinity|nan)(?:im?|j)?\b)[^\W\d]{3}", re.I)
 
 # A header is looked for in this many rows.
 _MOST_HEADINGS = 100
-_WORD = re.compile(r"(?<![^\W\d])(?!(?:inf|infinity|nan)(?:im?|j)?\b)[^\W\d]{3}", re.I)
 _PROSE = re.compile(r"[^\W\d]{2,}+[:,]? ++[^\W\d]{2}|[^\W\d]{2,}+:|>>|julia>|octave:")
-_LABELLED_WORDS = re.compile(rf"[^\W\d]{{2,}}+: .*?{_WORD.pattern}", re.I)  # Source: ONS, 2021
+_LABELLED_WORDS = re.compile(rf"[^\W\d]{{2,}}+: .*?{WORD.pattern}", re.I)  # Source: ONS, 2021
 _RULER = re.compile(r"[\s|+:]*+[-=_]{3}[-=_\s|+:]*+")
 _UNIT = re.compile(r"\W*|[(\[].*")
 _GARBLED = re.compile(r"[+\-−]?[a-z]\.\d\S*", re.I)
 _BRACKETED = re.compile(r"\(\s*+[\d.,]++(?:e[+-]?\d++)?\s*+\)", re.I)
+_PLAIN_NUMBER = re.compile(r"[+\-−]?(?:\d++\.?|\.\d)\d*+(?:[eijm+\-−][\d.eijm+\-−]*+)?", re.I)
 _YEAR = re.compile(r"(18|19|20)\d\d")
 
 
@@ -46,6 +49,8 @@ class Table:
         The rows that hold nothing, not even a comment.
     is_flat : bool
         Whether the data are one list in brackets, whose line breaks may mean nothing.
+    is_continued : bool
+        Whether a comma ends each line but the last, as in a list that is wrapped.
     """
 
     rows: list[Row]
@@ -55,6 +60,7 @@ class Table:
     unit: str = "line"
     empty: frozenset[int] = frozenset()
     is_flat: bool = False
+    is_continued: bool = False
 
     @cached_property
     def width(self) -> int:
@@ -92,6 +98,22 @@ class Table:
     def left_out(self) -> list[str]:
         """A note that names the rows which are neither data nor the header, if there are any."""
         return [f"left out: {listed(list(map(self.quote, self.asides)))}"] if self.asides else []
+
+    def refuse_data_among_words(self) -> None:
+        """Refuse to leave out a line beside the data that begins or ends with a row like theirs."""
+        if not self.rows or not all(map(looks_numeric, self.rows[-1].cells)):
+            return
+        beside = (self.rows[0].line - 1, self.rows[-1].line + 1)
+        for row in (row for row in self.asides if row.line in beside):
+            words = split(re.sub("[,;:=|]", " ", " ".join(row.cells)), " ")
+            # One number after words is a setting or a count, as in "tolerance 0.1".
+            for ordered in (words, words[::-1] if self.width > 1 else []):
+                numbers = list(takewhile(_PLAIN_NUMBER.fullmatch, ordered))
+                if len(words) > len(numbers) == self.width and "." in "".join(numbers):
+                    raise InputError(
+                        f"{self.quote(row)} holds a row of numbers among words; remove the words "
+                        "if it is data, or else begin it with #"
+                    )
 
     def doubts(self) -> list[str]:
         """A note if the first row of data may be a header: the columns' numbers, or years."""
@@ -133,7 +155,11 @@ def read_table(text: str) -> Table:
         separator = find_separator([line for _, line in lines])
     rows = [Row(number, split(line, separator)) for number, line in lines]
     table = arrange([row for row in rows if row.cells], separator)
-    return with_comments(replace(table, empty=frozenset(empty)), comments)
+    data = {row.line for row in table.rows}
+    commas = [line.rstrip().endswith(",") for number, line in lines if number in data]
+    is_continued = table.width > 1 and all(commas[:-1]) and not commas[-1]
+    table = replace(table, empty=frozenset(empty), is_continued=is_continued)
+    return with_comments(table, comments)
 
 
 def arrange(rows: list[Row], separator: str, unit: str = "line") -> Table:
@@ -165,7 +191,7 @@ def _is_footnote(cells: list[str], separator: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return looks_numeric(cell) and not _WORD.search(cell)
+    return looks_numeric(cell) and not WORD.search(cell)
 
 
 def _count_headings(rows: list[Row], separator: str) -> int:
@@ -206,7 +232,7 @@ def _is_data(cells: list[str], columns: set[int], width: int) -> bool:
         return any(values)
     # A title such as "2020 sales report" may hold a number, but has not the shape of data.
     numbers = sum(map(_is_value, cells))
-    is_title = len(cells) != width and 2 * numbers < len(cells) and _WORD.search("".join(cells))
+    is_title = len(cells) != width and 2 * numbers < len(cells) and WORD.search("".join(cells))
     return any(map(looks_numeric, values)) and not is_title
 
 

@@ -1,24 +1,38 @@
 """Excel's .xlsx workbooks as tables."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
-from typing import Any
+from string import ascii_uppercase
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import iterparse
 
 from rmeptk.base.files import decoding, require_extra
 from rmeptk.base.limits import require_memory
 from rmeptk.base.names import listed
+from rmeptk.errors import InputError
 from rmeptk.io.arrays.numpy_format import unpacked_size
-from rmeptk.io.text.cells import Row, looks_numeric, trimmed
+from rmeptk.io.text.cells import Row, StoredNumber, looks_numeric, trimmed
 from rmeptk.io.text.encoding import MEMORY_PER_BYTE
 from rmeptk.io.text.table import Table, arrange
 from rmeptk.problem.entries import require_entries
 
 _MAX_ROWS = 2**20  # Excel's own limit
+# Libraries that cannot calculate ask for this, and some save 0 as the value of each formula.
+_ASKS_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+
+
+class _Unseen(NamedTuple):
+    """What the values of a sheet do not show: formulas without one, and what is hidden."""
+
+    formulas: list[str]
+    rows: list[str]
+    columns: list[str]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -28,7 +42,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, notes: list[str]) -> Table:
-    """The sheet with the most numbers. A formula counts as the value that was saved with it."""
+    """The visible sheet with the most numbers. A formula counts as the value saved with it."""
     require_extra("openpyxl", "excel", "a workbook that is not saved as CSV")
     import openpyxl
 
@@ -36,9 +50,29 @@ def read_workbook(data: bytes, notes: list[str]) -> Table:
         warnings.simplefilter("ignore")  # about styles and extensions
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             require_memory(MEMORY_PER_BYTE * unpacked_size(archive), "reading this workbook")
+            is_stale = bool(_ASKS_TO_CALCULATE.search(archive.read("xl/workbook.xml")))
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = {sheet.title: list(_rows(sheet)) for sheet in book.worksheets}
-        chosen = max(sheets, key=lambda title: _count_numbers(sheets[title]))
+        unseen = {sheet.title: _unseen(sheet, is_stale) for sheet in book.worksheets}
+        counts = {
+            name: _count_numbers(sheets[name]) + len(unseen[name].formulas) for name in sheets
+        }
+        visible = {sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"}
+        chosen = max(sheets, key=lambda name: (name in visible and counts[name] > 0, counts[name]))
+    if formulas := unseen[chosen].formulas:
+        row = formulas[0].lstrip(ascii_uppercase)
+        raise InputError(
+            f"sheet {chosen!r}, from row {row:.9}: the saved value of the formulas in "
+            f"{listed(formulas)} is missing; open the workbook in a spreadsheet program, let it "
+            "calculate, and save it"
+        )
+    if chosen not in visible:
+        notes.append(f"the sheet {chosen!r} is hidden, but no other holds numbers")
+    lines = {str(row.line) for row in sheets[chosen]}
+    if hidden := [line for line in unseen[chosen].rows if line in lines]:
+        notes.append(f"hidden rows are read with the others: {listed(hidden)}")
+    if hidden := unseen[chosen].columns:
+        notes.append(f"hidden columns are read with the others: {listed(hidden)}")
     if others := [repr(title) for title, rows in sheets.items() if rows and title != chosen]:
         notes.append(f"the sheet {chosen!r} is read; sheets left out: {listed(others)}")
     rows = sheets[chosen]
@@ -57,7 +91,31 @@ def _rows(sheet: Any) -> Iterator[Row]:
         if number > _MAX_ROWS:
             raise ValueError("a sheet has more rows than Excel allows")
         if cells := trimmed(list(map(_cell, values))):
-            yield Row(number, cells)
+            pairs = zip(cells, values, strict=False)
+            yield Row(number, [StoredNumber(x) if isinstance(y, float) else x for x, y in pairs])
+
+
+def _unseen(sheet: Any, is_stale: bool) -> _Unseen:
+    """From the sheet's XML, since openpyxl tells none of this while it streams values."""
+    from openpyxl.utils import get_column_letter
+
+    found = _Unseen([], [], [])
+    with sheet._get_source() as source:
+        for _, element in iterparse(source):
+            tag, place = element.tag.rpartition("}")[2], element.get("r", "?")
+            is_hidden = element.get("hidden") in ("1", "true")
+            if tag == "c" and element.find("{*}f") is not None:
+                value = element.findtext("{*}v")
+                is_text = element.get("t") in ("str", "inlineStr")  # which may be empty
+                if not (value or is_text) or (is_stale and value == "0"):
+                    found.formulas.append(place)
+            elif tag == "col" and is_hidden:
+                ends = dict.fromkeys(int(element.attrib[end]) for end in ("min", "max"))
+                found.columns.append(":".join(map(get_column_letter, ends)))
+            elif tag == "row":
+                found.rows.extend([place] if is_hidden else [])
+                element.clear()
+    return found
 
 
 def _cell(value: Any) -> str:

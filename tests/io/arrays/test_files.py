@@ -296,3 +296,32 @@ def test_matrices_named_after_m(tmp_path):
     terms = np.arange(18).reshape(3, 3, 2) ** 2
     np.savez(tmp_path / "p.npz", M2=terms[2], M0=terms[0], M1=terms[1])
     assert load(tmp_path / "p.npz") == RMEP.linear(*terms)
+
+
+OCTAVE_SCRIPT = """
+rand('seed', 1); A = 1; old.kept = find([1 0 1]); old.A = 2; cells = {find([0 1 1]), 5};
+for i = 1:300
+  base = round(2000 * rand - 1000) / 100; step = (round(40 * rand) - 20.5) / 10^mod(i, 4);
+  limit = str2double(sprintf('%.10g', base + step * floor(12 * rand)));
+  ranges.(sprintf('r%d', i)) = base:step:limit;
+end
+save('-text', 'all.txt'); save('-v7', 'all.mat');
+"""
+
+
+@pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
+def test_indices_and_ranges_as_octave_writes_them(tmp_path):
+    command = ["octave-cli", "--norc", "--eval", OCTAVE_SCRIPT]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    assert "lazy_index" in (tmp_path / "all.txt").read_text()
+    text, binary = (read_contents(tmp_path / f"all.{x}", []).arrays for x in ("txt", "mat"))
+    assert sorted(text) == sorted(binary)
+    assert text.pop("cells")[0, 0].tolist() == [[2, 3]]
+    for name, value in text.items():
+        assert value.tolist() == binary[name].tolist(), name
+
+
+def test_a_variable_that_octave_appended_again_is_named(tmp_path):
+    text = "".join(f"# name: A\n# type: scalar\n{value}\n\n\n" for value in (1, 2))
+    with pytest.warns(RMEPWarning, match="the last is taken: A"):
+        assert load(write(tmp_path, "a.txt", text)) == load("2 - x")

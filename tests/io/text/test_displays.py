@@ -215,3 +215,32 @@ def test_a_stored_diagonal_matrix(tmp_path):
 def test_what_is_no_list_is_refused(tmp_path, text, k):
     with pytest.raises(InputError):
         load_eigenvalues(write(tmp_path, "a.txt", text), k=k)
+
+
+@pytest.mark.parametrize("label", ["ans = ", "Eigenvalues: ", "found=", "lambda = "])
+@pytest.mark.parametrize("between", [" ", ", ", "\t"])
+@pytest.mark.parametrize("count", [2, 3])
+def test_the_row_beside_a_name_is_the_first(read, label, between, count):
+    rows = [[2.6, 3.0], [-1.5, 4], [7, 0.5]][:count]
+    assert read(label + "\n".join(between.join(map(str, row)) for row in rows), 2) == rows
+
+
+def test_one_number_beside_a_name_is_data_unless_it_is_a_setting(read):
+    assert read("ans = 2.6\n-1.5\n7", 1) == [[2.6], [-1.5], [7]]
+    for setting in ("n = 3", "tol = 0.001", "size = 3 1"):
+        with pytest.warns(RMEPWarning, match="left out: line 1"):
+            assert read(f"{setting}\n2.6\n-1.5\n7", 1) == [[2.6], [-1.5], [7]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The eigenvalues are: 2.6 3.0\n1 2\n3 4",
+        "2.6 3 found after many steps\n1 2\n3 4",
+        "1 2\n3 4\nand finally 2.6 - 1i 3.0",
+        "x =\n1 2\n3 4\nand finally 2.6 3.0",
+    ],
+)
+def test_a_row_among_words_is_never_dropped(read, text):
+    with pytest.raises(InputError, match="holds a row of numbers among words"):
+        read(text, 2)

@@ -1,3 +1,5 @@
+import re
+import zipfile
 from datetime import date
 from fractions import Fraction
 
@@ -10,12 +12,13 @@ from rmeptk.io.series import read_series
 pytestmark = pytest.mark.extras
 
 
-def book(folder, **sheets):
+def book(folder, prepare=lambda workbook: None, **sheets):
     workbook = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = workbook.create_sheet(title)
         for row in rows:
             sheet.append(row)
+    prepare(workbook)
     workbook.save(folder / "book.xlsx")
     return folder / "book.xlsx"
 
@@ -44,3 +47,44 @@ def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr("rmeptk.base.files.find_spec", lambda name: None)
     with pytest.raises(InputError, match="pip install openpyxl"):
         read_series(book(tmp_path, Data=[[1]]))
+
+
+def with_saved(path, cell):
+    """The workbook with this XML for the end of the formula's cell, as a program saved it."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, re.sub(r"><f>A1\*2</f><v ?(/>|></v>)", cell, text))
+    return path
+
+
+def test_a_formula_counts_as_its_saved_value(tmp_path):
+    rows = [[1.5], [2], [7], ["=A1*2"]]
+    assert read_series(with_saved(book(tmp_path, Y=rows), "><f>A1*2</f><v>3</v>")).values[3] == 3
+    empty_text = ' t="str"><f>A1*2</f><v></v>'
+    assert len(read_series(with_saved(book(tmp_path, Y=rows), empty_text)).values) == 3
+    with pytest.raises(InputError, match="formulas in A4"):  # a library's stand-in
+        read_series(with_saved(book(tmp_path, Y=rows), "><f>A1*2</f><v>0</v>"))
+
+
+def test_what_is_hidden_is_named_and_does_not_win(tmp_path):
+    def hide(workbook):
+        workbook["Old"].sheet_state = "hidden"
+        workbook["New"].row_dimensions[2].hidden = True
+        workbook["New"].column_dimensions["C"].hidden = True
+
+    path = book(tmp_path, hide, Old=[[9], [8], [9], [7], [9]], New=[[1.5], [2], [7]])
+    with pytest.warns(RMEPWarning) as caught:
+        assert read_series(path).values == [1.5, 2, 7]
+    assert [str(each.message).split(": ", 1)[1] for each in caught] == [
+        "hidden rows are read with the others: 2",
+        "hidden columns are read with the others: C",
+        "the sheet 'New' is read; sheets left out: 'Old'",
+    ]
+
+
+def test_numeric_cells_say_nothing_about_the_marks_in_texts(tmp_path):
+    assert read_series(book(tmp_path, Y=[["1,5"], [2.375], [0.25]])).values == [1.5, 2.375, 0.25]
+    with pytest.raises(InputError, match="'1,234' is ambiguous"):
+        read_series(book(tmp_path, Y=[["1,234"], [2.5], [0.25]]))
