@@ -3,11 +3,14 @@ BIN := .venv/bin
 CORE := .venv/.core
 READY := .venv/.ready
 OLDEST := build/minimum
+SYSTEM_PYTHON ?= /usr/bin/python3
+SYSTEM := build/system
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
+READER_TESTS := tests/io tests/problem/parser tests/checker tests/cli/test_everyday_files.py
 
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test coverage slow verdicts minimum lint docs bench
+.PHONY: demo test coverage slow verdicts minimum readers lint docs bench
 
 # pip would compile the dependencies' own tests too, on one core: half of the set-up time.
 define install
@@ -47,6 +50,22 @@ $(OLDEST)/.ready: pyproject.toml tests/minimum_versions.py
 minimum: $(OLDEST)/.ready
 	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/python -m pytest -q tests/compatibility tests/test_docs.py
 	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/python -m pytest -q -m extras
+
+# The system's Python borrows the packages of .venv if it has the same minor version.
+$(SYSTEM)/.ready: $(READY)
+	$(SYSTEM_PYTHON) -m venv --clear --without-pip $(SYSTEM)
+	packages=$$(cd $(SYSTEM) && echo lib/python3.*/site-packages); \
+	if test -d .venv/$$packages; then \
+		printf '%s\n' "$(CURDIR)" "$(CURDIR)/.venv/$$packages" > $(SYSTEM)/$$packages/borrowed.pth; \
+	else \
+		$(BIN)/python -m pip --python $(SYSTEM)/bin/python install --quiet --no-compile \
+			--editable ".[hdf5,excel]" pandas pytest pytest-xdist; \
+	fi
+	touch $@
+
+# Whatever reads text, under the system's Python: Debian 12's has other regular expressions.
+readers: $(SYSTEM)/.ready
+	OPENBLAS_NUM_THREADS=1 $(SYSTEM)/bin/python -m pytest -q -n auto $(READER_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
