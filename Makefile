@@ -6,7 +6,8 @@ OLDEST := build/minimum
 SYSTEM_PYTHON ?= /usr/bin/python3
 SYSTEM := build/system
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
-READER_TESTS := tests/io tests/problem/parser tests/checker tests/cli/test_everyday_files.py
+READER_TESTS := tests/io tests/checker tests/problem/parser tests/problem/test_problem.py \
+	tests/cli/test_everyday_files.py
 
 unexport PYTHONDONTWRITEBYTECODE
 
