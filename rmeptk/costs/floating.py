@@ -8,6 +8,8 @@ from rmeptk.counts import generic_count
 COMPLEX = 3
 #: Deflating singular pencils takes about as long as this many eigenproblems of their order.
 STAIRCASE = 8
+#: Projecting them to their normal rank and solving them takes as long as this many.
+NORMAL_RANK = 4
 #: Paths are tracked on one core, which is this much slower than a dense eigensolver on all.
 ONE_CORE = 1.5
 #: How many times as long paths take if some end at infinity or meet...

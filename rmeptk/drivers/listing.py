@@ -6,12 +6,18 @@ import numpy as np
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.neighbours import display_order, distinct_rows, nearest, sizes
+from rmeptk.costs import exact as exact_costs
+from rmeptk.drivers.infinity import probable_bound
 from rmeptk.drivers.methods import run_method
 from rmeptk.drivers.options import Options
-from rmeptk.drivers.search.scheduler import search, search_to_end
+from rmeptk.drivers.search.scheduler import TUNING, search, search_to_end
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, CHECKING_STEPS, EXACT_STEPS
-from rmeptk.drivers.singular_systems import regular_eigenvalues
+from rmeptk.drivers.singular_systems import (
+    is_singular_system,
+    list_if_singular,
+    list_known_singular,
+)
 from rmeptk.drivers.solution import ACCURACY, Solution, enclosed_eigenpairs
 from rmeptk.errors import RMEPError
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
@@ -31,7 +37,7 @@ def list_by_search(balanced: Balanced, options: Options) -> Solution:
     for state in search(State.start(balanced, options), ALL_STEPS):
         if state.fresh is not None and (answer := _without_proof(state, state.fresh)):
             return answer
-    return best_list(state)
+    return _whole_answer(state)
 
 
 def list_by_method(balanced: Balanced, options: Options, method: str) -> Solution:
@@ -44,6 +50,8 @@ def list_by_method(balanced: Balanced, options: Options, method: str) -> Solutio
         certificate = state.certificate
         if certificate.has_curve or len(found.pairs) < (certificate.isolated or 0):
             break  # no more work could confirm the list
+    if is_singular_system(certificate):
+        return replace(list_known_singular(state), method=method)
     enclosed = enclosed_eigenpairs(balanced, rounded_well(certificate, ACCURACY))
     partners = _partners(found.pairs, enclosed)
     confirmed = int(np.sum(partners >= 0))
@@ -58,7 +66,14 @@ def list_by_method(balanced: Balanced, options: Options, method: str) -> Solutio
 
 def list_exactly(balanced: Balanced, options: Options) -> Solution:
     """Method "exact": every isolated eigenvalue, of the entries taken exactly."""
-    return best_list(search_to_end(State.start(balanced, options), EXACT_STEPS))
+    return _whole_answer(search_to_end(State.start(balanced, options), EXACT_STEPS))
+
+
+def _whole_answer(state: State) -> Solution:
+    """The `best_list`, with the regular eigenvalues on the curve if a system has one."""
+    if is_singular_system(state.certificate):
+        return list_known_singular(state)
+    return best_list(state)
 
 
 def best_list(state: State) -> Solution:
@@ -100,9 +115,20 @@ def _curve(count: Count) -> str:
 
 def _without_proof(state: State, found: Solution) -> Solution | None:
     """The answer from what a method has found, if it needs no certificate."""
-    if found.on_curve and (regular := regular_eigenvalues(state, found)):
-        return regular
-    return _polished(state, found) if found.is_sound(state.certificate.bound) else None
+    if found.is_singular:
+        return list_if_singular(state, found)
+    return _polished(state, found) if _is_whole(state, found) else None
+
+
+def _is_whole(state: State, found: Solution) -> bool:
+    """Whether these can be taken for all eigenvalues without an exact count."""
+    problem, bound, total = state.balanced.problem, state.certificate.bound, len(found.pairs)
+    if total == bound and found.pairs.simple.all():
+        return found.is_sound(bound)
+    # Only exact algebra tells a multiple eigenvalue from a tight cluster, so it does where quick.
+    if not found.is_sound(total) or exact_costs.solution(problem) < TUNING.small_exact:
+        return False
+    return total == bound or total == probable_bound(problem, state.options.seed)
 
 
 def _polished(state: State, found: Solution) -> Solution | None:

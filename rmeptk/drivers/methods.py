@@ -19,9 +19,9 @@ from rmeptk.numeric.direct.compression import (
     regular_compression,
     singular_bytes,
 )
-from rmeptk.numeric.direct.linearization import linearization, linearized_shape, system_candidates
+from rmeptk.numeric.direct.linearization import linearization
+from rmeptk.numeric.direct.systems import system_candidates, system_order
 from rmeptk.numeric.pencils.determinants import determinant_entries
-from rmeptk.numeric.pencils.operators import determinant_size
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.problem import RMEP, Problem, System
 
@@ -77,7 +77,7 @@ class Method:
     def run(self, balanced: Balanced, options: Options) -> Solution | None:
         """The refined candidates."""
         found = self.find(balanced, options)
-        return None if found is None else refine_candidates(balanced, found, self.name, options)
+        return None if found is None else refine_candidates(balanced, found, self.name)
 
 
 def _regular_compression(balanced: Balanced, options: Options) -> Candidates | None:
@@ -104,13 +104,13 @@ def _compression_cost(balanced: Balanced, outlook: Outlook) -> float:
 
 
 def _operator_determinants(balanced: Balanced, options: Options) -> Candidates:
-    return system_candidates(balanced.polynomial, options.rng())
+    return system_candidates(balanced.polynomial, options.rng(), options.rank_tol)
 
 
 def _operator_determinants_cost(balanced: Balanced, _: Outlook) -> float:
     M = balanced.polynomial
-    order = determinant_size([linearized_shape(block) for block in M.blocks])
-    return (costs.STAIRCASE if M.degree > 1 else 1) * costs.eigenproblem(order, M.is_real)
+    factor = costs.NORMAL_RANK if M.degree > 1 else 1
+    return factor * costs.eigenproblem(system_order(M), M.is_real)
 
 
 def _linearization(balanced: Balanced, options: Options) -> Candidates:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rmeptk.base.arguments import whole_number
+from rmeptk.base.arguments import tolerance, whole_number
 
 #: Without a time budget, the patience of `solve` with method "auto"...
 AUTO_PATIENCE = 300
@@ -21,7 +21,7 @@ class Options:
 
     Attributes
     ----------
-    seed, prove, projections, checkpoint
+    seed, prove, projections, checkpoint, rank_tol
         As for `solve` and `count`.
     patience : float
         The nominal seconds after which a step of exact algebra is given up.
@@ -32,9 +32,12 @@ class Options:
     patience: float = math.inf
     projections: Any = None
     checkpoint: str | os.PathLike[str] | None = None
+    rank_tol: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", whole_number(self.seed, "the seed"))
+        if self.rank_tol is not None:
+            object.__setattr__(self, "rank_tol", tolerance(self.rank_tol, "the rank tolerance"))
 
     def rng(self) -> np.random.Generator:
         """A generator at its start, so that a method's result is the same however it was chosen."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag
@@ -13,9 +14,9 @@ from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import display_order, sizes
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.solution import Solution, balanced_problem
-from rmeptk.errors import InconclusiveError, OutOfTimeError
+from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.exact import regular_part
-from rmeptk.numeric.direct.linearization import system_candidates
+from rmeptk.numeric.direct.systems import pencil_candidates
 from rmeptk.numeric.linalg.factorization import svd
 from rmeptk.numeric.pencils.staircase import SURELY_ZERO
 from rmeptk.numeric.polynomial import MatrixPolynomial, unit_rows
@@ -27,14 +28,18 @@ from rmeptk.scaling import balance
 
 # Nominal seconds after which `solve` leaves the exact staircase for floating point.
 _EXACT_WORK = 3
-# The rank has fallen where a relative singular value is below this; in doubt, within that factor.
-_FALLEN, _DOUBT = 1e-9, 100
+# Up to this product of n³ and the number of eigenvalues, each gets its vector from an SVD.
+_DECOMPOSITIONS = 2e8
 # Points on the unit circle, away from the real axis, at which the rank is taken as the normal one.
-_PROBES = np.exp(1j * np.sqrt([[2], [3], [5]]))
+_PROBES = np.exp(1j * np.sqrt([[2], [5]]))
 # At this relative distance from an eigenvalue, the kernel is that which every λ has.
 _NEARBY = 1e-3
 # Floating point may add eigenvalues only if it gives the exact ones to this relative error.
 _AGREED = 1e-7
+_TO_ROUNDING = (
+    ", the normal rank to rounding error. With the entries taken exactly {}, and verify, count "
+    'and method "exact" go by that. For a proof, build the matrices from integers or fractions'
+)
 
 
 class Subject(NamedTuple):
@@ -69,73 +74,71 @@ def singular_solution(
     method: str,
     route: Callable[[Balanced, Options, str], Solution],
 ) -> Solution:
-    """The eigenpairs at any normal rank; `route` solves a problem of full normal rank."""
-    problem = balanced.problem
+    """The eigenpairs at any normal rank; `route` solves a problem of full normal rank.
+
+    Floating point goes first, so that its list stands if exact algebra is too slow.
+    """
+    problem, rounded = balanced.problem, None
+    if problem.k == 1 and method != "exact":
+        rank = _numerical_rank(balanced.polynomial, options.rank_tol)
+        rounded = _in_floating_point(balanced, options, rank) if rank < problem.n else None
+    if rounded is not None and options.rank_tol is not None:
+        return _with_note(rounded, f", the normal rank at the tolerance {options.rank_tol:g}")
     try:
         with progress.work_share(None if method == "exact" else _EXACT_WORK):
             part = regular_part(problem)
-    except InconclusiveError as error:
-        if method == "exact" or isinstance(error, OutOfTimeError):
+    except (InconclusiveError, TooLargeError):
+        if rounded is None:
             raise
-        return _in_floating_point(balanced, options, "")
-    is_rounded = (
-        problem.k == 1 and method != "exact" and may_be_rounded_to_doubles(problem.terms.values())
-    )
-    if is_rounded and _numerical_rank(balanced.polynomial) < part.rank:
-        return _in_floating_point(balanced, options, f"it is {part.rank:,}")
+        return _with_note(rounded, " in floating point, which no exact count has checked")
+    if method == "exact" or problem.k > 1 or not may_be_rounded_to_doubles(problem.terms.values()):
+        rounded = None
+    if rounded is not None and rank < part.rank:
+        return _with_note(rounded, _TO_ROUNDING.format(f"it is {part.rank:,}"))
     if part.is_whole:
         return route(balanced, options, method)
     inner = balanced_problem(part.problem)
     found = route(inner, options, method)
     points = balanced.scaling.to_balanced(inner.scaling.from_balanced(found.pairs.points))
-    if is_rounded:  # rounding can also merge an eigenvalue into a singular block
-        rounded = _in_floating_point(balanced, options, f"the count is {len(found.pairs):,}")
+    if rounded is not None:  # rounding can also merge an eigenvalue into a singular block
         gaps = np.abs(points - rounded.pairs.points.T).min(axis=1, initial=np.inf)
         is_trusted = np.all(gaps <= _AGREED * np.abs(points[:, 0]) + _AGREED**2)
         if is_trusted and len(rounded.pairs) > len(points):
-            return rounded
+            return _with_note(rounded, _TO_ROUNDING.format(f"the count is {len(points):,}"))
     pairs = _eigenpairs(balanced.polynomial, points, part.rank)
     return replace(found, pairs=pairs, details={**found.details, "normal_rank": part.rank})
 
 
-def _numerical_rank(polynomial: MatrixPolynomial) -> int:
-    values = np.linalg.svd(polynomial.over_weight(_PROBES), compute_uv=False)
-    return int(np.sum(values > SURELY_ZERO, axis=1).max())
+def _numerical_rank(polynomial: MatrixPolynomial, rank_tol: float | None) -> int:
+    rank = 0
+    for probe in _PROBES:
+        if rank < polynomial.n:
+            progress.check_time("finding the normal rank")
+            matrix = polynomial(probe[None])[0] / polynomial.row_sizes(probe[None]).max()
+            rank = max(rank, int(np.sum(scipy.linalg.svdvals(matrix) > (rank_tol or SURELY_ZERO))))
+    return rank
 
 
-def _in_floating_point(balanced: Balanced, options: Options, exactly: str) -> Solution:
-    """By a projection to the normal rank r, and with a note that says so.
-
-    For random U and V with r columns, UᵀM(λ)V is regular. It has the eigenvalues of M, and random
-    ones at which M keeps its rank (Hochstenbach, Mehl and Plestenjak, 2023).
-    """
-    polynomial, rng = balanced.polynomial, options.rng()
-    rank = _numerical_rank(polynomial)
-    U, V = (np.linalg.qr(rng.standard_normal((n, rank)))[0] for n in polynomial.stack.shape[1:])
-    found = system_candidates(replace(polynomial, stack=U.T @ polynomial.stack @ V, shapes=()), rng)
-    least = np.array(
-        [
-            svd(polynomial.over_weight(point)[0], False)[1][rank - 1]
-            for point in found.points[:, None]
-        ]
-    )
-    points = found.points[least <= _FALLEN]
-    note = f"found {plural(len(points), 'point')} where the rank falls below {rank:,}"
-    if not exactly:
-        note += " by rank decisions in floating point, which no exact count has checked"
+def _in_floating_point(balanced: Balanced, options: Options, rank: int) -> Solution:
+    """The regular eigenvalues of a linearization, by a projection to its normal rank."""
+    polynomial = balanced.polynomial
+    found = pencil_candidates(polynomial, options.rng(), options.rank_tol)
+    order = display_order(found.points)
+    if found.vectors is None or len(order) * polynomial.n**3 <= _DECOMPOSITIONS:
+        pairs = _eigenpairs(polynomial, found.points[order], rank)
     else:
-        note += (
-            ", the normal rank to rounding error. With the entries taken exactly "
-            f'{exactly}, and verify, count and method "exact" go by that. For a proof, '
-            "build the matrices from integers or fractions"
-        )
-    notes = [note]
-    doubtful = sum(decision.doubtful for decision in found.details.get("rank_decisions", ()))
-    if doubtful := doubtful + int(np.sum((least > _FALLEN / _DOUBT) & (least < _FALLEN * _DOUBT))):
-        notes.append(f"eigenvalues may be missing or spurious: {plural(doubtful, 'rank')} in doubt")
-    details = {**found.details, "normal_rank": rank}
-    pairs = _eigenpairs(polynomial, points[display_order(points)], rank)
-    return Solution(pairs, "projection", details, tuple(notes))
+        unknown = np.full(len(order), np.inf)
+        pairs = Eigenpairs(found.points, unit_rows(found.vectors), unknown, unknown)[order]
+    return Solution(pairs, "projection", {**found.details, "normal_rank": rank}, found.warnings)
+
+
+def _with_note(found: Solution, ending: str) -> Solution:
+    """With a note on what a list from floating point means."""
+    if found.notes and not len(found.pairs):
+        raise InconclusiveError(f"the regular eigenvalues could not be found; {found.notes[0]}")
+    points, rank = plural(len(found.pairs), "point"), found.details["normal_rank"]
+    note = f"found {points} where the rank falls below {rank:,}{ending}"
+    return replace(found, notes=(note, *found.notes))
 
 
 def _eigenpairs(polynomial: MatrixPolynomial, points: Array, rank: int) -> Eigenpairs:

@@ -1,4 +1,8 @@
-"""The regular eigenvalues of a system whose equations share a curve."""
+"""What `solve` lists for a system whose equations share a curve: its finite regular eigenvalues.
+
+They come from floating point at every size. Exact algebra can only show that exact entries are
+not singular after all, or add an isolated eigenvalue whose scale doubles do not resolve.
+"""
 
 from dataclasses import replace
 
@@ -12,59 +16,94 @@ from rmeptk.drivers.search.exact import counting_steps
 from rmeptk.drivers.search.scheduler import search_to_end
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import EXACT_STEPS
-from rmeptk.drivers.solution import ACCURACY, Solution, enclosed_eigenpairs
-from rmeptk.numeric.refinement.corrections import holds_entrywise, on_curve
+from rmeptk.drivers.solution import (
+    ACCURACY,
+    Solution,
+    enclosed_eigenpairs,
+    refine_candidates,
+)
+from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.numeric.direct.systems import system_candidates
+from rmeptk.numeric.refinement.corrections import on_curve
 from rmeptk.numeric.refinement.eigenpairs import Eigenpairs
 from rmeptk.numeric.refinement.overdetermined import CLUSTER
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.sharpening import rounded_well
+from rmeptk.problem import Problem, System
 from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.results import Count, plural
 
+# The nominal seconds of exact algebra that can only add to what floating point has found.
+_QUICK = 0.15
+# Entries whose sizes have a smaller ratio than this can hide each other in doubles.
+_WIDE = 1e-10
 
-def regular_eigenvalues(state: State, found: Solution) -> Solution | None:
-    """The list for a method that saw a curve; None if the exact count shows that there is none."""
-    options = state.options
-    if options.patience < np.inf:
-        options = replace(options, patience=min(options.patience, CHECK_PATIENCE))
-    state = search_to_end(replace(state, options=options), [counting_steps])
-    if not _is_singular(state.certificate, found):
+
+def is_singular_system(certificate: Certificate) -> bool:
+    """Whether the exact count has shown that the equations of a system share a curve."""
+    is_counted = certificate.count is not None
+    return isinstance(certificate.problem, System) and is_counted and certificate.has_curve
+
+
+def list_if_singular(state: State, found: Solution) -> Solution | None:
+    """The list of a method that saw a curve; None if exact entries turn out to have none."""
+    problem, options = state.balanced.problem, state.options
+    if options.rank_tol is not None:
+        return _explained(found, None, f"at the rank tolerance {options.rank_tol:g}")
+    is_rounded = may_be_rounded_to_doubles(problem.terms.values())
+    patience = CHECK_PATIENCE if not is_rounded and _has_long_entries(problem) else _QUICK
+    state = replace(state, options=replace(options, patience=patience))
+    state = search_to_end(state, [counting_steps])
+    count = state.certificate.count
+    if count is not None and count.finite is not None and not is_rounded:
         return None
-    found = _with_isolated(state, found)
-    note = _singular_note(len(found.pairs), state.certificate.count)
-    return replace(found, notes=(*found.notes, note))
+    return _explained(_with_isolated(state, found), count)
 
 
-def _is_singular(certificate: Certificate, found: Solution) -> bool:
-    """Whether the curve that floating point saw is there, or was there before rounding."""
-    is_regular = certificate.count is not None and certificate.count.finite is not None
-    return bool(found.on_curve) and (
-        not is_regular or may_be_rounded_to_doubles(certificate.problem.terms.values())
-    )
+def list_known_singular(state: State) -> Solution:
+    """The list for a system in which the exact count has found a curve."""
+    balanced, options, count = state.balanced, state.options, state.certificate.count
+    try:
+        found = system_candidates(balanced.polynomial, options.rng(), options.rank_tol, True)
+    except (InconclusiveError, TooLargeError) as error:
+        note = f"its regular eigenvalues on the curve could not be found. {error}".rstrip(".")
+        isolated = enclosed_eigenpairs(balanced, rounded_well(state.certificate, ACCURACY))
+        if not len(isolated):
+            raise type(error)(f"the system is singular, and {note}") from None
+        note = f"only isolated eigenvalues of this singular system are listed: {note}"
+        return Solution(isolated, state.method, dict(state.details), (note,))
+    solution = refine_candidates(balanced, found, state.method)
+    solution = replace(solution, details={**state.details, **solution.details})
+    return _explained(_with_isolated(state, solution), count)
+
+
+def _has_long_entries(problem: Problem) -> bool:
+    """Whether rounding the entries to doubles, or beside each other, may have made the curve."""
+    parts = np.abs(problem.stack[problem.stack != 0])
+    is_wide = parts.min() < _WIDE * parts.max()
+    return bool(is_wide) or any(term.differs().any() for term in problem.terms.values())
 
 
 def _with_isolated(state: State, found: Solution) -> Solution:
-    """The staircase's points on the curve, and exact eigenvalues off it if those are quick."""
-    count, balanced = state.certificate.count, state.balanced
-    if count is not None and exact_costs.solution(balanced.problem, count.finite) <= CHECK_PATIENCE:
+    """The points on the curve, and the exact eigenvalues off it if those are at hand or quick."""
+    count, balanced, options = state.certificate.count, state.balanced, state.options
+    if (
+        count is not None
+        and exact_costs.solution(balanced.problem, count.finite) <= options.patience
+    ):
         state = search_to_end(state, EXACT_STEPS)
     if not state.certificate.has_all_isolated:
-        note = "the list rests on rank decisions in floating point, which nothing has checked"
-        return replace(found, notes=(*found.notes, note))
+        return found
 
     polynomial, pairs = balanced.polynomial, found.pairs
     exact = enclosed_eigenpairs(balanced, rounded_well(state.certificate, ACCURACY))
-    is_true = holds_entrywise(polynomial, pairs.points)
-    pairs = pairs[is_true | on_curve(polynomial, pairs.points, state.options.rng())]
     if state.certificate.has_curve:
-        pairs = _apart(pairs, np.maximum(pairs.radii, ACCURACY), exact) + exact
+        pairs = _apart(pairs, np.maximum(pairs.radii, ACCURACY), exact)
     else:  # rounding has made eigenvalues out of the curve, and split those on it
         first, inverse = distinct_rows(exact.points)
-        exact = exact[~on_curve(polynomial, exact.points[first], state.options.rng())[inverse]]
-        pairs += _apart(exact, CLUSTER, pairs)
-    if (lost := len(found.pairs) - len(pairs)) > 0:
-        note = f"left out {plural(lost, 'point')} at which the equations do not hold"
-        found = replace(found, notes=(*found.notes, note))
+        exact = exact[~on_curve(polynomial, exact.points[first], options.rng())[inverse]]
+        exact = _apart(exact, CLUSTER, pairs)
+    pairs += exact
     return replace(found, pairs=pairs[display_order(pairs.points)])
 
 
@@ -74,19 +113,24 @@ def _apart(pairs: Eigenpairs, reach: Array | float, others: Eigenpairs) -> Eigen
     return pairs[~np.isin(np.arange(len(pairs)), near)]
 
 
-def _singular_note(found: int, count: Count | None) -> str:
-    listed = f"found {plural(found, 'finite regular eigenvalue')}"
+def _explained(found: Solution, count: Count | None, sense: str = "to rounding error") -> Solution:
+    """With the note on what the list means; `InconclusiveError` if only doubts were found."""
+    if found.notes and not len(found.pairs):
+        cause = "the system is singular, and its regular eigenvalues could not be found"
+        raise InconclusiveError(f"{cause}; {found.notes[0]}")
+    note = f"found {plural(len(found.pairs), 'finite regular eigenvalue')} of a "
     if count is not None and count.finite is None:
-        return (
-            f"{listed} of a singular system: its equations hold on a set of dimension "
-            f"{count.dimension} (a curve or more), and verify proves isolated eigenvalues only"
+        note += (
+            f"singular system: its equations hold on a set of dimension {count.dimension} "
+            "(a curve or more), and verify proves isolated eigenvalues only"
         )
-    note = f"{listed} of a system that is singular to rounding error: its equations share a curve"
-    if count is None:
-        return note
-    return (
-        f"{note}. With its entries taken exactly it has {count.finite:,} eigenvalues instead, "
-        "which rounding has split from these or made out of the curve. If the system is meant to "
-        "be singular, use this list, or build the matrices from integers or fractions; if it is "
-        f'not, method "exact" lists the {count.finite:,}, and verify judges by them'
-    )
+    else:
+        note += f"system that is singular {sense}: its equations share a curve"
+    if count is not None and count.finite is not None:
+        note += (
+            f". With its entries taken exactly it has {count.finite:,} eigenvalues instead, which "
+            "rounding has split from these or made out of the curve. If the system is meant to be "
+            "singular, use this list, or build the matrices from integers or fractions; if it is "
+            f'not, method "exact" lists the {count.finite:,}, and verify judges by them'
+        )
+    return replace(found, notes=(*found.notes, note))

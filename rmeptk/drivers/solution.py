@@ -7,14 +7,12 @@ import numpy as np
 
 from rmeptk import exact
 from rmeptk.base.arrays import Array
-from rmeptk.base.neighbours import display_order, distinct_rows
+from rmeptk.base.neighbours import distinct_rows
 from rmeptk.base.progress import overtime
-from rmeptk.drivers.options import Options
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.refinement.corrections import on_curve
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.problem import Problem, System, require_problem
+from rmeptk.problem import Problem, require_problem
 
 #: `solve` refines a component at a higher precision if its relative error may be above this.
 ACCURACY = 1e-9
@@ -28,19 +26,23 @@ class Solution:
 
     Attributes
     ----------
-    on_curve : int
-        How many are regular eigenvalues of a singular system, on a curve of its solutions.
+    is_singular : bool
+        Whether these are the regular eigenvalues of a system whose equations share a curve.
+    has_clear_multiples : bool
+        As for `Candidates`.
     """
 
     pairs: Eigenpairs
     method: str
     details: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    on_curve: int = 0
+    is_singular: bool = False
+    has_clear_multiples: bool = False
 
     def is_sound(self, bound: int | None) -> bool:
         """Whether floating point alone gives good reason to take these for all eigenvalues."""
-        return bool(bound and len(self.pairs) == bound and self.pairs.simple.all())
+        is_sure = self.trusted if self.has_clear_multiples else self.pairs.simple
+        return bool(bound and len(self.pairs) == bound and is_sure.all())
 
     @property
     def trusted(self) -> Array:
@@ -64,19 +66,13 @@ def balanced_problem(problem: Problem) -> Balanced:
     return balanced
 
 
-def refine_candidates(
-    balanced: Balanced, found: Candidates, method: str, options: Options
-) -> Solution:
+def refine_candidates(balanced: Balanced, found: Candidates, method: str) -> Solution:
     """Newton's method on the candidates of a method, less those that are no eigenvalues."""
-    points, vectors, details = found.points, found.vectors, dict(found.details)
+    details = dict(found.details)
+    is_final = details.get("singular") is True  # Newton's method would wander along a curve
     with overtime():  # the work is linear in the number of candidates, which would be lost
-        if not (isinstance(balanced.problem, System) and "rank_decisions" in details):
-            return Solution(eigenpairs(balanced, points, vectors), method, details, found.warnings)
-        # Newton's method would wander along a curve.
-        regular = on_curve(balanced.polynomial, points, options.rng())
-        pairs = eigenpairs(balanced, points[~regular]) + eigenpairs_at(balanced, points[regular])
-    pairs = pairs[display_order(pairs.points)]
-    return Solution(pairs, method, details, found.warnings, int(regular.sum()))
+        pairs = eigenpairs(balanced, found.points, found.vectors, refine=not is_final)
+    return Solution(pairs, method, details, found.warnings, is_final, found.has_clear_multiples)
 
 
 def eigenpairs_at(balanced: Balanced, points: Array, vectors: Array | None = None) -> Eigenpairs:

@@ -19,7 +19,7 @@ from rmeptk.errors import InputError, OutOfTimeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.spectra import spectrum_of
 from rmeptk.parallel import using
-from rmeptk.problem import Problem, require_problem
+from rmeptk.problem import Problem, System, require_problem
 from rmeptk.results import Spectrum
 
 METHODS = ("auto", *dict.fromkeys(method.name for method in TABLE), "exact")
@@ -36,8 +36,12 @@ def solve(
     workers: int = 1,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    rank_tol: float | None = None,
 ) -> Spectrum:
     """Find every finite, isolated λ at which M(λ) has rank below n.
+
+    For a system whose equations share a curve, exactly or to rounding error, find the finite
+    regular eigenvalues, with a warning.
 
     Parameters
     ----------
@@ -58,6 +62,9 @@ def solve(
         Runs the parallel work instead.
     checkpoint : path, optional
         A folder in which the homotopy saves its work, and from which it resumes.
+    rank_tol : float, optional
+        For a `System`, or with `singular`: the relative size up to which a singular value counts
+        as zero, 1e-13 by default. Set it a little above the relative error of the entries.
 
     Returns
     -------
@@ -100,10 +107,14 @@ def solve(
     patience: float = AUTO_PATIENCE if method == "auto" else CHECK_PATIENCE
     if time_budget is not None or method == "exact":
         patience = math.inf
-    options = Options(seed, None, patience, projections, checkpoint)
+    options = Options(seed, None, patience, projections, checkpoint, rank_tol)
     with progress.time_budget(time_budget), using(workers, executor):
         is_singular = flag(singular, "singular")
         require_problem(problem, or_system=True)
+        if rank_tol is not None and not (is_singular or isinstance(problem, System)):
+            raise InputError("a rank tolerance is for a system, or goes with the option singular")
+        if rank_tol is not None and method == "exact":
+            raise InputError('method "exact" takes the entries exactly, and has no rank tolerance')
         balanced = Balanced(problem) if is_singular else balanced_problem(problem)
         try:
             if is_singular:

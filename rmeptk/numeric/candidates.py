@@ -20,9 +20,12 @@ class Candidates:
         Eigenvectors, if the method has them.
     warnings : tuple of str
         What the method itself doubts.
+    has_clear_multiples : bool
+        Whether the copies of each multiple eigenvalue were seen to differ by rounding errors only.
     """
 
     points: Array
     details: dict[str, Any] = field(default_factory=dict)
     vectors: Array | None = None
     warnings: tuple[str, ...] = ()
+    has_clear_multiples: bool = False

@@ -57,6 +57,8 @@ def method_steps(state: State) -> Iterator[Step]:
     leeway = TUNING.leeway if outlook == Outlook() else TUNING.growth
     for method, seconds in predicted_costs(state.balanced, state.options, outlook):
         yield Step(method.title, seconds, partial(_solve, method), stage, leeway)
+    if is_first and isinstance(state.balanced.problem, System):
+        return  # whether it is singular to rounding error shows only in its own basis
     if is_generic and state.options.checkpoint is None:
         yield from _basis_steps(state, stage)
 

@@ -4,19 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from rmeptk.base.arrays import EPS, Array, norms
 from rmeptk.numeric.linalg.factorization import LU
+from rmeptk.numeric.linalg.schur import cluster_labels, complex_schur, gather_clusters
 
 # The relative error that forming the matrices may leave; closer eigenvalues are one.
 _NOISE = 100 * EPS
 # Random probes per estimate: with this many, all of them being small is not a concern.
 _PROBES = 6
-# Neighbours of an eigenvalue among which its cluster is sought.
-_NEIGHBOURS = 12
 # Up to this many eigenvalues, comparing all pairs is faster than building a tree.
 _FEW = 60
 
@@ -42,17 +39,35 @@ def joint_eigenvalues(
     if not len(first):
         return np.empty((0, len(others)), dtype=complex)
     factored = factored or LU(first)
-    weights = rng.uniform(-1, 1, len(others))
-    weights += np.copysign(0.5, weights)
-    terms = (weight * matrix for weight, matrix in zip(weights, others, strict=True))
-    combination = factored.solve(np.asarray(sum(terms)))
+    combination = factored.solve(combination_of(others, random_weights(len(others), rng)))
+    points = simple_eigenvalues(matrices, combination, rng)
+    if points is None:
+        return _clustered(combination, [factored.solve(matrix) for matrix in others], rng)
+    return points
+
+
+def random_weights(count: int, rng: np.random.Generator) -> Array:
+    """Real numbers with moduli between 0.5 and 1.5."""
+    weights = rng.uniform(-1, 1, count)
+    result: Array = weights + np.copysign(0.5, weights)
+    return result
+
+
+def combination_of(matrices: Sequence[Array], weights: Array) -> Array:
+    """The sum of the matrices, each times its weight."""
+    return np.asarray(sum(weight * each for weight, each in zip(weights, matrices, strict=True)))
+
+
+def simple_eigenvalues(
+    matrices: Sequence[Array], combination: Array, rng: np.random.Generator
+) -> Array | None:
+    """The joint eigenvalues, from a combination of the D₀⁻¹Dⱼ; None unless all are simple."""
     values, vectors = _eig(combination)
     real = not np.iscomplexobj(combination)
     if not _are_simple(values, vectors, float(norms(combination.ravel("K"))), rng):
-        del vectors
-        return _clustered(combination, [factored.solve(matrix) for matrix in others], rng)
+        return None
     # A few random rows determine each λⱼ as well as all N do, at the cost N² instead of N³.
-    probes = rng.standard_normal((_PROBES, len(first)))
+    probes = rng.standard_normal((_PROBES, len(values)))
     images = np.array([probes @ matrix for matrix in matrices]) @ vectors
     if real:
         upper, lower = (values.imag > 0).nonzero()[0], (values.imag < 0).nonzero()[0]
@@ -104,46 +119,12 @@ def _clustered(combination: Array, commuting: list[Array], rng: np.random.Genera
     The computed copies of an eigenvalue of multiplicity m scatter by ε^(1/m), but their mean is
     accurate to ε.
     """
-    triangle, basis = scipy.linalg.schur(combination, check_finite=False)
-    if not np.iscomplexobj(triangle):  # cheaper than a complex Schur form from the start
-        triangle, basis = scipy.linalg.rsf2csf(triangle, basis, check_finite=False)
-    labels = _cluster_labels(triangle, rng)
-    multiple = np.flatnonzero(np.bincount(labels) > 1)
-    for label in multiple:  # a cluster gathers at its first member, which splits no other
-        chosen = labels == label
-        chosen[: chosen.argmax()] = True
-        triangle, basis = scipy.linalg.lapack.ztrsen(
-            chosen, triangle, basis, job="N", overwrite_t=True, overwrite_q=True
-        )[:2]
-        labels = np.concatenate([labels[chosen], labels[~chosen]])
+    triangle, basis = complex_schur(combination)
+    noise = np.full(len(triangle), _NOISE * np.linalg.norm(triangle))
+    labels = cluster_labels(triangle, noise, rng)
+    triangle, basis, order = gather_clusters(triangle, basis, labels)
+    labels = labels[order]
     points = np.column_stack([np.sum(basis.conj() * (each @ basis), axis=0) for each in commuting])
-    for label in multiple:
+    for label in np.flatnonzero(np.bincount(labels) > 1):
         points[labels == label] = points[labels == label].mean(axis=0)
     return points
-
-
-def _cluster_labels(triangle: Array, rng: np.random.Generator) -> Array:
-    """Join two neighbours when the point between them is an eigenvalue too, to within noise."""
-    size = len(triangle)
-    values = triangle.diagonal().copy()
-    noise = _NOISE * np.linalg.norm(triangle)
-    distinct, labels = np.unique(values, return_inverse=True)
-    if len(distinct) == 1:
-        return labels
-    plane = np.column_stack([distinct.real, distinct.imag])
-    gaps, nearest = KDTree(plane).query(plane, min(_NEIGHBOURS, len(plane)))
-    sources = np.repeat(np.arange(len(plane)), nearest.shape[1])
-    # Lengths only order the edges, and must not be taken for absent ones.
-    lengths = np.log(np.maximum(gaps.ravel(), np.finfo(float).tiny)) + 1000
-    ends = np.array([sources, nearest.ravel()], dtype=np.int32)  # SciPy 1.15 takes no other type
-    tree = minimum_spanning_tree(coo_array((lengths, tuple(ends)))).tocoo()
-    shifted = np.array(triangle, order="F")
-    probes = rng.standard_normal((size, 2)).astype(complex)
-    joined = np.zeros(tree.nnz, dtype=bool)
-    for edge, (i, j) in enumerate(zip(tree.row, tree.col, strict=True)):
-        np.fill_diagonal(shifted, values - (distinct[i] + distinct[j]) / 2)
-        solution, singular = scipy.linalg.lapack.ztrtrs(shifted, probes)
-        joined[edge] = singular or not np.abs(solution).max() * noise < 1
-    links = coo_array((np.ones(joined.sum()), (tree.row[joined], tree.col[joined])), tree.shape)
-    components: Array = connected_components(links, directed=False)[1]
-    return components[labels]

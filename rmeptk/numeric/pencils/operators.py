@@ -68,13 +68,13 @@ def require_room(shapes: Sequence[Shape], itemsize: int, what: str, advice: str 
 
 
 def operator_determinants(
-    pencils: Sequence[Array], kronecker_sum: _KroneckerSum | None = None
+    pencils: Sequence[Array], product_sum: _KroneckerSum | None = None
 ) -> list[Array]:
     """The matrices with Δⱼz = λⱼΔ₀z at every eigenvalue.
 
     z is the Kronecker product of one factor for each pencil: the monomials of degree c in the
-    entries of its null vector x, which is x itself for a square pencil. A `kronecker_sum` may
-    take the place of the dense one, to keep the matrices sparse.
+    entries of its null vector x, which is x itself for a square pencil. A `product_sum` may
+    take the place of `kronecker_sum`, to keep the matrices sparse or reduce them modulo a prime.
     """
     columns = range(len(pencils[0]))
     dtype = np.result_type(*pencils)
@@ -82,7 +82,7 @@ def operator_determinants(
     with stage("building the operator determinants", len(pencils)) as advance:
         minors: _Minors = {(): np.ones((1, 1), dtype=dtype)}
         for pencil in pencils:
-            minors = _expand(minors, _compressed_minors(pencil), kronecker_sum or _kronecker_sum)
+            minors = _expand(minors, _compressed_minors(pencil), product_sum or kronecker_sum)
             advance(1)
     others = [tuple(i for i in columns if i != j) for j in columns]
     return [
@@ -124,17 +124,17 @@ def _compressed_minors(pencil: Array) -> _Minors:
     return minors
 
 
-def _expand(upper: _Minors, lower: _Minors, kronecker_sum: _KroneckerSum) -> _Minors:
+def _expand(upper: _Minors, lower: _Minors, product_sum: _KroneckerSum) -> _Minors:
     """Laplace expansion: the minors of two groups of rows together."""
     terms: dict[tuple[int, ...], list[tuple[int, Array, Array]]] = defaultdict(list)
     for (left, first), (right, second) in product(upper.items(), lower.items()):
         if set(left).isdisjoint(right):
             sign = (-1) ** sum(i > j for i in left for j in right)
             terms[tuple(sorted(left + right))].append((sign, first, second))
-    return {columns: kronecker_sum(own) for columns, own in terms.items()}
+    return {columns: product_sum(own) for columns, own in terms.items()}
 
 
-def _kronecker_sum(terms: Sequence[tuple[int, Array, Array]]) -> Array:
+def kronecker_sum(terms: Sequence[tuple[int, Array, Array]]) -> Array:
     """Σ ±Xᵢ ⊗ Yᵢ for square matrices, as one matrix product."""
     signs, firsts, seconds = map(np.array, zip(*terms, strict=True))
     seconds *= signs[:, None, None]

@@ -25,8 +25,9 @@ _BEST = 20 * EPS
 _AWAY = 1e-3
 # The curve may meet the hyperplane this many times as far away.
 _SLANT = 30
-# A point is found to rounding error in norm, which leaves this much room entry by entry.
-_ENTRYWISE = 1e-11
+# An inverse is computed to rounding error in norm. At a defective eigenvalue, that leaves this
+# much room entry by entry.
+_ENTRYWISE = 1e-5
 _STEPS_TO_A_CURVE = 25
 
 
