@@ -3,12 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from flint import acb, acb_poly
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.names import printable
+from rmeptk.base.precision import precision
 from rmeptk.cli.cost_plots import BLUE, RED
+from rmeptk.models.h2.realization import realize
 from rmeptk.models.h2.reduction import Reduction
-from rmeptk.models.prediction import poles_of
+from rmeptk.models.h2.transfer import highest_first
 from rmeptk.results import plural
 
 if TYPE_CHECKING:
@@ -26,8 +29,21 @@ def draw_reduction(figure: "Figure", reduction: Reduction, name: str) -> None:
     figure.set_size_inches(10.5, 4.4)
     gains, errors = figure.subplots(1, 2, sharex=True)
     models = reduction.models[: 1 + _RIVALS]
-    omega = _frequencies([poles_of(reduction.denominator[1:]), *(each.poles for each in models)])
-    full = _response(reduction, omega)
+    assert reduction._workings is not None
+    plant = reduction._workings.plant
+    realization = realize(plant.continuous)
+    poles = [np.linalg.eigvals(realization.matrix) * 2.0**realization.exponent]
+    if plant.discrete:
+        # In continuous time, the frequency ω is tan(ω/2), and the pole z is (z − 1)/(z + 1).
+        poles += [(each.poles - 1) / (each.poles + 1) for each in models]
+        omega = 2 * np.arctan(_frequencies(poles))
+        points = np.exp(1j * omega)
+    else:
+        omega = _frequencies([*poles, *(each.poles for each in models)])
+        points = 1j * omega
+    # At a high order, the rounded coefficients are those of another system.
+    b, a = map(highest_first, plant.given)
+    full = _response(b, a, points, realization.bits)
     gains.semilogx(omega, _decibels(full), color="0.2", linewidth=2.2, label="system")
     rivals = "the other model" if len(models) == 2 else f"the next {len(models) - 1} models"
     for place, model in enumerate(models):
@@ -36,12 +52,13 @@ def draw_reduction(figure: "Figure", reduction: Reduction, name: str) -> None:
         if place:
             look = {"color": BLUE, "linewidth": 0.9, "linestyle": "--"}
             label = f"{rivals}, from {model.error:.4g}" if place == 1 else ""
-        reduced = _response(model, omega)
+        reduced = _response(model.numerator, model.denominator, points, realization.bits)
         gains.semilogx(omega, _decibels(reduced), label=label, **look)
         errors.semilogx(omega, _decibels(full - reduced), **look)
+    unit = "sample" if plant.discrete else "s"
     for axes, title in ((gains, "gain"), (errors, "error: system less model")):
         low, high = np.nan_to_num(axes.dataLim.intervaly, posinf=0, neginf=0)  # if it is empty
-        axes.set(title=title, xlabel="frequency (rad/s)", ylabel="magnitude (dB)")
+        axes.set(title=title, xlabel=f"frequency (rad/{unit})", ylabel="magnitude (dB)")
         axes.set(xlim=omega[[0, -1]], ylim=(max(low, high - _DEPTH) - _MARGIN, high + _MARGIN))
         axes.grid(color="0.92")
     title = (
@@ -61,10 +78,10 @@ def _frequencies(poles: list[Array]) -> Array:
     return np.union1d(grid, peaks[peaks > grid[0]])
 
 
-def _response(system: Any, omega: Array) -> Array:
-    with np.errstate(all="ignore"):  # what overflows is left out of the picture
-        top, below = (np.polyval(x, 1j * omega) for x in (system.numerator, system.denominator))
-        return np.asarray(top / below)
+def _response(numerator: Any, denominator: Any, points: Array, bits: int) -> Array:
+    with precision(bits):
+        top, below = (acb_poly(list(each)[::-1]) for each in (numerator, denominator))
+        return np.array([complex(top(z) / below(z)) for z in map(acb, points.tolist())])
 
 
 def _decibels(response: Array) -> Array:

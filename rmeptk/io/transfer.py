@@ -12,7 +12,7 @@ from rmeptk.io.contents import read_contents
 from rmeptk.io.json_format import read_document
 from rmeptk.io.text.cells import split_comment
 from rmeptk.io.typed import is_typed_argument
-from rmeptk.models.h2.systems import from_state_space, from_text
+from rmeptk.models.h2.systems import GivenSystem, from_state_space, from_text
 from rmeptk.models.rationals import exact_reals
 
 #: The names that the two lists may have.
@@ -62,8 +62,8 @@ def _unwrapped(given: str) -> str:
     return text.replace('"', "")
 
 
-def read_transfer_function(path: PathLike) -> tuple[Any, Any]:
-    """The numerator and the denominator in a file or typed text, with the highest power first."""
+def read_transfer_function(path: PathLike) -> GivenSystem:
+    """The system in a file, or in typed text."""
     if is_typed_argument(path):
         return from_text(str(path))
     file = as_path(path)
@@ -110,7 +110,7 @@ def _from_lines(text: str) -> dict[str, Any]:
     return dict(zip(texts, parse_coefficients(*texts.values()), strict=True))
 
 
-def _from_named(values: Any, notes: list[str]) -> tuple[Any, Any]:
+def _from_named(values: Any, notes: list[str]) -> GivenSystem:
     if not isinstance(values, Mapping):
         raise InputError(f"the file must name its {_WANTED}")
     choices = [names for names in (*_NAMES, ("A", "B", "C")) if values.keys() >= set(names)]
@@ -123,10 +123,15 @@ def _from_named(values: Any, notes: list[str]) -> tuple[Any, Any]:
         if "E" in values:
             raise InputError("a descriptor matrix E is not read; solve it into A and B first")
         names += ["D"] if "D" in values else []
-    for name in _SAMPLE_TIMES:
-        if values.get(name) is not None and any(exact_reals(values[name], name)):
-            raise InputError(f"{name} tells of discrete time; only continuous time can be reduced")
+    times = [name for name in _SAMPLE_TIMES if values.get(name) is not None]
+    discrete = any(_is_sampled(values[name], name) for name in times) if times else None
     if unused := [name for name in values if name not in (*names, *_SAMPLE_TIMES)]:
         notes.append(f"variables left out: {listed(unused)}")
     given = [values[name] for name in names]
-    return from_state_space(*given) if names[0] == "A" else (given[0], given[1])
+    numerator, denominator = from_state_space(*given) if names[0] == "A" else given
+    return GivenSystem(numerator, denominator, discrete)
+
+
+def _is_sampled(time: Any, name: str) -> bool:
+    """Whether a sampling time is not 0. For an unknown one, python-control writes true."""
+    return time if isinstance(time, bool) else any(exact_reals(time, name))

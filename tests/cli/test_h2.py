@@ -75,7 +75,7 @@ def test_binary_files(tmp_path, variables):
         ("1\n1\t\t2", "a coefficient is missing"),
         ("1\n1 1 -2", "not stable"),
         ("num 1\nnum 1 3 2", "must hold numerator and denominator"),
-        ('{"num": [1], "den": [1, 3, 2], "dt": 0.1}', "discrete time"),
+        ('{"num": [1], "den": [1, 3, 2], "dt": 0.1}', "pole at z = -2"),
         ('{"num": null, "den": [1, 3, 2]}', "not a number"),
         ('{"A": [[1, 2], [3]], "B": 1, "C": 1}', "square"),
         ('{"A": [[1, 2], [3, 4]], "B": [[1, 0], [0, 1]], "C": [1, 1]}', "one input"),

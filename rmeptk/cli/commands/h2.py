@@ -1,6 +1,5 @@
 """``rmeptk h2``."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from rmeptk.models import Reduction
+    from rmeptk.models.h2.systems import GivenSystem
 
 
 def _coefficients(name: str, example: str) -> Any:
@@ -39,6 +39,10 @@ def run(
     ] = None,
     numerator: Annotated[str | None, _coefficients("numerator", "2 1 4")] = None,
     denominator: Annotated[str | None, _coefficients("denominator", "1 6 11 6")] = None,
+    discrete: Annotated[
+        bool,
+        typer.Option("--discrete", help="The system is in discrete time, with powers of z."),
+    ] = False,
     prove: options.Prove = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
@@ -52,9 +56,13 @@ def run(
         [system_file], as_json=as_json, file=file, writers={}, plot=plot
     )
     with working("reducing"):
-        b, a = _system(system_file, numerator, denominator)
         reduction = rmeptk.models.reduce_h2(
-            b, a, order, prove=prove or None, seed=seed, time_budget=time_budget
+            _system(system_file, numerator, denominator),
+            order,
+            prove=prove or None,
+            seed=seed,
+            time_budget=time_budget,
+            discrete=discrete or None,
         )
 
     def draw(figure: "Figure") -> None:
@@ -66,21 +74,23 @@ def run(
     output.deliver(reduction, lambda: _show(reduction, show_all), draw)
 
 
-def _system(file: str | None, numerator: str | None, denominator: str | None) -> Sequence[Any]:
+def _system(file: str | None, numerator: str | None, denominator: str | None) -> "GivenSystem":
     from rmeptk.io.transfer import parse_coefficients, read_transfer_function
+    from rmeptk.models.h2.systems import GivenSystem
 
     if file and numerator is None and denominator is None:
         return read_transfer_function(file)
     if file or numerator is None or denominator is None:
         raise InputError("give either a file, or both --numerator and --denominator")
-    return parse_coefficients(numerator, denominator)
+    return GivenSystem(*parse_coefficients(numerator, denominator))
 
 
 def _show(reduction: "Reduction", show_all: bool) -> None:
     from rmeptk.models.h2.reduction import quotient_text
 
-    models, powers = reduction.models, range(reduction.order - 1, -1, -1)
-    terminal.say(f"system: {quotient_text(reduction.numerator, reduction.denominator)}")
+    models, system = reduction.models, (reduction.numerator, reduction.denominator)
+    counts = {"b": len(reduction.best.numerator), "a": reduction.order}
+    terminal.say(f"system: {quotient_text(*system, reduction.discrete)}")
     terminal.say_summary(line.replace("±", "+/-") for line in reduction.summary_lines())
     tables.say_points(
         np.array([[*model.numerator, *model.denominator[1:]] for model in models]),
@@ -88,5 +98,5 @@ def _show(reduction: "Reduction", show_all: bool) -> None:
         {"error": [f"{model.error:.7g}" for model in models]},
         show_all=show_all,
         digits=(8, 6),
-        names=[f"{letter}{power}" for letter in "ba" for power in powers],
+        names=[f"{letter}{power}" for letter in "ba" for power in reversed(range(counts[letter]))],
     )

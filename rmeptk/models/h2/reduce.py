@@ -1,7 +1,9 @@
-"""The globally best reduced model of a system, in the H2 norm."""
+"""The globally best reduced model of a system, in the H2 norm.
 
-import sys
-from collections.abc import Sequence
+Local methods give a model, a branch and bound shows that none is better or meets one that is, and
+where it is quick, Walsh's equation gives every stationary model.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -9,22 +11,45 @@ from flint import arb
 
 from rmeptk.base import progress
 from rmeptk.base.arguments import optional_flag
-from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
-from rmeptk.drivers.certify import certify
 from rmeptk.drivers.options import Options
-from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
+from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.models.h2 import transfer
-from rmeptk.models.h2.reduction import ReducedModel, Reduction
-from rmeptk.models.h2.routh import squared_norm
-from rmeptk.models.h2.selection import Selection, select_models
-from rmeptk.models.h2.systems import coefficients_of, is_system, require_order
-from rmeptk.models.h2.transfer import TransferFunction, highest_first
-from rmeptk.models.h2.walsh import generic_count, problem_to_enclose
-from rmeptk.results import Evidence, plural
+from rmeptk.models.h2.bound import ErrorBound, bound_error
+from rmeptk.models.h2.enclosed import EnclosedModel, by_error, refine_model
+from rmeptk.models.h2.listing import Listing, is_listed, list_models
+from rmeptk.models.h2.realization import BITS, realize
+from rmeptk.models.h2.reduction import ReducedModel, Reduction, Workings
+from rmeptk.models.h2.rounding import (
+    error_as_rounded,
+    is_in_range,
+    round_lower_bound,
+    round_model,
+    to_doubles,
+)
+from rmeptk.models.h2.search import descend, local_minima
+from rmeptk.models.h2.systems import GivenSystem, is_system, read_system, require_order
+from rmeptk.models.h2.transfer import Plant, highest_first
+from rmeptk.results import Evidence
 
-#: Most eigenvalues that Walsh's equation may have.
-MAX_EIGENVALUES = 30_000
+#: Highest order of a reduced model.
+MAX_REDUCED_ORDER = 30
+#: The error is bounded up to this order by default, and with ``prove=True`` up to the second.
+DEFAULT_BOUNDED_ORDER, MAX_BOUNDED_ORDER = 6, 8
+#: Most boxes of a bound, and most entries of their vectors; the checker reads that many.
+MAX_BOXES, MAX_ENTRIES = 199_000, 7 * 10**6
+
+# Nominal seconds for the bound by default, and ahead of a listing that may make it needless.
+_DEFAULT_SECONDS, _BRIEF_SECONDS = 10, 1.5
+# Doubles choose no useful vector if the error is below this share of the norm.
+_LEAST_SHARE = 1e-13
+# Errors that differ by less than this share of themselves count as equal.
+_CLOSED_GAP = 1e-6
+# Two refined denominators that agree to this share are one.
+_SAME_MODEL = 2.0**-50
+# Up to this order the poles and the zeros are compared, which takes long for a high one.
+_COMPARED_ORDER = 50
 
 
 def reduce_h2(
@@ -35,41 +60,48 @@ def reduce_h2(
     prove: bool | None = None,
     seed: int = 0,
     time_budget: float | None = None,
+    discrete: bool | None = None,
 ) -> Reduction:
-    """Every real, stable model b̂/â of an order at which ‖b/a − b̂/â‖ is stationary, and the best.
+    """The stable model b̂/â of an order with the least H2 error ‖b/a − b̂/â‖, and a proof of that.
 
-    The norm is that of H2, in continuous time. The models are among the eigenvalues of
-    `h2_problem`, which are all enclosed. A local method such as IRKA finds one of them.
+    The search starts from balanced truncation and IRKA, and a branch and bound proves a
+    `lower_bound` on the error of every stable model. Where it takes seconds, all the models at
+    which the error is stationary are listed too.
 
     Parameters
     ----------
     numerator, denominator : array_like
         The real coefficients of b and a, with the highest power first, taken exactly. Or give a
-        system of scipy.signal or python-control in place of both: ``reduce_h2(system, order)``.
+        whole system in place of both, as in ``reduce_h2(system, order)``: one of scipy.signal or
+        python-control, a tuple (A, B, C) or (A, B, C, D), or text such as "1 / (s^2 + 3s + 2)".
     order : int
         The order r, from 1 to one below the system's.
     prove : bool or None
-        As for `rmeptk.count`, where the eigenvalues have to be counted.
+        If True, bound the error and list the stationary models as far as the limits allow, and
+        count eigenvalues as `rmeptk.count` then does.
     seed : int
         For the solver's random choices.
     time_budget : float or None
-        Seconds, after which the models found so far are returned as `numerical`.
+        Seconds, after which the best model so far is returned with the bound so far. The local
+        methods always run to their end.
+    discrete : bool or None
+        Whether the system is in discrete time. By default it is only if it says so itself.
 
     Returns
     -------
     Reduction
-        Its `best` is the global optimum, unless its `evidence` is `numerical`.
+        Its `best` is within `lower_bound` of the global optimum, and is that optimum unless its
+        `evidence` is `numerical`.
 
     Raises
     ------
     InputError
-        If the system is unstable, is not strictly proper, has a pole that cancels a zero, has
-        several inputs or outputs or is in discrete time, or the order is not below its own.
+        If the system is unstable, has an infinite H2 norm or several inputs or outputs, or the
+        order is not below its own.
     InconclusiveError
-        If no model was found, or one is outside the range of doubles; `OutOfTimeError` if for
-        lack of time.
+        If no model was found, or one is outside the range of doubles.
     TooLargeError
-        If the system's order or the number of eigenvalues is past its limit.
+        If the order of the system or of the model is past its limit.
 
     See Also
     --------
@@ -80,85 +112,179 @@ def reduce_h2(
     >>> reduction = reduce_h2([2, 1, 4], [1, 6, 11, 6], 1)
     >>> reduction.best.denominator.round(4), round(reduction.best.error, 4), str(reduction.evidence)
     (array([1.    , 7.2276]), 0.2325, 'proved')
+    >>> reduction.lower_bound > (1 - 1e-6) * reduction.best.error
+    True
     >>> from scipy import signal
-    >>> reduce_h2(signal.lti([], [-1, -3], 2), 1).best.poles.round(4)
-    array([-0.5352+0.j])
+    >>> reduce_h2(signal.dlti([1, 0.5], [1, -0.7, 0.1]), 1).best.poles.round(4)
+    array([0.6999+0.j])
     """
     options = Options(seed, optional_flag(prove, "prove"))
     with progress.time_budget(time_budget):
-        system, r = _checked(numerator, denominator, order)
-        notes = transfer.cancellation_notes(system)
-        b, a = map(highest_first, system)
-        norm = squared_norm(b, a)
-        with precision(128):
-            rounded = _doubles(b), _doubles(a), float(_doubles([arb(norm).sqrt()])[0])
-        certificate = certify(problem_to_enclose(system, r), options=options)
-        selection = select_models(system, r, norm, certificate)
-        evidence, doubts = _evidence(selection)
-        if not selection.models:
-            kind = OutOfTimeError if progress.seconds_left() < 0 else InconclusiveError
-            why = doubts[-1] if selection.undecided else selection.certificate.explanation()
-            raise kind(f"no stable model was found. {why}".rstrip("."))
-    models = tuple(
-        ReducedModel(_doubles(top), _doubles(below), float(_doubles([error])[0]))
-        for top, below, error, _ in selection.models
-    )
-    return Reduction(
-        *rounded, r, models, models[0], evidence, (*doubts, *notes), selection.certificate
-    )
+        with progress.overtime():
+            plant, r, notes = _checked(numerator, denominator, order, discrete)
+            search = _Search(plant, r)
+        listing = search.run(options)
+    with progress.overtime():
+        return _reduction(search, listing, notes)
 
 
-def _checked(numerator: Any, denominator: Any, order: Any) -> tuple[TransferFunction, int]:
+def _checked(
+    numerator: Any, denominator: Any, order: Any, discrete: Any
+) -> tuple[Plant, int, list[str]]:
+    """The system, the order, and the notes on the system."""
+    discrete = optional_flag(discrete, "discrete")
     if is_system(numerator):
         if denominator is not None and order is not None:
             raise InputError("a system has its own denominator: call reduce_h2(system, order)")
-        order = denominator if order is None else order
-        numerator, denominator = coefficients_of(numerator)
+        given, order = read_system(numerator), denominator if order is None else order
     elif denominator is None or order is None:
         raise InputError(
             "give the numerator, the denominator and the order, or else a system of scipy.signal "
             "or python-control and the order"
         )
-    system = transfer.transfer_function(numerator, denominator)
+    else:
+        given = GivenSystem(numerator, denominator)
+    if {discrete, given.discrete} == {True, False}:
+        own = "discrete" if given.discrete else "continuous"
+        raise InputError(
+            f"the system says that it is in {own} time; leave out discrete (--discrete)"
+        )
+    discrete = bool(discrete or given.discrete)
+    system = transfer.transfer_function(given.numerator, given.denominator, discrete)
     require_order(system.order)
-    transfer.require_minimal_and_stable(system)
-    n, r = system.order, transfer.reduced_order(order, system)
-    if generic_count(n, r) > MAX_EIGENVALUES:
-        most = max(each for each in range(1, r) if generic_count(n, each) <= MAX_EIGENVALUES)
-        raise TooLargeError(
-            f"the order {r} is too high for a system of order {n}: that is a problem with "
-            f"{generic_count(n, r):,} eigenvalues, and the limit is {MAX_EIGENVALUES:,}. "
-            f"Orders up to {most} are within it."
-        )
-    return system, r
-
-
-def _evidence(selection: Selection) -> tuple[Evidence, list[str]]:
-    """What it rests on that no model is missing, and the notes that go with that."""
-    certificate, notes = selection.certificate, []
-    if not certificate.complete:
-        notes.append(f"A model may be missing, even the best. {certificate.explanation()}")
-    if selection.undecided:
+    r = transfer.reduced_order(order, system)
+    if r > MAX_REDUCED_ORDER:
+        raise TooLargeError(f"the order {r} is too high: the limit is {MAX_REDUCED_ORDER}")
+    plant, notes = transfer.stable_plant(system, discrete, r), []
+    if plant.given.order < system.order:
         notes.append(
-            f"Left out: {plural(selection.undecided, 'eigenvalue')} that could not be shown to be "
-            "a real, stable model, nor to be none."
+            f"Stable poles cancel zeros exactly, which lowers the system's order from "
+            f"{system.order} to {plant.given.order}."
         )
-    evidence = Evidence.NUMERICAL if notes else certificate.completeness
-    if evidence is Evidence.PROBABLE:
-        notes.append("The eigenvalues were counted modulo primes; prove=True (--prove) does more.")
-    if len(selection.leaders) > 1:
-        notes.append("Another model has the same error as the best, to 17 digits.")
-    return evidence, notes
+    if plant.given.order <= _COMPARED_ORDER:
+        notes += transfer.cancellation_notes(plant)
+    return plant, r, notes
 
 
-def _doubles(numbers: Sequence[Any]) -> Array:
-    """Balls or rational numbers, each rounded to its last bit."""
-    with precision(128):
-        balls = list(map(arb, numbers))
-        for ball in balls:
-            if not (ball.is_zero() or sys.float_info.min < abs(ball) < sys.float_info.max):
-                raise InconclusiveError(
-                    f"a coefficient or a norm, {ball.str(3, radius=False)}, is outside the range "
-                    "of doubles; rescale the system's gain or its unit of time"
-                )
-    return frozen(np.array(balls, dtype=float))
+class _Search:
+    """The models from local methods, which it starts with, and the best bound so far."""
+
+    def __init__(self, plant: Plant, r: int) -> None:
+        self.plant, self.r = plant, r
+        self.realization = realize(plant.continuous)
+        self.stationary: list[EnclosedModel] = []
+        self.others: list[EnclosedModel] = []
+        self.bound: ErrorBound | None = None
+        for ratios in local_minima(self.realization, r, plant.discrete):
+            self._add(ratios)
+
+    def run(self, options: Options) -> Listing:
+        """Bound the error, and list the stationary models."""
+        system, prove = self.plant.continuous, options.prove
+        if is_listed(system, self.r, prove):
+            self._bound(prove, _BRIEF_SECONDS)
+        listing = list_models(system, self.realization, self.r, options)
+        self.stationary = _distinct([*listing.models, *self.stationary])
+        if listing.evidence is not Evidence.PROVED and not self.is_closed():
+            self._bound(prove, np.inf if prove else _DEFAULT_SECONDS)
+        return listing
+
+    def is_closed(self) -> bool:
+        """Whether the bound has reached the least error that is known."""
+        return self.bound is not None and self.bound.share >= self._least() * (1 - _CLOSED_GAP)
+
+    def _least(self) -> float:
+        """The least error so far, as a share of the norm."""
+        with precision(BITS):
+            errors = (model.error for model in (*self.stationary, *self.others))
+            return min((float(error / self.realization.norm) for error in errors), default=1)
+
+    def _bound(self, prove: bool | None, seconds: float) -> None:
+        n, r, known = self.plant.continuous.order, self.r, self._least()
+        if r > (MAX_BOUNDED_ORDER if prove else DEFAULT_BOUNDED_ORDER) or known < _LEAST_SHARE:
+            return
+        seconds_a_box = 1e-4 + 1e-5 * 2**r + 1e-6 * n * r + 3e-9 * n**2 * r
+        most_boxes = int(min(seconds / seconds_a_box, MAX_BOXES, MAX_ENTRIES / n))
+        bound = bound_error(self.realization, r, known, most_boxes)
+        if bound.share > (self.bound.share if self.bound else 0):
+            self.bound = bound
+        if bound.cheaper is not None:
+            self._add(descend(self.realization, bound.cheaper))
+
+    def _add(self, ratios: Array) -> None:
+        with progress.overtime():
+            refined = refine_model(self.plant.continuous, self.realization, ratios)
+        if refined is not None:
+            model, is_stationary = refined
+            if is_stationary:
+                self.stationary = _distinct([*self.stationary, model])
+            else:
+                self.others.append(model)
+
+
+def _distinct(models: list[EnclosedModel]) -> list[EnclosedModel]:
+    """Each model but those that repeat an earlier one."""
+    kept: list[EnclosedModel] = []
+    with precision(BITS):
+        for model in models:
+            pairs = (zip(model.denominator, each.denominator, strict=True) for each in kept)
+            if not any(all(abs(x - y) < _SAME_MODEL * x for x, y in pair) for pair in pairs):
+                kept.append(model)
+    return kept
+
+
+def _reduction(search: _Search, listing: Listing, system_notes: list[str]) -> Reduction:
+    plant, notes = search.plant, [*listing.notes, *system_notes]
+    with precision(BITS):
+        norm = arb(plant.feedthrough) ** 2 + plant.own_norm(search.realization.norm) ** 2
+        rounded_norm = float(to_doubles([norm.sqrt()])[0])
+    found = listing.models
+    if listing.evidence is Evidence.NUMERICAL:
+        found = by_error(search.stationary)
+        other = next(iter(by_error(search.others)), None)
+        if other and all(other.error < each.error for each in found):
+            found = [other, *found]
+            notes.append("The best model is where a descent stopped, and may not be stationary.")
+    if not found:
+        raise InconclusiveError(f"no stable model was found. {' '.join(notes)}".rstrip(". "))
+    models = tuple(round_model(plant, model) for model in found)
+    lower_bound = _lower_bound(search, listing)
+    if lower_bound is None:
+        notes.append("No lower bound on the error was proved, so a better model may exist.")
+    b, a = map(highest_first, plant.given)
+    return Reduction(
+        to_doubles(b, strict=False),
+        to_doubles(a, strict=False),
+        rounded_norm,
+        search.r,
+        models,
+        models[0],
+        listing.evidence,
+        (*notes, *_rounding_notes(plant, models[0])),
+        listing.certificate,
+        lower_bound,
+        plant.discrete,
+        Workings(plant, search.bound),
+    )
+
+
+def _lower_bound(search: _Search, listing: Listing) -> float | None:
+    """That of the boxes, which a certificate can show, unless only a whole list closes the gap."""
+    with precision(BITS):
+        errors = [search.realization.norm * (search.bound.share if search.bound else 0)]
+    if listing.evidence is Evidence.PROVED and not search.is_closed():
+        errors = [model.error for model in listing.models]
+    return min(round_lower_bound(search.plant, error) for error in errors) or None
+
+
+def _rounding_notes(plant: Plant, best: ReducedModel) -> list[str]:
+    notes = []
+    if (error := error_as_rounded(plant, best)) > best.error * (1 + _CLOSED_GAP):
+        effect = f"has the error {error:.7g}" if np.isfinite(error) else "is not stable"
+        notes.append(f"With its coefficients rounded to doubles, the best model {effect}.")
+    if not all(is_in_range(each) for part in plant.given for each in part.coeffs()):
+        notes.append(
+            "Some of the system's coefficients are outside the range of doubles, and are shown as "
+            "infinite or 0. The reduction used their exact values."
+        )
+    return notes

@@ -1,17 +1,31 @@
 """The result of `reduce_h2`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from decimal import ROUND_CEILING, Context
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from rmeptk.base.arrays import Array
 from rmeptk.models.prediction import poles_of
 from rmeptk.results import Evidence, Summarized, plural
 
 if TYPE_CHECKING:
+    from rmeptk.models.h2.bound import ErrorBound
+    from rmeptk.models.h2.transfer import Plant
     from rmeptk.oracle.certificate import Certificate
 
 # Of a longer polynomial only the ends are printed.
 _SHOWN_TERMS = 8
+# A gap up to this share of the error counts as closed.
+_CLOSED_GAP = 1e-6
+_UPWARD = Context(prec=2, rounding=ROUND_CEILING)
+
+
+class Workings(NamedTuple):
+    """The exact system of a reduction, and the boxes that bound its error, if any do."""
+
+    plant: "Plant"
+    bound: "ErrorBound | None"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +36,8 @@ class ReducedModel:
     ----------
     numerator : (r,) ndarray
     denominator : (r + 1,) ndarray
-        The coefficients, with the highest power first. The denominator's first is 1.
+        The coefficients, with the highest power first. The denominator's first is 1. If a system
+        in discrete time has a feedthrough, the numerator starts with that, and has r + 1.
     error : float
         The H2 norm of the system less this model, before its coefficients were rounded.
 
@@ -50,7 +65,8 @@ class Reduction(Summarized):
     Attributes
     ----------
     numerator, denominator : ndarray
-        The system, rounded to doubles. The denominator's first coefficient is 1.
+        The system, rounded to doubles; the work was done on its exact coefficients. The
+        denominator's first is 1.
     norm : float
         Its H2 norm.
     order : int
@@ -60,9 +76,15 @@ class Reduction(Summarized):
     best : ReducedModel
         The first of them. If none is missing, no stable model of order r or less is better.
     evidence : Evidence
-        For no model being missing, and so for `best` being the global optimum.
+        For no model being missing, and so for `best` being the global optimum. Where it is
+        `numerical`, `lower_bound` may still prove that no model is better.
     notes : tuple of str
         What else there is to know, such as why the evidence is less than a proof.
+    lower_bound : float or None
+        Proved: no stable model of order r or less has a smaller error. None if no positive bound
+        was proved.
+    discrete : bool
+        Whether the system and the models are in discrete time.
 
     Examples
     --------
@@ -80,34 +102,58 @@ class Reduction(Summarized):
     best: ReducedModel
     evidence: Evidence
     notes: tuple[str, ...]
-    _certificate: "Certificate"
+    _certificate: "Certificate | None"
+    lower_bound: float | None = None
+    discrete: bool = False
+    _workings: Workings | None = None
 
-    @property
+    @cached_property
     def certificate(self) -> "Certificate":
-        """The enclosures of the eigenvalues of `h2_problem`, on which the evidence rests."""
-        return self._certificate
+        """The enclosures of the eigenvalues of `h2_problem`, on which the evidence rests.
+
+        It holds none if the models were not listed. For order 1, whose models are found without
+        it, it is computed at its first use. In discrete time it is that of the system's image in
+        continuous time.
+        """
+        from rmeptk.drivers.certify import certify
+        from rmeptk.models.h2.walsh import problem_to_enclose
+
+        if self._certificate is not None:
+            return self._certificate
+        assert self._workings is not None
+        problem = problem_to_enclose(self._workings.plant.continuous, self.order)
+        return certify(problem, complete=self.order == 1)
 
     def summary_lines(self) -> list[str]:
         best, models = self.best, plural(len(self.models), "stable stationary model")
         return [
             f"Reduction: order {len(self.denominator) - 1} to {self.order}, {models} "
             f"({self.evidence})",
-            f"best: {quotient_text(best.numerator, best.denominator)}",
+            f"best: {quotient_text(best.numerator, best.denominator, self.discrete)}",
             f"H2 error {best.error:.7g}, which is {100 * best.error / self.norm:.3g}% of the "
             f"system's norm {self.norm:.7g}",
+            *self._bound_lines(),
             *self.notes,
         ]
 
+    def _bound_lines(self) -> list[str]:
+        if self.lower_bound is None:
+            return []
+        gap = 1 - self.lower_bound / self.best.error
+        share = "1e-6" if gap <= _CLOSED_GAP else f"{_UPWARD.create_decimal(gap):g}"
+        return [f"no model is better by more than {share} of this error (proved)"]
 
-def quotient_text(numerator: Array, denominator: Array) -> str:
+
+def quotient_text(numerator: Array, denominator: Array, discrete: bool) -> str:
     """Such as ``(2 s - 1) / (s^2 + 3 s + 2)``."""
-    return f"({_in_powers(numerator)}) / ({_in_powers(denominator)})"
+    letter = "z" if discrete else "s"
+    return f"({_in_powers(numerator, letter)}) / ({_in_powers(denominator, letter)})"
 
 
-def _in_powers(coefficients: Array) -> str:
+def _in_powers(coefficients: Array, letter: str) -> str:
     terms = []
     for power, value in enumerate(coefficients[::-1]):
-        variable = {0: "", 1: "s"}.get(power, f"s^{power}")
+        variable = {0: "", 1: letter}.get(power, f"{letter}^{power}")
         if value:
             terms.append(variable if power and value == 1 else f"{value:.6g} {variable}".strip())
     if len(terms) > _SHOWN_TERMS:

@@ -20,11 +20,18 @@ def is_stable(denominator: Sequence[Any]) -> bool | None:
 
 def squared_norm(numerator: Sequence[Any], denominator: Sequence[Any]) -> Any:
     """(1/2π)·∫|b(iω)/a(iω)|² dω, for a stable a of a higher degree than b."""
-    b, total = [0] * (len(denominator) - 1 - len(numerator)) + list(numerator), 0
+    return sum(beta * beta / (2 * alpha) for alpha, beta in expansion(numerator, denominator))
+
+
+def expansion(numerator: Sequence[Any], denominator: Sequence[Any]) -> Iterator[tuple[Any, Any]]:
+    """The pairs (αₖ, βₖ) with b/a = Σ βₖ·Rₖ/a, for the rows Rₖ₋₁ = αₖ·s·Rₖ + Rₖ₊₁ of the table.
+
+    The functions Rₖ/a are orthogonal, and their squared norms are 1/(2αₖ).
+    """
+    b = [0] * (len(denominator) - 1 - len(numerator)) + list(numerator)
     for row in _routh_rows(denominator):
-        total += b[0] * b[0] / (2 * row[0] * row[1])
+        yield row[0] / row[1], b[0] / row[1]
         b = _eliminated(b, row)
-    return total
 
 
 def _routh_rows(denominator: Sequence[Any]) -> Iterator[list[Any]]:

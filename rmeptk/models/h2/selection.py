@@ -1,72 +1,85 @@
-"""From enclosed eigenvalues of Walsh's equation to the real, stable models, in ball arithmetic.
-
-Modulo â(−s) the equation reads a·b̂ ≡ b·â, which gives b̂, since a stable a and â(−s) are coprime.
-The error is then orthogonal to the model, so its square is ‖b/a‖² − ‖b̂/â‖².
-"""
+"""All the real, stable stationary models, from the solutions of Walsh's equation."""
 
 from collections.abc import Iterator
 from itertools import combinations
 from math import prod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb, arb_mat, arb_poly, fmpq_poly
+from flint import acb, arb, arb_poly, fmpq, fmpq_poly
 
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import overtime, seconds_left
-from rmeptk.models.h2.routh import is_stable, squared_norm
-from rmeptk.models.h2.transfer import TransferFunction, highest_first
-from rmeptk.models.isolation.newton import resolved_or_zero
+from rmeptk.models.h2.enclosed import (
+    DEPTHS,
+    EnclosedModel,
+    by_error,
+    enclose_model,
+    leaders,
+    working_bits,
+)
+from rmeptk.models.h2.realization import Realization
+from rmeptk.models.h2.routh import is_stable
+from rmeptk.models.h2.transfer import TransferFunction, highest_first, substitute
+from rmeptk.models.isolation.univariate import roots_inside
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.sharpening import sharpened
 
-# The precisions to which an enclosure is shrunk, until it decides. The last shows a coefficient
-# to be below the range of doubles.
-_DEPTHS = (128, 256, 512, 1024, 2048, 4096)
-# Each number of a model is known to this many bits before it is rounded.
-_RESULT_BITS = 64
-
-
-class EnclosedModel(NamedTuple):
-    """Balls around a stable model's coefficients and H2 error, and the row of its enclosure."""
-
-    numerator: list[arb]
-    denominator: list[arb]
-    error: arb
-    row: int
-
 
 class Selection(NamedTuple):
-    """The stable models by increasing error, and how many enclosures could not be decided."""
+    """The stable models by increasing error, and how many solutions could not be decided.
+
+    The certificate encloses the solutions. It is None if they were found without one.
+    """
 
     models: list[EnclosedModel]
     undecided: int
-    certificate: Certificate
+    certificate: Certificate | None
 
-    @property
-    def leaders(self) -> list[EnclosedModel]:
-        """The models that no other is proved to be better than."""
-        return [x for x in self.models if not any(y.error < x.error for y in self.models)]
+
+def models_of_order_one(system: TransferFunction, realization: Realization) -> Selection:
+    """The denominators are the s + σ with σ > 0 and G(σ) + 2σ·G′(σ) = 0."""
+    (b, a), s = system, fmpq_poly([0, 1])
+    condition = b * a + 2 * s * (b.derivative() * a - b * a.derivative())
+    # As t runs from −1 to 1, σ = unit·(1 + t)/(1 − t) runs from 0 to infinity.
+    unit = fmpq(2) ** realization.exponent
+    in_t = substitute(condition, condition.degree(), unit * (1 + s), 1 - s).numer()
+    roots = roots_inside(in_t // in_t.gcd(in_t.derivative()))
+    roots = [root for root in roots if root.middle != -1]
+    for depth in DEPTHS:
+        models = []
+        with overtime(), precision(working_bits(realization, depth)):
+            for root in roots:
+                root.narrow(depth + realization.bits)
+                t = arb(root.low).union(arb(root.high))
+                if model := enclose_model(system, [arb(1), unit * (1 + t) / (1 - t)]):
+                    models.append(model)
+        if (len(models) == len(roots) and len(leaders(models)) == 1) or seconds_left() < 0:
+            break
+    return Selection(by_error(models), len(roots) - len(models), None)
 
 
 def select_models(
-    system: TransferFunction, r: int, norm: Any, certificate: Certificate
+    system: TransferFunction, realization: Realization, r: int, certificate: Certificate
 ) -> Selection:
-    """Shrink the enclosures that may hold a stable model; `norm` is the system's, squared."""
-    rows = _maybe_stable(certificate, r, _DEPTHS[0])
-    for bits in _DEPTHS:
+    """Shrink the enclosures that may hold a stable model, until each is decided."""
+    rows = _maybe_stable(certificate, r, DEPTHS[0])
+    for bits in DEPTHS:
         with overtime():  # a round is short, and what has been found would be lost
-            chosen, rows, models = np.isin(range(len(certificate.found)), rows), [], []
+            chosen, rows, by_row = np.isin(range(len(certificate.found)), rows), [], {}
             certificate = sharpened(certificate, chosen, bits)
             for row in _maybe_stable(certificate, r, bits):
-                if model := _model(system, norm, certificate, r, row, bits):
-                    models.append(model)
+                with precision(working_bits(realization, bits)):
+                    denominator = _denominator(certificate, r, row)
+                    model = certificate.found.real[row] and enclose_model(system, denominator)
+                if model:
+                    by_row[row] = model
                 elif not _is_on_the_axis(system, certificate, r, row, bits):
                     rows.append(row)
-        selection = Selection(sorted(models, key=lambda x: x.error.mid()), len(rows), certificate)
-        if len(selection.leaders) > 1:
-            rows += [each.row for each in selection.leaders]
+        selection = Selection(by_error(list(by_row.values())), len(rows), certificate)
+        if len(tied := leaders(selection.models)) > 1:
+            rows += [row for row, model in by_row.items() if model in tied]
         if not rows or seconds_left() < 0:
             break
     return selection
@@ -107,35 +120,6 @@ def _is_unstable(denominator: list[arb], bits: int) -> bool:
     shift = arb_poly([size.mid() * arb(2) ** -(bits // 4), 1])
     shifted = highest_first(arb_poly(denominator[::-1])(shift))
     return is_stable(denominator) is False or is_stable(shifted) is False
-
-
-def _model(
-    system: TransferFunction, norm: Any, certificate: Certificate, r: int, row: int, bits: int
-) -> EnclosedModel | None:
-    """The model in an enclosure; None unless it is proved real and stable, and known well."""
-    with precision(_working_bits(bits)):
-        denominator = _denominator(certificate, r, row)
-        if not (certificate.found.real[row] and is_stable(denominator)):
-            return None
-        numerator = _best_numerator(system, denominator)
-        error = (norm - squared_norm(numerator, denominator)).sqrt()
-        resolved = resolved_or_zero(numerator, _RESULT_BITS)
-        is_known = all(each.rel_accuracy_bits() >= _RESULT_BITS for each in (error, *denominator))
-    return EnclosedModel(resolved, denominator, error, row) if resolved and is_known else None
-
-
-def _best_numerator(system: TransferFunction, denominator: list[arb]) -> list[arb]:
-    """The b̂ with a·b̂ ≡ b·â modulo â(−s); NaN if the balls are too wide."""
-    r, below = len(denominator) - 1, arb_poly(denominator[::-1])
-    b, a = (arb_poly(each.coeffs()) for each in system)
-    mirrored = below(arb_poly([0, -1]))
-
-    def remainder(polynomial: arb_poly) -> list[Any]:
-        return [*(polynomial % mirrored).coeffs(), *[0] * r][:r]
-
-    columns = arb_mat([remainder(a.left_shift(power)) for power in reversed(range(r))])
-    right = arb_mat(r, 1, remainder(b * below))
-    return list(columns.transpose().solve(right, nonstop=True).entries())
 
 
 def _is_on_the_axis(

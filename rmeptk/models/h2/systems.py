@@ -3,7 +3,7 @@
 Their own conversions round, and so leave spurious zeros. These are exact.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
@@ -14,10 +14,18 @@ from rmeptk.problem.entries import exact_number
 from rmeptk.problem.parser.quotients import parse_quotient
 
 #: Highest order of a system that is reduced.
-MAX_ORDER = 100
+MAX_ORDER = 200
 
 _NUMBER_CHARACTERS = frozenset("0123456789.eE+-/ ")
 _ONE_CHANNEL = "only a system with one input and one output can be reduced"
+
+
+class GivenSystem(NamedTuple):
+    """Coefficients with the highest power first, and the kind of time; None if that is not told."""
+
+    numerator: Any
+    denominator: Any
+    discrete: bool | None = None
 
 
 def is_system(value: Any) -> bool:
@@ -25,6 +33,8 @@ def is_system(value: Any) -> bool:
 
     It is typed text, a tuple (A, B, C) or (A, B, C, D), or from scipy.signal or python-control.
     """
+    if isinstance(value, GivenSystem):
+        return True
     if isinstance(value, str):
         return "/" in value and not _NUMBER_CHARACTERS.issuperset(value)
     if isinstance(value, tuple):
@@ -32,14 +42,20 @@ def is_system(value: Any) -> bool:
     return hasattr(value, "dt") and (hasattr(value, "ninputs") or hasattr(value, "outputs"))
 
 
-def coefficients_of(system: Any) -> tuple[Any, Any]:
-    """The numerator and the denominator of such a system, with the highest power first."""
+def read_system(system: Any) -> GivenSystem:
+    """What such a system says."""
+    if isinstance(system, GivenSystem):
+        return system
     if isinstance(system, str):
         return from_text(system)
     if isinstance(system, tuple):
-        return from_state_space(*system)
-    if system.dt:
-        raise InputError("the system is in discrete time; only continuous time can be reduced")
+        return GivenSystem(*from_state_space(*system))
+    # None is continuous time in SciPy, and either kind in python-control.
+    is_open = system.dt is None and hasattr(system, "ninputs")
+    return GivenSystem(*_coefficients(system), None if is_open else bool(system.dt))
+
+
+def _coefficients(system: Any) -> tuple[Any, Any]:
     is_control = hasattr(system, "ninputs")
     ports = (system.ninputs, system.noutputs) if is_control else (system.inputs, system.outputs)
     if ports != (1, 1):
@@ -54,16 +70,17 @@ def coefficients_of(system: Any) -> tuple[Any, Any]:
     raise InputError(f"a {type(system).__name__} has no transfer function; give a linear model")
 
 
-def from_text(text: str) -> tuple[Any, Any]:
-    """The same for text such as ``(2 s + 1) / (s^2 + 5 s + 6)``."""
+def from_text(text: str) -> GivenSystem:
+    """Text such as ``(2 s + 1) / (s^2 + 5 s + 6)``. In z or q it is in discrete time."""
     numerator, denominator, variable = parse_quotient(text)
-    if variable in ("z", "q"):
-        raise InputError(f"{variable} tells of discrete time; only continuous time can be reduced")
-    return numerator, denominator
+    return GivenSystem(numerator, denominator, {"s": False, "z": True, "q": True}.get(variable))
 
 
 def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:
-    """The same for C(sI − A)⁻¹B + D, by det(sI − A + BC) = det(sI − A)·(1 + C(sI − A)⁻¹B)."""
+    """The coefficients of C(sI − A)⁻¹B + D.
+
+    They follow from det(sI − A + BC) = det(sI − A)·(1 + C(sI − A)⁻¹B).
+    """
     # As objects, ragged lists are no error of NumPy's, and no number is rounded.
     A, B, C, D = (np.atleast_2d(np.asarray(each, dtype=object)) for each in (A, B, C, D))
     n = len(A)

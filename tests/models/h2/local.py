@@ -21,6 +21,16 @@ def lyapunov_error(b, a, top, below):
     return np.sqrt((C @ linalg.solve_continuous_lyapunov(A, -B @ B.T) @ C.T).item())
 
 
+def least_error(b, a, below):
+    """That of the best model with a denominator, from the Gramian of both systems' states."""
+    (A, B, C), (Ar, Br, _) = realized(b, a), realized([1], below)
+    n, inputs = len(A), np.vstack([B, Br])
+    P = linalg.solve_continuous_lyapunov(linalg.block_diag(A, Ar), -inputs @ inputs.T)
+    return np.sqrt(
+        (C @ (P[:n, :n] - P[:n, n:] @ np.linalg.solve(P[n:, n:], P[n:, :n])) @ C.T).item()
+    )
+
+
 def irka(b, a, shifts):
     """The model at which the iterative rational Krylov algorithm stops; None if it does not."""
     A, B, C = realized(b, a)

@@ -11,11 +11,18 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import signal
 
-from rmeptk import InconclusiveError, InputError, OutOfTimeError, TooLargeError
+from rmeptk import InconclusiveError, InputError, TooLargeError
 from rmeptk.models import reduce_h2
-from rmeptk.models.h2 import reduce, routh, selection
+from rmeptk.models.h2 import listing, routh, selection
 from tests.deadlines import run_out_of_time
-from tests.models.h2.local import descent, irka, lyapunov_error, random_system, truncated_poles
+from tests.models.h2.local import (
+    descent,
+    irka,
+    least_error,
+    lyapunov_error,
+    random_system,
+    truncated_poles,
+)
 
 TWO_MODES = [7, 1, 25, 30], [1, 2.2, 50.4, 11.8, 49]
 
@@ -146,7 +153,7 @@ def test_the_callers_precision_changes_nothing():
 
 
 def test_a_missing_eigenvalue_or_an_undecided_one_costs_the_proof(monkeypatch):
-    certify = reduce.certify
+    certify = listing.certify
 
     def without_one(problem, options):
         certificate = certify(problem, options=options)
@@ -154,7 +161,7 @@ def test_a_missing_eigenvalue_or_an_undecided_one_costs_the_proof(monkeypatch):
         return replace(certificate, found=certificate.found[kept])
 
     with monkeypatch.context() as patch:
-        patch.setattr(reduce, "certify", without_one)
+        patch.setattr(listing, "certify", without_one)
         reduction = reduce_h2(*TWO_MODES, 2)
     assert (reduction.evidence, "may be missing" in reduction.notes[0]) == ("numerical", True)
     monkeypatch.setattr(selection, "_is_on_the_axis", lambda *_: False)
@@ -163,7 +170,7 @@ def test_a_missing_eigenvalue_or_an_undecided_one_costs_the_proof(monkeypatch):
 
 
 def test_the_models_are_not_lost_when_time_runs_out_after_the_search(monkeypatch):
-    certify = reduce.certify
+    certify = listing.certify
 
     def late(problem, options):
         certificate = certify(problem, options=options)
@@ -171,13 +178,21 @@ def test_the_models_are_not_lost_when_time_runs_out_after_the_search(monkeypatch
         return certificate
 
     expected = errors_of(reduce_h2(*TWO_MODES, 2))
-    monkeypatch.setattr(reduce, "certify", late)
+    monkeypatch.setattr(listing, "certify", late)
     assert errors_of(reduce_h2(*TWO_MODES, 2, time_budget=100)) == expected
 
 
-def test_the_time_budget_is_kept():
-    with pytest.raises(OutOfTimeError):
-        reduce_h2(*random_system(20, 0), 3, time_budget=1e-3)
+@pytest.mark.parametrize(("n", "r", "seed"), [(8, 2, 0), (9, 3, 1), (10, 4, 2), (12, 5, 3)])
+def test_no_budget_is_too_short_to_match_truncation_and_irka(n, r, seed):
+    b, a = random_system(n, seed)
+    reduction, poles = reduce_h2(b, a, r, time_budget=1e-9), truncated_poles(b, a, r)
+    assert (reduction.evidence, reduction.lower_bound) == ("numerical", None)
+    assert "a better model may exist" in reduction.notes[-1]
+    rivals = [least_error(b, a, np.poly(poles).real)]
+    if end := irka(b, a, -poles):
+        rivals.append(lyapunov_error(b, a, *end))
+    assert reduction.best.error <= min(rivals) * (1 + 1e-7)
+    check(reduction, b, a)
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
@@ -208,7 +223,6 @@ def test_python_controls_systems():
     model = control.tf(reduction.best.numerator, reduction.best.denominator)
     assert control.norm(system - model, 2) == approx(reduction.best.error)
     for other, message in [
-        (control.tf([1], [1, 0.5, 0.1], True), "discrete time"),
         (control.rss(3, 2, 1), "one input and one output"),
         (control.frd(system, [1, 2]), "no transfer function"),
     ]:
@@ -223,21 +237,20 @@ def test_python_controls_systems():
         (([1], [1, 1, 4, 4], 1), InputError, "not stable.* s = 0 ± 2i"),
         (([1], [1, 1, 0], 1), InputError, "not stable.* s = 0\\."),
         (([1, 2, 3], [1, 3, 2], 1), InputError, "not strictly proper"),
-        (([1, 2], [1, 6, 11, 6], 1), InputError, "cancels a zero at s = -2, .* only 2"),
-        (([1, -1], [1, 2, -1, -2], 1), InputError, "cancels a zero at s = 1,"),
+        (([1, 2], [1, 6, 11, 6], 2), InputError, "cancels a zero at s = -2, .* only 2"),
+        (([1, -1], [1, 2, -1, -2], 1), InputError, "not stable.* s = 1\\."),
         ((*TWO_MODES, 4), InputError, "order 4 is too high"),
         ((*TWO_MODES, 0), InputError, "positive integer"),
         (TWO_MODES, InputError, "and the order"),
         (("a system", 2), InputError, "scipy.signal"),
         ((signal.lti(*TWO_MODES),), InputError, "order must be"),
         ((signal.lti(*TWO_MODES), [1], 2), InputError, "its own denominator"),
-        ((signal.dlti([1], [1, 0.5, 0.1]), 1), InputError, "discrete time"),
         ((signal.lti([[1], [2]], [1, 3, 2]), 1), InputError, "one input and one output"),
         ((signal.lti([], [-1 + 1j, -2], 1), 1), InputError, "conjugate pairs"),
         ((signal.lti(-np.eye(2), [[1], [1]], [[1, 0]], 0), 1), InputError, "cancels a zero"),
         ((signal.lti(-np.eye(2), [[1], [1]], [[1, 0]], 1), 1), InputError, "not strictly proper"),
-        ((*random_system(20, 0), 6), TooLargeError, "too high.*Orders up to 3 are"),
-        (([1], [1] * 200, 1), TooLargeError, "order 199, and the limit is 100"),
+        ((*random_system(40, 0), 31), TooLargeError, "too high: the limit is 30"),
+        (([1], [1] * 300, 1), TooLargeError, "order 299, and the limit is 200"),
         (([Fraction(1, 10**400)], [1, 3, 2], 1), InconclusiveError, "range of doubles"),
     ],
 )
