@@ -15,8 +15,10 @@ from rmeptk.results import Evidence, plural
 #: Walsh's equation is solved up to this order of the system, and this many eigenvalues.
 MAX_LISTED_ORDER, MAX_EIGENVALUES = 100, 30_000
 
-# Unless a proof is asked for, it is solved up to this many. A repeated pole makes each far dearer.
-_DEFAULT_EIGENVALUES, _WITH_REPEATED_POLE = 1_000, 130
+# Unless a proof is asked for, the order times the eigenvalues is at most this, which takes seconds.
+_DEFAULT_SIZE = 52_000
+# A repeated pole makes each eigenvalue far dearer, so then there are at most this many.
+_WITH_REPEATED_POLE = 130
 
 
 class Listing(NamedTuple):
@@ -32,7 +34,7 @@ def is_listed(system: TransferFunction, r: int, prove: bool | None) -> bool:
     """Whether all the stationary models of order r are sought."""
     n, a, most = system.order, system.denominator, MAX_EIGENVALUES
     if not prove:
-        most = _WITH_REPEATED_POLE if a.gcd(a.derivative()).degree() else _DEFAULT_EIGENVALUES
+        most = _WITH_REPEATED_POLE if a.gcd(a.derivative()).degree() else _DEFAULT_SIZE // n
     return r == 1 or (n <= MAX_LISTED_ORDER and generic_count(n, r) <= most)
 
 
