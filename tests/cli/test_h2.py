@@ -8,7 +8,7 @@ from rmeptk.cli.bode_plots import draw_reduction
 from rmeptk.models import reduce_h2
 from tests.cli.running import run
 from tests.io.samples import EXAMPLES, write
-from tests.models.h2.local import lyapunov_error
+from tests.models.h2.local import damped_modes, lyapunov_error
 
 B, A = [1, -2.5], [1, 3.5, 2]
 MATRICES = dict(zip("ABCD", signal.tf2ss(B, A), strict=True))
@@ -92,6 +92,34 @@ def test_bad_files(tmp_path, text, message):
 def test_the_system_is_given_once(given):
     status, _, err = run("h2", "-r", 1, *given)
     assert (status, "either a file, or both" in err) == (2, True)
+
+
+def test_discrete_time_from_a_flag_a_file_or_the_variable(tmp_path):
+    outcome = run("h2", "--num", "2 1 0.5", "--den", "1 -0.7 0.1", "--discrete", "-r", 1)
+    system, *_, header, row = outcome.out.splitlines()
+    assert system == "system: (2 z^2 + z + 0.5) / (z^2 - 0.7 z + 0.1)"
+    assert (header.split(), row.split()[1]) == (["#", "b1", "b0", "a0", "error"], "2")
+    text = '{"num": [2, 1, "0.5"], "den": [1, "-0.7", "0.1"], "dt": %s}'
+    files = [write(tmp_path, f"{dt}.json", text % dt) for dt in ("0.1", "true", "-1")]
+    for source in (system, *files):
+        assert run("h2", source, "-r", 1).out == outcome.out
+    assert run("h2", system, "-r", 1, "--json").json["discrete"] is True
+
+
+def test_the_plot_in_discrete_time():
+    figure, system = Figure(), signal.dlti([1, 0.5], [1, -0.7, 0.1])
+    draw_reduction(figure, reduce_h2(system, 1), "")
+    omega, decibels = figure.axes[0].lines[0].get_data()
+    assert 0 < omega.min() < 2.5 < omega.max() <= np.pi
+    assert decibels == approx(20 * np.log10(abs(system.freqresp(omega)[1])))
+
+
+def test_the_plot_of_a_high_order_is_that_of_the_matrices():
+    figure, (A, B, C) = Figure(), damped_modes(24)
+    draw_reduction(figure, reduce_h2((A, B, C), 1), "")
+    omega, decibels = (each[::20] for each in figure.axes[0].lines[0].get_data())
+    response = [(C @ np.linalg.solve(1j * w * np.eye(48) - A, B)).item() for w in omega]
+    assert decibels == approx(20 * np.log10(np.abs(response)))
 
 
 def test_the_plot_shows_the_bode_magnitudes():

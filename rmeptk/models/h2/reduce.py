@@ -185,8 +185,12 @@ class _Search:
             self._bound(prove, _BRIEF_SECONDS)
         listing = list_models(system, self.realization, self.r, options)
         self.stationary = _distinct([*listing.models, *self.stationary])
-        if listing.evidence is not Evidence.PROVED and not self.is_closed():
+        if self.is_closed():
+            return listing
+        if listing.evidence is not Evidence.PROVED:
             self._bound(prove, np.inf if prove else _DEFAULT_SECONDS)
+        elif prove:  # the list closes the gap, but only boxes can stand in a certificate
+            self._bound(prove, _DEFAULT_SECONDS)
         return listing
 
     def is_closed(self) -> bool:
