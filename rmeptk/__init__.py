@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rmeptk.drivers.verify import reference, verify
     from rmeptk.exact import count, eliminants
     from rmeptk.io import load, load_eigenvalues, save
-    from rmeptk.models import fit_arma, fit_lti
+    from rmeptk.models import fit_arma, fit_lti, reduce_h2
     from rmeptk.problem import RMEP, System
     from rmeptk.results import (
         Count,
@@ -60,6 +60,7 @@ __all__ = [
     "fit_lti",
     "load",
     "load_eigenvalues",
+    "reduce_h2",
     "reference",
     "save",
     "solve",
@@ -78,6 +79,7 @@ _HOME = {
     "fit_lti": "models",
     "load": "io",
     "load_eigenvalues": "io",
+    "reduce_h2": "models",
     "reference": "drivers.verify",
     "save": "io",
     "solve": "drivers.solve",

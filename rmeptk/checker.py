@@ -19,7 +19,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import lru_cache, reduce
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from math import prod
 from string import ascii_lowercase
 from typing import Any, NamedTuple
@@ -1156,6 +1156,168 @@ def check_boxes(y: list[Any], basis: Any, is_arma: bool, trees: Any, d: int, lea
                 require(holds_on_box(models, floor, cube, box), reason, FALSE)
 
 
+# Certificates of the best reduced model
+# ======================================
+#
+# The rows of the Routh table of a stable a obey R_{k−1} = α_k·s·R_k + R_{k+1}, and the functions
+# √(2α_k)·R_k/a are orthonormal in H2 (Åström, Introduction to Stochastic Control Theory, ch. 5).
+# Let c hold the coordinates of b/a in them, and A be the tridiagonal matrix of that recurrence.
+# The models with a stable denominator q are the orthogonal complement of the multiples of
+# q(−s)/q(s), so the least error among them is ‖q(A)·q(−A)⁻¹·c‖. By Cauchy and Schwarz, every vector
+# v shows that this is at least vᵀq(A)c / ‖vᵀq(−A)‖. A model of a lower order has a denominator that
+# divides such a q.
+
+MAX_SYSTEM_ORDER = 1000
+MAX_MODEL_ORDER = 100
+MAX_COVERED_ORDER = 12
+DOUBLE = re.compile(r"-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9]+)?")
+
+
+def read_quotient(value: Any, most: int, is_discrete: bool) -> tuple[Any, Any]:
+    """The polynomials b and a of a transfer function whose order is at most `most`."""
+    lists = fields(value, "numerator denominator")
+    b, a = (fmpq_poly([rational(text) for text in reversed(items(each))]) for each in lists)
+    require(1 <= a.degree() <= most, f"a denominator's degree is not in 1..{most}")
+    require(b.degree() < a.degree() + is_discrete, "a numerator's degree is too high", FALSE)
+    return b, a
+
+
+def continuous_image(b: Any, a: Any) -> tuple[Any, Any]:
+    """G(z)/(1 − s) at z = (1 + s)/(1 − s), for a strictly proper G = b/a in discrete time.
+
+    The map keeps the order and stability, and halves the squared norm: dθ = 2·dω/|1 − iω|².
+    """
+    above, below, n = fmpq_poly([1, 1]), fmpq_poly([1, -1]), a.degree()
+    numerator = sum(b[k] * above**k * below ** (n - 1 - k) for k in range(n))
+    denominator: Any = sum(a[k] * above**k * below ** (n - k) for k in range(n + 1))
+    require(denominator.degree() == n, "there is a pole at z = -1", FALSE)
+    return numerator, denominator
+
+
+def routh_table(b: Any, a: Any, name: str) -> tuple[Balls, Balls]:
+    """The α_k and the coordinates c_k of b/a, which is stable just if all α_k are positive."""
+    row = [arb(each) for each in reversed(a.coeffs())]  # R_{k−1} and R_k, interleaved
+    rest = [arb(b[power]) for power in reversed(range(a.degree()))]  # what is left of b
+    alphas, coordinates = [], []
+    while rest:
+        alpha, beta = row[0] / row[1], rest[0] / row[1]
+        require(not (alpha <= 0 or row[1] == 0), f"the {name} is not stable", FALSE)
+        alphas.append(alpha)
+        coordinates.append(beta / (2 * alpha).sqrt())
+        for i in range(2, len(row) - 1, 2):
+            row[i] -= alpha * row[i + 1]
+            rest[i] -= beta * row[i + 1]
+        row, rest = row[1:], rest[1:]
+    return alphas, coordinates
+
+
+def realize(b: Any, a: Any, is_discrete: bool, name: str) -> tuple[Balls, Balls]:
+    """The Routh table of a strictly proper b/a, to 192 bits, and scaled so that ‖c‖ is its norm."""
+    if is_discrete:
+        b, a = continuous_image(b, a)
+    bits = 512
+    while bits <= MAX_BITS:
+        with ctx.workprec(bits):
+            alphas, c = routh_table(b, a, name)
+            c = [entry * arb(1 + is_discrete).sqrt() for entry in c]
+            total: Any = sum(entry * entry for entry in c)
+            if all(each > 0 and each.rel_accuracy_bits() >= 192 for each in [*alphas, total]):
+                return alphas, c
+        bits *= 2
+    raise Stop(NOT_RECHECKED, f"that the {name} is stable and not zero")
+
+
+def recurrence_matrix(alphas: Balls) -> Any:
+    A = arb_mat(len(alphas), len(alphas))
+    A[0, 0] = -1 / alphas[0]
+    for k in range(len(alphas) - 1):
+        A[k, k + 1] = 1 / (alphas[k] * alphas[k + 1]).sqrt()
+        A[k + 1, k] = -A[k, k + 1]
+    return A
+
+
+def stable_denominator(point: list[Any]) -> list[Any]:
+    """The coefficients of q, from the constant one on, for a point of the cube [−1, 1]^r.
+
+    Each k gives a pair ((1 + k)², (1 − k)²), whose ratio takes every positive value. So the factors
+    below are all the stable ones of degree 2 and 1, up to their scale, and every stable q is such a
+    product. It is linear in each pair, and a pair is a combination of those at the ends of an
+    interval with weights that are not negative. So on a box, q is such a combination of the
+    corners' q. The bound is linear above and convex below, so the corners decide for the box.
+    """
+    pairs = [((1 + k) ** 2, (1 - k) ** 2) for k in point]
+    q = fmpq_poly(list(pairs.pop())) if len(pairs) % 2 else fmpq_poly([1])
+    for (x0, x1), (y0, y1) in zip(pairs[::2], pairs[1::2]):
+        q *= fmpq_poly([x0 * y1, (x0 + x1) * y0, x1 * y1])
+    return [q[power] for power in range(len(point) + 1)]
+
+
+def is_out_of_order(box: Box) -> bool:
+    """Whether a quadratic factor's x is nowhere in the box below that of the next one.
+
+    Such a box is needless. The factors can be sorted, so the q with increasing x are dense among
+    the stable ones. They lie in the other boxes, and the error is continuous.
+    """
+    sides = list(zip(*box))
+    firsts = sides[: len(sides) - 1 : 2]
+    return any(x - dx >= later + dlater for (x, dx), (later, dlater) in pairwise(firsts))
+
+
+def check_denominators(A: Any, c: Balls, r: int, tree: Any, vectors: Any, least: Any) -> None:
+    """Show that no stable denominator of degree r leaves an error below `least`."""
+    require(r <= MAX_COVERED_ORDER, f"a cover's order is above {MAX_COVERED_ORDER}")
+    count = sum(1 for _ in cover_boxes(tree, r))
+    require(len(items(vectors)) == count, "there is not one vector for each box", FALSE)
+    columns = [arb_mat(len(c), 1, c)]  # the Aʲc
+    for _ in range(r):
+        columns.append(A * columns[-1])
+    states, minus_a = arb_mat([column.entries() for column in columns]), -A
+    for place, (box, texts) in enumerate(zip(cover_boxes(tree, r), vectors), 1):
+        if is_out_of_order(box):
+            continue
+        require(texts is not None, f"box {place} has no vector", FALSE)
+        is_valid = all(isinstance(text, str) and DOUBLE.fullmatch(text) for text in items(texts))
+        require(is_valid and len(texts) == len(c), f"a vector must be {len(c)} decimals")
+        rows = [arb_mat([list(map(float, texts))])]  # the vᵀ(−A)ʲ
+        for _ in range(r):
+            rows.append(rows[-1] * minus_a)
+        q = arb_mat(list(map(stable_denominator, corners(box))))
+        above = (q * (states * rows[0].transpose())).entries()
+        below = map(norm, (q * arb_mat([row.entries() for row in rows])).tolist())
+        holds = all(inner > least * length for inner, length in zip(above, below))
+        require(holds, f"the lower bound fails on box {place}", FALSE)
+
+
+def check_reduction(document: Any) -> Iterator[Finding]:
+    keys = "format version discrete system model error lower_bound exponent cover vectors"
+    _, version, is_discrete, system, model, error, lower_bound, *proof = fields(document, keys)
+    exponent, tree, vectors = proof
+    whole(version, 1, 1)
+    require(isinstance(is_discrete, bool), "discrete is not true or false")
+    b, a = read_quotient(system, MAX_SYSTEM_ORDER, is_discrete)
+    top, below = read_quotient(model, MAX_MODEL_ORDER, is_discrete)
+    most, least, r = rational(error), rational(lower_bound), below.degree()
+    require(least >= 0, "the lower bound is negative")
+
+    # A feedthrough is orthogonal to the rest, so leaving it out makes no error larger.
+    alphas, c = realize(b % a, a, is_discrete, "system")
+    # In discrete time, a delay keeps the norm and makes the difference strictly proper.
+    delay = fmpq_poly([0, 1] if is_discrete else [1])
+    _, difference = realize(b * below - a * top, a * below * delay, is_discrete, "model")
+    require(norm(difference) <= most, f"the model's error is above {error:.60}", FALSE)
+    yield Finding(True, f"the model is stable, and its H2 error is at most {error:.60}")
+
+    if least > 0:
+        # Scaling A is a change of the unit of time, which maps the stable q onto themselves.
+        A = recurrence_matrix(alphas) / arb(2) ** whole(exponent, -(10**6), 10**6)
+        check_denominators(A, c, r, tree, vectors, least)
+    title = f"stable model of order {r} for this system of order {a.degree()}"
+    yield Finding(True, f"no {title} has an H2 error below {lower_bound:.60}")
+    if (most - least) * 10**6 > most:
+        percent = float(100 * (1 - least / most))
+        yield Finding(False, f"that the model is the best: a gap of {percent:.3g}% is left")
+
+
 # The kinds of certificate
 # ========================
 
@@ -1173,6 +1335,9 @@ FORMATS = {
     ),
     "rmeptk-fit-certificate": Format(
         check_fit, "no admissible model is better than the file's by more than 1e-6 of its cost"
+    ),
+    "rmeptk-h2-certificate": Format(
+        check_reduction, "no stable model is better than the file's by more than 1e-6 of its error"
     ),
 }
 

@@ -23,7 +23,7 @@ from rmeptk.problem.degrees import bound_weights
 from rmeptk.results import Report
 
 if TYPE_CHECKING:
-    from rmeptk.models import Fit
+    from rmeptk.models import Fit, Reduction
 
 FORMAT = "rmeptk-certificate"
 
@@ -35,13 +35,13 @@ _SPARE_BITS = 64
 _DOUBLE_DIGITS = 17
 
 
-def save_certificate(report: "Report | Fit", path: PathLike) -> None:
+def save_certificate(report: "Report | Fit | Reduction", path: PathLike) -> None:
     """Write what a result rests on, whatever its verdict, as JSON for ``rmeptk recheck``.
 
     Parameters
     ----------
-    report : Report or Fit
-        From `rmeptk.verify`, or a fit that has a `lower_bound`.
+    report : Report, Fit or Reduction
+        From `rmeptk.verify` or `rmeptk.reduce_h2`, or a fit that has a `lower_bound`.
     path : str or path
         It holds either the whole certificate or what it held before.
 
@@ -67,15 +67,18 @@ def save_certificate(report: "Report | Fit", path: PathLike) -> None:
     write_atomically(as_path(path), write_certificate(report))
 
 
-def write_certificate(report: "Report | Fit") -> bytes:
+def write_certificate(report: "Report | Fit | Reduction") -> bytes:
     """The contents of the file of `save_certificate`."""
     if not isinstance(report, Report):
         # These load the models, which verify does not need.
         from rmeptk.io.fit_certificates import write_fit_certificate
-        from rmeptk.models import Fit
+        from rmeptk.io.h2_certificates import write_h2_certificate
+        from rmeptk.models import Fit, Reduction
 
         if isinstance(report, Fit):
             return write_fit_certificate(report)
+        if isinstance(report, Reduction):
+            return write_h2_certificate(report)
     certificate = report.certificate if isinstance(report, Report) else None
     if certificate is None:
         raise InputError(f"expected a report from verify, not {type(report).__name__}")

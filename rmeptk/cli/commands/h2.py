@@ -43,17 +43,23 @@ def run(
         bool,
         typer.Option("--discrete", help="The system is in discrete time, with powers of z."),
     ] = False,
-    prove: options.Prove = False,
+    prove: Annotated[
+        bool,
+        typer.Option(
+            "--prove", help="Bound the error and list all models, even where that is slow."
+        ),
+    ] = False,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     show_all: options.ShowAll = False,
     as_json: options.AsJson = False,
     file: Annotated[Path | None, options.output_option()] = None,
     plot: options.PlotFile = None,
+    certificate: options.CertificateFile = None,
 ) -> None:
     """Reduce a transfer function to the model of least H2 error."""
     output: Output[Reduction] = Output(
-        [system_file], as_json=as_json, file=file, writers={}, plot=plot
+        [system_file], as_json=as_json, file=file, writers={}, plot=plot, certificate=certificate
     )
     with working("reducing"):
         reduction = rmeptk.models.reduce_h2(
@@ -82,7 +88,8 @@ def _system(file: str | None, numerator: str | None, denominator: str | None) ->
         return read_transfer_function(file)
     if file or numerator is None or denominator is None:
         raise InputError("give either a file, or both --numerator and --denominator")
-    return GivenSystem(*parse_coefficients(numerator, denominator))
+    b, a = parse_coefficients(numerator, denominator)
+    return GivenSystem(b, a)
 
 
 def _show(reduction: "Reduction", show_all: bool) -> None:

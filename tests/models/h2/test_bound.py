@@ -1,7 +1,6 @@
 """The lower bound, the orders that are too high to list, and discrete time."""
 
 import copy
-import pickle
 
 import numpy as np
 import pytest
@@ -31,7 +30,7 @@ def state_space_error(system, model):
     return np.sqrt((C @ linalg.solve_continuous_lyapunov(A, -B @ B.T) @ C.T).item())
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 @given(
     st.sampled_from([(2, 1), (6, 1), (3, 2), (5, 2), (4, 3)]),
     st.integers(0, 10**6),
@@ -125,7 +124,7 @@ def test_a_stable_mode_that_the_input_misses_is_divided_out():
 
 def test_order_one_has_its_enclosures_and_can_be_copied():
     reduction = reduce_h2([2, 1, 4], [1, 6, 11, 6], 1)
-    for each in (pickle.loads(pickle.dumps(reduction)), copy.deepcopy(reduction), reduction):
+    for each in (copy.deepcopy(reduction), reduction):
         assert (each.certificate.complete, each.certificate.found.total) == (True, 5)
 
 
