@@ -35,10 +35,25 @@ def random_system(sizes: tuple[int, ...]) -> System:
 
 
 def stable_system(n: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """A standard normal numerator, and poles uniform in (−1.5, −0.2) ± (0.2, 2)i."""
+    """A standard normal numerator, and poles uniform in (−1.5, −0.2) ± (0.2, 2)i, or one real."""
     rng = np.random.default_rng(seed)
     poles = rng.uniform(-1.5, -0.2, n // 2) + 1j * rng.uniform(0.2, 2, n // 2)
-    return rng.standard_normal(n), np.poly([*poles, *poles.conj()]).real
+    numerator = rng.standard_normal(n)
+    return numerator, np.poly([*poles, *poles.conj(), *rng.uniform(-1.5, -0.2, n % 2)]).real
+
+
+def rod(n: int) -> tuple[np.ndarray, ...]:
+    """A, B and C for convection and diffusion on a line."""
+    weights = np.sqrt(np.arange(1.0, n + 1))[:, None]
+    return 330 * np.eye(n, k=1) + 270 * np.eye(n, k=-1) - 700.1 * np.eye(n), weights, weights.T
+
+
+def damped_modes(m: int) -> tuple[np.ndarray, ...]:
+    """A, B and C of m oscillators with 2% of damping."""
+    omega = np.arange(1.0, m + 1) ** 1.5 + 4
+    A = np.block([[np.zeros((m, m)), np.eye(m)], [-np.diag(omega**2), -np.diag(0.04 * omega)]])
+    weights = np.r_[np.zeros(m), np.ones(m)][:, None]
+    return A, weights, weights.T
 
 
 def polynomials() -> dict[str, RMEP]:

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from benchmarks.problems import damped_modes, rod
 from rmeptk import reduce_h2
 from rmeptk.io.certificates import write_certificate
 from tests.checker.rechecking import recheck
 from tests.cli.running import run
-from tests.models.h2.local import damped_modes, random_system, rod
+from tests.models.h2.local import random_system
 
 TWO_MODES = [7, 1, 25, 30], [1, 2.2, 50.4, 11.8, 49]
 

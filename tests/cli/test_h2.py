@@ -4,11 +4,12 @@ from matplotlib.figure import Figure
 from pytest import approx
 from scipy import io, signal
 
+from benchmarks.problems import damped_modes
 from rmeptk.cli.bode_plots import draw_reduction
 from rmeptk.models import reduce_h2
 from tests.cli.running import run
 from tests.io.samples import EXAMPLES, write
-from tests.models.h2.local import damped_modes, lyapunov_error
+from tests.models.h2.local import lyapunov_error
 
 B, A = [1, -2.5], [1, 3.5, 2]
 MATRICES = dict(zip("ABCD", signal.tf2ss(B, A), strict=True))

@@ -10,20 +10,6 @@ def random_system(n, seed):
     return rng.standard_normal(n), np.poly([*poles, *poles.conj(), *[-1.0] * (n % 2)]).real
 
 
-def rod(n):
-    """A, B and C for convection and diffusion on a line."""
-    weights = np.sqrt(np.arange(1.0, n + 1))[:, None]
-    return 330 * np.eye(n, k=1) + 270 * np.eye(n, k=-1) - 700.1 * np.eye(n), weights, weights.T
-
-
-def damped_modes(m):
-    """A, B and C of m oscillators with 2% of damping."""
-    omega = np.arange(1.0, m + 1) ** 1.5 + 4
-    A = np.block([[np.zeros((m, m)), np.eye(m)], [-np.diag(omega**2), -np.diag(0.04 * omega)]])
-    weights = np.r_[np.zeros(m), np.ones(m)][:, None]
-    return A, weights, weights.T
-
-
 def realized(b, a):
     A = linalg.companion(a) if len(a) > 2 else -np.array([a[1:]]) / a[0]
     return A, np.eye(len(A), 1), np.r_[np.zeros(len(A) - len(b)), b][None] / a[0]

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import linalg, optimize, signal
 
 import rmeptk
+from benchmarks.problems import damped_modes, rod
 from rmeptk import InputError
 from rmeptk.models import reduce_h2
 from rmeptk.models.h2 import listing, reduce
@@ -17,7 +18,7 @@ from rmeptk.models.h2.bound import bound_error
 from rmeptk.models.h2.realization import realize
 from rmeptk.models.h2.systems import from_state_space
 from rmeptk.models.h2.transfer import transfer_function
-from tests.models.h2.local import damped_modes, descent, least_error, random_system, rod
+from tests.models.h2.local import descent, least_error, random_system
 
 
 def is_closed(reduction):
