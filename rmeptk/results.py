@@ -11,6 +11,9 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.limits import plural as plural
 
+# An imaginary part below this share of its number may be a rounding error.
+_NEARLY_REAL = 1e-14
+
 
 class Evidence(StrEnum):
     """What a statement rests on.
@@ -161,8 +164,10 @@ class Spectrum(Summarized):
         return len(self.eigenvalues)
 
     def summary_lines(self) -> list[str]:
-        real = int(np.sum(~self.eigenvalues.imag.any(axis=1)))
-        lines = [f"Spectrum: {plural(len(self), 'eigenvalue')}, {real:,} real ({self.evidence})"]
+        heights = np.abs(self.eigenvalues.imag)
+        is_real = np.all(heights <= _NEARLY_REAL * np.abs(self.eigenvalues), axis=1)
+        real = f"{is_real.sum():,} real{' to rounding error' if heights[is_real].any() else ''}"
+        lines = [f"Spectrum: {plural(len(self), 'eigenvalue')}, {real} ({self.evidence})"]
         if len(self):
             lines.append(
                 f"backward error ≤ {self.backward_errors.max():.1e}, "
@@ -264,7 +269,7 @@ class Enclosure:
         One for each component.
     multiplicity : int
     real : bool
-        True only when the problem is real and the eigenvalue is proved to be.
+        True only when the eigenvalue is proved to be real, which takes real or Hermitian matrices.
 
     Examples
     --------
@@ -310,6 +315,8 @@ class Report(Summarized):
     tol : float
     certificate : Certificate
         All that the proof used.
+    atol : (k,) ndarray
+        A claim is correct if |claimed − true| ≤ max(tol·|true|, atol) in every component.
 
     Examples
     --------
@@ -332,16 +339,34 @@ class Report(Summarized):
     complete: bool
     tol: float
     certificate: Any = None
+    atol: Array = field(default_factory=lambda: np.zeros(0))
+    # For the summary: a number of components, and one of eigenvalues.
+    _passed_by_atol: int = field(default=0, kw_only=True)
+    _maybe_real: int = field(default=0, kw_only=True)
 
     def summary_lines(self) -> list[str]:
         tally = Counter(self.statuses)
         parts = [f"{tally[status]:,} {status}" for status in Status if tally[status]]
-        total = plural(int(self.multiplicities.sum()), "eigenvalue")
-        real = int(self.multiplicities[self.real].sum())
-        return [
+        lines = [
             f"Report: {self.verdict} ({self.evidence})",
-            f"{plural(len(self.statuses), 'claim')} at tolerance {self.tol:g}: "
+            f"{plural(len(self.statuses), 'claim')} at tolerance {self.tol:g}{self._atol_text()}: "
             + ", ".join([*parts, f"{len(self.missing):,} missing"]),
-            f"{total} enclosed, {real:,} real",
-            self.reason,
         ]
+        if self._passed_by_atol:
+            lines.append(f"{plural(self._passed_by_atol, 'component')} passed by atol alone")
+        total = plural(int(self.multiplicities.sum()), "eigenvalue")
+        return [*lines, f"{total} enclosed, {self._real_text()}", self.reason]
+
+    def _atol_text(self) -> str:
+        texts = [f"{each:g}" for each in self.atol]
+        if len(set(texts)) > 1:
+            return f" and atol ({', '.join(texts)})"
+        return f" and atol {texts[0]}" if texts else ""
+
+    def _real_text(self) -> str:
+        real = int(self.multiplicities[self.real].sum())
+        if not self._maybe_real:
+            return f"{real:,} real"
+        if not real:
+            return f"of which {self._maybe_real:,} may be real"
+        return f"{real:,} real and {self._maybe_real:,} more that may be"

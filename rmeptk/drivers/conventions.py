@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations, islice, permutations, product
-from typing import Any
 
 import numpy as np
 
@@ -79,7 +78,6 @@ def with_convention(
     report: Report,
     problem: Problem,
     claims: ExactMatrix,
-    atol: Any,
     judge: Callable[[Problem, ExactMatrix], Report],
 ) -> Report:
     """The report, which names a convention in which `judge` verifies the list, if one is found."""
@@ -88,7 +86,7 @@ def with_convention(
     for basis in BASES if problem.exponents.max() > 1 else BASES[:1]:
         seconds = None if basis == "monomial" else _OTHER_BASIS_SECONDS
         with suppress(RMEPError), time_budget(seconds), np.errstate(all="ignore"):
-            for reading in islice(_plausible(report, problem, basis, atol), _TRIES):
+            for reading in islice(_plausible(report, problem, basis), _TRIES):
                 other = judge(read_in_basis(problem, basis), reading.claims(claims))
                 if other.verdict is Verdict.VERIFIED:
                     hint = reading.sentence(problem.parameters, basis)
@@ -96,13 +94,13 @@ def with_convention(
     return report
 
 
-def _plausible(report: Report, problem: Problem, basis: str, atol: Any) -> Iterator[_Reading]:
+def _plausible(report: Report, problem: Problem, basis: str) -> Iterator[_Reading]:
     """The readings under which every claim may be near an eigenvalue, the simplest first."""
     is_solved = report.complete and basis == "monomial"
     if is_solved and len(report.claimed) != report.multiplicities.sum():
         return
     scaling = balance(problem)
-    slack = scaling.to_balanced(np.full(problem.k, 0 if atol is None else atol, dtype=float))
+    slack = scaling.to_balanced(report.atol)
     known = scaling.to_balanced(report.eigenvalues)
     equations = [] if is_solved else _in_doubles(problem, scaling, basis)
 

@@ -23,12 +23,13 @@ from rmeptk.errors import RMEPError
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.enclosing import enclose, enclose_precisely
-from rmeptk.oracle.sharpening import rounded_well
+from rmeptk.oracle.sharpening import resolve_components, unresolved_rows
 from rmeptk.results import Count, plural
 from rmeptk.scaling import MAX_SHIFT
 
 # A multiple eigenvalue of a method stands for an enclosure within this relative distance.
 _SAME = 1e-8
+_ONE_DIGIT = 0.1
 _ADVICE = 'methods "auto" and "exact" do not depend on rank decisions'
 
 
@@ -52,7 +53,9 @@ def list_by_method(balanced: Balanced, options: Options, method: str) -> Solutio
             break  # no more work could confirm the list
     if is_singular_system(certificate):
         return replace(list_known_singular(state), method=method)
-    enclosed = enclosed_eigenpairs(balanced, rounded_well(certificate, ACCURACY))
+    certificate = resolve_components(certificate, ACCURACY)
+    enclosed = enclosed_eigenpairs(balanced, certificate)
+    found = replace(found, notes=(*found.notes, *_accuracy_notes(certificate)))
     partners = _partners(found.pairs, enclosed)
     confirmed = int(np.sum(partners >= 0))
     if certificate.complete and confirmed == len(enclosed):
@@ -81,8 +84,8 @@ def best_list(state: State) -> Solution:
 
     If there is nothing to list because of an error, that is raised.
     """
-    certificate, best = rounded_well(state.certificate, ACCURACY), state.best
-    pairs, notes = enclosed_eigenpairs(state.balanced, certificate), []
+    certificate, best = resolve_components(state.certificate, ACCURACY), state.best
+    pairs, notes = enclosed_eigenpairs(state.balanced, certificate), _accuracy_notes(certificate)
     if certificate.count is not None and certificate.has_curve:
         notes.append(curve_note(certificate.count))
     if certificate.has_all_isolated:
@@ -138,11 +141,23 @@ def _polished(state: State, found: Solution) -> Solution | None:
         return found
     empty = Certificate.empty(state.balanced.problem, state.balanced.scaling)
     certificate, leftovers = enclose(empty, pairs.points[rough], pairs.vectors[rough])
-    certificate = rounded_well(enclose_precisely(certificate, leftovers.singles), ACCURACY)
+    certificate = resolve_components(enclose_precisely(certificate, leftovers.singles), ACCURACY)
     whole = pairs[~rough] + enclosed_eigenpairs(state.balanced, certificate)
+    found = replace(found, notes=(*found.notes, *_accuracy_notes(certificate)))
     if len(whole) != len(pairs) or whole.simple.sum() != pairs.simple.sum():
         return None
     return replace(found, pairs=whole[display_order(whole.points)])
+
+
+def _accuracy_notes(certificate: Certificate) -> list[str]:
+    """A warning if a listed component may have no correct digit, such as a 0 that is not one."""
+    found = certificate.found
+    is_lost = unresolved_rows(certificate, _ONE_DIGIT)
+    is_lost[found.underflowing_rows()] = True
+    if not is_lost.any():
+        return []
+    lost = plural(found[is_lost].total, "eigenvalue")
+    return [f"in {lost}, a small component was not told from 0; reference gives its digits"]
 
 
 def _rough(pairs: Eigenpairs) -> Array:

@@ -6,13 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmeptk.base import progress
 from rmeptk.base.arguments import flag, one_of, optional_flag, whole_number
 from rmeptk.base.arrays import Array
+from rmeptk.drivers.atol import default_atol, read_atol
 from rmeptk.drivers.certify import certify
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
@@ -29,7 +30,7 @@ from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import FIRST_BITS, enclose_precisely
 from rmeptk.oracle.matching import Claims
 from rmeptk.oracle.precise import Start
-from rmeptk.oracle.sharpening import rounded_well
+from rmeptk.oracle.sharpening import resolve_components
 from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
@@ -45,6 +46,16 @@ LEAST_EXACT_TOLERANCE = 1e-300
 #: Most digits that `reference` gives.
 MAX_DIGITS = 100_000
 _EXACT_ENTRIES = "There are more than n + k − 1 rows, and the entries are taken exactly"
+# Each component is enclosed to this share of `tol`, so that few comparisons are too close to call.
+_SHARE_OF_TOL = 1 / 64
+
+
+class _Request(NamedTuple):
+    """What the caller of `verify` asked for. An `atol` of None stands for the default."""
+
+    tol: float
+    atol: Array | None
+    complete: bool
 
 
 def verify(
@@ -72,10 +83,11 @@ def verify(
         Text, fractions and mpmath numbers keep all their digits. A row that is infinite or NaN is
         left out, and the reason says so.
     tol : float
-        A claim is correct when each component is within this of the true one, relative to that
-        component's size or, near zero, to its own scale.
+        A claim is correct when |claimed − true| ≤ max(tol·|true|, atol) in every component.
     atol : float or (k,) array_like, optional
-        An absolute error that a component is allowed whatever its size.
+        By default 0, unless the component is zero in some eigenvalue, or is zero but for rounding
+        errors in the entries. It is then at most max(tol, 1e-13 × its largest size), and the
+        report states it.
     complete : bool
         If False, prove only that each claim stands for an eigenvalue of its own, without solving
         the problem. A multiple eigenvalue is then undecided.
@@ -113,7 +125,7 @@ def verify(
     given, infinite, are_doubles = (None, 0, True)
     if claimed is not None:
         given, infinite, are_doubles = read_claims(claimed, problem.k)
-    tol = _checked_tolerance(tol, are_doubles)
+    request = _Request(_checked_tolerance(tol, are_doubles), read_atol(atol, problem.k), complete)
     if not flag(complete, "complete") and (given is None or not len(given.rounded)):
         raise InputError("to verify a part of the eigenvalues, give at least one finite claim")
     options = Options(seed, optional_flag(prove, "prove") or None, checkpoint=checkpoint)
@@ -124,24 +136,22 @@ def verify(
         except InconclusiveError as error:
             if not singular:
                 raise
-            return _blank_report(problem, given, tol, atol, str(error))
-        tolerance = Tolerance.of(subject.balanced.scaling, tol, atol)
-        report = _report(subject.balanced, options, given, tolerance, complete)
+            return _blank_report(problem, given, request, str(error))
+        report = _report(subject.balanced, options, given, request)
         if subject.given and report.certificate:
             report = replace(
                 report, certificate=replace(report.certificate, regular_part_of=problem)
             )
-        return replace(report, reason=" ".join([report.reason, *subject.notes]))
+        return _with_remark(report, " ".join(subject.notes))
 
     with progress.time_budget(time_budget), using(workers, executor):
         report = judged(problem, given, options)
         if given is not None:
             again = partial(judged, options=replace(options, checkpoint=None))
-            report = with_convention(report, problem, given, atol, again)
+            report = with_convention(report, problem, given, again)
     if not infinite:
         return report
-    note = f"{plural(infinite, 'claim')} left out: infinite or NaN."
-    return replace(report, reason=f"{report.reason} {note}")
+    return _with_remark(report, f"{plural(infinite, 'claim')} left out: infinite or NaN.")
 
 
 def reference(
@@ -215,58 +225,73 @@ def _checked_tolerance(tol: Any, are_doubles: bool) -> float:
 
 
 def _report(
-    balanced: Balanced,
-    options: Options,
-    given: ExactMatrix | None,
-    tolerance: Tolerance,
-    complete: bool,
+    balanced: Balanced, options: Options, given: ExactMatrix | None, request: _Request
 ) -> Report:
     if given is None:
-        return _own_report(balanced, options, tolerance)
+        return _own_report(balanced, options, request)
     claims = Claims(given, balanced.scaling.parameters)
-    certificate = certify(balanced, given.rounded, options, complete=complete)
-    if not complete:
-        return _partial_report(certificate, claims, tolerance)
-    return judge(certificate, claims, tolerance, partial(_rounding_remark, balanced))
+    certificate = certify(balanced, given.rounded, options, complete=request.complete)
+    if not request.complete:
+        return _partial_report(certificate, claims, request)
+    report = _judge(certificate, claims, request)
+    is_wrong = [status in (Status.INACCURATE, Status.SPURIOUS) for status in report.statuses]
+    return _with_remark(report, _rounding_remark(balanced, report.claimed[is_wrong]))
+
+
+def _judge(certificate: Certificate, claims: Claims, request: _Request) -> Report:
+    """Resolve the eigenvalues, settle the tolerance, and ask the oracle."""
+    tol, atol, complete = request
+    certificate = resolve_components(certificate, _SHARE_OF_TOL * tol)
+    if atol is None:
+        atol = np.array([default_atol(certificate, j, tol) for j in range(certificate.problem.k)])
+    tolerance = Tolerance(tol, atol, certificate.scaling.parameters)
+    return judge(certificate, claims, tolerance, complete)
+
+
+def _with_remark(report: Report, remark: str) -> Report:
+    return replace(report, reason=f"{report.reason} {remark}".strip())
 
 
 def _blank_report(
-    problem: Problem, given: ExactMatrix | None, tol: float, atol: Any, obstacle: str
+    problem: Problem, given: ExactMatrix | None, request: _Request, obstacle: str
 ) -> Report:
     """The inconclusive report on a singular problem whose regular part is not known."""
     scaling = balance(problem)
     claims = Claims(given or ExactMatrix(np.empty((0, problem.k), complex), {}), scaling.parameters)
     certificate = replace(Certificate.empty(problem, scaling), obstacle=obstacle)
-    return judge(certificate, claims, Tolerance.of(scaling, tol, atol), lambda _: "")
+    return _judge(certificate, claims, request._replace(complete=True))
 
 
-def _partial_report(certificate: Certificate, claims: Claims, tolerance: Tolerance) -> Report:
+def _partial_report(certificate: Certificate, claims: Claims, request: _Request) -> Report:
     """The report from the eigenvalues near the claims alone."""
     if certificate.problem.is_overdetermined:
         obstacle = "with more than n + k − 1 rows, only the whole solution proves an eigenvalue"
         certificate = replace(certificate, obstacle=obstacle)
-    report = judge(certificate, claims, tolerance, lambda _: "", complete=False)
+    report = _judge(certificate, claims, request)
     rows = [row for row, status in enumerate(report.statuses) if status is Status.UNDECIDED]
     if not rows or certificate.obstacle:
         return report
-    bits = FIRST_BITS - int(np.log2(tolerance.tol))
-    starts = [Start(Discs.covering(claims.balls(row, bits))) for row in rows]
+    bits = FIRST_BITS - int(np.log2(request.tol))
+    distinct = {tuple(claims.given[row, j] for j in range(len(claims.powers))): row for row in rows}
+    starts = [Start(Discs.covering(claims.balls(row, bits))) for row in distinct.values()]
     certificate = enclose_precisely(certificate, starts)
     if progress.seconds_left() < 0:
         certificate = replace(certificate, obstacle="the time budget ran out")
-    return judge(certificate, claims, tolerance, lambda _: "", complete=False)
+    return _judge(certificate, claims, request)
 
 
-def _own_report(balanced: Balanced, options: Options, tolerance: Tolerance) -> Report:
+def _own_report(balanced: Balanced, options: Options, request: _Request) -> Report:
     """The report on the enclosed eigenvalues, rounded well enough for the tolerance."""
-    certificate = rounded_well(certify(balanced, options=options), tolerance.tol / 64)
+    certificate = resolve_components(
+        certify(balanced, options=options), _SHARE_OF_TOL * request.tol
+    )
     found = certificate.listed()[0]
-    values = certificate.scaling.from_balanced(found.centers) + 0.0
-    values = np.repeat(values, found.multiplicities, axis=0)
+    values = np.repeat(found.rounded(certificate.scaling.parameters), found.multiplicities, axis=0)
     own = values[np.isfinite(values).all(axis=1)]
     claims = Claims(ExactMatrix(own, {}), certificate.scaling.parameters)
-    remark = _unlisted_remark(balanced, options, len(own)) if certificate.complete else ""
-    report = judge(certificate, claims, tolerance, lambda _: remark)
+    report = _judge(certificate, claims, request)
+    if certificate.complete:
+        report = _with_remark(report, _unlisted_remark(balanced, options, len(own)))
     if len(own) == len(values) and report.verdict is not Verdict.REFUTED:
         return report
     reason = f"Not every eigenvalue is in the range of doubles; use reference. {report.reason}"

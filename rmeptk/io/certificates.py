@@ -11,13 +11,13 @@ from flint import arb
 from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
-from rmeptk.io.json_format import VERSION, write_problem
+from rmeptk.io.json_format import write_problem
 from rmeptk.io.numerals import exact_text
 from rmeptk.oracle.balls import normalized
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs, Dyadic, log2
 from rmeptk.oracle.enclosures import Enclosures
-from rmeptk.oracle.precise import Start, enclose_one
+from rmeptk.oracle.precise import Start, enclose_eigenpair
 from rmeptk.problem import Problem
 from rmeptk.problem.degrees import bound_weights
 from rmeptk.results import Report
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rmeptk.models import Fit, Reduction
 
 FORMAT = "rmeptk-certificate"
+VERSION = 2
 
 # A radius is rounded up to this many digits, and its center to a tenth of the last of them.
 _RADIUS_DIGITS = 6
@@ -146,7 +147,7 @@ def _vector(certificate: Certificate, found: Enclosures, row: int, bits: int) ->
     elif found.multiplicities[row] > 1 or certificate.problem.is_overdetermined:
         return None
     else:
-        simple = enclose_one(balls, Start(found.discs(row)), bits)
+        simple = enclose_eigenpair(balls, Start(found.discs(row)), bits)
         if simple is None or simple.discs.is_apart_from(found.discs(row)):
             return None
         vector = simple.vector
@@ -172,14 +173,13 @@ def _completeness(certificate: Certificate, enclosures: list[dict[str, Any]]) ->
 
 
 def _claims(certificate: Certificate, verdict: str) -> dict[str, Any]:
-    claims, tolerance, scaling = certificate.claims, certificate.tolerance, certificate.scaling
+    claims, tolerance = certificate.claims, certificate.tolerance
     assert claims is not None and tolerance is not None
     return {
         "verdict": verdict,
         "partial": certificate.partial,
         "tol": repr(tolerance.tol),
-        "atol": [repr(atol).removesuffix(".0") for atol in tolerance.absolute.tolist()],
-        "units": [repr(float(scale)) for scale in scaling.scales],
+        "atol": [repr(atol).removesuffix(".0") for atol in tolerance.atol.tolist()],
         "values": [[exact_text(value) for value in claim] for claim in claims.given.tolist()],
     }
 

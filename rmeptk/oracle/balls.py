@@ -61,6 +61,10 @@ class BallProblem:
             row += derivatives
         return (acb_mat([self._monomials(point)]) * images).transpose(), acb_mat(rows)
 
+    def residual(self, point: Sequence[Any], x: Sequence[Any], working: int) -> Any:
+        """F."""
+        return (acb_mat([self._monomials(point)]) * self._images(x, working)).transpose()
+
     def residuals(self, points: Array, vectors: Array) -> tuple[Array, Array]:
         """F at eigenpairs in doubles, rounded, and bounds on its errors but for underflow."""
         entries = []

@@ -17,32 +17,29 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.kernels import kernel_bases
-from rmeptk.oracle.sharpening import sharpened
+from rmeptk.oracle.sharpening import RANGE_BITS, refine_certificate, zero_bits
 from rmeptk.results import Reference, plural
 
 # Two digits beyond those asked for, so that the last one is right when rounded, but for ties.
 _SPARE_BITS = 8
 # Each round gives a component that is far smaller than the others as many digits again.
 _ROUNDS = 8
-#: A component is given as zero only if it is below this many more bits: the range of doubles.
-RANGE_BITS = 1100
 
 
 def to_digits(certificate: Certificate, digits: int, given: BallProblem | None = None) -> Reference:
-    """Shrink the enclosures until each component is 0 or has `digits` significant digits.
+    """Shrink the enclosures until each component rounds to 0 or has `digits` significant digits.
 
     The eigenvectors are those of `given`, if the certificate is of its regular part.
     """
     bits = ceil(digits * log2(10)) + _SPARE_BITS
     scaling = (given or certificate).scaling
     rough = np.ones(len(certificate.found), dtype=bool)
-    # That far below 1, a component is out of range both balanced and in the caller's units.
-    zero = RANGE_BITS + int(scaling.parameters.max(initial=0))
+    zero = zero_bits(certificate)
     depth = zero + ceil(log2(np.abs(certificate.found.centers).max(initial=1)))
     for doubling in range(_ROUNDS):
         # An eigenvector loses the bits by which the scales of the columns differ.
         wanted = (bits << doubling) + int(np.ptp(scaling.columns)) + (depth if doubling else 0)
-        certificate = sharpened(certificate, rough, wanted)
+        certificate = refine_certificate(certificate, rough, wanted)
         check_time(f"shrinking the enclosures to {digits:,} digits")
         found = certificate.found
         bases = [

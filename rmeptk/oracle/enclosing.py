@@ -19,7 +19,7 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.krawczyk import Outcome, entries_each, krawczyk, refined_krawczyk
-from rmeptk.oracle.precise import Simple, Start, enclose_one
+from rmeptk.oracle.precise import Simple, Start, enclose_eigenpair
 from rmeptk.parallel import map_batches
 
 #: Twice a double's digits, and a few to spare: enough to round an eigenvalue well.
@@ -119,12 +119,18 @@ def separated(certificate: Certificate, new: Enclosures, bits: int) -> Certifica
     found = certificate.found + new
     if colliding := {row for pair in found.collisions() for row in pair}:
         rows = [row for row in sorted(colliding) if found.by_krawczyk[row]]
-        found = shrunk(certificate.balls, found, rows, bits).disjoint()
+        found = refine_enclosures(certificate.balls, found, rows, bits).disjoint()
     return replace(certificate, found=found)
 
 
-def shrunk(balls: BallProblem, found: Enclosures, rows: Sequence[int], bits: int) -> Enclosures:
-    """The enclosures, with these simple ones at `bits` where that succeeds, and then last."""
+def refine_enclosures(
+    balls: BallProblem, found: Enclosures, rows: Sequence[int], bits: int
+) -> Enclosures:
+    """Enclose the simple eigenpairs of these rows again, to `bits`.
+
+    A row for which that succeeds moves to the end, and any other stays as it was. The caller must
+    show that the result is still disjoint.
+    """
     rows = [row for row in rows if not _has_bits(found, row, bits)]
     starts = [Start(found.discs(row), found.vector_discs(row)) for row in rows]
     results = refined_in_arb(balls, starts, bits)
@@ -139,7 +145,7 @@ def refined_in_doubles(balls: BallProblem, points: Array, vectors: Array) -> Out
 
 
 def refined_in_arb(balls: BallProblem, starts: Sequence[Start], bits: int) -> list[Simple | None]:
-    """`enclose_one` for each start."""
+    """The simple eigenpair near each start, to `bits`; None where that fails or time runs out."""
     step = _STARTS_A_TASK
     tasks = [(starts[i : i + step], bits) for i in range(0, len(starts), step)]
     done = _in_time(_enclose_each, balls, tasks, f"enclosing at {bits:,} bits")
@@ -202,4 +208,4 @@ def _in_time(
 
 def _enclose_each(balls: BallProblem, task: tuple[Sequence[Start], int]) -> list[Simple | None]:
     starts, bits = task
-    return [enclose_one(balls, start, bits) for start in starts]
+    return [enclose_eigenpair(balls, start, bits) for start in starts]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import Array, times_power_of_two
 from rmeptk.base.neighbours import overlapping
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.krawczyk import Outcome
@@ -128,6 +128,19 @@ class Enclosures:
         """The smallest discs of a row."""
         sharp: Discs | None = self.sharp[row]
         return sharp or Discs.about(self.centers[row], self.radii[row])
+
+    def rounded(self, powers: Array) -> Array:
+        """The centers times these powers of two, in doubles, even where `centers` underflow."""
+        values = times_power_of_two(self.centers, powers)
+        for row in self.underflowing_rows():
+            centers = self.discs(row).scaled(powers.tolist()).centers
+            values[row] = [complex(center) for center in centers]
+        return values + 0.0
+
+    def underflowing_rows(self) -> list[int]:
+        """The rows with a component that is not 0, but is too small for `centers`."""
+        places = np.argwhere(np.abs(self.centers) < np.finfo(float).tiny).tolist()
+        return sorted({row for row, j in places if not self.discs(row).centers[j].is_zero()})
 
     def vector_discs(self, row: int) -> Discs:
         """The smallest discs of the eigenvector of a row that is `by_krawczyk`."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat
 
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time
@@ -27,22 +27,6 @@ def null_vector(balls: BallProblem, point: Sequence[Any], working: int) -> list[
         found = system.solve(last, nonstop=True, algorithm="approx").mid().entries()
         x += found if all(entry.is_finite() for entry in found) else [acb(1)] * n
     return x
-
-
-def eigenvector(balls: BallProblem, point: Sequence[Any], bits: int) -> list[Any]:
-    """A vector in the kernel at a point that has `bits`; entries below its error are 0.
-
-    Inverse iteration on MᴴM + δ²I finds one whatever the dimension of the kernel.
-    """
-    x, working = [], 3 * bits
-    with precision(working):
-        for matrix in _equations(balls, point, working):
-            n = matrix.ncols()
-            normal = matrix.transpose().conjugate() * matrix + identity(n) * arb((1, -2 * bits))
-            start = column(np.random.default_rng(0).standard_normal(n).tolist())
-            x += normal.solve(start, nonstop=True, algorithm="approx").entries()
-        noise = arb((1, -(7 * bits // 8)))
-        return [each if abs(each) > noise else acb(0) for each in normalized(x, balls.factors)[0]]
 
 
 def kernel_bases(balls: BallProblem, discs: Discs, working: int) -> list[list[list[Any]]]:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from flint import arb
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.sparse.csgraph import maximum_flow
 
 from rmeptk.base.arrays import EPS, Array, batches, times_power_of_two
-from rmeptk.base.neighbours import groups, nearest, pairs_within
+from rmeptk.base.neighbours import distinct_rows, groups, nearest, pairs_within
 from rmeptk.base.precision import precision
 from rmeptk.oracle.enclosures import LARGEST, MARGIN, SMALLEST, Enclosures
-from rmeptk.oracle.tolerance import ONE_DIGIT, Allowances
+from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.problem.entries import ExactMatrix
 
 # Up to this many numbers, the eigenvalue that a wrong claim is nearest to is sought among all.
@@ -78,13 +78,13 @@ class Matching:
     borderline: Array
 
 
-def match(claims: Claims, found: Enclosures, allowed: Allowances) -> Matching:
+def match(claims: Claims, found: Enclosures, tolerance: Tolerance) -> Matching:
     """Match claims with enclosures that stand for no mirror image.
 
     Every double here is finite, and `SMALLEST` covers underflow. What doubles leave open goes to
     ball arithmetic.
     """
-    low, high = allowed.bounds(found)
+    low, high = tolerance.bounds(found)
     reach = 2 * np.max(high + found.radii + EPS * np.abs(found.centers), axis=1)
     values, rows = pairs_within(found.centers, reach, claims.doubles)
     gaps = np.abs(claims.doubles[rows] - found.centers[values])
@@ -92,13 +92,13 @@ def match(claims: Claims, found: Enclosures, allowed: Allowances) -> Matching:
     inside = np.all((1 + MARGIN) * gaps + doubt <= low[values], axis=1)
     outside = np.any((1 - MARGIN) * gaps - doubt > high[values], axis=1)
     for edge in np.flatnonzero(~inside & ~outside).tolist():
-        claim, value = claims.balls(int(rows[edge]), allowed.bits), values[edge]
-        inside[edge], outside[edge] = allowed.compare(claim, found.discs(value), value)
+        claim, value = claims.balls(int(rows[edge]), tolerance.bits), values[edge]
+        inside[edge], outside[edge] = tolerance.compare(claim, found.discs(value))
     unsure = ~inside & ~outside
     labels = groups(len(claims) + len(found), rows[~outside], len(claims) + values[~outside])
     doubtful = np.isin(labels, labels[rows[unsure]])
     rows, borderline, values = rows[inside], values[unsure], values[inside]
-    errors = allowed.errors(claims.doubles[rows], found.centers[values], values)
+    errors = tolerance.errors(claims.doubles[rows], found.centers[values])
     return Matching(
         _assign(rows, values, errors, len(claims), found.multiplicities),
         np.isin(np.arange(len(claims)), rows),
@@ -108,45 +108,68 @@ def match(claims: Claims, found: Enclosures, allowed: Allowances) -> Matching:
     )
 
 
-def closest(claims: Array, centers: Array, among: Array, allowed: Allowances) -> Array:
+def closest(claims: Array, centers: Array, among: Array, tolerance: Tolerance) -> Array:
     """For each claim, the eigenvalue `among` the given ones for which its error is least."""
+    first, inverse = distinct_rows(claims)
+    claims = claims[first]
     if claims.size * len(among) > _ALL_PAIRS:
-        return np.asarray(among[nearest(claims, centers[among])])
+        return np.asarray(among[nearest(claims, centers[among])[inverse]])
     best = np.empty(len(claims), dtype=int)
     for part in batches(len(claims), claims.shape[1] * len(among)):
-        best[part] = allowed.errors(claims[part, None], centers[among], among).argmin(axis=1)
-    return np.asarray(among[best])
+        best[part] = tolerance.errors(claims[part, None], centers[among]).argmin(axis=1)
+    return np.asarray(among[best[inverse]])
 
 
-def near_misses(claims: Array, centers: Array, vacancies: Array, allowed: Allowances) -> Array:
-    """For each claim, the vacant eigenvalue of which it has a digit, or −1; closest first."""
+def near_misses(
+    claims: Array, centers: Array, vacancies: Array, tolerance: Tolerance, most_error: float
+) -> Array:
+    """For each claim, a vacant eigenvalue within a relative `most_error`, or −1; closest first."""
     partners, vacancies = np.full(len(claims), -1), vacancies.copy()
     waiting = np.arange(len(claims))
     while len(waiting) and len(vacant := np.flatnonzero(vacancies)):
-        wanted = closest(claims[waiting], centers, vacant, allowed)
-        errors = allowed.errors(claims[waiting], centers[wanted], wanted)
-        for i in np.argsort(errors, kind="stable"):
-            if errors[i] <= ONE_DIGIT and vacancies[wanted[i]]:
-                partners[waiting[i]] = wanted[i]
-                vacancies[wanted[i]] -= 1
-        waiting = waiting[(errors <= ONE_DIGIT) & (partners[waiting] < 0)]
+        wanted = closest(claims[waiting], centers, vacant, tolerance)
+        errors = tolerance.errors(claims[waiting], centers[wanted])
+        waiting, wanted, errors = (each[errors <= most_error] for each in (waiting, wanted, errors))
+        is_placed = _closest_first(wanted, errors, vacancies)
+        partners[waiting[is_placed]] = wanted[is_placed]
+        vacancies -= np.bincount(wanted[is_placed], minlength=len(vacancies))
+        waiting = waiting[~is_placed]
     return partners
 
 
+def _closest_first(wanted: Array, errors: Array, capacities: Array) -> Array:
+    """Which claims get the eigenvalue that they want, if each takes those with the least errors."""
+    order = np.lexsort((errors, wanted))
+    ranks = np.empty(len(order), dtype=int)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(wanted[order], wanted[order])
+    return np.asarray(ranks < capacities[wanted])
+
+
 def _assign(rows: Array, values: Array, errors: Array, claims: int, multiplicities: Array) -> Array:
-    """Hopcroft–Karp with a column for each copy of an eigenvalue, trying the closest first."""
-    if not len(rows):
-        return np.full(claims, -1)
+    """Each claim's eigenvalue or −1, in a largest matching among the pairs (`rows`, `values`)."""
+    # First each claim asks for its closest eigenvalue. As a rule that settles it.
     order = np.lexsort((errors, rows))
-    rows, values = rows[order], values[order]
-    copies = multiplicities[values]
-    offsets = np.arange(copies.sum()) - np.repeat(np.cumsum(copies) - copies, copies)
-    columns = np.repeat((np.cumsum(multiplicities) - multiplicities)[values], copies) + offsets
-    pointers = np.searchsorted(np.repeat(rows, copies), np.arange(claims + 1))
-    graph = csr_array(
-        (np.ones(len(columns)), columns.astype(np.int32), pointers.astype(np.int32)),
-        shape=(claims, int(multiplicities.sum())),
+    best = order[np.unique(rows[order], return_index=True)[1]]
+    taken = best[_closest_first(values[best], errors[best], multiplicities)]
+    partners = np.full(claims, -1)
+    partners[rows[taken]] = values[taken]
+    if len(taken) == len(best) or len(best) == len(rows):
+        return partners
+
+    # Then a maximum flow moves claims on. It runs from a source to the free claims, along the
+    # pairs that are not taken, back along those that are, and from the vacancies to a sink.
+    nodes, is_taken = claims + values, partners[rows] == values
+    source, sink = claims + len(multiplicities), claims + len(multiplicities) + 1
+    free, eigenvalues = np.flatnonzero(partners < 0), np.arange(claims, source)
+    vacancies = multiplicities - np.bincount(values[taken], minlength=len(multiplicities))
+    tails = np.concatenate(
+        [np.full(len(free), source), np.where(is_taken, nodes, rows), eigenvalues]
     )
-    matched = maximum_bipartite_matching(graph, perm_type="column")
-    owners = np.repeat(np.arange(len(multiplicities)), multiplicities)
-    return np.where(matched >= 0, owners[matched], -1)
+    heads = np.concatenate([free, np.where(is_taken, rows, nodes), np.full(len(vacancies), sink)])
+    capacities = np.concatenate([np.ones(len(free) + len(rows)), vacancies]).astype(np.int32)
+    edges = tails.astype(np.int32), heads.astype(np.int32)
+    network = csr_array((capacities, edges), shape=(sink + 1, sink + 1))
+    flow = maximum_flow(network, source, sink).flow.tocoo()
+    is_move = (flow.data > 0) & (flow.row < claims)
+    partners[flow.row[is_move]] = flow.col[is_move] - claims
+    return partners

@@ -16,6 +16,10 @@ _GUARD_BITS = 48
 _DOUBLINGS = 3
 # A last Newton step above this means divergence, which more precision would not cure.
 _DIVERGED = 1e-3
+# The precision of a Jacobian that is inverted once, and then serves every step...
+_JACOBIAN_BITS = 192
+# ...which pays for a goal in this range of bits.
+_CHORD_BITS = range(600, 3000)
 
 
 class Start(NamedTuple):
@@ -34,11 +38,25 @@ class Simple(NamedTuple):
     vector: Discs
 
 
-def enclose_one(balls: BallProblem, start: Start, bits: int) -> Simple | None:
-    """The simple eigenpair that Newton's method finds from `start`, to `bits`; or None.
+class _Test(NamedTuple):
+    """An exact (λ, x) with x = 1 at the pivots, balls for F and its Jacobian there, and any Y."""
 
-    The problem must not be overdetermined.
+    point: list[Any]
+    x: list[Any]
+    pivots: list[int]
+    value: Any
+    jacobian: Any
+    Y: Any
+
+
+def enclose_eigenpair(balls: BallProblem, start: Start, bits: int) -> Simple | None:
+    """Prove a simple eigenpair near `start`, or give None. M must not be overdetermined.
+
+    A success guarantees that the discs hold a simple eigenvalue and its eigenvector, and that
+    their radii are below 2^−bits times the largest center, or 1. None proves nothing.
     """
+    if bits in _CHORD_BITS and (simple := _by_chord_method(balls, start, bits)):
+        return simple
     point = list(start.point.centers)
     x = list(start.vector.centers) if start.vector else None
     for doubling in range(_DOUBLINGS + 1):
@@ -53,11 +71,48 @@ def enclose_one(balls: BallProblem, start: Start, bits: int) -> Simple | None:
             real = balls.problem.is_real and all(
                 abs(value.imag) < negligible * weight(value) for value in point
             )
-            at = [[acb(v.real) for v in part] if real else part for part in (point, x)]
-            enclosed = _krawczyk(balls, at[0], at[1], working)
+            center, vector = ([acb(v.real) for v in part] if real else part for part in (point, x))
+            vector, pivots = normalized(vector, balls.factors)
+            value, jacobian = balls.linearized(center, vector, pivots, working)
+            test = _Test(center, vector, pivots, value, jacobian, _approximate_inverse(jacobian))
+            enclosed = _krawczyk(balls, test, working)
         if enclosed is not None and all(discs.is_within(bits) for discs in enclosed):
             return Simple(enclosed[0], real, enclosed[1])
     return None
+
+
+def _by_chord_method(balls: BallProblem, start: Start, bits: int) -> Simple | None:
+    """From an accurate start: only the residuals, which are cheap, have the full precision."""
+    if start.vector is None:
+        return None
+    working, point = bits + _GUARD_BITS, list(start.point.centers)
+    with precision(working):
+        x, pivots = normalized(start.vector.centers, balls.factors)
+    with precision(_JACOBIAN_BITS):
+        Y = _approximate_inverse(balls.linearized(point, x, pivots, _JACOBIAN_BITS)[1])
+    with precision(working):
+        value = balls.residual(point, x, working)
+        for _ in range(start.steps):
+            check_time("refining an eigenvalue")
+            if all(entry.contains(0) for entry in value.entries()):
+                break
+            along, moves = _parts((Y * value).entries(), pivots, len(point), acb(0))
+            x = [(entry - move).mid() for entry, move in zip(x, along, strict=True)]
+            point = [(entry - move).mid() for entry, move in zip(point, moves, strict=True)]
+            value = balls.residual(point, x, working)
+    if not all(entry.is_finite() for entry in point + x):
+        return None
+    with precision(_JACOBIAN_BITS):
+        jacobian = balls.linearized(point, x, pivots, _JACOBIAN_BITS)[1]
+        enclosed = _krawczyk(balls, _Test(point, x, pivots, value, jacobian, Y), working)
+    if enclosed is None or not all(discs.is_within(bits) for discs in enclosed):
+        return None
+    real = balls.problem.is_real and all(entry.imag.is_zero() for entry in point + x)
+    return Simple(enclosed[0], real, enclosed[1])
+
+
+def _approximate_inverse(matrix: Any) -> Any:
+    return matrix.solve(identity(matrix.nrows()), nonstop=True, algorithm="approx").mid()
 
 
 def _newton(
@@ -83,14 +138,10 @@ def _newton(
     return point, x, length
 
 
-def _krawczyk(
-    balls: BallProblem, point: list[Any], x: list[Any], working: int
-) -> tuple[Discs, Discs] | None:
+def _krawczyk(balls: BallProblem, test: _Test, working: int) -> tuple[Discs, Discs] | None:
     """The test of `rmeptk.oracle.krawczyk`, with Arb bounding the rounding errors."""
     d, unit = balls.problem.degree, identity(balls.problem.rows)
-    x, pivots = normalized(x, balls.factors)
-    value, jacobian = balls.linearized(point, x, pivots, working)
-    Y = jacobian.solve(unit, nonstop=True, algorithm="approx").mid()
+    point, x, pivots, value, jacobian, Y = test
     step = Y * value
     if not all(entry.is_finite() for entry in step.entries()):
         return None

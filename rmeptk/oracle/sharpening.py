@@ -2,86 +2,82 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import floor, log2
+from math import ceil, log2
 
 import numpy as np
+from flint import arb
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.progress import overtime, seconds_left
+from rmeptk.base.precision import precision
 from rmeptk.errors import OutOfTimeError
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import root_enclosures
-from rmeptk.oracle.enclosing import refined_in_doubles, shrunk
+from rmeptk.oracle.enclosing import refine_enclosures, refined_in_doubles
 from rmeptk.oracle.enclosures import Enclosures
-from rmeptk.oracle.scales import Scales, measure_scales
-from rmeptk.problem.heights import entry_bits
 
-# Precisions at which a tiny component is told from zero, and a tiny entry of an eigenvector too.
-_DEPTHS = (64, 256, 1024, 4096, 16384)
-# A size is needed to a few digits only.
-_SCALE_BITS = 12
-# Well within the tenth of the least size that a negligible component is allowed.
-_APART = 1e-3
+#: A number that is this many bits below 1 rounds to the double 0.
+RANGE_BITS = 1100
+# A component that rounding has kept from zero shows within this many bits of the others.
+_ROUNDING_BITS = 96
 
 
-def sharpened(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
-    """With the chosen rows at `bits`, as far as that succeeds and the time allows."""
+def refine_certificate(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
+    """Shrink the chosen rows to radii below 2^−bits·max(1, |λ|), in the balanced parameters.
+
+    A row that fails, or that the time budget does not reach, stays as it was. So the result holds
+    as many eigenvalues as before, in disjoint enclosures.
+    """
     before, located = certificate.found, certificate.located
     simple = np.flatnonzero(chosen & before.by_krawczyk).tolist()
     roots = np.flatnonzero(chosen & ~before.by_krawczyk).tolist()
-    after = shrunk(certificate.balls, before, simple, bits)
+    after = refine_enclosures(certificate.balls, before, simple, bits)
     if located is not None and not all(before.discs(row).is_within(bits) for row in roots):
         with suppress(OutOfTimeError):
             after = root_enclosures(certificate, located.roots(bits + 8)) + after[after.by_krawczyk]
     return _replaced(certificate, after)
 
 
-def rounded_well(certificate: Certificate, error: float) -> Certificate:
-    """With each component known to this relative error, or negligible and most likely zero."""
-    certificate = to_last_digit(certificate, error)
-    bits = -floor(log2(error))
-    if (rough := _rough(certificate.found, error)).any():
-        # A component that is what remains when long entries cancel shows within their length.
-        length = min(entry_bits(certificate.problem), _DEPTHS[-2])
-        certificate = sharpened(certificate, rough, bits + _DEPTHS[0] + length)
-    with suppress(OutOfTimeError):
-        for depth in _DEPTHS:
-            found = certificate.found
-            rough = _rough(found, error)
-            if rough.any():
-                scales = measure_scales(certificate.balls, found[rough], bits, depth)
-                sizes = np.abs(found.centers)
-                sizes[rough] = np.where(scales.negligible | ~scales.known[:, None], 0, sizes[rough])
-                # A negligible component must still be told from its values in other eigenvalues.
-                least = np.where(sizes > 0, sizes, np.inf).min(axis=0)
-                blurred = np.any(
-                    found.radii[rough] > _APART * least, axis=1, where=scales.negligible
-                )
-                rough[rough] = ~scales.known | blurred
-            if not rough.any():
-                break
-            certificate = sharpened(certificate, rough, bits + depth)
+def resolve_components(certificate: Certificate, error: float) -> Certificate:
+    """Shrink the enclosures until each component is known to a relative `error`, or rounds to 0.
+
+    A disc that holds 0 is not a zero: the component may be what remains when large terms cancel.
+    It counts as resolved only once the whole disc is below the range of doubles, both balanced
+    and in the problem's own parameters. `unresolved_rows` tells where the time did not suffice.
+    """
+    certificate = refine_in_doubles(certificate, error)
+    largest = np.abs(certificate.found.centers).max(initial=1)
+    for depth in (_ROUNDING_BITS, zero_bits(certificate) + ceil(log2(largest)) + 2):
+        rough = unresolved_rows(certificate, error)
+        if not rough.any():
+            break
+        certificate = refine_certificate(certificate, rough, depth - int(log2(error)) + 1)
     return certificate
 
 
-def with_scales(certificate: Certificate) -> tuple[Certificate, Scales]:
-    """The scales at the rows of a certificate, which is sharpened as far as that takes."""
-    for depth in _DEPTHS:
-        with overtime():  # linear in the number of eigenvalues
-            scales = measure_scales(certificate.balls, certificate.found, _SCALE_BITS, depth)
-        if scales.known.all() or depth == _DEPTHS[-1]:
-            break
-        sharper = sharpened(certificate, ~scales.known, 2 * depth)
-        if seconds_left() < 0:
-            break
-        certificate = sharper
-    return certificate, scales
-
-
-def to_last_digit(certificate: Certificate, error: float) -> Certificate:
-    """With larger relative errors made as small as doubles can, which costs far less than Arb."""
+def unresolved_rows(certificate: Certificate, error: float) -> Array:
+    """Which rows have a component that is neither known to a relative `error`, nor rounds to 0."""
     found = certificate.found
-    rows = np.flatnonzero(_rough(found, error) & np.equal(found.sharp, np.array(None)))
+    rough = _rough_in_doubles(found, error)
+    with precision(64):
+        zero = arb((1, -zero_bits(certificate)))
+        for row in np.flatnonzero(rough).tolist():
+            discs = found.discs(row)
+            rough[row] = not all(
+                radius <= error * abs(center) or abs(center) + radius < zero
+                for center, radius in zip(discs.centers, discs.radii, strict=True)
+            )
+    return rough
+
+
+def zero_bits(certificate: Certificate) -> int:
+    """So many bits below 1, a balanced component rounds to 0 in the problem's own units too."""
+    return RANGE_BITS + int(certificate.scaling.parameters.max(initial=0))
+
+
+def refine_in_doubles(certificate: Certificate, error: float) -> Certificate:
+    """Shrink the rows with a relative error above `error` as far as doubles can, which is cheap."""
+    found = certificate.found
+    rows = np.flatnonzero(_rough_in_doubles(found, error) & np.equal(found.sharp, np.array(None)))
     if not len(rows):
         return certificate
     outcome = refined_in_doubles(certificate.balls, found.centers[rows], found.vectors[rows])
@@ -91,7 +87,7 @@ def to_last_digit(certificate: Certificate, error: float) -> Certificate:
     return _replaced(certificate, found[kept] + better)
 
 
-def _rough(found: Enclosures, error: float) -> Array:
+def _rough_in_doubles(found: Enclosures, error: float) -> Array:
     return np.asarray(np.any(found.radii > error * np.abs(found.centers), axis=1))
 
 

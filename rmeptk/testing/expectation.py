@@ -7,10 +7,10 @@ import numpy as np
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.neighbours import sizes
 from rmeptk.errors import InconclusiveError, InputError
+from rmeptk.numeric.refinement.entrywise import can_vanish
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import counted, with_all
-from rmeptk.oracle.sharpening import with_scales
-from rmeptk.oracle.tolerance import Tolerance
+from rmeptk.oracle.sharpening import resolve_components
 from rmeptk.problem import Problem
 from rmeptk.scaling import Scaling, balance
 
@@ -20,6 +20,7 @@ BACKWARD_ERROR = 1e-12
 MOST_ALLOWED = 0.1
 # A neighbour nearer than this makes a multiple eigenvalue more sensitive.
 _NEAR = 0.1
+_OUT_OF_RANGE = "an eigenvalue is outside the range of doubles; rescale the parameters"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class Expectation:
     eigenvalues : (N, k) complex ndarray
         Each as often as its multiplicity.
     sizes : (N, k) ndarray
-        What the error of each component is relative to, as in `verify`.
+        What the error of each component is relative to: its size, unless it is zero or a backward
+        error of `BACKWARD_ERROR` can make it so. It is then the least of the other sizes.
     allowed : (N, k) ndarray
         The relative errors that are allowed: `tol`, or what a backward error of `BACKWARD_ERROR`
         may cause.
@@ -57,27 +59,41 @@ def expect(problem: Problem, tol: float = 1e-8) -> Expectation:
     certificate = with_all(certificate, None, 0)
     if not certificate.complete:
         raise InconclusiveError(certificate.explanation())
-    certificate, scales = with_scales(certificate)
-    found, sources = certificate.listed()
-    scales = scales[sources]
-    distinct = scaling.from_balanced(_without_noise(found.centers, found.radii))
-    tolerance = Tolerance.of(scaling, tol)
-    floors = tolerance.allowances(scales).least - np.log2(tol)
-    own = np.minimum(np.maximum(tolerance.sizes(scales), scales.own), scales.normwise)
+    found = resolve_components(certificate, EPS * 16).listed()[0]
     with np.errstate(over="ignore", under="ignore"):
-        sizes, own = (
-            np.repeat(np.exp2(logs + scaling.parameters), found.multiplicities, axis=0)
-            for logs in (np.maximum(scales.moduli, floors), own)
-        )
-    if not (np.isfinite(distinct).all() and np.isfinite(sizes).all() and sizes.all()):
-        raise InputError("an eigenvalue is outside the range of doubles; rescale the parameters")
-    eigenvalues = np.repeat(distinct, found.multiplicities, axis=0)
-    conditions = np.where(found.multiplicities > 1, np.inf, _conditions(problem, scaling, distinct))
-    gaps = _distances(eigenvalues, eigenvalues, scaling.scales)
-    shares = map(_allowance, np.repeat(conditions, found.multiplicities), np.sort(gaps.T))
-    # The allowance is a share of the component's own scale, so a large one excuses no other.
-    allowed = np.fromiter(shares, dtype=float)[:, None] * (own / sizes)
-    return Expectation(eigenvalues, sizes, np.maximum(allowed, tol))
+        distinct = scaling.from_balanced(_without_noise(found.centers, found.radii))
+    is_zero = [[each.is_zero() for each in found.discs(row).centers] for row in range(len(found))]
+    if np.any((distinct == 0) != np.reshape(is_zero, distinct.shape)):
+        raise InputError(_OUT_OF_RANGE)
+    return expectation_of(problem, distinct, found.multiplicities, tol)
+
+
+def expectation_of(
+    problem: Problem, distinct: Array, multiplicities: Array, tol: float
+) -> Expectation:
+    """The expectation from the true eigenvalues of any oracle, in which a zero is exactly 0."""
+    if not np.isfinite(distinct).all():
+        raise InputError(_OUT_OF_RANGE)
+    scaling, rows = balance(problem), np.repeat(np.arange(len(distinct)), multiplicities)
+    conditions = np.where(multiplicities > 1, np.inf, _conditions(problem, scaling, distinct))
+    gaps = np.sort(_distances(distinct[rows], distinct, scaling.scales).T)
+    shares = np.fromiter(map(_allowance, conditions, gaps), dtype=float)[:, None]
+
+    moduli = np.abs(distinct)
+    with np.errstate(over="ignore"):
+        normwise = scaling.scales * sizes(moduli / scaling.scales)[:, None]
+        errors = shares * normwise
+    # A component keeps a digit however small it is, unless the backward error can take them all.
+    is_lost = moduli == 0
+    is_at_risk = (errors > MOST_ALLOWED * moduli) & ~is_lost
+    for row, j in np.argwhere(is_at_risk).tolist():
+        point = scaling.to_balanced(distinct[row])
+        is_lost[row, j] = can_vanish(problem, scaling, point, j, is_at_risk[row], BACKWARD_ERROR)
+    least = np.where(is_lost, np.inf, moduli).min(axis=0, initial=np.inf)
+    own = np.where(is_lost, np.maximum(np.minimum(least, normwise), moduli), moduli)
+    with np.errstate(over="ignore", invalid="ignore"):
+        allowed = np.fmin(errors / own, MOST_ALLOWED)
+    return Expectation(distinct[rows], own[rows], np.maximum(allowed, tol)[rows])
 
 
 def _distances(claims: Array, eigenvalues: Array, scales: Array) -> Array:

@@ -22,7 +22,7 @@ def tamperings(eigenvalues: ArrayLike, tol: float = 1e-8) -> st.SearchStrategy[A
 
     It gets the other sign, zero, its value in another eigenvalue, or a relative error of up to
     10. A zero gets its value in another eigenvalue, or any size from 1e-150 to 1e150. Near zero
-    `verify` allows an error on the component's own scale, so such a list may still be right.
+    `verify` allows an absolute error, so such a list may still be right.
 
     Parameters
     ----------

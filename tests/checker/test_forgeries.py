@@ -202,7 +202,7 @@ def test_a_zero_in_a_row_and_a_column_of_weight_zero_is_refused():
 def test_hints_cannot_loosen_the_tolerance(roots, claimed, power):
     document = certified(RMEP(with_roots(*roots).terms))
     document["scaling"]["parameters"] = [power]
-    forged = with_claims(document, [[claim] for claim in claimed], units=["1e300"])
+    forged = with_claims(document, [[claim] for claim in claimed])
     assert recheck(forged).status in (1, 3)
 
 
@@ -281,3 +281,39 @@ def test_numbers(text, value):
 def test_what_is_no_number(text):
     with pytest.raises(checker.Stop, match="is not a number"):
         checker.number(text)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("bits", [64, 128, 1024])
+@pytest.mark.parametrize("power", [20, 80])
+@pytest.mark.parametrize("claim", [1e6, 0, -3])
+def test_wide_discs_and_few_bits_make_no_zero(claim, power, bits, version):
+    document = certified(RMEP.parse(f"3*x - 1; y - 10^{power}*(3*x - 1) - 3"))
+    document["version"] = version
+    document["enclosures"][0]["radii"] = ["1e-3", "1e200"]
+    document["enclosures"][0]["hint"]["bits"] = bits
+    assert recheck(with_claims(document, [[1 / 3, claim]])).status in (1, 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "claims", "status"),
+    [
+        ("3*x - 1; y - 1e14*(3*x - 1)", [[1 / 3, 1e-17]], 0),
+        ("3*x - 1; y - 1e14*(3*x - 1)", [[1 / 3, 1e6]], 1),
+        ("x - 10; (y - (x - 10)^14 - 3)/2", [[10, -3]], 1),
+        ("3*x = 10^80; 3*y = 10^80; z = 10^80*(x - y) + 3", [[1e80 / 3, 1e80 / 3, 1e100]], 1),
+        ("3*x = 1; y = 10^80*(3*x - 1) + 1e-30", [[1 / 3, 1e-9]], 1),
+        ("x^2 - 1e9*x + 1", [[0], [1e9]], 1),
+        ("x*(x - 1e-40)*(x - 1)", [[0], [0], [1]], 1),
+        ("x*(x - 1e-40)*(x - 1)", [[1e-50], [1e-40], [1]], 0),
+        ("[1 - x, 1; 1, 1 + 1e-16 - x]", [[0], [2]], 0),
+        ("[1 - x, 1; 1, 1 + 1e-12 - x]", [[0], [2]], 1),
+    ],
+)
+def test_version_one_gets_the_default_atol_of_verify(text, claims, status):
+    problem = RMEP.parse(text)
+    document = certified(problem, atol=0) | {"version": 1}
+    forged = with_claims(document, claims, units=["1e300"] * problem.k)
+    assert recheck(forged).status == status
+    assert recheck(certified(problem, claims)).status == status
+    assert recheck(forged | {"version": 2}).status == 2

@@ -136,7 +136,7 @@ def test_cancellation_excuses_no_digit(share, status):
 
 
 @pytest.mark.parametrize(("claim", "status"), [(0, 0), (1e-17, 0), (1e-7, 1)])
-def test_a_zero_without_any_scale(claim, status):
+def test_a_lone_zero_gets_the_atol_that_the_file_states(claim, status):
     assert recheck(with_claims(certified(with_roots(0)), [[claim]])).status == status
 
 

@@ -9,7 +9,6 @@ import pytest
 import scipy.linalg
 
 from rmeptk import RMEP, InputError, verify
-from rmeptk.drivers import routes
 from tests.cli.running import LINEAR_FILE, LINEAR_SOLUTION, run
 from tests.problems import bidiagonal, with_roots
 
@@ -22,8 +21,7 @@ def outcome(report):
 
 
 def test_a_part_is_proved_without_solving(monkeypatch):
-    monkeypatch.setattr(routes, "_solution", None)
-    monkeypatch.setattr(routes, "counted", None)
+    monkeypatch.setattr("rmeptk.drivers.certify.ALL_STEPS", None)
     report = verify(TRIANGLE, [[1, 5], [3, 6]], complete=False)
     assert (*outcome(report), report.complete) == ("verified", "proved", False)
     assert "Completeness was not checked" in report.reason
@@ -59,7 +57,7 @@ def test_a_part_does_not_excuse_what_the_whole_refutes():
     problem = RMEP.parse("[x - (1 - y)*(y - 2 + 1e-12); (y - 1)*(y - 2)]")  # (0, 1), (-1e-12, 2)
     assert verify(problem, [[5e-9, 1], [-1e-12, 2]]).verdict == "refuted"
     report = verify(problem, [[5e-9, 1]], complete=False)
-    assert (report.verdict, "atol" in report.reason) == ("inconclusive", True)
+    assert (report.verdict, "atol" in report.reason) == ("refuted", True)
     assert verify(problem, [[1e-17, 1]], complete=False).verdict == "verified"
     assert verify(problem, [[5e-9, 1]], atol=1e-8, complete=False).verdict == "verified"
 

@@ -14,7 +14,7 @@ from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.kernels import has_full_rank_on
 from rmeptk.oracle.krawczyk import krawczyk
-from rmeptk.oracle.precise import Start, enclose_one
+from rmeptk.oracle.precise import Start, enclose_eigenpair
 from tests.problems import DOUBLE, LINEAR, random_problem, scaled, with_roots
 
 
@@ -50,7 +50,7 @@ def test_fast_enclosures_contain_what_arb_computes(size, seed, complex_entries, 
     proved = np.flatnonzero(np.isfinite(radii).all(axis=1))
     assert noise > 1e-11 or len(proved) == len(points)
     for row in proved:
-        sharp = enclose_one(balls, Start(Discs.about(points[row])), 200).discs
+        sharp = enclose_eigenpair(balls, Start(Discs.about(points[row])), 200).discs
         with precision(300):
             for j, (center, radius) in enumerate(zip(sharp.centers, sharp.radii, strict=True)):
                 assert abs(center - acb(complex(points[row, j]))) + radius < float(radii[row, j])
@@ -74,7 +74,7 @@ def test_neither_a_multiple_eigenvalue_nor_a_wrong_point_is_enclosed():
     proved = np.isfinite(radii_at(balanced, pairs.points, pairs.vectors)).all(axis=1)
     assert proved.tolist() == [False, False, True]
     assert (
-        enclose_one(BallProblem(DOUBLE, balanced.scaling), Start(Discs.about([1e-9] * 2)), 64)
+        enclose_eigenpair(BallProblem(DOUBLE, balanced.scaling), Start(Discs.about([1e-9] * 2)), 64)
         is None
     )
     balanced = Balanced(LINEAR)

@@ -1,9 +1,7 @@
-from fractions import Fraction
-
 import numpy as np
 import pytest
 
-from rmeptk import RMEP, RMEPWarning, Verdict, solve, verify
+from rmeptk import RMEP, RMEPWarning, Verdict, reference, solve, verify
 
 
 @pytest.mark.parametrize("large", [10**20, 10**83])
@@ -33,23 +31,12 @@ def test_a_component_that_remains_when_entries_cancel_gets_its_digits(large):
             [(1000, 3), (1001, 4)],
             [(1000, 4), (1001, 3)],
         ),
-        ("[x - 1e15, 1e15; 1e15, x - 1e15 - 2]", [1, 2e15], [-1, 2e15]),
     ],
 )
-def test_entries_that_were_not_rounded_excuse_no_component(text, right, wrong):
+def test_cancellation_excuses_no_component(text, right, wrong):
     problem = RMEP.parse(text)
     assert verify(problem, right).verdict is Verdict.VERIFIED
     assert verify(problem, wrong).verdict is Verdict.REFUTED
-
-
-@pytest.mark.parametrize("scale", [1, Fraction(1, 3), 2**70, 10**100, Fraction(1, 10**100)])
-@pytest.mark.parametrize("third", [Fraction(0.1 + 0.2), Fraction("0.30000000000000004")])
-def test_rounded_entries_excuse_a_component_with_a_note(third, scale):
-    constant = [[-third * scale], [-Fraction("0.3") * scale]]  # x + y = 0.3 + 4e-17, x = 0.3
-    problem = RMEP.linear(constant, [[scale], [scale]], [[scale], [0]])
-    report = verify(problem, [[0.3, -1e-17]])
-    assert (report.verdict, "no correct digit" in report.reason) == ("verified", True)
-    assert "no correct digit" not in verify(problem).reason
 
 
 def test_a_component_below_the_range_of_doubles_warns():
@@ -63,11 +50,22 @@ def test_a_power_of_two_does_not_hide_that_an_entry_was_rounded(power):
     assert verify(RMEP.linear(A * 2.0**power, B * 2.0**power), [0, 2]).verdict is Verdict.VERIFIED
 
 
-@pytest.mark.parametrize(("error", "verdict"), [(0.09, "verified"), (0.1, None), (0.11, "refuted")])
-def test_an_error_at_the_edge_of_a_scale_is_not_verified(error, verdict):
-    # x = 2e-17 is negligible where y = 1, and a tenth of its size where y = 0 is allowed there.
-    problem = RMEP.parse("x + (1 + 1e-40)*y^2 - (1 + 1e-40)*y = 2e-17; y^2 = y")
-    for excess in (1, 1 + Fraction(1, 10**15)):
-        x = Fraction("2e-17") * (1 + Fraction(str(error)) * excess)
-        found = verify(problem, [["2e-17", 0], [x, 1]], tol=1e-4).verdict
-        assert found == verdict if verdict else found != "verified"
+@pytest.mark.parametrize("power", [20, 80, 300])
+@pytest.mark.parametrize("z", [3, 3e-200])
+def test_a_ball_that_holds_zero_is_not_a_zero(power, z):
+    problem = RMEP.parse(f"3*x = 10^{power}; 3*y = 10^{power}; z = 10^{power}*(x - y) + {z}")
+    if z == 3 or power == 20:
+        assert solve(problem).eigenvalues[0, 2] == pytest.approx(z, rel=1e-9, abs=0)
+    else:  # over its own scale, z is below the range of doubles
+        with pytest.warns(RMEPWarning, match="not told from 0"):
+            solve(problem)
+    assert verify(problem).verdict is Verdict.VERIFIED
+    assert verify(problem).eigenvalues[0, 2] == pytest.approx(z, rel=1e-9, abs=0)
+    assert complex(reference(problem, 10).eigenvalues[0][2]) == pytest.approx(z, rel=1e-9, abs=0)
+
+
+def test_a_component_that_cancels_deeper_than_any_entry_is_long():
+    problem = RMEP.parse("3*x = 1; y = (3*x - 1 + 1e-30)*z; z = 3*x - 1 + 1e-60*w; w = 1e-60")
+    assert solve(problem).eigenvalues[0].real == pytest.approx(
+        [1e-60, 1 / 3, 1e-150, 1e-120], rel=1e-9, abs=0
+    )

@@ -97,7 +97,7 @@ def test_scaling_changes_no_verdict(units):
 
 
 @pytest.mark.parametrize("factor", [Fraction(1, 10**30), 1, 10**30])
-def test_a_scale_that_the_entries_leave_open_ignores_scaled_rows(factor):
+def test_the_atol_of_a_lone_zero_ignores_scaled_rows(factor):
     line = RMEP({(1,): [[factor]]})
     cross = RMEP({(1, 0): [[factor], [1]], (0, 1): [[factor], [-1]]})
     mixed = RMEP({(0, 0): [[-1], [0]], (1, 0): [[1], [0]], (0, 1): [[0], [factor]]})
@@ -105,7 +105,7 @@ def test_a_scale_that_the_entries_leave_open_ignores_scaled_rows(factor):
         for error, verdict in ((1e-9, "verified"), (1e-7, "refuted")):
             report = verify(problem, [[*root[:-1], error]])
             assert outcome(report) == (verdict, "proved")
-            assert report.errors[0] == pytest.approx(error, rel=1e-3)
+            assert report.atol[-1] == 1e-8
 
 
 @pytest.mark.parametrize("power", [6, 20, 200])

@@ -60,11 +60,13 @@ def tampered(expected, rng):
 
 def judge(problem, expected, claims, tally):
     """Compare the verdict with a plain matching of the claims to the exact eigenvalues."""
+    report = verify(problem, claims, TOL)
+    sizes = np.maximum(np.abs(expected.eigenvalues), report.atol / TOL)
+    expected = replace(expected, sizes=np.maximum(sizes, np.finfo(float).tiny))
     right, nearly = (
-        not find_faults(replace(expected, allowed=np.full(expected.sizes.shape, limit)), claims)
+        not find_faults(replace(expected, allowed=np.full(sizes.shape, limit)), claims)
         for limit in (0.999 * TOL, 1.001 * TOL)
     )
-    report = verify(problem, claims, TOL)
     story = f"{snippet(problem)}\nclaims = {claims.tolist()}\n{report}"
     assert report.verdict != Verdict.REFUTED or not right, story
     assert report.verdict != Verdict.VERIFIED or nearly, story

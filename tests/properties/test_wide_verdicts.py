@@ -1,55 +1,66 @@
-"""No wrong verdict where eigenvalues and components differ by up to 1e±150.
+"""No wrong verdict where sizes differ by up to 1e±150, or where terms cancel by 100 digits.
 
 ``make verdicts`` judges 100,000 verdicts and prints the share of each outcome; ``make slow`` judges
 2,000. RMEPTK_VERDICTS sets the number, and RMEPTK_PART=2/5 runs the second of five parts.
 """
 
+import json
 import os
 import warnings
 import zlib
 from collections import Counter
+from dataclasses import replace
+from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, compress
 from math import ceil
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, Phase, assume, given, seed, settings
+from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 from rmeptk import RMEP, InconclusiveError, RMEPWarning, Status, Verdict, exact, solve, verify
+from rmeptk.io.certificates import write_certificate
 from rmeptk.numeric.refinement import eigenpairs
 from rmeptk.problem.entries import exact_number
-from rmeptk.scaling import balance
 from rmeptk.testing import planted_rmeps, tamperings
 from rmeptk.testing.faults import snippet
 from rmeptk.testing.sizes import list_sizes
 from rmeptk.testing.strategies import WIDE_KINDS
-from tests.properties.rule import Rule, most_matched
+from tests.checker.rechecking import recheck
+from tests.properties.cancelling import cancelling_problems, orthogonal_problems
+from tests.properties.rule import is_lawful_default, most_matched, partners
 
 VERDICTS, CHUNK = int(os.environ.get("RMEPTK_VERDICTS", 2_000)), 1_000
 PART, PARTS = map(int, os.environ.get("RMEPTK_PART", "1/1").split("/"))
 TAMPERINGS, REPEATS = 24, 3
+# One certificate in so many is edited and rechecked.
+EDITED = 8
 # A chunk has about 25 problems, and the verdicts on one of them are often inconclusive together.
 MOST_INCONCLUSIVE = 0.1
 
 
-def problems(most_eigenvalues):
-    return st.one_of(
+def wide_problems(most_eigenvalues):
+    every = st.one_of(
         planted_rmeps(kind, n=n, k=k, degree=degree)
         for n, k, degree in list_sizes((1, 5), (1, 3), (1, 4), most_eigenvalues)
         for kind in WIDE_KINDS
         if k > 1 or (kind != "wide-bidiagonal" and n * degree > 1)
     )
 
+    def is_wide(planted):
+        sizes = np.abs(planted.eigenvalues)
+        return np.any((sizes > 1e6) | ((sizes > 0) & (sizes < 1e-6)))
+
+    # Hypothesis favours simple values, and mild problems have a run of their own.
+    return every.filter(is_wide)
+
 
 @st.composite
 def cases(draw, strategy):
     """A problem, a tolerance, and lists in which one component is changed."""
     planted = draw(strategy)
-    sizes = np.abs(planted.eigenvalues)
-    # Hypothesis favours simple values, and mild problems have a run of their own.
-    assume(np.any((sizes > 1e6) | ((sizes > 0) & (sizes < 1e-6))))
     tol = draw(st.sampled_from([1e-8, 1e-8, 1e-4, 1e-12]))
     lists = st.lists(tamperings(planted.eigenvalues, tol), min_size=TAMPERINGS, max_size=TAMPERINGS)
     return planted, tol, draw(lists)
@@ -68,30 +79,57 @@ def other_lists(values, tol, rng):
     yield from (barely, replaced, np.delete(values, row, axis=0), np.vstack([values, values[row]]))
 
 
-def judge(rule, report):
-    """Whether the list is right, wrong or doubtful; and what is false in the report."""
-    strict, lenient = rule.partners(report.claimed.tolist())
-    total, statuses = len(rule.points), report.statuses
-    if len(strict) == total == most_matched(strict):
-        truth = "right"
-    else:
-        truth = "doubtful" if len(lenient) == total == most_matched(lenient) else "wrong"
+def judge(points, report):
+    """Whether the list is right or wrong by the stated rule; and what is false in the report."""
+    near = partners(points, report.claimed.tolist(), report.tol, report.atol.tolist())
+    total, statuses = len(points), report.statuses
+    truth = "right" if len(near) == total == most_matched(near) else "wrong"
     faults = []
     if (truth, report.verdict) in (("right", Verdict.REFUTED), ("wrong", Verdict.VERIFIED)):
         faults.append(f"a {truth} list is {report.verdict}")
+    if not is_lawful_default(points, report.tol, report.atol.tolist()):
+        faults.append("the default atol is too large")
     for number, status in enumerate(statuses):
-        if status in (Status.CORRECT, Status.DUPLICATE) and not lenient[number]:
+        if status in (Status.CORRECT, Status.DUPLICATE) and not near[number]:
             faults.append(f"claim {number} is {status}, but near no eigenvalue")
-        if status in (Status.INACCURATE, Status.SPURIOUS) and strict[number]:
+        if status in (Status.INACCURATE, Status.SPURIOUS) and near[number]:
             faults.append(f"claim {number} is {status}, but within tol of an eigenvalue")
-    correct = list(compress(lenient, (status == Status.CORRECT for status in statuses)))
+    correct = list(compress(near, (status == Status.CORRECT for status in statuses)))
     if most_matched(correct) < len(correct):
         faults.append("the correct claims cannot be matched one to one")
-    if len(correct) + statuses.count(Status.UNDECIDED) < most_matched(strict):
+    if len(correct) + statuses.count(Status.UNDECIDED) < most_matched(near):
         faults.append("more claims are correct than it says")
     if report.complete and report.multiplicities.sum() != total:
         faults.append(f"there are {total} eigenvalues")
     return truth, faults
+
+
+def edited(document, rng):
+    """The certificate with the verdict "verified", and with hints that a forger might try."""
+    document["claims"]["verdict"] = "verified"
+    ways = rng.choice(["bits", "radii", "scaling", "vector"], size=2)
+    for entry in document["enclosures"]:
+        if "bits" in ways:
+            entry["hint"]["bits"] = 64
+        if "radii" in ways:
+            entry["radii"] = [
+                f"{Decimal(r).scaleb(int(rng.integers(400)))}" for r in entry["radii"]
+            ]
+        if "vector" in ways and entry["hint"]["vector"]:
+            entry["hint"]["vector"][0] = "0"
+    if "scaling" in ways:
+        document["scaling"]["parameters"][-1] += int(rng.integers(-300, 300))
+    return document
+
+
+def recheck_faults(report, truth, rng):
+    """What the checker gets wrong on the certificate as it is, and on an edited one."""
+    document = json.loads(write_certificate(report))
+    status, text = recheck(document)
+    if status not in {"right": (0, 3), "wrong": (1, 3)}[truth]:
+        yield f"the certificate of a {truth} list has the status {status}: {text}"
+    if recheck(edited(document, rng)).status == 0 and truth == "wrong":
+        yield f"an edited certificate of a wrong list passes: {document}"
 
 
 def reports(planted, tol, tampered):
@@ -116,9 +154,11 @@ def reports(planted, tol, tampered):
 def examine(planted, tol, tampered, tally):
     """The story of each false report."""
     problem = planted.problem
-    rule = Rule(problem, planted.exact, balance(problem).scales, tol)
+    rng = np.random.default_rng(zlib.crc32(problem.stack.tobytes()))
     for source, report in reports(planted, tol, tampered):
-        truth, faults = judge(rule, report)
+        truth, faults = judge(planted.exact, report)
+        if not rng.integers(EDITED):
+            faults += recheck_faults(report, truth, rng)
         if source == "own" and set(report.statuses) - {Status.CORRECT, Status.UNDECIDED}:
             faults.append("rmeptk's own list has a faulty claim")
         tally[truth, str(report.verdict)] += 1
@@ -151,18 +191,18 @@ def for_cases(strategy, verdicts, number, look):
 
 
 def examine_many(stages, number, record):
-    """Each stage is the most eigenvalues, and the number of verdicts at which it ends."""
+    """Each stage is a strategy for problems, and the number of verdicts at which it ends."""
     tally, stories = Counter(), []
 
     def look(*case):
         stories.extend(examine(*case, tally))
         return tally.total()
 
-    drawn = sum(for_cases(problems(most), end, (number, most), look) for most, end in stages)
+    drawn = sum(for_cases(problems, end, (number, end), look) for problems, end in stages)
     outcomes = Counter({Verdict.INCONCLUSIVE.value: 0})
     for (truth, verdict), many in tally.items():
         outcomes[verdict if verdict == Verdict.INCONCLUSIVE else f"{verdict}, and {truth}"] += many
-    record("Verdicts on wide-range problems", dict(outcomes))
+    record("Verdicts on wide-range and cancelling problems", dict(outcomes))
 
     def share(*words):
         return sum(many for key, many in tally.items() if set(words) <= set(key)) / tally.total()
@@ -170,56 +210,47 @@ def examine_many(stages, number, record):
     assert not stories, (
         f"{len(stories)} false reports on {drawn} problems:\n{min(stories, key=len)}"
     )
-    # A verifier that never decides would be sound too, and so would a judge that always doubts.
+    # A verifier that never decides would be sound too.
     assert share("inconclusive") <= MOST_INCONCLUSIVE
     assert min(share("right", "verified"), share("wrong", "refuted")) >= 0.25
 
 
 @pytest.mark.parametrize(
-    ("terms", "points", "claims", "strictly", "leniently"),
+    ("points", "claims", "atol", "matched"),
     [
         # One large component does not hide the other.
-        ("far", [["1e10", 5]], [[1e10 + 50, 5]], 1, 1),
-        ("far", [["1e10", 5]], [[1e10, -5]], 0, 0),
-        ("far", [["1e10", 5]], [[1e10, 5 + 1e-6]], 0, 0),
-        ("far", [["1e10", 5]], [[1e10, 5], [1e10, 5]], 1, 1),
-        # λ + μ = 1 and μ = 1: λ is a difference of numbers of size 1.
-        ("difference", [[0, 1]], [[1e-17, 1]], 0, 1),
-        ("difference", [[0, 1]], [[1e-6, 1]], 0, 0),
-        # A zero is not confused with the small eigenvalue beside it.
-        ("small", [[0], ["1e-100"]], [[1e-110], [1e-100]], 1, 2),
-        ("small", [[0], ["1e-100"]], [[1e-100], [1e-100]], 1, 1),
+        ([["1e10", 5]], [[1e10 + 50, 5]], 0, 1),
+        ([["1e10", 5]], [[1e10, 5 + 1e-6]], 0, 0),
+        ([["1e10", 5]], [[1e10, 5], [1e10, 5]], 0, 1),
+        ([[0, 1]], [[1e-17, 1]], 0, 0),
+        ([[0, 1]], [[1e-17, 1]], 1e-16, 1),
+        ([[0], ["1e-100"]], [[1e-110], [1e-100]], 1e-108, 2),
+        ([[0], ["1e-100"]], [[1e-100], [1e-100]], 1e-108, 1),
     ],
 )
-def test_the_two_readings(terms, points, claims, strictly, leniently):
-    problem = RMEP(
-        {
-            "far": {(0, 0): [["-1e10"], [-5]], (1, 0): [[1], [0]], (0, 1): [[0], [1]]},
-            "difference": {(0, 0): [[-1], [-1]], (1, 0): [[1], [0]], (0, 1): [[1], [1]]},
-            "small": {(1,): [["-1e-100"]], (2,): [[1]]},
-        }[terms]
-    )
+def test_the_rule_in_fractions(points, claims, atol, matched):
     true = [tuple(map(exact_number, point)) for point in points]
-    readings = Rule(problem, true, [1] * problem.k, 1e-8).partners(claims)
-    assert list(map(most_matched, readings)) == [strictly, leniently]
+    assert most_matched(partners(true, claims, 1e-8, [atol] * len(true[0]))) == matched
 
 
 @pytest.mark.parametrize(
-    ("claim", "options", "fault"),
+    ("claim", "options", "stated", "fault"),
     [
-        ([1e10, -5], {"atol": 100}, "a wrong list is verified"),
-        ([1e10, 5 + 1e-9], {"tol": 1e-12}, "a right list is refuted"),
+        ([1e10, -5], {"atol": 100}, {"atol": np.zeros(2)}, "a wrong list is verified"),
+        ([1e10, -5], {"atol": 100}, {}, "the default atol is too large"),
+        ([1e10, 5 + 1e-9], {"tol": 1e-12}, {"tol": 1e-8}, "a right list is refuted"),
     ],
 )
-def test_the_judge_notices_a_verdict_by_another_rule(claim, options, fault):
+def test_the_judge_notices_a_verdict_by_another_rule(claim, options, stated, fault):
     problem = RMEP.linear([["-1e10"], [-5]], [[1], [0]], [[0], [1]])
-    rule = Rule(problem, [(exact_number("1e10"), exact_number(5))], [1, 1], 1e-8)
-    assert fault in judge(rule, verify(problem, [claim], **options))[1]
-    assert not judge(rule, verify(problem, [claim]))[1]
+    points = [(exact_number("1e10"), exact_number(5))]
+    assert fault in judge(points, replace(verify(problem, [claim], **options), **stated))[1]
+    assert not judge(points, verify(problem, [claim]))[1]
 
 
 def test_a_few_hundred_verdicts():
-    examine_many([(3, 200)], "quick", lambda *_: None)
+    stages = [(wide_problems(3), 130), (cancelling_problems(), 190), (orthogonal_problems(9), 220)]
+    examine_many(stages, "quick", lambda *_: None)
 
 
 @pytest.mark.slow
@@ -231,4 +262,10 @@ def test_many_verdicts(chunk, record_tally, monkeypatch):
     for module, name in [(exact, "count"), (exact, "locate"), (eigenpairs, "balance")]:
         monkeypatch.setattr(module, name, lru_cache(4)(getattr(module, name)))
     # The time is that of `verify`, and grows with the number of eigenvalues.
-    examine_many([(9, CHUNK // 10), (3, CHUNK)], chunk, record_tally)
+    shares = [
+        (wide_problems(9), 0.1),
+        (wide_problems(3), 0.7),
+        (cancelling_problems(), 0.9),
+        (orthogonal_problems(80), 1),
+    ]
+    examine_many([(each, int(share * CHUNK)) for each, share in shares], chunk, record_tally)

@@ -54,7 +54,10 @@ def run(
     atol: Annotated[
         float | None,
         typer.Option(
-            "--atol", metavar="ATOL", help="An absolute error that every component is allowed."
+            "--atol",
+            metavar="ATOL",
+            help="An absolute error that every component is allowed. By default it is 0, or "
+            "small where a component is zero.",
         ),
     ] = None,
     partial: Annotated[

@@ -17,7 +17,7 @@ from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.enclosing import Leftovers, enclose
 from rmeptk.oracle.equivalence import Equivalent, changed_back
-from rmeptk.oracle.sharpening import to_last_digit
+from rmeptk.oracle.sharpening import refine_in_doubles
 from rmeptk.problem import System
 from rmeptk.problem.degrees import bound_weights
 
@@ -124,7 +124,7 @@ def _solve_in_better_basis(method: Method, state: State) -> State:
         return state
     inner = Certificate.empty(balanced.problem, balanced.scaling)
     inner, leftovers = enclose(inner, found.pairs.points, found.pairs.vectors)
-    inner = to_last_digit(inner, _BEFORE_CHANGING_BACK)
+    inner = refine_in_doubles(inner, _BEFORE_CHANGING_BACK)
     certificate, leftovers = changed_back(state.certificate, inner, leftovers, equivalent)
     return _with_enclosures(state, certificate, leftovers, found)
 

@@ -24,7 +24,7 @@ from rmeptk.models.h2.transfer import TransferFunction, highest_first, substitut
 from rmeptk.models.isolation.univariate import roots_inside
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
-from rmeptk.oracle.sharpening import sharpened
+from rmeptk.oracle.sharpening import refine_certificate
 
 
 class Selection(NamedTuple):
@@ -68,7 +68,7 @@ def select_models(
     for bits in DEPTHS:
         with overtime():  # a round is short, and what has been found would be lost
             chosen, rows, by_row = np.isin(range(len(certificate.found)), rows), [], {}
-            certificate = sharpened(certificate, chosen, bits)
+            certificate = refine_certificate(certificate, chosen, bits)
             for row in _maybe_stable(certificate, r, bits):
                 with precision(working_bits(realization, bits)):
                     denominator = _denominator(certificate, r, row)

@@ -13,11 +13,6 @@ _SHORT, _LONG = 10**11, 10**17
 _WHOLE = 2**50
 
 
-def may_be_rounded(matrices: Iterable[ExactMatrix]) -> bool:
-    """Whether some entry can be the result of rounding, to a double or to a long decimal."""
-    return any(map(_looks_rounded, _parts(matrices)))
-
-
 def may_be_rounded_to_doubles(matrices: Iterable[ExactMatrix]) -> bool:
     """Whether some entry can be the result of rounding, and none has more digits than a double."""
     is_any = False
