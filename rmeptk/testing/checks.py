@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 from hypothesis.errors import UnsatisfiedAssumption
 from hypothesis.strategies import SearchStrategy
 
-from rmeptk.base.arguments import tolerance, whole_number
+from rmeptk.base.arguments import one_of, tolerance, whole_number
 from rmeptk.errors import InputError
 from rmeptk.problem import Problem, require_problem
-from rmeptk.testing.expectation import expect
+from rmeptk.testing.expectation import ORACLES, expect
 from rmeptk.testing.faults import find_faults, snippet
 from rmeptk.testing.search import Attempt, Search
 from rmeptk.testing.strategies import rmeps
@@ -41,7 +41,9 @@ class Checked:
     excused: int
 
 
-def assert_spectrum(problem: Problem, claimed: Any, *, tol: float = 1e-8) -> None:
+def assert_spectrum(
+    problem: Problem, claimed: Any, *, tol: float = 1e-8, oracle: str = "exact"
+) -> None:
     """Assert that `claimed` lists every eigenvalue, as often as its multiplicity, and no more.
 
     Unlike `verify`, this allows an ill-conditioned, clustered or multiple eigenvalue the error
@@ -54,6 +56,9 @@ def assert_spectrum(problem: Problem, claimed: Any, *, tol: float = 1e-8) -> Non
         In any order. A row with infinity or NaN is spurious.
     tol : float
         The relative error that every component is allowed, as in `verify`.
+    oracle : str
+        Where the true eigenvalues come from: ``"exact"`` algebra, or ``"mpmath"`` as in
+        `rmeptk.symbolic.eigenvalues`.
 
     Raises
     ------
@@ -73,7 +78,8 @@ def assert_spectrum(problem: Problem, claimed: Any, *, tol: float = 1e-8) -> Non
     """
     __tracebackhide__ = True
     require_problem(problem, or_system=True)
-    if faults := find_faults(expect(problem, tolerance(tol, "tol")), claimed):
+    expected = expect(problem, tolerance(tol, "tol"), one_of(oracle, "oracle", ORACLES))
+    if faults := find_faults(expected, claimed):
         raise AssertionError("\n".join(faults))
 
 
@@ -85,6 +91,7 @@ def check_solver(
     seed: int = 0,
     tol: float = 1e-8,
     excused_by: _Excuses = (),
+    oracle: str = "exact",
 ) -> Checked:
     """Run `assert_spectrum` on the solver's answers to generated problems, and shrink a failure.
 
@@ -98,7 +105,7 @@ def check_solver(
     max_examples : int
     seed : int
         The same seed gives the same problems.
-    tol : float
+    tol, oracle
         As for `assert_spectrum`.
     excused_by : class or tuple of classes
         Warnings and errors by which the solver admits that it failed. ``RMEPWarning`` checks
@@ -130,7 +137,8 @@ def check_solver(
     __tracebackhide__ = True
     problems = rmeps() if problems is None else problems
     _require_arguments(solver, problems, excused_by)
-    search = Search(partial(_attempt, solver, excused_by), tolerance(tol, "tol"))
+    attempt = partial(_attempt, solver, excused_by)
+    search = Search(attempt, tolerance(tol, "tol"), oracle=one_of(oracle, "oracle", ORACLES))
     search.run(problems, whole_number(max_examples, "max_examples", 1), whole_number(seed, "seed"))
     if failure := search.failure:
         lines = [f"the solver fails on\n\n{snippet(failure.problem)}\n", *failure.lines()]

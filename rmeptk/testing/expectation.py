@@ -20,6 +20,7 @@ BACKWARD_ERROR = 1e-12
 MOST_ALLOWED = 0.1
 # A neighbour nearer than this makes a multiple eigenvalue more sensitive.
 _NEAR = 0.1
+_DOUBLE_DIGITS = 17
 _OUT_OF_RANGE = "an eigenvalue is outside the range of doubles; rescale the parameters"
 
 
@@ -50,8 +51,12 @@ class Expectation:
         return np.where(np.isnan(errors), np.inf, errors)
 
 
-def expect(problem: Problem, tol: float = 1e-8) -> Expectation:
-    """Ask the exact oracle, which shares nothing with the floating-point solvers."""
+def expect(problem: Problem, tol: float = 1e-8, oracle: str = "exact") -> Expectation:
+    """Ask one of the `ORACLES`, which share nothing with the floating-point solvers."""
+    return expectation_of(problem, *ORACLES[oracle](problem), tol)
+
+
+def _by_exact_algebra(problem: Problem) -> tuple[Array, Array]:
     scaling = balance(problem)
     certificate = counted(Certificate.empty(problem, scaling), None, 0)
     if certificate.has_curve:
@@ -65,7 +70,22 @@ def expect(problem: Problem, tol: float = 1e-8) -> Expectation:
     is_zero = [[each.is_zero() for each in found.discs(row).centers] for row in range(len(found))]
     if np.any((distinct == 0) != np.reshape(is_zero, distinct.shape)):
         raise InputError(_OUT_OF_RANGE)
-    return expectation_of(problem, distinct, found.multiplicities, tol)
+    return distinct, found.multiplicities
+
+
+def _by_mpmath(problem: Problem) -> tuple[Array, Array]:
+    from rmeptk.symbolic.spectrum import distinct_eigenvalues
+
+    found = distinct_eigenvalues(problem, _DOUBLE_DIGITS)
+    values = np.array([each.components for each in found], dtype=object).reshape(-1, problem.k)
+    distinct = values.astype(complex)
+    if np.any((distinct == 0) != (values == 0)):
+        raise InputError(_OUT_OF_RANGE)
+    return distinct, np.array([each.multiplicity for each in found], dtype=int)
+
+
+#: By name, what gives the distinct eigenvalues of a problem and their multiplicities.
+ORACLES = {"exact": _by_exact_algebra, "mpmath": _by_mpmath}
 
 
 def expectation_of(

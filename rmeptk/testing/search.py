@@ -88,6 +88,8 @@ class Search:
     tol : float
     shrink_seconds : float
         No run begins later than this after the first failure.
+    oracle : str
+        The name of the one that judges.
     problems, excused : int
         How many were tried up to the first failure, and how many wrong answers were admitted.
     shrinks : int
@@ -97,6 +99,7 @@ class Search:
     solver: Callable[[Any], Attempt]
     tol: float
     shrink_seconds: float = inf
+    oracle: str = "exact"
     problems: int = 0
     excused: int = 0
     shrinks: int = 0
@@ -146,7 +149,7 @@ class Search:
         self.problems += not is_shrinking
         faults, how_far = [attempt.mishap], inf
         if not attempt.mishap:
-            expected = expect(problem, self.tol)
+            expected = expect(problem, self.tol, self.oracle)
             faults = find_faults(expected, attempt.answer)
             how_far = excess(expected, attempt.answer) if faults else 0.0
         self.excused += bool(faults) and attempt.admitted and not is_shrinking

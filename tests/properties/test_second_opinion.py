@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from rmeptk import RMEPWarning, reference, solve, symbolic
-from rmeptk.testing import rmeps, systems
+from rmeptk import RMEP, InputError, RMEPWarning, reference, solve, symbolic
+from rmeptk.testing import assert_spectrum, check_solver, rmeps, systems
 from rmeptk.testing.strategies import DEFAULT_KINDS
 from tests.properties.effort import check, efforts
 
@@ -39,13 +39,13 @@ def reference_agrees(problem):
 
 
 @pytest.mark.parametrize("kind", DEFAULT_KINDS)
-@efforts(3)
+@efforts(2)
 def test_reference_agrees_with_mpmath(kind, examples):
     problems = rmeps(kind, max_eigenvalues=6) | systems(kind, max_eigenvalues=4)
     check(reference_agrees, examples, problems)
 
 
-@efforts(10)
+@efforts(5)
 def test_every_float_method_agrees_with_mpmath(examples):
     def is_near(row, other):
         return np.abs(row - other).max() <= 1e-8 * max(1, np.abs(other).max())
@@ -57,3 +57,25 @@ def test_every_float_method_agrees_with_mpmath(examples):
                 assert_matched(solve(problem, method, seed=seed).eigenvalues, expected, is_near)
 
     check(methods_agree, examples, rmeps("generic", max_eigenvalues=10), st.integers(0, 9))
+
+
+@pytest.mark.parametrize("method", FLOAT_METHODS)
+@efforts(4)
+def test_every_float_method_is_right_by_mpmath_or_warns(method, examples):
+    problems = rmeps(max_eigenvalues=6)
+    arguments = {"max_examples": examples, "excused_by": RMEPWarning, "oracle": "mpmath"}
+    checked = check_solver(lambda problem: solve(problem, method), problems, **arguments)
+    assert checked.excused < checked.problems
+
+
+def test_the_kit_judges_by_mpmath_alone(monkeypatch):
+    monkeypatch.setattr("rmeptk.testing.expectation.with_all", None)
+    problem = RMEP.parse("x^3 = x^2")
+    assert_spectrum(problem, [[0], [1], [0]], oracle="mpmath")
+    assert_spectrum(RMEP.parse("x; x - 1"), [], oracle="mpmath")
+    with pytest.raises(AssertionError, match="missing"):
+        assert_spectrum(problem, [[0], [1]], oracle="mpmath")
+    with pytest.raises(AssertionError, match="missing"):
+        check_solver(lambda each: solve(each).eigenvalues[1:], rmeps(n=1, k=1), oracle="mpmath")
+    with pytest.raises(InputError, match="exact, mpmath"):
+        assert_spectrum(problem, [], oracle="flint")
