@@ -57,8 +57,7 @@ def read_terms(
     else:
         named = {name: variables.take(name) for name in names}
     matrices = exact_matrices(named)
-    is_lone = len(matrices) == 1 and not tables and len(set(matrices[0].rounded.shape)) == 1
-    if layout.kind == "vibration" or is_lone:
+    if layout.kind in ("vibration", "matrix"):
         return _classical_terms(list(named), matrices)
     if layout.kind == "exponents":
         exponents = list(map(exponent_in, layout.names))

@@ -57,11 +57,12 @@ def test_with_json_a_doubtful_sign_is_a_note(tmp_path):
         {"P": K, "Q": M},
         {"A": K, "other": {"B": M}},
         {"A": TALL[0]},
+        {"E0": K, "M": M, "R": np.fromiter([C], object)},
         {"eigenvalues": K},
     ],
 )
 def test_no_matrix_that_may_be_a_term_is_left_out(tmp_path, variables):
-    with pytest.raises(InputError, match=r"but the file has|shapes differ"):
+    with pytest.raises(InputError, match=r"but the file has|shapes differ|not 1"):
         load(saved(tmp_path, variables))
 
 
