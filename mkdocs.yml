@@ -59,6 +59,7 @@ nav:
       - guides/test-a-solver.md
       - guides/get-a-reference.md
       - guides/large.md
+      - guides/sweep.md
       - guides/fit-a-model.md
       - guides/coming-from.md
   - Reference:
@@ -69,6 +70,7 @@ nav:
       - reference/methods.md
       - reference/square.md
       - reference/near.md
+      - reference/sweeps.md
       - reference/certificates.md
       - reference/testing.md
       - reference/check.md

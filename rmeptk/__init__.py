@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from rmeptk import counts
     from rmeptk.drivers.near import solve_near
     from rmeptk.drivers.solve import solve
+    from rmeptk.drivers.sweeps.curves import BranchEvent, Curves
+    from rmeptk.drivers.sweeps.sweep import sweep
     from rmeptk.drivers.verify import reference, verify
     from rmeptk.exact import count, eliminants
     from rmeptk.io import load, load_eigenvalues, save
@@ -37,7 +39,9 @@ __version__ = "0.1.0"
 
 __all__ = [
     "RMEP",
+    "BranchEvent",
     "Count",
+    "Curves",
     "Enclosure",
     "Evidence",
     "InconclusiveError",
@@ -65,6 +69,7 @@ __all__ = [
     "save",
     "solve",
     "solve_near",
+    "sweep",
     "verify",
 ]
 
@@ -84,6 +89,8 @@ _HOME = {
     "save": "io",
     "solve": "drivers.solve",
     "solve_near": "drivers.near",
+    "sweep": "drivers.sweeps.sweep",
+    **dict.fromkeys(("BranchEvent", "Curves"), "drivers.sweeps.curves"),
     "verify": "drivers.verify",
 }
 _MODULES = ("counts", "models", "problem", "results", "square", "symbolic", "testing")

@@ -16,6 +16,8 @@ MAX_ENTRIES = 50_000_000
 MAX_DEGREE = 10_000
 #: Most parameters.
 MAX_PARAMETERS = 1_000
+#: Most steps of a sweep.
+MAX_STEPS = 100_000
 
 MEMORY_VARIABLE = "RMEPTK_MAX_MEMORY_GB"
 _ASSUMED_MEMORY = 8 * 10**9  # where the system does not tell

@@ -80,6 +80,26 @@ def distinct_rows(points: Array) -> tuple[Array, Array]:
     return np.array(first, dtype=np.intp), np.array(inverse, dtype=np.intp)
 
 
+def one_to_one(queries: Array, reach: Array | float, points: Array) -> Array:
+    """For each query, a row of its own among the copies of the nearest of `points`, or else −1.
+
+    The point must be within `reach`, relative to the `sizes` of the query. The nearer go first.
+    """
+    rows = np.full(len(queries), -1)
+    if not (len(queries) and len(points)):
+        return rows
+    first, places = distinct_rows(points)
+    free: list[list[int]] = [[] for _ in first]
+    for row, place in reversed(list(enumerate(places.tolist()))):
+        free[place].append(row)
+    closest = nearest(queries, points[first])
+    gaps = np.abs(queries - points[first[closest]]).max(axis=1) / sizes(queries)
+    order = np.argsort(gaps, kind="stable")
+    order = order[(gaps <= reach)[order]]
+    rows[order] = [free[place].pop() if free[place] else -1 for place in closest[order].tolist()]
+    return rows
+
+
 def below_real_axis(points: Array) -> Array:
     """Which rows are the second of a conjugate pair: their largest imaginary part is negative."""
     parts = points.imag

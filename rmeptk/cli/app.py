@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli.commands import check, count, fits, h2, recheck, reference, solve, verify
+from rmeptk.cli.commands import check, count, fits, h2, recheck, reference, solve, sweep, verify
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command("verify", cls=ListsMethods)(verify.run)
 app.command("recheck")(recheck.run)
 app.command("count")(count.run)
 app.command("reference")(reference.run)
+app.command("sweep")(sweep.run)
 app.command("check")(check.run)
 app.command("arma")(fits.arma)
 app.command("lti")(fits.lti)

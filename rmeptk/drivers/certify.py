@@ -1,6 +1,7 @@
 """The one door to a proof: from a problem and any candidates to a `Certificate`."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from rmeptk.base.progress import overtime
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.search.scheduler import search_to_end
 from rmeptk.drivers.search.state import State
-from rmeptk.drivers.search.steps import ALL_STEPS, LOCAL_STEPS
+from rmeptk.drivers.search.steps import ALL_STEPS, LOCAL_STEPS, affordable_steps
 from rmeptk.drivers.solution import balanced_problem, enclosed_eigenpairs
 from rmeptk.errors import InconclusiveError, OutOfTimeError, RMEPError, TooLargeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
@@ -21,13 +22,21 @@ from rmeptk.problem import Problem
 _DEFAULTS = Options()
 
 
+class Refined(NamedTuple):
+    """Candidates that need no Newton step: eigenpairs of the balanced problem, one to a row."""
+
+    points: Array
+    vectors: Array
+
+
 def certify(
     problem: Problem | Balanced,
-    candidates: Array | None = None,
+    candidates: Array | Refined | None = None,
     options: Options = _DEFAULTS,
     *,
     vectors: Array | None = None,
     complete: bool = True,
+    effort: float | None = None,
     strict: bool = False,
 ) -> Certificate:
     """Enclose the eigenvalues near the candidates, find the others, and show that they are all.
@@ -38,13 +47,16 @@ def certify(
     Parameters
     ----------
     problem : RMEP or System, or its balanced form
-    candidates : (N, k) ndarray, optional
+    candidates : (N, k) ndarray or Refined, optional
         Approximate eigenvalues, in the problem's own parameters. Good ones spare the solver.
     options : Options
     vectors : (N, n) ndarray, optional
         Their approximate eigenvectors.
     complete : bool
         If False, only enclose the candidates.
+    effort : float, optional
+        If given, run no method, and take no step towards completeness that needs more than these
+        nominal seconds.
     strict : bool
         Raise what stopped the work, unless every isolated eigenvalue is enclosed.
 
@@ -56,10 +68,17 @@ def certify(
         Only if `strict`. An `OutOfTimeError` has the enclosed eigenvalues as its `partial`.
     """
     balanced = problem if isinstance(problem, Balanced) else balanced_problem(problem)
+    offers = ALL_STEPS if complete else LOCAL_STEPS
+    if effort is not None:
+        offers = affordable_steps(effort)
+        options = replace(options, patience=min(options.patience, effort))
     state = State.start(balanced, options)
     if candidates is not None and not balanced.problem.is_overdetermined:
-        state = _with_candidates(state, candidates, vectors)
-    state = search_to_end(state, ALL_STEPS if complete else LOCAL_STEPS)
+        if not isinstance(candidates, Refined):
+            candidates = _refined(balanced, candidates, vectors)
+        certificate, leftovers = enclose(state.certificate, *candidates)
+        state = replace(state, certificate=certificate, leftovers=leftovers)
+    state = search_to_end(state, offers)
     certificate = state.certificate
     is_blank = certificate.count is None and not len(certificate.found)
     if is_blank and isinstance(state.error, TooLargeError):
@@ -78,13 +97,12 @@ def _shortfall(state: State) -> RMEPError:
     return error
 
 
-def _with_candidates(state: State, candidates: Array, vectors: Array | None) -> State:
-    scaling = state.balanced.scaling
+def _refined(balanced: Balanced, candidates: Array, vectors: Array | None) -> Refined:
+    scaling = balanced.scaling
     points = scaling.to_balanced(np.asarray(candidates, dtype=complex))
     if vectors is not None:
         vectors = times_power_of_two(vectors, scaling.columns.min() - scaling.columns)
     with overtime(), np.errstate(all="ignore"):
-        starts = eigenpairs(state.balanced, points, vectors)
-    starts = starts[starts.representatives]
-    certificate, leftovers = enclose(state.certificate, starts.points, starts.vectors)
-    return replace(state, certificate=certificate, leftovers=leftovers)
+        pairs = eigenpairs(balanced, points, vectors)
+    pairs = pairs[pairs.representatives]
+    return Refined(pairs.points, pairs.vectors)

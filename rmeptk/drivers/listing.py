@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.neighbours import display_order, distinct_rows, nearest, sizes
+from rmeptk.base.neighbours import display_order, distinct_rows, one_to_one, sizes
 from rmeptk.costs import exact as exact_costs
 from rmeptk.drivers.infinity import probable_bound
 from rmeptk.drivers.methods import run_method
@@ -170,20 +170,8 @@ def _rough(pairs: Eigenpairs) -> Array:
 
 def _partners(pairs: Eigenpairs, enclosed: Eigenpairs) -> Array:
     """For each of `pairs`, the row of `enclosed` that it stands for, or −1. No two share one."""
-    partners = np.full(len(pairs), -1)
-    if not (len(pairs) and len(enclosed)):
-        return partners
-    first, places = distinct_rows(enclosed.points)
-    free: list[list[int]] = [[] for _ in first]
-    for row, place in enumerate(places.tolist()):
-        free[place].append(row)
-    closest = nearest(pairs.points, enclosed.points[first])
-    gaps = np.abs(pairs.points - enclosed.points[first[closest]]).max(axis=1) / sizes(pairs.points)
-    is_near = gaps <= np.maximum(_SAME, np.where(pairs.simple, pairs.radii, 0))
-    for row in np.argsort(gaps, kind="stable").tolist():
-        if is_near[row] and free[closest[row]]:
-            partners[row] = free[closest[row]].pop()
-    return partners
+    reach = np.maximum(_SAME, np.where(pairs.simple, pairs.radii, 0))
+    return one_to_one(pairs.points, reach, enclosed.points)
 
 
 def _shortfall_note(

@@ -1,7 +1,8 @@
 """A matrix of polynomials with exact coefficients."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -20,6 +21,26 @@ from rmeptk.problem.entries import ExactMatrix
 from rmeptk.problem.entries.reading import read_terms
 from rmeptk.problem.monomials import Exponent
 from rmeptk.problem.orthogonal import in_monomials, read_basis
+
+_spare: ContextVar[int] = ContextVar("spare", default=0)
+
+
+@contextmanager
+def spare_variable() -> Iterator[None]:
+    """Let a problem that is made here have one parameter more than its conditions fix.
+
+    It is then a family of problems, and only of use to `rmeptk.problem.families`.
+    """
+    token = _spare.set(1)
+    try:
+        yield
+    finally:
+        _spare.reset(token)
+
+
+def spare_variables() -> int:
+    """1 within `spare_variable`, and else 0."""
+    return _spare.get()
 
 
 class PolynomialMatrix:

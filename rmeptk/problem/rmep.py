@@ -6,7 +6,7 @@ from typing import Any
 from rmeptk.base.names import default_names, listed, own_names
 from rmeptk.errors import InputError
 from rmeptk.problem.monomials import monomials_up_to
-from rmeptk.problem.polynomial_matrix import PolynomialMatrix
+from rmeptk.problem.polynomial_matrix import PolynomialMatrix, spare_variables
 
 
 class RMEP(PolynomialMatrix):
@@ -59,7 +59,7 @@ class RMEP(PolynomialMatrix):
     """
 
     def _require_rows(self) -> None:
-        if self.rows < self.n + self.k - 1:
+        if self.rows + spare_variables() < self.n + self.k - 1:
             advice = (
                 f". A square matrix puts one condition on the parameters: give {self.k} of them "
                 "together, as rmeptk.System([first, second, ...])"

@@ -11,7 +11,7 @@ from rmeptk.base.names import listed, own_names
 from rmeptk.errors import InputError
 from rmeptk.problem.entries import ExactMatrix, require_entries
 from rmeptk.problem.monomials import Exponent, monomials_up_to
-from rmeptk.problem.polynomial_matrix import PolynomialMatrix
+from rmeptk.problem.polynomial_matrix import PolynomialMatrix, spare_variables
 
 _EQUATION = "a list of matrices [V0, V1, ..., Vk] or a mapping from exponents to matrices"
 
@@ -156,9 +156,10 @@ def _read_equations(equations: Any) -> tuple[PolynomialMatrix, ...]:
             raise InputError(
                 f"equation {number} has {plural(k, 'parameter')}, but equation 1 has {read[0].k}"
             )
-    if (total := sum(each.rows - each.n + 1 for each in read)) != k:
+    if (total := sum(each.rows - each.n + 1 for each in read)) != k - spare_variables():
+        unknowns = plural(k - spare_variables(), "parameter")
         raise InputError(
-            f"the equations put {plural(total, 'condition')} on {plural(k, 'parameter')}, and "
+            f"the equations put {plural(total, 'condition')} on {unknowns}, and "
             "the numbers must be equal: a square matrix puts one, and each further row one more"
         )
     return tuple(read)

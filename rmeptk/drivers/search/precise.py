@@ -10,11 +10,16 @@ from rmeptk.oracle.enclosing import enclose_precisely, split_clusters
 
 
 def precise_steps(state: State) -> Iterator[Step]:
-    """Newton's method in Arb, from single candidates and from those that came repeated."""
-    problem, (singles, clusters) = state.balanced.problem, state.leftovers
+    """Newton's method in Arb, from single candidates."""
+    problem, singles = state.balanced.problem, state.leftovers.singles
     if singles:
         seconds = len(singles) * costs.precise_enclosure(problem.rows, problem.stack.size)
         yield Step("enclosing at a higher precision", seconds, _enclose_singles, repeats=True)
+
+
+def splitting_steps(state: State) -> Iterator[Step]:
+    """The same from around candidates that came repeated, and may be several simple ones."""
+    problem, clusters = state.balanced.problem, state.leftovers.clusters
     count = state.certificate.count
     if clusters and (count is None or count.finite == count.distinct):
         members = sum(copies for _, copies in clusters)

@@ -1,15 +1,19 @@
 """Which kinds of step each kind of search may take, in the order in which they are offered."""
 
+from collections.abc import Iterator
+
 from rmeptk.drivers.search.exact import counting_steps, multiple_steps, rounded_steps, solving_steps
 from rmeptk.drivers.search.floating import enclosing_steps, method_steps
-from rmeptk.drivers.search.precise import precise_steps
-from rmeptk.drivers.search.scheduler import Offer
+from rmeptk.drivers.search.precise import precise_steps, splitting_steps
+from rmeptk.drivers.search.scheduler import Offer, Stage, Step
+from rmeptk.drivers.search.state import State
 
 #: Whatever leads to all eigenvalues.
 ALL_STEPS: tuple[Offer, ...] = (
     enclosing_steps,
     method_steps,
     precise_steps,
+    splitting_steps,
     counting_steps,
     multiple_steps,
     solving_steps,
@@ -21,3 +25,15 @@ CHECKING_STEPS = tuple(offer for offer in ALL_STEPS if offer is not method_steps
 LOCAL_STEPS: tuple[Offer, ...] = (enclosing_steps, precise_steps)
 #: Exact algebra alone.
 EXACT_STEPS: tuple[Offer, ...] = (counting_steps, solving_steps)
+
+
+def affordable_steps(seconds: float) -> tuple[Offer, ...]:
+    """`LOCAL_STEPS`, and those of `CHECKING_STEPS` that may take no more than these seconds."""
+
+    def others(state: State) -> Iterator[Step]:
+        for offer in CHECKING_STEPS:
+            for step in () if offer in LOCAL_STEPS else offer(state):
+                if step.stage is Stage.TRIAL or step.seconds <= seconds:
+                    yield step
+
+    return (*LOCAL_STEPS, others) if seconds else LOCAL_STEPS

@@ -21,6 +21,7 @@ from rmeptk.problem.parser.expressions import Expressions, Space
 from rmeptk.problem.parser.headers import has_header, read_body
 from rmeptk.problem.parser.labels import remove_labels
 from rmeptk.problem.parser.tokens import CLOSING, Token, Tokens
+from rmeptk.problem.polynomial_matrix import spare_variables
 
 _OPENING = ("[", "{")
 # What SymPy and NumPy print around a matrix.
@@ -50,6 +51,7 @@ def parse_problem(text: object, parameters: object = None) -> Expanded:
             tokens.spell_out(_products({each.text for each in tokens.all} - {*declared}, declared))
         matrices = _matrices(reader := Expressions(tokens, declared))
         conditions = sum(abs(len(rows) - len(rows[0])) + 1 for rows in matrices)
+        conditions += spare_variables()
         products = set() if declared else _products(reader.unknowns, reader.unknowns)
         if len(reader.unknowns) > conditions >= len(reader.unknowns) - len(products):
             tokens.place = start

@@ -1,0 +1,1 @@
+"""The eigenvalues of a family of problems, as branches."""
