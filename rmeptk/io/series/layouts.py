@@ -24,7 +24,7 @@ _R_CALL = re.compile(
 )
 _R_NUMBER = r"\s*+[0-9]{1,9}(?:\.[0-9]{0,20})?L?\s*+"
 _R_SETTING = re.compile(
-    r'\s*+,\s*+(?:class\s*+=\s*+"ts"\s*+|(start|end|freq|\.?[tT]sp)(?:uency)?\s*+=\s*+'
+    r',\s*+(?:class\s*+=\s*+"ts"\s*+|(start|end|freq|\.?[tT]sp)(?:uency)?\s*+=\s*+'
     rf"(?:c\(({_R_NUMBER}(?:,{_R_NUMBER}){{0,2}})\)\s*+|({_R_NUMBER})))"
 )
 _QUARTER = re.compile(r"(?:Q|Qtr|Quarter) ?([1-4])|([1-4])Q", re.I)
@@ -91,57 +91,79 @@ def _r_times(text: str, count: int) -> list[str]:
 def from_calendar(table: Table, notes: list[str]) -> Table | None:
     """The series in a table of years by months or quarters, or the other way round."""
     above = [row for row in (*table.asides, table.header) if row and row.line < table.rows[0].line]
-    for head, *rows in ([*sorted(above)[-1:], *table.rows], table.rows):
-        if len(rows) < 2:
-            continue
-        # R leaves the column of years unnamed, and the periods before its first value blank.
-        is_aligned = table.separator == " " and bool(_periods(head.cells))
-        grid = [[""] * is_aligned + head.cells, *(row.cells for row in rows)]
-        if is_aligned:
-            grid[1] = [grid[1][0], *[""] * (len(grid[0]) - len(grid[1])), *grid[1][1:]]
-        if _is_calendar(grid):
-            found = _unfolded(grid, [row.line for row in rows], notes)
-        elif len(rows) in (4, 12, 13) and _is_calendar(turned := _transposed(grid)):
-            found = _unfolded(turned, range(2, len(turned) + 1), notes)
-            table = replace(table, unit="column")
-        else:
-            continue
-        asides = [row for row in table.headed_by(None).asides if row != head]
-        return Table(found, Row(0, _HEADER), asides, table.separator, table.unit)
+    # Headings that are numbers were taken for data. A row of units may follow the headings.
+    for head in (table.rows[0], *sorted(above)[-2:]):
+        rows = table.rows[1:] if head is table.rows[0] else table.rows
+        grid = [head.cells, *(row.cells for row in rows)]
+        if rows and table.separator == " " and _periods(head.cells)[:1] == [0]:
+            # R leaves the column of years unnamed, and the periods before its first value blank.
+            year, *values = grid[1]
+            blanks = [""] * (len(head.cells) - len(values))
+            grid[:2] = [["", *head.cells], [year, *blanks, *values]]
+        found, unit = _unfolded(grid, [row.line for row in rows], notes), table.unit
+        if not found and len(rows) in (4, 5, 12, 13):  # the periods, and perhaps their total
+            turned = list(map(list, zip_longest(*grid, fillvalue="")))
+            found, unit = _unfolded(turned, range(2, len(turned) + 1), notes), "column"
+        if (
+            found
+            and table.separator == " "
+            and unit != "column"
+            and len(grid[0]) > len(_periods(grid[0])) + 1
+        ):
+            _refuse_short_rows(table, rows, len(grid[0]))
+        if found:
+            asides = [row for row in table.headed_by(None).asides if row != head]
+            return Table(found, Row(0, _HEADER), asides, table.separator, unit)
     return None
 
 
-def _transposed(grid: list[list[str]]) -> list[list[str]]:
-    return list(map(list, zip_longest(*grid, fillvalue="")))
+def _refuse_short_rows(table: Table, rows: list[Row], width: int) -> None:
+    """Between blanks, the total of a partial year would be taken for its next period."""
+    if short := next((row for row in rows if len(row.cells) < width), None):
+        raise InputError(
+            f"{table.quote(short)} is short, so its values have no certain columns; separate them "
+            "with commas, or keep only the years and their periods"
+        )
 
 
-def _periods(headings: list[str]) -> int:
-    """4 or 12 if the headings begin with all quarters or all months in their order, or else 0."""
-    quarters = [int(m[1] or m[2]) if (m := _QUARTER.fullmatch(x)) else 0 for x in headings[:4]]
-    months = [
-        int(m[1]) if (m := _MONTH_NUMBER.fullmatch(x)) else month_number(x) for x in headings[:12]
-    ]
-    return 4 if quarters == [1, 2, 3, 4] else 12 if months == list(range(1, 13)) else 0
-
-
-def _is_calendar(grid: list[list[str]]) -> bool:
-    head, *rows = grid
-    return bool(_periods(head[1:])) and len(rows) > 1 and all(_YEAR.fullmatch(r[0]) for r in rows)
+def _periods(headings: list[str]) -> list[int]:
+    """The column of each quarter or of each month, if every one has exactly one."""
+    quarters = [int(m[1] or m[2]) if (m := _QUARTER.fullmatch(x)) else 0 for x in headings]
+    months = [int(m[1]) if (m := _MONTH_NUMBER.fullmatch(x)) else month_number(x) for x in headings]
+    for numbers, count in ((months, 12), (quarters, 4)):
+        if sorted(filter(None, numbers)) == list(range(1, count + 1)):
+            return [numbers.index(period) for period in range(1, count + 1)]
+    return []
 
 
 def _unfolded(grid: list[list[str]], lines: Sequence[int], notes: list[str]) -> list[Row]:
-    """A row for each period. Blanks before the first value and after the last are no gap."""
-    head, *years = grid
-    periods, rows = _periods(head[1:]), []
-    for line, (year, *cells) in sorted(zip(lines, years, strict=True), key=lambda pair: pair[1][0]):
-        if len(cells) >= len(head):
+    """A row for each period, if the grid has a line for each year under the periods' headings.
+
+    Blanks before the first value and after the last are no gap.
+    """
+    head, *body = grid
+    if len(body) < 2 or not (periods := _periods(head)):
+        return []
+    body = [[*cells, *[""] * (len(head) - len(cells))] for cells in body]
+    others = [column for column in range(len(head)) if column not in periods]
+    columns = {at: [cells[at].removesuffix(".0") for cells in body] for at in others}
+    year_column = next((at for at in others if _are_years(columns[at])), None)
+    if year_column is None:
+        return []
+    rows = []
+    for year, line, cells in sorted(zip(columns[year_column], lines, body, strict=True)):
+        if len(cells) > len(head):
             raise InputError(f"the year {year} has more values than there are headings")
-        values = enumerate([*cells, *[""] * periods][:periods], 1)
-        rows += [Row(line, [_TIMES[periods].format(year, period), x]) for period, x in values]
-    if others := head[periods + 1 :]:
-        notes.append(f"left out beside the periods of each year: {listed(others)}")
+        for period, column in enumerate(periods, 1):
+            rows.append(Row(line, [_TIMES[len(periods)].format(year, period), cells[column]]))
+    if unused := [head[at] for at in others if at != year_column and any(columns[at])]:
+        notes.append(f"left out beside the periods of each year: {listed(unused)}")
     filled = [index for index, row in enumerate(rows) if row.cells[1]] or [0]
     return rows[filled[0] : filled[-1] + 1]
+
+
+def _are_years(cells: list[str]) -> bool:
+    return all(map(_YEAR.fullmatch, cells)) and len(set(cells)) == len(cells)
 
 
 def from_wrapped_lines(table: Table, notes: list[str]) -> Table | None:

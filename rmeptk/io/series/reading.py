@@ -179,6 +179,8 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
     values = _values(table.column(index), places, name, notes)
     notes += table.left_out() + table.doubts()
     if table.header and names[index] not in ("", "0", column) and LONE_NUMBER.search(name):
+        if time and time.clock and _precedes(names[time.columns[0]], time.cells):
+            raise InputError(f"{table.quote(table.header)} is data, but {name!r:.40} is no number")
         notes.append(f"{table.quote(table.header)} holds a number, but is taken as the header")
     used = {index, *(time.columns if time else ()), *([0] if table.counts_rows else ())}
     filled = {i for row in table.rows for i, cell in enumerate(row.cells) if cell}
@@ -189,6 +191,12 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
         if len(values) > 3 and values[-1] and _is_sum(values[-1], values[:-1]):
             notes.append(f"{places[-1]} is the sum of the others; if it is a total, remove it")
     return in_time_order(Column(values, name), time, places, notes)
+
+
+def _precedes(heading: str, times: list[str]) -> bool:
+    """Whether what stands above the times is the one before them."""
+    clock = read_clock([heading, *times[:_SAMPLE_ROWS]], False)
+    return bool(clock and clock.steps[0] == clock.usual)
 
 
 def _is_sum(total: Fraction, parts: list[Fraction]) -> bool:

@@ -82,9 +82,9 @@ def refuse_doubtful_breaks(tokens: Tokens, cells: list[Cell]) -> None:
 
     That is so if the second begins with a sign, or if the equations have other ends than lines.
     """
-    has_ends = any(token.text == ";" for token in tokens.all) or any(
-        cell.separators > {","} for cell in cells
-    )
+    last = (token.kind for token in reversed(tokens.all) if token.kind not in ("newline", "end"))
+    is_closed = next(last) == ";" and next(last) not in ("]", "}")  # that ends only a matrix
+    has_ends = is_closed or any(";" in each.separators or each.separators > {","} for each in cells)
     for before, cell in pairwise(cells):
         is_open = cell.separators == {"newline"} and not (before.is_equation and cell.is_equation)
         if is_open and (has_ends or cell.start.kind in ("+", "-")):

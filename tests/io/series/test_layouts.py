@@ -32,6 +32,7 @@ def read(tmp_path):
         (f'structure(c({LIST}), tsp = c(2001.5, 2003.75, 4), class = "ts")', "2001Q3"),
         ("  Qtr1 Qtr2 Qtr3 Qtr4\n2001   3\n2002 5 4.5 6 2\n2003 7 -5 3 4\n2004 6", "2001Q4"),
         ("Year;Q1;Q2;Q3;Q4\n2003;4;6;;\n2002;2;7;-5;3\n2001;3;5;4,5;6", "2001Q1"),
+        ("Q4,Q3,Q2,Q1,Year\n6,4.5,5,3,2001.0\n3,-5,7,2,2002.0\n,,6,4,2003.0", "2001Q1"),
         (",2001,2002,2003\nQ1,,4.5,-5\nQ2,,6,3\nQ3,3,2,4\nQ4,5,7,6", "2001Q3"),
         (f"  {' '.join(MONTHS)}\n2001 3 5 4.5 6\n2002 2 7 -5 3 4 6", "2001-09"),
         ("Year,1,2,3,4,5,6,7,8,9,10,11,12\n2001,,,,,,,,,,,,3\n2002," + LIST[3:], "2001-12"),
@@ -50,9 +51,15 @@ def test_the_values_run_in_time(read, text, first):
     assert (series.values, series.timeline and series.timeline.labels[0]) == (VALUES, first)
 
 
+def test_what_r_prints_of_a_yearly_series(read):
+    text = "Time Series:\nStart = 2001 \nFrequency = 1 \n [1] 3 5 4.5 6 2 7\n [7] -5 3 4 6"
+    with pytest.warns(RMEPWarning, match="left out"):
+        assert read(text).values == VALUES
+
+
 def test_a_yearly_total_is_left_out_and_a_column_may_still_be_chosen(read):
-    text = "Year,Q1,Q2,Q3,Q4,Total\n2001,3,5,4,6,18\n2002,2,7,5,3,17\n2003,1,1,4,2,8"
-    with pytest.warns(RMEPWarning, match="left out.*Total"):
+    text = "Year,Q1,Q2,Q3,Q4,Total\n,t,t,t,t,t\n2001,3,5,4,6,18\n2002,2,7,5,3,17\n2003,1,1,4,2,8"
+    with pytest.warns(RMEPWarning, match="left out"):
         assert read(text).values == [3, 5, 4, 6, 2, 7, 5, 3, 1, 1, 4, 2]
     with pytest.warns(RMEPWarning, match="left out"):
         assert read(text, "Q2").values == [5, 7, 1]
@@ -62,6 +69,8 @@ def test_a_yearly_total_is_left_out_and_a_column_may_still_be_chosen(read):
     ("text", "cause"),
     [
         ("c(3, 5,\n NA, 4)", "line 2: .* is missing"),
+        ("day,y\nMay 1 2024,about 3\nMay 2 2024,5\nMay 3 2024,4\nMay 4 2024,7", "line 2.*is data"),
+        ("Year Q1 Q2 Q3 Q4 Total\n2001 3 5 4 6 18\n2002 1 1 1 2 5\n2003 2 7 9", "line 4.*is short"),
         ("c(1:9, 4)", "not a number"),
         (f"ts(c({LIST}), start = 2001, end = 2005)", "R would cut or repeat"),
         (f"ts(c({LIST}) * 2)", r"'\* 2' is not read"),

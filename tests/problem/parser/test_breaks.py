@@ -45,6 +45,7 @@ def test_commas_and_labels_tell_where_equations_end():
     three = RMEP.parse("x - 1; 2 - y; x*y - 2")
     assert RMEP.parse("x - 1, -y + 2,\nx*y - 2") == three
     assert RMEP.parse("1) x - 1\n2) -y + 2\n3) x*y - 2") == three
+    assert RMEP.parse("M = [x - 1\n2 - y\nx*y - 2];") == three
     assert RMEP.parse("x^3\n-2*x;") == RMEP.parse("x^3 - 2*x")
 
 
@@ -109,6 +110,14 @@ def test_a_square_table_is_a_matrix_unless_it_may_be_something_else(tmp_path):
     for name, other in [("a.sol", text), ("a.csv", f"x,y,z\n{text}"), ("a.csv", truncated)]:
         with pytest.raises(InputError, match=r"problem file|truncated"):
             load(write(tmp_path, name, other))
+
+
+@pytest.mark.parametrize(
+    "layout", ["2*{}", "-{}", "{}/2", "{}^2", "inv({})", "{0} - {0}", "A = {0}; B = {0}", "{} - x"]
+)
+def test_what_is_more_than_a_matrix_is_not_read_as_that_matrix(layout):
+    with pytest.raises(InputError):
+        load(layout.format("[2 1; 0 3]"))
 
 
 def test_a_huge_identity_is_refused_at_once():
