@@ -2,12 +2,26 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import partial
 
+import numpy as np
+
 from benchmarks.measure import best_time, in_units
-from benchmarks.problems import SEEDS, damped_modes, rod, stable_system
+from benchmarks.problems import SEEDS, damped_modes, numerator_and_poles, rod
 from benchmarks.tables import Table
 from rmeptk import reduce_h2
+
+
+def exact_system(n: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """A random system. Rounded, the denominator of order 70 would not always be stable."""
+    numerator, poles = numerator_and_poles(n, seed)
+    denominator = np.array([Fraction(1)])
+    for pole in poles[poles.imag >= 0]:
+        x, y = Fraction(pole.real), Fraction(pole.imag)
+        denominator = np.convolve(denominator, [1, -2 * x, x**2 + y**2] if y else [1, -x])
+    return numerator, denominator
+
 
 # The system's name, its arguments, the model's order, and the best denominator if it is known.
 CASES = [
@@ -15,7 +29,7 @@ CASES = [
     ("damped modes", (damped_modes(24),), 2, [1, 58.141, 123.032]),
     ("damped modes", (damped_modes(100),), 2, None),
     *(
-        (f"random, seed {seed}", stable_system(n, seed), r, None)
+        (f"random, seed {seed}", exact_system(n, seed), r, None)
         for n, r in [(20, 2), (70, 2), (17, 4)]
         for seed in SEEDS
     ),

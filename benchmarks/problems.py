@@ -35,11 +35,17 @@ def random_system(sizes: tuple[int, ...]) -> System:
 
 
 def stable_system(n: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """`numerator_and_poles`, with the denominator's coefficients in doubles."""
+    numerator, poles = numerator_and_poles(n, seed)
+    return numerator, np.poly(poles).real
+
+
+def numerator_and_poles(n: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """A standard normal numerator, and poles uniform in (−1.5, −0.2) ± (0.2, 2)i, or one real."""
     rng = np.random.default_rng(seed)
     poles = rng.uniform(-1.5, -0.2, n // 2) + 1j * rng.uniform(0.2, 2, n // 2)
     numerator = rng.standard_normal(n)
-    return numerator, np.poly([*poles, *poles.conj(), *rng.uniform(-1.5, -0.2, n % 2)]).real
+    return numerator, np.r_[poles, poles.conj(), rng.uniform(-1.5, -0.2, n % 2)]
 
 
 def rod(n: int) -> tuple[np.ndarray, ...]:

@@ -32,7 +32,7 @@ def draw_reduction(figure: "Figure", reduction: Reduction, name: str) -> None:
     assert reduction._workings is not None
     plant = reduction._workings.plant
     realization = realize(plant.continuous)
-    poles = [np.linalg.eigvals(realization.matrix) * 2.0**realization.exponent]
+    poles = [realization.poles * 2.0**realization.exponent]
     if plant.discrete:
         # In continuous time, the frequency ω is tan(ω/2), and the pole z is (z − 1)/(z + 1).
         poles += [(each.poles - 1) / (each.poles + 1) for each in models]

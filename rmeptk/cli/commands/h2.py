@@ -77,7 +77,8 @@ def run(
         is_file = system_file and not is_typed_argument(system_file)
         draw_reduction(figure, reduction, Path(str(system_file)).name if is_file else "")
 
-    output.deliver(reduction, lambda: _show(reduction, show_all), draw)
+    gap = reduction.lower_bound and 1 - reduction.lower_bound / reduction.best.error
+    output.deliver(reduction, lambda: _show(reduction, show_all), draw, gap=gap)
 
 
 def _system(file: str | None, numerator: str | None, denominator: str | None) -> "GivenSystem":

@@ -57,6 +57,19 @@ def ratios_of(poles: Array) -> Array:
     return np.array([*ratios, *real[len(real) // 2 * 2 :]])
 
 
+def poles_of(ratios: Array) -> Array:
+    """The zeros of the denominator with these ratios."""
+    pairs = [(ratio, 1) for ratio in ratios]
+    factors = (factor_of([pairs[axis] for axis in axes]) for axes in factor_axes(len(pairs)))
+    return np.concatenate([np.roots(factor[::-1]) for factor in factors])
+
+
+def reflect(system: Realization, pairs: Array, vector: Array) -> Array:
+    """f(A)·f(−A)⁻¹·x for B single factors f and one vector x."""
+    vectors = np.broadcast_to(vector, (len(pairs), 1, len(vector)))
+    return _Factor(system, pairs).reflect(vectors)[:, 0]
+
+
 def linearize(system: Realization, pairs: Array) -> Linearization:
     """Take the factors in turn: the whole product would be far worse conditioned."""
     factors = [_Factor(system, pairs[:, axes]) for axes in factor_axes(pairs.shape[1])]

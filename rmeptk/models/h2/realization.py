@@ -73,6 +73,11 @@ class Realization:
         with precision(BITS):
             return np.array([each / self.norm for each in self.state], dtype=float)
 
+    @cached_property
+    def poles(self) -> Array:
+        """The eigenvalues of A in doubles."""
+        return np.linalg.eigvals(self.matrix).astype(complex)
+
     def times(self, vectors: Array) -> Array:
         """A·x for each x along the last axis."""
         above, product = np.diag(self.matrix, 1), vectors * np.diag(self.matrix)

@@ -20,7 +20,7 @@ from rmeptk.models.h2.bound import ErrorBound, bound_error
 from rmeptk.models.h2.enclosed import EnclosedModel, by_error, refine_model
 from rmeptk.models.h2.listing import Listing, is_listed, list_models
 from rmeptk.models.h2.realization import BITS, realize
-from rmeptk.models.h2.reduction import ReducedModel, Reduction, Workings
+from rmeptk.models.h2.reduction import CLOSED_GAP, ReducedModel, Reduction, Workings
 from rmeptk.models.h2.rounding import (
     error_as_rounded,
     is_in_range,
@@ -44,8 +44,6 @@ MAX_BOXES, MAX_ENTRIES = 199_000, 7 * 10**6
 _DEFAULT_SECONDS, _BRIEF_SECONDS = 10, 1.5
 # Doubles choose no useful vector if the error is below this share of the norm.
 _LEAST_SHARE = 1e-13
-# Errors that differ by less than this share of themselves count as equal.
-_CLOSED_GAP = 1e-6
 # Two refined denominators that agree to this share are one.
 _SAME_MODEL = 2.0**-50
 # Up to this order the poles and the zeros are compared, which takes long for a high one.
@@ -195,7 +193,7 @@ class _Search:
 
     def is_closed(self) -> bool:
         """Whether the bound has reached the least error that is known."""
-        return self.bound is not None and self.bound.share >= self._least() * (1 - _CLOSED_GAP)
+        return self.bound is not None and self.bound.share >= self._least() * (1 - CLOSED_GAP)
 
     def _least(self) -> float:
         """The least error so far, as a share of the norm."""
@@ -283,7 +281,7 @@ def _lower_bound(search: _Search, listing: Listing) -> float | None:
 
 def _rounding_notes(plant: Plant, best: ReducedModel) -> list[str]:
     notes = []
-    if (error := error_as_rounded(plant, best)) > best.error * (1 + _CLOSED_GAP):
+    if (error := error_as_rounded(plant, best)) > best.error * (1 + CLOSED_GAP):
         effect = f"has the error {error:.7g}" if np.isfinite(error) else "is not stable"
         notes.append(f"With its coefficients rounded to doubles, the best model {effect}.")
     if not all(is_in_range(each) for part in plant.given for each in part.coeffs()):

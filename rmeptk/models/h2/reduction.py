@@ -1,7 +1,7 @@
 """The result of `reduce_h2`."""
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     from rmeptk.models.h2.transfer import Plant
     from rmeptk.oracle.certificate import Certificate
 
+#: A gap up to this share of the error counts as closed.
+CLOSED_GAP = 1e-6
+
 # Of a longer polynomial only the ends are printed.
 _SHOWN_TERMS = 8
-# A gap up to this share of the error counts as closed.
-_CLOSED_GAP = 1e-6
-_UPWARD = Context(prec=2, rounding=ROUND_CEILING)
+_UPWARD, _DOWNWARD = Context(2, ROUND_CEILING), Context(7, ROUND_FLOOR)
 
 
 class Workings(NamedTuple):
@@ -140,8 +141,11 @@ class Reduction(Summarized):
         if self.lower_bound is None:
             return []
         gap = 1 - self.lower_bound / self.best.error
-        share = "1e-6" if gap <= _CLOSED_GAP else f"{_UPWARD.create_decimal(gap):g}"
-        return [f"no model is better by more than {share} of this error (proved)"]
+        bound = f"lower bound: {float(_DOWNWARD.create_decimal(self.lower_bound)):.7g}"
+        if gap <= CLOSED_GAP:
+            return [f"{bound}; no model is better by more than 1e-6 of this error (proved)"]
+        percent = (_UPWARD.create_decimal(gap) * 100).normalize()
+        return [f"{bound} (proved); a gap of {percent:f}% of this error is left"]
 
 
 def quotient_text(numerator: Array, denominator: Array, discrete: bool) -> str:

@@ -17,6 +17,8 @@ from rmeptk.models.rationals import exact_reals, zeros_of
 
 # A pole and a zero nearer than this share of their size may differ by rounding alone.
 _CANCELLING = 1e-9
+# From this order on, rounding the coefficients of a stable system often makes it unstable.
+_SENSITIVE_ORDER = 20
 # The precisions at which a Routh table is tried, before it is computed exactly.
 _STABILITY_BITS = (256, 1024, 4096, 16384)
 
@@ -161,6 +163,8 @@ def _require_stable(a: fmpq_poly, discrete: bool) -> None:
         advice = "Split off the unstable part, and reduce the rest."
         if not discrete and 0 < max(map(abs, poles)) < 1:
             advice += " If it is in discrete time, say discrete=True (--discrete)."
+        elif a.degree() >= _SENSITIVE_ORDER:
+            advice += " Rounded coefficients can cause this; matrices, or poles and zeros, do not."
         raise InputError(
             f"the system is not stable, so its H2 norm is infinite: it has a pole at "
             f"{_text(pole, discrete)}. {advice}"

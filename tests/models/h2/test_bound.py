@@ -1,6 +1,7 @@
 """The lower bound, the orders that are too high to list, and discrete time."""
 
 import copy
+import re
 
 import numpy as np
 import pytest
@@ -13,11 +14,11 @@ import rmeptk
 from benchmarks.problems import damped_modes, rod
 from rmeptk import InputError
 from rmeptk.models import reduce_h2
-from rmeptk.models.h2 import listing, reduce
+from rmeptk.models.h2 import listing, reduce, search
 from rmeptk.models.h2.bound import bound_error
 from rmeptk.models.h2.realization import realize
 from rmeptk.models.h2.systems import from_state_space
-from rmeptk.models.h2.transfer import transfer_function
+from rmeptk.models.h2.transfer import stable_plant, transfer_function
 from tests.models.h2.local import descent, least_error, random_system
 
 
@@ -100,7 +101,7 @@ def test_poles_of_very_different_sizes():
 def test_an_unfinished_bound_gives_its_gap(monkeypatch):
     monkeypatch.setattr(reduce, "MAX_BOXES", 150)
     reduction = reduce_h2(damped_modes(24), 2)
-    stated = float(reduction.summary_lines()[3].split()[7])
+    stated = float(re.search(r"a gap of (.*)% of this error is left", str(reduction))[1]) / 100
     assert 1e-6 < 1 - reduction.lower_bound / reduction.best.error <= stated < 1
 
 
@@ -165,6 +166,18 @@ def test_discrete_time_against_least_squares_on_the_impulse_response(b, a, r):
         for start in np.random.default_rng(0).normal(size=(5, r))
     ]
     assert min(ends) == approx(reduction.best.error)
+
+
+def test_the_start_in_discrete_time_is_the_discrete_balanced_truncation():
+    b, a = [1, -0.3, 0.8], np.poly([0.9, -0.8, 0.5j, -0.5j])
+    A, B, C, _ = signal.tf2ss(b, a)
+    P, Q = (linalg.solve_discrete_lyapunov(X, Y @ Y.T) for X, Y in ((A, B), (A.T, C.T)))
+    values, T = np.linalg.eig(P @ Q)
+    kept = np.argsort(-values)[:3]
+    expected = np.poly(np.linalg.inv(T)[kept] @ A @ T[:, kept])
+    system = realize(stable_plant(transfer_function(b, a), True, 3).continuous)
+    poles = search._truncated_poles(system, 3, True) * 2.0**system.exponent
+    assert np.poly((1 + poles) / (1 - poles)) == approx(expected)
 
 
 def test_a_coefficient_that_is_zero_in_discrete_time():
