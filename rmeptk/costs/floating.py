@@ -43,6 +43,11 @@ def regular_compression(n: int, k: int, d: int, entries: int, is_real: bool) -> 
     return seconds if is_real else COMPLEX * seconds
 
 
+def traces(order: int, k: int, missing: int) -> float:
+    """Estimating so many missing eigenvalues of k + 1 matrices: complex products, mostly."""
+    return (k + 2 * missing) * (1e-4 + 2e-8 * order**2 + 1.5e-10 * order**3)
+
+
 def path_in_numpy(unknowns: int, entries: int) -> float:
     """Tracking one path of a problem whose matrices have so many entries."""
     return 2.5e-4 + 3.5e-6 * unknowns**2 + 1.5e-8 * unknowns**3 + 2e-8 * entries

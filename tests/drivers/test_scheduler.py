@@ -1,6 +1,7 @@
 """The scheduler, with steps whose work and results are planted."""
 
 from dataclasses import replace
+from itertools import islice
 from math import inf
 
 import pytest
@@ -9,7 +10,7 @@ from rmeptk import RMEP, InconclusiveError, OutOfTimeError, System, TooLargeErro
 from rmeptk.base.progress import spend, time_budget
 from rmeptk.drivers.certify import certify
 from rmeptk.drivers.options import Options
-from rmeptk.drivers.search.scheduler import TUNING, Stage, Step, next_turn, search_to_end
+from rmeptk.drivers.search.scheduler import TUNING, Stage, Step, next_turn, search, search_to_end
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS
 from rmeptk.drivers.solution import balanced_problem
@@ -110,4 +111,5 @@ def test_no_step_starts_past_the_deadline():
     ],
 )
 def test_the_first_steps_for_a_kind_of_problem(problem, steps):
-    assert list(search_to_end(start(problem), ALL_STEPS).shares)[: len(steps)] == steps
+    *_, state = islice(search(start(problem), ALL_STEPS), len(steps) + 1)
+    assert list(state.shares) == steps

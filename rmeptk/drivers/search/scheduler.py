@@ -38,6 +38,8 @@ class Tuning:
         Up to these predicted seconds, an exact solution gets a trial.
     cheap_basis : float
         A better basis is sought at the start if that costs less than this part of one method.
+    few_missing : int
+        The most missing eigenvalues that are sought by traces, which blur when there are more.
     """
 
     quick: float = 0.05
@@ -45,6 +47,7 @@ class Tuning:
     leeway: float = 10
     small_exact: float = 0.5
     cheap_basis: float = 0.5
+    few_missing: int = 24
 
 
 TUNING = Tuning()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rmeptk.drivers.search.exact import counting_steps, multiple_steps, rounded_steps, solving_steps
 from rmeptk.drivers.search.floating import enclosing_steps, method_steps
+from rmeptk.drivers.search.last_few import last_few_steps
 from rmeptk.drivers.search.precise import precise_steps, splitting_steps
 from rmeptk.drivers.search.scheduler import Offer, Stage, Step
 from rmeptk.drivers.search.state import State
@@ -14,13 +15,14 @@ ALL_STEPS: tuple[Offer, ...] = (
     method_steps,
     precise_steps,
     splitting_steps,
+    last_few_steps,
     counting_steps,
     multiple_steps,
     solving_steps,
     rounded_steps,
 )
 #: What checks the answer of one method, without running another.
-CHECKING_STEPS = tuple(offer for offer in ALL_STEPS if offer is not method_steps)
+CHECKING_STEPS = tuple(offer for offer in ALL_STEPS if offer not in (method_steps, last_few_steps))
 #: What encloses given candidates, without solving the problem.
 LOCAL_STEPS: tuple[Offer, ...] = (enclosing_steps, precise_steps)
 #: Exact algebra alone.
