@@ -22,7 +22,7 @@ from tests.problems import distance, random_problem
 @pytest.mark.parametrize("k", [1, 3])
 def test_traces_give_planted_eigenvalues(k, missing):
     rng = np.random.default_rng(k)
-    planted, (P, Q) = rng.standard_normal((60, k)), rng.standard_normal((2, 60, 60))
+    planted, (P, Q) = rng.standard_normal((60, k)), np.linalg.qr(rng.random((2, 60, 60)))[0]
     planted[:missing, 0] = np.linspace(-2, 2, missing)  # moments do not resolve a tight group
     matrices = [P @ Q, *(P * values @ Q for values in planted.T)]
     found = missing_eigenvalues(matrices, planted[missing:], rng)

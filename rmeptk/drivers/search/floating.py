@@ -13,6 +13,7 @@ from rmeptk.drivers.solution import Solution
 from rmeptk.errors import InputError
 from rmeptk.numeric.conditioning import better_basis
 from rmeptk.numeric.direct.compression import may_be_generic
+from rmeptk.numeric.direct.systems import system_order
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.enclosing import Leftovers, enclose
@@ -89,7 +90,11 @@ def _looks_generic(state: State) -> bool:
     if certificate.count is not None:
         return certificate.count.distinct == certificate.bound
     balanced = state.equivalent[1] if state.equivalent else state.balanced
-    return isinstance(balanced.problem, System) or may_be_generic(
+    if isinstance(balanced.problem, System):
+        return system_order(balanced.polynomial) <= TUNING.order_per_bound * (
+            certificate.bound or 0
+        )
+    return may_be_generic(
         balanced.polynomial, bound_weights(balanced.problem.exponents, balanced.problem.stack)
     )
 
