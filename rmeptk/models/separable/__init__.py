@@ -1,0 +1,1 @@
+"""Separable boundary-value problems as Hermitian systems."""

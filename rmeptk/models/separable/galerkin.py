@@ -1,0 +1,127 @@
+"""A spectral Galerkin method for one equation −(p·y′)′ + q·y = Σ λⱼwⱼ·y on [a, b].
+
+The functions are polynomials in s ∈ [−1, 1]. Next to an end where a coefficient is singular, t is
+quadratic in s, which makes every power of √(t − a) or √(b − t) analytic.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betaln, eval_jacobi, roots_legendre
+
+from rmeptk.base.arrays import Array
+from rmeptk.errors import InputError
+from rmeptk.models.separable.equations import BoundaryValueProblem
+
+# Gauss points beyond two for each function.
+_SPARE_POINTS = 40
+# An end is singular if, on this part of the interval next to it...
+_END_PART = 1e-3
+# ...Gauss rules with these numbers of points disagree by this much on a coefficient.
+_END_POINTS = (6, 12)
+_END_DISAGREEMENT = 1e-9
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Orthonormal polynomials in s, lowest first.
+
+    Attributes
+    ----------
+    interval : (float, float)
+    is_fixed, is_singular : (bool, bool)
+        For each end, whether the functions vanish there, and whether t is quadratic in s.
+    """
+
+    interval: tuple[float, float]
+    is_fixed: tuple[bool, ...]
+    is_singular: tuple[bool, ...]
+
+    @classmethod
+    def of(cls, equation: BoundaryValueProblem) -> "Basis":
+        """The basis that suits an equation."""
+        is_fixed = tuple(beta == 0 for _, beta in equation.ends)
+        is_singular = tuple(_is_singular(equation, end) for end in (0, 1))
+        return cls(equation.interval, is_fixed, is_singular)
+
+    def points(self, s: Array) -> Array:
+        """t at s, strictly inside the interval."""
+        (a, b), u = self.interval, (1 + s) / 2
+        match self.is_singular:
+            case True, True:
+                u = np.sin(np.pi / 2 * u) ** 2
+            case True, False:
+                u = u**2
+            case False, True:
+                u = 1 - (1 - u) ** 2
+        return np.clip(a + (b - a) * u, np.nextafter(a, b), np.nextafter(b, a))
+
+    def variable(self, t: Array) -> tuple[Array, Array]:
+        """s and dt/ds at t.
+
+        They are taken from the rounded t, so that a root in dt/ds cancels one in a coefficient.
+        """
+        a, b = self.interval
+        left, right = np.sqrt((t - a) / (b - a)), np.sqrt((b - t) / (b - a))
+        match self.is_singular:
+            case True, True:
+                u, slope = 2 / np.pi * np.arctan2(left, right), np.pi * left * right
+            case True, False:
+                u, slope = left, 2 * left
+            case False, True:
+                u, slope = 1 - right, 2 * right
+            case _:
+                u, slope = (t - a) / (b - a), np.ones(t.shape)
+        return 2 * u - 1, (b - a) / 2 * slope
+
+    def values(self, s: Array, size: int) -> tuple[Array, Array]:
+        """The first `size` functions and their derivatives by s, along a new last axis."""
+        s, n = s[..., None], np.arange(size)
+        left, right = map(int, self.is_fixed)
+        alpha, beta = 2 * right, 2 * left
+        factor = (1 + left * s) * (1 - right * s)
+        factor_slope = left - right - 2 * left * right * s
+        jacobi = eval_jacobi(n, alpha, beta, s)
+        jacobi_slope = eval_jacobi(np.maximum(n - 1, 0), alpha + 1, beta + 1, s)
+        jacobi_slope *= (n > 0) * (n + alpha + beta + 1) / 2
+        ratio = np.exp(betaln(n + alpha + 1, n + beta + 1) - betaln(n + 1, n + alpha + beta + 1))
+        norm = np.sqrt(2 ** (alpha + beta + 1) / (2 * n + alpha + beta + 1) * ratio)
+        return factor * jacobi / norm, (factor_slope * jacobi + factor * jacobi_slope) / norm
+
+
+def galerkin_matrices(equation: BoundaryValueProblem, basis: Basis, size: int) -> Array:
+    """The exactly symmetric K, −M₁, …, −Mₖ of ∫ p·y′v′ + q·y·v = Σ λⱼ ∫ wⱼ·y·v."""
+    s, rule = roots_legendre(2 * size + _SPARE_POINTS)
+    t = basis.points(s)
+    slope = basis.variable(t)[1]
+    values, derivatives = basis.values(s, size)
+    p = equation.p(t)
+    if not np.all(p > 0):
+        raise InputError(f"p must be positive inside the interval, but is {p.min():.6g} there")
+
+    def integrals(functions: Array, weight: Array) -> Array:
+        return functions.T * (rule * weight) @ functions
+
+    stiffness = integrals(derivatives, p / slope) + integrals(values, equation.q(t) * slope)
+    for side, end, (alpha, beta) in zip((-1, 1), equation.interval, equation.ends, strict=True):
+        if alpha and beta:
+            at_end = basis.values(np.array(float(side)), size)[0]
+            stiffness += side * alpha / beta * equation.p(np.array([end])) * np.outer(at_end, at_end)
+    masses = [integrals(values, weight(t) * slope) for weight in equation.weights]
+    stack = np.array([stiffness, *(-mass for mass in masses)])
+    symmetric: Array = (stack + stack.mT) / 2
+    return symmetric
+
+
+def _is_singular(equation: BoundaryValueProblem, end: int) -> bool:
+    """Whether p, or q or a weight times the distance from an end, is not smooth there."""
+    here, there = equation.interval[end], equation.interval[1 - end]
+    integrals = []
+    for count in _END_POINTS:
+        s, rule = roots_legendre(count)
+        t = here + _END_PART * (there - here) * (1 + s) / 2
+        others = [(t - here) * each(t) for each in (equation.q, *equation.weights)]
+        samples = np.array([equation.p(t), *others])
+        integrals.append(samples @ rule)
+    sizes = np.abs(samples) @ rule
+    return bool(np.any(np.abs(integrals[0] - integrals[1]) > _END_DISAGREEMENT * sizes))

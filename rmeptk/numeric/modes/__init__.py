@@ -1,0 +1,1 @@
+"""The lowest modes of a linear square system, by Newton's method on their oscillation indices."""

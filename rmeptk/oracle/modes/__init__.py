@@ -1,0 +1,1 @@
+"""The proof that a list holds the lowest modes of a Hermitian system."""
