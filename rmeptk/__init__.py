@@ -15,6 +15,7 @@ from rmeptk.errors import (
 
 if TYPE_CHECKING:
     from rmeptk import counts
+    from rmeptk.drivers.modes.lowest import lowest
     from rmeptk.drivers.near import solve_near
     from rmeptk.drivers.solve import solve
     from rmeptk.drivers.sweeps.curves import BranchEvent, Curves
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
         Count,
         Enclosure,
         Evidence,
+        Modes,
         Reference,
         Report,
         Spectrum,
@@ -46,6 +48,7 @@ __all__ = [
     "Evidence",
     "InconclusiveError",
     "InputError",
+    "Modes",
     "NormalRankError",
     "OutOfTimeError",
     "RMEPError",
@@ -64,6 +67,7 @@ __all__ = [
     "fit_lti",
     "load",
     "load_eigenvalues",
+    "lowest",
     "reduce_h2",
     "reference",
     "save",
@@ -76,7 +80,7 @@ __all__ = [
 # These load on first use, so that a command can answer Ctrl-C before anything slow is imported.
 _HOME = {
     **dict.fromkeys(("RMEP", "System"), "problem"),
-    **dict.fromkeys(("Count", "Enclosure", "Evidence", "Reference"), "results"),
+    **dict.fromkeys(("Count", "Enclosure", "Evidence", "Modes", "Reference"), "results"),
     **dict.fromkeys(("Report", "Spectrum", "Status", "Verdict"), "results"),
     "count": "exact",
     "eliminants": "exact",
@@ -84,6 +88,7 @@ _HOME = {
     "fit_lti": "models",
     "load": "io",
     "load_eigenvalues": "io",
+    "lowest": "drivers.modes.lowest",
     "reduce_h2": "models",
     "reference": "drivers.verify",
     "save": "io",

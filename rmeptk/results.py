@@ -153,7 +153,7 @@ class Spectrum(Summarized):
     @property
     def factors(self) -> tuple[Array, ...]:
         """For each equation Wᵢ, the (N, nᵢ) unit rows xᵢ with Wᵢ(λ)xᵢ ≈ 0."""
-        return tuple(np.split(self.eigenvectors, np.cumsum(self.widths[:-1], dtype=int), axis=1))
+        return _split(self.eigenvectors, self.widths)
 
     @property
     def evidence(self) -> Evidence:
@@ -370,3 +370,79 @@ class Report(Summarized):
         if not real:
             return f"of which {self._maybe_real:,} may be real"
         return f"{real:,} real and {self._maybe_real:,} more that may be"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Modes(Summarized):
+    """The modes of a system in which one parameter has the least modulus, lowest first.
+
+    Attributes
+    ----------
+    eigenvalues : (N, k) complex ndarray
+        Each as often as its multiplicity.
+    indices : (N, k) integer ndarray
+        The oscillation indices: for a Sturm–Liouville equation, the zeros inside its interval.
+        They are −1 where the matrix Wᵢ(λ) has eigenvalues that are not real.
+    eigenvectors : (N, n) complex ndarray
+        The unit `factors`, one after another.
+    radii : (N, k) ndarray
+        Proved bounds on the errors of `eigenvalues`; infinite for a mode that is not `enclosed`.
+    parameter : int
+        The column of `eigenvalues` by which they are ordered.
+    complete : bool
+        Whether it is shown that every other eigenvalue has a larger modulus of that parameter.
+    evidence : Evidence
+        For these being the lowest modes; numerical unless `complete`.
+    reason : str
+        Why the list is complete, or what is not known.
+    tied : int
+        How many modes that are left out tie with the last.
+    warnings : tuple of str
+        The text of each `RMEPWarning` about this result.
+    widths : tuple of int
+        The number of columns of each equation.
+    certificate
+        All that the proof used, for `rmeptk.io.certificates.save_certificate`.
+
+    Examples
+    --------
+    >>> import rmeptk
+    >>> modes = rmeptk.lowest(rmeptk.System.parse("[2 - x, 1; 1, 2 - x]"), 1)
+    >>> modes.eigenvalues.real.round(9).tolist(), modes.indices.tolist(), modes.complete
+    ([[1.0]], [[0]], True)
+    """
+
+    eigenvalues: Array
+    indices: Array
+    eigenvectors: Array
+    radii: Array
+    parameter: int
+    complete: bool
+    evidence: Evidence
+    reason: str
+    tied: int
+    warnings: tuple[str, ...]
+    widths: tuple[int, ...]
+    certificate: Any = None
+
+    @property
+    def factors(self) -> tuple[Array, ...]:
+        """For each equation Wᵢ, the (N, nᵢ) unit rows xᵢ with Wᵢ(λ)xᵢ ≈ 0."""
+        return _split(self.eigenvectors, self.widths)
+
+    @property
+    def enclosed(self) -> Array:
+        """For each mode, whether it is proved to be an eigenvalue, to within its `radii`."""
+        return np.asarray(np.isfinite(self.radii).all(axis=1))
+
+    def __len__(self) -> int:
+        return len(self.eigenvalues)
+
+    def summary_lines(self) -> list[str]:
+        headline = f"Modes: the lowest {len(self):,} ({self.evidence})"
+        enclosed = f"{plural(int(self.enclosed.sum()), 'mode')} enclosed"
+        return [headline, enclosed, self.reason, *(f"warning: {text}" for text in self.warnings)]
+
+
+def _split(eigenvectors: Array, widths: Sequence[int]) -> tuple[Array, ...]:
+    return tuple(np.split(eigenvectors, np.cumsum(widths[:-1], dtype=int), axis=1))

@@ -8,6 +8,7 @@ from rmeptk.models.h2.reduction import ReducedModel, Reduction
 from rmeptk.models.h2.walsh import h2_problem
 from rmeptk.models.heine_stieltjes import heine_stieltjes_problem
 from rmeptk.models.lti.fit import fit_lti
+from rmeptk.models.separable.system import SturmLiouville, sturm_liouville
 
 __all__ = [
     "BoundaryPoint",
@@ -16,6 +17,7 @@ __all__ = [
     "ReducedModel",
     "Reduction",
     "StationaryPoint",
+    "SturmLiouville",
     "arma_problem",
     "fit_arma",
     "fit_lti",
@@ -24,4 +26,5 @@ __all__ = [
     "linear_model_problem",
     "lti_problem",
     "reduce_h2",
+    "sturm_liouville",
 ]

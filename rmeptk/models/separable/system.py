@@ -164,9 +164,11 @@ class SturmLiouville(System):
         finer = [Equation(stack, is_hermitian=True) for stack in self._finer]
         errors = np.full(modes.eigenvalues.shape, np.inf)
         for row in np.flatnonzero(~modes.eigenvalues.imag.any(axis=1)):
-            point, index = modes.eigenvalues[row].real, tuple(modes.indices[row].tolist())
+            point = modes.eigenvalues[row].real
+            levels = (np.linalg.eigvalsh(equation(point)) for equation in self.equations)
+            zeros = tuple(int(np.abs(values).argmin()) for values in levels)
             with suppress(InconclusiveError):
-                errors[row] = np.abs(find_mode(finer, index, [point]).point - point)
+                errors[row] = np.abs(find_mode(finer, zeros, [point]).point - point)
         return errors
 
     def _require_own(self, modes: Modes) -> None:

@@ -77,8 +77,11 @@ def orient(problem: Problem, parameter: int) -> OrientedSystem:
         raise InconclusiveError(f"the search by indices takes at most {MAX_EQUATIONS} equations")
     stacks = [linear_stack(equation) for equation in problem.equations]
     are_hermitian = [_is_nearly_hermitian(stack) for stack in stacks]
-    if any(np.iscomplexobj(a) and not h for a, h in zip(stacks, are_hermitian, strict=True)):
-        raise InconclusiveError("an equation is neither real nor Hermitian")
+    for number, (stack, is_hermitian) in enumerate(zip(stacks, are_hermitian, strict=True), 1):
+        if not is_hermitian and (np.iscomplexobj(stack) or not _is_nearly_hermitian(stack[1:])):
+            raise InconclusiveError(
+                f"equation {number} is not Hermitian, nor real and symmetric but for its constant"
+            )
     factors, units = _balance(np.array([np.abs(stack[1:]).max(axis=(1, 2)) for stack in stacks]))
     columns = []
     for i, is_hermitian in enumerate(are_hermitian):
@@ -103,11 +106,11 @@ def orient(problem: Problem, parameter: int) -> OrientedSystem:
         stack *= sign
         stack[1 + parameter] *= growth
 
-    weights_of = [-(stack[1:] + stack[1:].conj().mT) / 2 for stack in stacks]
     directions = np.zeros((2 ** (problem.k - 1), problem.k))
     for row, pattern in enumerate(product([1], *[[1, -1]] * (problem.k - 1))):
         free = np.flatnonzero((np.arange(problem.k) != parameter) | (row == 0))
-        direction = _definite_direction([s * g[free] for s, g in zip(pattern, weights_of, strict=True)])
+        families = [-sign * stack[1 + free] for sign, stack in zip(pattern, stacks, strict=True)]
+        direction = _definite_direction(families)
         if direction is None:
             raise disorder
         directions[row, free] = direction

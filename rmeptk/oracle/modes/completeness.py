@@ -8,10 +8,14 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.neighbours import nearest
 from rmeptk.base.progress import stage
 from rmeptk.errors import InconclusiveError
+from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.enclosures import MARGIN, SMALLEST
 from rmeptk.oracle.modes.inertia import count_negative, is_hermitian
 from rmeptk.problem import Problem
+from rmeptk.scaling import Scaling
 
 Index: TypeAlias = tuple[int, ...]
 
@@ -22,7 +26,7 @@ class Witnesses(NamedTuple):
     Attributes
     ----------
     signs : (k,) ndarray
-        Hᵢ is the i-th equation times this, and a mode's index counts its negative eigenvalues.
+        Hᵢ is the i-th equation times this. Here, an index counts the negative eigenvalues of Hᵢ.
     directions : (2ᵏ⁻¹, k) real ndarray
         Along the first, every Hᵢ falls. The others leave the parameter fixed, and along them the
         Hᵢ fall and rise in every other pattern, up to its opposite.
@@ -41,7 +45,8 @@ class EnclosedModes:
 
     Attributes
     ----------
-    centers, radii : (N, k) ndarray
+    centers, radii : (N, k) real ndarray
+        The radii are infinite where nothing is proved.
     vectors : (N, n) ndarray
         Approximate eigenvectors, on which nothing rests.
     """
@@ -49,6 +54,47 @@ class EnclosedModes:
     centers: Array
     radii: Array
     vectors: Array
+
+
+@dataclass(frozen=True, eq=False)
+class ModesCertificate:
+    """What a list of lowest modes rests on.
+
+    Attributes
+    ----------
+    problem, parameter, modes
+    scaling : Scaling
+        That which balances the problem.
+    signs : (k,) ndarray
+        The indices of the list count the negative eigenvalues of each equation times its sign.
+    witnesses : Witnesses or None
+        Those with which `prove_lowest` succeeded.
+    """
+
+    problem: Problem
+    parameter: int
+    modes: EnclosedModes
+    scaling: Scaling
+    signs: Array
+    witnesses: Witnesses | None
+
+
+def enclosures_near(certificate: Certificate, points: Array, vectors: Array) -> EnclosedModes:
+    """For each real point, the certificate's enclosure that is nearest to it and to no other.
+
+    Each is widened to have a real center.
+    """
+    found, scaling = certificate.found.unfolded()[0], certificate.scaling
+    centers, radii = points.copy(), np.full(points.shape, np.inf)
+    if len(found):
+        claimed = scaling.to_balanced(points)
+        rows = nearest(claimed, found.centers)
+        is_own = nearest(found.centers, claimed)[rows] == np.arange(len(points))
+        own = found[rows[is_own]]
+        centers[is_own] = scaling.from_balanced(own.centers.real)
+        wider = (1 + MARGIN) * (own.radii + np.abs(own.centers.imag))
+        radii[is_own] = scaling.from_balanced(wider) + SMALLEST
+    return EnclosedModes(centers, radii, vectors)
 
 
 def prove_lowest(
@@ -60,8 +106,10 @@ def prove_lowest(
     `InconclusiveError` names the step that fails.
     """
     stacks = _hermitian_stacks(problem, witnesses.signs)
+    if not np.isfinite(modes.radii).all():
+        raise InconclusiveError("a mode is not enclosed")
     growth = _prove_growth(stacks, parameter, witnesses.directions)
-    moduli = np.abs(modes.centers[:, parameter].real) + modes.radii[:, parameter]
+    moduli = np.abs(modes.centers[:, parameter]) + modes.radii[:, parameter]
     reach = np.nextafter(moduli.max(), np.inf)
 
     indices, above, below = [], [], []
@@ -122,7 +170,7 @@ def _index_of(stacks: Sequence[Array], center: Array, radii: Array, vector: Arra
     for stack, factor in zip(stacks, factors, strict=True):
         pivot = np.abs(factor).argmax()
         part = np.delete(np.delete(stack, pivot, axis=1), pivot, axis=2)
-        counts.append(count_negative(part, np.append(1, center.real), np.append(0, radii)))
+        counts.append(count_negative(part, np.append(1, center), np.append(0, radii)))
     if (index := _counts(counts)) is None:
         raise InconclusiveError("rounding errors hide the indices of a mode")
     return index

@@ -1,0 +1,101 @@
+"""The lowest modes one by one: walk the lattice of indices, enclose them, and prove the list."""
+
+import math
+
+import numpy as np
+
+from rmeptk.base import progress
+from rmeptk.base.arrays import Array, frozen
+from rmeptk.drivers.certify import certify
+from rmeptk.drivers.modes.listing import count_ties, counting_signs
+from rmeptk.errors import InconclusiveError, OutOfTimeError
+from rmeptk.numeric.modes.lattice import Walk
+from rmeptk.numeric.modes.orientation import OrientedSystem, orient
+from rmeptk.oracle.modes.completeness import (
+    ModesCertificate,
+    Witnesses,
+    enclosures_near,
+    prove_lowest,
+)
+from rmeptk.problem import Problem
+from rmeptk.results import Evidence, Modes, plural
+
+# The search may take this part of a time budget. The rest is for enclosing what it found.
+_SEARCH_SHARE = 0.4
+# A point of the frontier lies this far from the last mode towards a next one. The number is not
+# simple, lest a matrix with simple entries be singular there.
+_PART_OF_GAP = (3 - math.sqrt(5)) / 2
+
+
+def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
+    """The lowest modes. `InconclusiveError` says why they have no order by index."""
+    system = orient(problem, parameter)
+    walk, notes = _walk(system, count)
+    found = [walk.modes[index] for index in walk.taken]
+    points = np.array([mode.point for mode in found]) * system.units
+    vectors = np.array([system.eigenvector(mode) for mode in found])
+    certificate = certify(problem, points, vectors=vectors, complete=False)
+    enclosed = enclosures_near(certificate, points, vectors)
+
+    following = np.reshape([walk.modes[index].point for index in walk.frontier], (-1, problem.k))
+    following = following * system.units
+    last = np.abs(enclosed.centers[:, parameter]).max()
+    tied = count_ties(last, enclosed.radii[-1, parameter], np.abs(following[:, parameter]))
+    witnesses: Witnesses | None = None
+    try:
+        if notes:
+            raise OutOfTimeError("the time budget ran out")
+        attempt = _witnesses(system, last, following)
+        if prove_lowest(problem, parameter, enclosed, attempt) != walk.taken:
+            raise InconclusiveError("inertia does not confirm the indices")
+        witnesses = attempt
+        name = problem.parameters[parameter]
+        reason = f"The system is definite, and by inertia every other mode has a larger |{name}|."
+    except InconclusiveError as error:
+        reason = f"It is not proved that no mode is missed: {error}."
+
+    signs, widths = counting_signs(problem, points[0]), tuple(n for _, n in problem.shapes)
+    indices = np.where(signs == system.signs, walk.taken, np.subtract(widths, 1) - walk.taken)
+    return Modes(
+        eigenvalues=frozen(enclosed.centers.astype(complex)),
+        indices=frozen(indices),
+        eigenvectors=frozen(vectors.astype(complex)),
+        radii=frozen(enclosed.radii),
+        parameter=parameter,
+        complete=witnesses is not None,
+        evidence=Evidence.NUMERICAL if witnesses is None else Evidence.PROVED,
+        reason=reason,
+        tied=tied,
+        warnings=notes,
+        widths=widths,
+        certificate=ModesCertificate(
+            problem, parameter, enclosed, certificate.scaling, signs, witnesses
+        ),
+    )
+
+
+def _walk(system: OrientedSystem, count: int) -> tuple[Walk, tuple[str, ...]]:
+    """The walk up to `count` modes, and a warning if the time allowed only fewer."""
+    walk = None
+    try:
+        with progress.time_budget(max(_SEARCH_SHARE * progress.seconds_left(), 1e-9)):
+            walk = Walk(system)
+            with progress.stage("finding the lowest modes", count) as advance:
+                while len(walk.taken) < count and walk.frontier:
+                    walk.take_next()
+                    advance(1)
+    except OutOfTimeError:
+        if walk is None or not walk.taken:
+            raise
+        found = plural(len(walk.taken), "mode")
+        return walk, (f"the time budget ran out after {found} of the {count:,} asked for",)
+    return walk, ()
+
+
+def _witnesses(system: OrientedSystem, last: float, following: Array) -> Witnesses:
+    """Move each following mode along the first direction, until it is part of the way to `last`."""
+    directions, parameter = system.directions * system.units, system.parameter
+    values = following[:, parameter]
+    targets = np.sign(values) * (last + _PART_OF_GAP * (np.abs(values) - last))
+    frontier = following + np.outer((targets - values) / directions[0, parameter], directions[0])
+    return Witnesses(system.signs, directions, frontier)
