@@ -131,6 +131,13 @@ def assembled_terms(
     }
 
 
+def linear_stack(equation: PolynomialMatrix) -> Array:
+    """The (k + 1, rows, n) matrices V₀, …, Vₖ of a linear equation, in doubles, zeros included."""
+    assert equation.degree <= 1
+    zero = np.zeros(equation.shape)
+    return np.array([equation.coefficients.get(e, zero) for e in monomials_up_to(equation.k, 1)])
+
+
 def _shared_names(equations: Sequence[PolynomialMatrix]) -> tuple[str, ...] | None:
     first, *others = sorted({own_names(each.parameters) for each in equations} - {()}) or [()]
     if others:

@@ -6,22 +6,23 @@ import numpy as np
 
 from rmeptk.base import progress
 from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.neighbours import overlapping
 from rmeptk.drivers.certify import certify
 from rmeptk.drivers.modes.listing import count_ties, counting_signs
 from rmeptk.errors import InconclusiveError, OutOfTimeError
 from rmeptk.numeric.modes.lattice import Walk
 from rmeptk.numeric.modes.orientation import OrientedSystem, orient
-from rmeptk.oracle.modes.completeness import (
-    ModesCertificate,
-    Witnesses,
-    enclosures_near,
-    prove_lowest,
-)
+from rmeptk.oracle.modes.completeness import ModesCertificate, Witnesses, prove_lowest
+from rmeptk.oracle.modes.enclosing import EnclosedModes, enclose_modes, with_enclosures_of
 from rmeptk.problem import Problem
 from rmeptk.results import Evidence, Modes, plural
 
 # The search may take this part of a time budget. The rest is for enclosing what it found.
 _SEARCH_SHARE = 0.4
+# Above this sum of the orders, ball arithmetic takes too long for a mode that doubles fail on.
+_MOST_COLUMNS_IN_ARB = 200
+# Modes that agree to this relative error are multiple as far as doubles can tell.
+_SAME = 1e-13
 # A point of the frontier lies this far from the last mode towards a next one. The number is not
 # simple, lest a matrix with simple entries be singular there.
 _PART_OF_GAP = (3 - math.sqrt(5)) / 2
@@ -34,8 +35,7 @@ def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
     found = [walk.modes[index] for index in walk.taken]
     points = np.array([mode.point for mode in found]) * system.units
     vectors = np.array([system.eigenvector(mode) for mode in found])
-    certificate = certify(problem, points, vectors=vectors, complete=False)
-    enclosed = enclosures_near(certificate, points, vectors)
+    enclosed = _enclose(problem, points, vectors)
 
     following = np.reshape([walk.modes[index].point for index in walk.frontier], (-1, problem.k))
     following = following * system.units
@@ -68,9 +68,7 @@ def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
         tied=tied,
         warnings=notes,
         widths=widths,
-        certificate=ModesCertificate(
-            problem, parameter, enclosed, certificate.scaling, signs, witnesses
-        ),
+        certificate=ModesCertificate(problem, parameter, enclosed, signs, witnesses),
     )
 
 
@@ -90,6 +88,18 @@ def _walk(system: OrientedSystem, count: int) -> tuple[Walk, tuple[str, ...]]:
         found = plural(len(walk.taken), "mode")
         return walk, (f"the time budget ran out after {found} of the {count:,} asked for",)
     return walk, ()
+
+
+def _enclose(problem: Problem, points: Array, vectors: Array) -> EnclosedModes:
+    """One equation at a time in doubles, and what is left at a higher precision."""
+    enclosed = enclose_modes(problem, points, vectors)
+    left = np.isinf(enclosed.radii).any(axis=1)
+    relative = points / np.maximum(np.abs(points).max(axis=0), np.finfo(float).tiny)
+    left[np.concatenate(overlapping(relative, np.full(len(points), _SAME)))] = False
+    if not left.any() or problem.n > _MOST_COLUMNS_IN_ARB or progress.seconds_left() < 0:
+        return enclosed
+    certificate = certify(problem, points[left], vectors=vectors[left], complete=False)
+    return with_enclosures_of(enclosed, certificate)
 
 
 def _witnesses(system: OrientedSystem, last: float, following: Array) -> Witnesses:

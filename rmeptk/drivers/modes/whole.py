@@ -66,7 +66,9 @@ def _kernel(
 ) -> list[tuple[int, Array]]:
     """Up to `most` orthonormal vectors of the kernel of W(λ), each with its index or −1."""
     matrix = sign * equation(point)
-    scale = np.prod(np.abs(point) ** equation.exponents, axis=1) @ np.abs(equation.stack).max((1, 2))
+    scale = np.prod(np.abs(point) ** equation.exponents, axis=1) @ np.abs(equation.stack).max(
+        (1, 2)
+    )
     _, singular_values, vectors = np.linalg.svd(matrix)
     size = np.clip(np.sum(singular_values <= _NEGLIGIBLE * scale), 1, most)
     values = np.sort(np.linalg.eigvals(matrix))

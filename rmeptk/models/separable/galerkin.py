@@ -7,7 +7,8 @@ quadratic in s, which makes every power of √(t − a) or √(b − t) analytic
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, eval_jacobi, roots_legendre
+from scipy.special import beta as beta_function
+from scipy.special import roots_legendre
 
 from rmeptk.base.arrays import Array
 from rmeptk.errors import InputError
@@ -75,18 +76,22 @@ class Basis:
         return 2 * u - 1, (b - a) / 2 * slope
 
     def values(self, s: Array, size: int) -> tuple[Array, Array]:
-        """The first `size` functions and their derivatives by s, along a new last axis."""
-        s, n = s[..., None], np.arange(size)
+        """The first `size` functions and their derivatives by s, with a row for each s."""
         left, right = map(int, self.is_fixed)
-        alpha, beta = 2 * right, 2 * left
-        factor = (1 + left * s) * (1 - right * s)
-        factor_slope = left - right - 2 * left * right * s
-        jacobi = eval_jacobi(n, alpha, beta, s)
-        jacobi_slope = eval_jacobi(np.maximum(n - 1, 0), alpha + 1, beta + 1, s)
-        jacobi_slope *= (n > 0) * (n + alpha + beta + 1) / 2
-        ratio = np.exp(betaln(n + alpha + 1, n + beta + 1) - betaln(n + 1, n + alpha + beta + 1))
-        norm = np.sqrt(2 ** (alpha + beta + 1) / (2 * n + alpha + beta + 1) * ratio)
-        return factor * jacobi / norm, (factor_slope * jacobi + factor * jacobi_slope) / norm
+        # The factor that vanishes at the fixed ends, times Jacobi polynomials by their recurrence.
+        a, b, n = 2 * right, 2 * left, np.arange(1, size + 1)
+        m = 2 * n + a + b
+        centers = np.append((b - a) / (a + b + 2), (b**2 - a**2) / (m * (m + 2)))
+        links = np.append(0, 2 / m * np.sqrt(n * (n + a) * (n + b) * (n + a + b) / (m**2 - 1)))
+        norm = np.sqrt(2 ** (a + b + 1) * beta_function(a + 1, b + 1))
+        values, slopes = np.zeros((2, size + 1, len(s)))
+        values[0] = (1 + left * s) * (1 - right * s) / norm
+        slopes[0] = (left - right - 2 * left * right * s) / norm
+        for j in range(size - 1):
+            shifted, back, ahead = s - centers[j], links[j], links[j + 1]
+            values[j + 1] = (shifted * values[j] - back * values[j - 1]) / ahead
+            slopes[j + 1] = (shifted * slopes[j] + values[j] - back * slopes[j - 1]) / ahead
+        return values[:size].T, slopes[:size].T
 
 
 def galerkin_matrices(equation: BoundaryValueProblem, basis: Basis, size: int) -> Array:
@@ -105,8 +110,10 @@ def galerkin_matrices(equation: BoundaryValueProblem, basis: Basis, size: int) -
     stiffness = integrals(derivatives, p / slope) + integrals(values, equation.q(t) * slope)
     for side, end, (alpha, beta) in zip((-1, 1), equation.interval, equation.ends, strict=True):
         if alpha and beta:
-            at_end = basis.values(np.array(float(side)), size)[0]
-            stiffness += side * alpha / beta * equation.p(np.array([end])) * np.outer(at_end, at_end)
+            at_end = basis.values(np.array([side]), size)[0]
+            stiffness += (
+                side * alpha / beta * equation.p(np.array([end])) * np.outer(at_end, at_end)
+            )
     masses = [integrals(values, weight(t) * slope) for weight in equation.weights]
     stack = np.array([stiffness, *(-mass for mass in masses)])
     symmetric: Array = (stack + stack.mT) / 2

@@ -194,7 +194,9 @@ class _ModeFunction:
     def __call__(self, t: ArrayLike) -> Array:
         (a, b), points = self.basis.interval, np.asarray(t)
         slack = 4 * np.spacing(max(abs(a), abs(b)))
-        if points.dtype.kind not in "iuf" or not np.all((points >= a - slack) & (points <= b + slack)):
+        if points.dtype.kind not in "iuf" or not np.all(
+            (points >= a - slack) & (points <= b + slack)
+        ):
             raise InputError(f"the points must be real numbers from {a:.6g} to {b:.6g}")
         distinct, places = np.unique(np.clip(points, a, b), return_inverse=True)
         s = self.basis.variable(distinct)[0]

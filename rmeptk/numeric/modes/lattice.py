@@ -113,7 +113,10 @@ class Walk:
         steps = [np.subtract(each, index) for each in known[:_DIFFERENCE_ORDER]]
         nearest = self.modes[known[0]].point
         for order in range(_DIFFERENCE_ORDER, 1, -1):
-            mixed_first = [*combinations(steps, order), *combinations_with_replacement(steps, order)]
+            mixed_first = [
+                *combinations(steps, order),
+                *combinations_with_replacement(steps, order),
+            ]
             for chosen in mixed_first:
                 if (guess := self._extrapolated(index, chosen)) is not None:
                     return [guess, nearest]

@@ -17,8 +17,8 @@ from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
 from rmeptk.numeric.modes.equations import Equation
 from rmeptk.numeric.modes.newton import LABEL, Mode
-from rmeptk.problem import PolynomialMatrix, Problem
-from rmeptk.problem.monomials import monomials_up_to
+from rmeptk.problem import Problem
+from rmeptk.problem.system import linear_stack
 
 #: There are 2ᵏ⁻¹ directions to find.
 MAX_EQUATIONS = 12
@@ -62,12 +62,6 @@ class OrientedSystem:
         """The unit factors of a mode, in the problem itself, one after another."""
         factors = [scale * pair.right for scale, pair in zip(self.columns, mode.pairs, strict=True)]
         return np.concatenate([factor / norms(factor) for factor in factors])
-
-
-def linear_stack(equation: PolynomialMatrix) -> Array:
-    """The (k + 1, n, n) matrices of a linear equation, those that are zero included."""
-    zero = np.zeros(equation.shape)
-    return np.array([equation.coefficients.get(e, zero) for e in monomials_up_to(equation.k, 1)])
 
 
 @np.errstate(all="ignore")

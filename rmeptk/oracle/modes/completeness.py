@@ -8,14 +8,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.neighbours import nearest
 from rmeptk.base.progress import stage
 from rmeptk.errors import InconclusiveError
-from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.enclosures import MARGIN, SMALLEST
+from rmeptk.oracle.modes.enclosing import EnclosedModes
 from rmeptk.oracle.modes.inertia import count_negative, is_hermitian
 from rmeptk.problem import Problem
-from rmeptk.scaling import Scaling
+from rmeptk.problem.system import linear_stack
 
 Index: TypeAlias = tuple[int, ...]
 
@@ -40,31 +38,12 @@ class Witnesses(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class EnclosedModes:
-    """Products of discs, each proved to hold an eigenvalue, in the problem's own parameters.
-
-    Attributes
-    ----------
-    centers, radii : (N, k) real ndarray
-        The radii are infinite where nothing is proved.
-    vectors : (N, n) ndarray
-        Approximate eigenvectors, on which nothing rests.
-    """
-
-    centers: Array
-    radii: Array
-    vectors: Array
-
-
-@dataclass(frozen=True, eq=False)
 class ModesCertificate:
     """What a list of lowest modes rests on.
 
     Attributes
     ----------
     problem, parameter, modes
-    scaling : Scaling
-        That which balances the problem.
     signs : (k,) ndarray
         The indices of the list count the negative eigenvalues of each equation times its sign.
     witnesses : Witnesses or None
@@ -74,27 +53,8 @@ class ModesCertificate:
     problem: Problem
     parameter: int
     modes: EnclosedModes
-    scaling: Scaling
     signs: Array
     witnesses: Witnesses | None
-
-
-def enclosures_near(certificate: Certificate, points: Array, vectors: Array) -> EnclosedModes:
-    """For each real point, the certificate's enclosure that is nearest to it and to no other.
-
-    Each is widened to have a real center.
-    """
-    found, scaling = certificate.found.unfolded()[0], certificate.scaling
-    centers, radii = points.copy(), np.full(points.shape, np.inf)
-    if len(found):
-        claimed = scaling.to_balanced(points)
-        rows = nearest(claimed, found.centers)
-        is_own = nearest(found.centers, claimed)[rows] == np.arange(len(points))
-        own = found[rows[is_own]]
-        centers[is_own] = scaling.from_balanced(own.centers.real)
-        wider = (1 + MARGIN) * (own.radii + np.abs(own.centers.imag))
-        radii[is_own] = scaling.from_balanced(wider) + SMALLEST
-    return EnclosedModes(centers, radii, vectors)
 
 
 def prove_lowest(
@@ -137,10 +97,8 @@ def _hermitian_stacks(problem: Problem, signs: Array) -> list[Array]:
     for number, (equation, sign) in enumerate(zip(problem.equations, signs, strict=True), 1):
         if not all(map(is_hermitian, equation.terms.values())):
             raise InconclusiveError(f"equation {number} is not exactly Hermitian")
-        assert equation.degree <= 1 and sign in (1, -1)
-        stack = np.zeros((problem.k + 1, *equation.shape), equation.stack.dtype)
-        stack[equation.exponents @ np.arange(1, problem.k + 1)] = sign * equation.stack
-        stacks.append(stack)
+        assert sign in (1, -1)
+        stacks.append(sign * linear_stack(equation))
     return stacks
 
 
