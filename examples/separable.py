@@ -1,4 +1,4 @@
-"""The equations of an elliptic membrane and of an ellipsoid, for `rmeptk.models.sturm_liouville`."""
+"""An elliptic membrane and an ellipsoid, as equations for `rmeptk.models.sturm_liouville`."""
 
 import numpy as np
 

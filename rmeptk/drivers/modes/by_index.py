@@ -93,7 +93,7 @@ def _walk(system: OrientedSystem, count: int) -> tuple[Walk, tuple[str, ...]]:
 def _enclose(problem: Problem, points: Array, vectors: Array) -> EnclosedModes:
     """One equation at a time in doubles, and what is left at a higher precision."""
     enclosed = enclose_modes(problem, points, vectors)
-    left = np.isinf(enclosed.radii).any(axis=1)
+    left = np.isinf(enclosed.radii[:, 0])
     relative = points / np.maximum(np.abs(points).max(axis=0), np.finfo(float).tiny)
     left[np.concatenate(overlapping(relative, np.full(len(points), _SAME)))] = False
     if not left.any() or problem.n > _MOST_COLUMNS_IN_ARB or progress.seconds_left() < 0:

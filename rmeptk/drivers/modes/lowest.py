@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral
+from typing import Any
 
 from rmeptk.base import progress
 from rmeptk.base.arguments import warn_of, whole_number
@@ -135,12 +136,12 @@ def _advice(system: Problem, parameter: int) -> str:
     return "solve_near finds those nearest to a point"
 
 
-def _read_parameter(parameter: object, names: tuple[str, ...]) -> int:
+def _read_parameter(parameter: Any, names: tuple[str, ...]) -> int:
     if isinstance(parameter, str) and parameter in names:
         return names.index(parameter)
     is_whole = isinstance(parameter, Integral) and not isinstance(parameter, bool)
-    if is_whole and parameter in range(-len(names), len(names)):
-        return names.index(names[parameter])
+    if is_whole and -len(names) <= parameter < len(names):
+        return int(parameter) % len(names)
     raise InputError(
         f"the parameter must be one of {listed(names)}, or its place from 0, not {parameter!r:.60}"
     )

@@ -39,9 +39,9 @@ def modes_from_whole(problem: Problem, count: int, parameter: int) -> Modes:
     indices = np.empty((len(rows), problem.k), dtype=int)
     signs = counting_signs(problem, points[rows[0]]) if len(rows) else np.empty(0)
     for row in np.unique(rows):
-        most = report.multiplicities[row]
+        most = int(report.multiplicities[row])
         both = zip(problem.equations, signs, strict=True)
-        kernels = [_kernel(equation, sign, points[row], most) for equation, sign in both]
+        kernels = [_kernel(equation, int(sign), points[row], most) for equation, sign in both]
         for place, choice in zip(np.flatnonzero(rows == row), cycle(product(*kernels))):
             indices[place] = [index for index, _ in choice]
             vectors[place] = np.concatenate([vector for _, vector in choice])

@@ -55,7 +55,8 @@ class Basis:
                 u = u**2
             case False, True:
                 u = 1 - (1 - u) ** 2
-        return np.clip(a + (b - a) * u, np.nextafter(a, b), np.nextafter(b, a))
+        t: Array = np.clip(a + (b - a) * u, np.nextafter(a, b), np.nextafter(b, a))
+        return t
 
     def variable(self, t: Array) -> tuple[Array, Array]:
         """s and dt/ds at t.
@@ -105,7 +106,8 @@ def galerkin_matrices(equation: BoundaryValueProblem, basis: Basis, size: int) -
         raise InputError(f"p must be positive inside the interval, but is {p.min():.6g} there")
 
     def integrals(functions: Array, weight: Array) -> Array:
-        return functions.T * (rule * weight) @ functions
+        products: Array = functions.T * (rule * weight) @ functions
+        return products
 
     stiffness = integrals(derivatives, p / slope) + integrals(values, equation.q(t) * slope)
     for side, end, (alpha, beta) in zip((-1, 1), equation.interval, equation.ends, strict=True):

@@ -54,7 +54,7 @@ class Equation:
         self.stack, self.is_hermitian = stack, is_hermitian
         self.order: int = stack.shape[1]
         self._moduli = np.abs(stack)
-        self._start = np.random.default_rng(0).standard_normal(self.order)
+        self._start: Array = np.random.default_rng(0).standard_normal((self.order,))
 
     def nearest_eigenpair(
         self, point: Array, shift: float = 0.0, start: Eigenpair | None = None

@@ -72,7 +72,9 @@ def prove_lowest(
     moduli = np.abs(modes.centers[:, parameter]) + modes.radii[:, parameter]
     reach = np.nextafter(moduli.max(), np.inf)
 
-    indices, above, below = [], [], []
+    indices: list[Index] = []
+    above: list[Index] = []
+    below: list[Index] = []
     with stage("counting inertia", len(moduli) + len(witnesses.frontier)) as advance:
         for point in witnesses.frontier:
             counts = _counts([count_negative(stack, np.append(1, point)) for stack in stacks])
@@ -142,7 +144,7 @@ def _counts(counts: Sequence[int | None]) -> Index | None:
 def _uncovered(
     orders: Sequence[int], above: Sequence[Index], below: Sequence[Index]
 ) -> Iterator[Index]:
-    """The indices that are neither ≥ one `above` in every place, nor < one `below` in every place."""
+    """The indices that are neither ≥ one `above` in all places, nor < one `below` in all."""
     if any(not any(a) for a in above) or tuple(orders) in below:
         return
     if not orders:

@@ -66,7 +66,7 @@ def with_enclosures_of(modes: EnclosedModes, certificate: Certificate) -> Enclos
     centers, radii = modes.centers.copy(), modes.radii.copy()
     if len(found):
         rows = nearest(found.centers, scaling.to_balanced(centers))
-        is_wanted = np.isinf(radii[rows]).any(axis=1)
+        is_wanted = np.isinf(radii[rows, 0])
         found, rows = found[is_wanted], rows[is_wanted]
         centers[rows] = scaling.from_balanced(found.centers.real)
         about_real_center = (1 + MARGIN) * (found.radii + np.abs(found.centers.imag))
