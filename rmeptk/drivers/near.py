@@ -1,6 +1,7 @@
 """A few eigenvalues near a target, for problems too large to solve whole."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from rmeptk.base import progress
 from rmeptk.base.arguments import one_of, warn_of, whole_number
 from rmeptk.base.arrays import EPS, Array, frozen
+from rmeptk.drivers.modes.lowest import is_linear_and_square
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.solution import balanced_problem
 from rmeptk.drivers.solve import solve
@@ -20,7 +22,7 @@ from rmeptk.numeric.near.sizes import most_eigenvalues, pencil_order
 from rmeptk.numeric.near.sparse_pencils import SparsePencils
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.spectra import spectrum_of
-from rmeptk.problem import Problem, require_problem
+from rmeptk.problem import Problem, System, require_problem
 from rmeptk.results import Spectrum, plural
 
 NEAR_METHODS = ("auto", "sylvester", "sparse", "dense")
@@ -77,6 +79,7 @@ def solve_near(
 
     See Also
     --------
+    lowest : The modes of a linear square system in which one parameter is least.
     verify : With ``complete=False``, proves these eigenvalues without solving the problem.
 
     Examples
@@ -91,7 +94,7 @@ def solve_near(
     point = _read_target(target, problem.k)
     count = whole_number(count, "count", 1)
     chosen = _choose(problem, count, one_of(method, "the method", NEAR_METHODS))
-    with progress.time_budget(time_budget):
+    with progress.time_budget(time_budget), _pointing_to_lowest(problem):
         if chosen == "dense":
             return _from_whole_spectrum(problem, point, count, seed)
         options, balanced = Options(seed), balanced_problem(problem)
@@ -123,6 +126,20 @@ def solve_near(
     distances = _distances(balanced.scaling.from_balanced(found.pairs.points), point)
     details = {**found.details, "distances": frozen(distances)}
     return spectrum_of(balanced, found.pairs, chosen, options.seed, details, notes)
+
+
+@contextmanager
+def _pointing_to_lowest(problem: Problem) -> Iterator[None]:
+    """Add `lowest` to the advice of a refusal, if it takes the problem."""
+    try:
+        yield
+    except TooLargeError as error:
+        if not (isinstance(problem, System) and is_linear_and_square(problem)):
+            raise
+        raise TooLargeError(
+            f"{str(error).rstrip('.')}. For the modes in which one parameter is least, "
+            "rmeptk.lowest (solve --lowest) needs far less."
+        ) from None
 
 
 def _from_whole_spectrum(problem: Problem, target: Array, count: int, seed: int) -> Spectrum:

@@ -408,10 +408,11 @@ def _capacity(polynomial: MatrixPolynomial, count: int, kind: type[Pencils], ite
     size = pencil_order(polynomial)
     fixed = itemsize * kind.entries(polynomial)
     each = 2 * itemsize * size  # the basis, and the subspace taken from it
+    is_one_matrix = len(polynomial.blocks) == 1
     require_memory(
         fixed + each * min(size, 6 * count + 20),
         f"Arnoldi's method for {count:,} eigenvalues, on vectors of length {format_count(size)},",
-        'Ask for fewer, or use method "homotopy" of solve.',
+        'Ask for fewer, or use method "homotopy" of solve.' if is_one_matrix else "Ask for fewer.",
     )
     most = _VECTORS + _VECTORS_EACH * count * polynomial.k
     return int(min(size, most, (memory_limit() - fixed) // each))

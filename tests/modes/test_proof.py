@@ -1,0 +1,116 @@
+"""The parts of the proof against exact arithmetic, and what each must refuse."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import fmpz_mat
+from hypothesis import strategies as st
+
+from rmeptk import InconclusiveError, System, lowest
+from rmeptk.oracle.modes.completeness import prove_lowest
+from rmeptk.oracle.modes.enclosing import EnclosedModes, enclose_modes
+from rmeptk.oracle.modes.inertia import count_negative, is_hermitian
+from tests.modes.samples import random_system
+from tests.properties.effort import for_all
+
+
+@for_all(st.integers(0, 2**32), st.integers(1, 6), st.integers(0, 16), quick=150)
+def test_inertia_is_never_wrong_near_a_singular_matrix(seed, n, bits):
+    rng = np.random.default_rng(seed)
+    basis = rng.integers(-(2**bits), 2**bits + 1, (n, n - 1))
+    singular = basis * rng.choice([-1, 1], n - 1) @ basis.T
+    change = np.diag(rng.integers(-1, 2, n))
+    count = count_negative(np.array([singular, change], dtype=float), np.array([2.0**20, 1]))
+    exact = fmpz_mat((2**20 * singular + change).tolist())
+    if count is not None:
+        # Descartes' rule is exact if all roots are real. Those of −H are H's negative ones.
+        signs = [each > 0 for each in (-exact).charpoly().coeffs() if each]
+        assert exact.det() != 0 and count == np.count_nonzero(np.diff(signs))
+    elif bits < 3:
+        assert np.linalg.cond(2.0**20 * singular + change) > 1e10 or exact.det() == 0
+
+
+def test_inertia_holds_for_a_whole_interval():
+    stack = np.array([np.diag([1.0, 3]), -np.eye(2)])
+    assert count_negative(stack, np.array([1, 2]), np.array([0, 0.9])) == 1
+    assert count_negative(stack, np.array([1, 2]), np.array([0, 1.0])) is None
+    for bad in (np.nan, np.inf, 1e308):
+        assert count_negative(1e10 * stack, np.array([1, bad])) is None
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "expected"),
+    [
+        ("1/3", "1/3", True),
+        ("1/3", 1 / 3, False),
+        (1 / 3, "1/3", False),
+        ("1/3+1/7i", "1/3-1/7i", True),
+        ("1/3+1/7i", "1/3+1/7i", False),
+        ("sqrt(2)", "sqrt(2)", True),
+        ("sqrt(2)", "sqrt(2)+1e-30", False),
+    ],
+)
+def test_hermitian_means_exactly(upper, lower, expected):
+    system = System([[[[1, upper], [lower, 2]], np.eye(2)]])
+    assert is_hermitian(system.equations[0].terms[(0,)]) == expected
+
+
+@for_all(st.integers(0, 2**32), st.floats(-16, -1), quick=60)
+def test_an_enclosure_holds_the_planted_eigenvalue(seed, log_error):
+    rng = np.random.default_rng(seed)
+    point, equations, factors = rng.integers(-9, 10, 2), [], []
+    for n in (3, 4):
+        x = np.append(1, rng.integers(-3, 4, n - 1))
+        stack = rng.integers(-99, 100, (3, n, n))
+        stack[0, :, 0] -= np.tensordot([1, *point], stack, axes=1) @ x
+        equations.append([stack[0], 3 * stack[1], 3 * stack[2]])
+        factors.append(x)
+    noise = 10**log_error * rng.standard_normal(9)
+    center, vector = point / 3 + noise[:2], np.concatenate(factors) + noise[2:]
+    radii = enclose_modes(System(equations), center[None], vector[None]).radii[0]
+    assert np.isfinite(radii).all() or log_error > -10
+    for true, near, radius in zip(point.tolist(), center, radii, strict=True):
+        assert abs(Fraction(true, 3) - Fraction(near)) <= radius
+
+
+def test_one_eigenvalue_is_not_enclosed_twice():
+    modes = enclose_modes(System.parse("[x - 1]"), np.array([[1], [1 + 1e-15]]), np.ones((2, 1)))
+    assert np.isinf(modes.radii).all()
+
+
+@pytest.fixture(scope="module", params=["ordered", "both signs"])
+def proof(request):
+    return lowest(random_system(request.param, (6, 5, 4), 3), 12).certificate
+
+
+def rows_of(modes, rows):
+    return EnclosedModes(modes.centers[rows], modes.radii[rows], modes.vectors[rows])
+
+
+def test_no_mode_can_be_left_out_or_stand_for_another(proof):
+    rows = np.arange(12)
+    assert len(prove_lowest(proof.problem, 2, proof.modes, proof.witnesses)) == 12
+    for row in rows:
+        for kept in (np.delete(rows, row), np.where(rows == row, row - 1, rows)):
+            with pytest.raises(InconclusiveError, match="room for another"):
+                prove_lowest(proof.problem, 2, rows_of(proof.modes, kept), proof.witnesses)
+
+
+def test_wrong_witnesses_prove_nothing(proof):
+    signs, directions, frontier = proof.witnesses
+    for changes in (
+        {"signs": signs * [1, -1, 1]},
+        {"directions": directions[[0, 1, 1, 3]]},
+        {"directions": directions + 1e-9},
+        {"frontier": frontier[:0]},
+        {"frontier": frontier * 0.9},
+    ):
+        with pytest.raises(InconclusiveError):
+            prove_lowest(proof.problem, 2, proof.modes, proof.witnesses._replace(**changes))
+    with pytest.raises(InconclusiveError):
+        prove_lowest(proof.problem, 0, proof.modes, proof.witnesses)
+    with pytest.raises(InconclusiveError):
+        wide = replace(proof.modes, radii=proof.modes.radii + np.array([9, 0, 0]))
+        prove_lowest(proof.problem, 2, wide, proof.witnesses)
