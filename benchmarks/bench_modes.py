@@ -36,3 +36,77 @@ def ellipsoid_collocation(points: int) -> System:
         kept = points - (each["ends"][1] == "dirichlet")
         equations.append([operator[:kept, :kept], *(np.diag(t[:kept] ** j) for j in range(3))])
     return System(equations)
+
+
+class Case(NamedTuple):
+    """A row, with the published last parameter of some modes, by their place from 1."""
+
+    build: Callable[[], System]
+    count: int
+    published: dict[int, float]
+    peer_call: str = ""
+
+
+MEMBRANE = {1: 10.95094126, 150: 2221.200665}
+ELLIPSOID = {1: 2.40498182, 80: 85.7027285}
+# The equations are shifted in λ, and preconditioned, as MultiParEig's own examples advise.
+JACOBI_DAVIDSON = (
+    "S1 = A1 + 5*B1; S2 = A2 + 5*B2; S3 = A3 + 5*B3; "
+    "noise = eps * max([norm(S1), norm(S2), norm(S3)]); "
+    "opts = struct('M1', inv(S1), 'M2', inv(S2), 'M3', inv(S3), 'extraction', 'mineta', "
+    "'minsize', 3, 'maxsize', 6, 'maxsteps', 5000, 'forcereal', 1, "
+    "'delta', noise, 'switcheps', 1e6 * noise); "
+    "[l, m, e] = threepareigs_jd(S1, B1, C1, D1, S2, B2, C2, D2, S3, B3, C3, D3, 80, opts); "
+    "lambda = [l - 5, m, e];"
+)
+ARNOLDI = "[l, m] = twopareigs(A1, B1, C1, A2, B2, C2, 150); lambda = [l, m];"
+PEER_SECONDS = 120
+CASES = {
+    "membrane, collocation": Case(lambda: mathieu_system(118, 38, 4, 1), 150, MEMBRANE, ARNOLDI),
+    "membrane, Galerkin": Case(lambda: sturm_liouville(membrane(4, 1), (120, 40)), 300, MEMBRANE),
+    "ellipsoid, collocation": Case(
+        lambda: ellipsoid_collocation(40), 80, ELLIPSOID, JACOBI_DAVIDSON
+    ),
+    "ellipsoid, Galerkin": Case(lambda: sturm_liouville(ellipsoid(*AXES), 30), 80, ELLIPSOID),
+    "ellipsoid, fine collocation": Case(
+        lambda: ellipsoid_collocation(300), 80, ELLIPSOID, JACOBI_DAVIDSON
+    ),
+    "ellipsoid, fine Galerkin": Case(lambda: sturm_liouville(ellipsoid(*AXES), 300), 80, ELLIPSOID),
+}
+
+
+def found(name: str) -> tuple[float, np.ndarray, str]:
+    """The time to build the system and find its modes, those modes, and what is proved."""
+    case = CASES[name]
+    lowest(sturm_liouville(membrane(2, 1), 4), 1)  # loads what the timed call would
+    start = time.perf_counter()
+    modes = lowest(case.build(), case.count)
+    seconds = time.perf_counter() - start
+    values = modes.eigenvalues[np.subtract(list(case.published), 1), -1]
+    if len(modes) != case.count or not np.allclose(values, list(case.published.values()), 3e-9, 0):
+        raise ValueError(f"the modes are wrong: {values}")
+    proved = "complete" if modes.complete else f"{modes.enclosed.sum()} enclosed"
+    return seconds, modes.eigenvalues, proved
+
+
+def beside_peer(options: Namespace, case: Case, system: System, modes: np.ndarray) -> list[str]:
+    """MultiParEig's time, and how many of the modes it finds."""
+    if not (options.multipareig and case.peer_call):
+        return [peer.NOT_RUN, ""]
+    variables = peer.system_variables(system)
+    theirs = peer.run_peer(options.multipareig, case.peer_call, variables, PEER_SECONDS)
+    right = "" if theirs.values is None else str(right_values(theirs.values, modes))
+    return [theirs.sign + in_units(theirs.seconds), right]
+
+
+def run(options: Namespace) -> Iterator[Table]:
+    header = ["problem", "orders", "modes", "lowest", "peak MB", "proved"]
+    table = Table("modes", [*header, "MultiParEig", "of those modes"])
+    for name, case in CASES.items():
+        with table.row(name) as row:
+            system = case.build()
+            (seconds, modes, proved), peak = in_fresh_process(found, name)
+            orders = " × ".join(str(n) for _, n in system.shapes)
+            row += [orders, case.count, in_units(seconds), peak // 10**6, proved]
+            row += beside_peer(options, case, system, modes)
+    yield table

@@ -11,14 +11,15 @@ from rmeptk.base.arrays import Array
 from rmeptk.cli import options, plots, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
+from rmeptk.cli.modes import show_modes
 from rmeptk.cli.output import Output, eigenvalue_writers
 from rmeptk.errors import InputError
 from rmeptk.problem.entries import exact_number
-from rmeptk.results import Spectrum
+from rmeptk.results import Modes, Spectrum
 
 
-def _eigenvalues(spectrum: Spectrum) -> Array:
-    return spectrum.eigenvalues
+def _eigenvalues(result: Spectrum | Modes) -> Array:
+    return result.eigenvalues
 
 
 _FEW = 6
@@ -46,6 +47,20 @@ def run(
             "--count", metavar="N", min=1, help=f"How many, with --near; {_FEW} by default."
         ),
     ] = None,
+    lowest: Annotated[
+        int | None,
+        typer.Option(
+            "--lowest",
+            metavar="COUNT",
+            min=1,
+            help="Find and enclose only this many modes of a linear square system: "
+            "those in which one parameter has the least modulus.",
+        ),
+    ] = None,
+    by: Annotated[
+        str | None,
+        typer.Option("--by", metavar="NAME", help="That parameter; the last by default."),
+    ] = None,
     seed: options.Seed = 0,
     time_budget: options.TimeBudget = None,
     workers: options.Workers = 1,
@@ -55,18 +70,28 @@ def run(
     as_json: options.AsJson = False,
     file: Annotated[Path | None, options.output_option("the eigenvalues", _WRITERS)] = None,
     plot: options.PlotFile = None,
+    certificate: options.CertificateFile = None,
 ) -> None:
-    """Find every eigenvalue of a problem, or a few, in floating point."""
-    output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot)
+    """Find every eigenvalue of a problem in floating point, or a few, or the lowest modes."""
+    output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot, certificate=certificate)
     if near is None and count is not None:
         raise InputError("--count says how many eigenvalues --near finds; give both")
-    if near is not None and (singular or workers != 1 or scheduler or checkpoint):
-        raise InputError("--near takes none of --singular, --workers, --scheduler and --checkpoint")
+    if lowest is None and (by is not None or certificate):
+        raise InputError("--by and --certificate go with --lowest; verify proves all eigenvalues")
+    if lowest is not None and (near is not None or method != "auto"):
+        raise InputError("--lowest takes neither --near nor --method")
+    few = "--lowest" if lowest is not None else "--near" if near is not None else ""
+    if few and (singular or workers != 1 or scheduler or checkpoint):
+        raise InputError(f"{few} takes none of --singular, --workers, --scheduler and --checkpoint")
     with working("solving"):
         source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem: Any = source.problem
-        if near is not None:
-            spectrum = rmeptk.solve_near(
+        result: Spectrum | Modes
+        if lowest is not None:
+            parameter = -1 if by is None else by
+            result = rmeptk.lowest(problem, lowest, parameter, time_budget=time_budget)
+        elif near is not None:
+            result = rmeptk.solve_near(
                 problem,
                 _point(near),
                 count or _FEW,
@@ -76,7 +101,7 @@ def run(
             )
         else:
             with connected(scheduler, workers) as executor:
-                spectrum = rmeptk.solve(
+                result = rmeptk.solve(
                     problem,
                     method,
                     seed,
@@ -91,12 +116,15 @@ def run(
 
     def show() -> None:
         terminal.say_problem(source)
-        show_spectrum(spectrum, names, show_all)
+        if isinstance(result, Modes):
+            show_modes(result, names, show_all)
+        else:
+            show_spectrum(result, names, show_all)
 
     output.deliver(
-        spectrum,
+        result,
         show,
-        lambda figure: plots.draw_eigenvalues(figure, spectrum.eigenvalues, source.name, names),
+        lambda figure: plots.draw_eigenvalues(figure, result.eigenvalues, source.name, names),
         names,
     )
 

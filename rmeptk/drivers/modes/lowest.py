@@ -143,5 +143,5 @@ def _read_parameter(parameter: Any, names: tuple[str, ...]) -> int:
     if is_whole and -len(names) <= parameter < len(names):
         return int(parameter) % len(names)
     raise InputError(
-        f"the parameter must be one of {listed(names)}, or its place from 0, not {parameter!r:.60}"
+        f"the parameter must be one of {listed(names)}, not {parameter!r:.60}"
     )
