@@ -52,7 +52,7 @@ class Run(NamedTuple):
         return "> " if self.values is None else ""
 
 
-def run_peer(folder: Path, call: str, variables: Mapping[str, object]) -> Run:
+def run_peer(folder: Path, call: str, variables: Mapping[str, object], limit: float = LIMIT) -> Run:
     """Time an Octave statement; start-up is not counted."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, answer in _ANSWERS.items():
@@ -64,10 +64,10 @@ def run_peer(folder: Path, call: str, variables: Mapping[str, object]) -> Run:
         command = ["octave-cli", "--norc", "--quiet", "timed.m"]
         try:
             done = subprocess.run(
-                command, cwd=scratch, capture_output=True, text=True, timeout=LIMIT + _START_SECONDS
+                command, cwd=scratch, capture_output=True, text=True, timeout=limit + _START_SECONDS
             )
         except subprocess.TimeoutExpired:
-            return Run(LIMIT, None)
+            return Run(limit, None)
         if done.returncode:
             raise PeerError(f"Octave failed on {call}\n{done.stderr}")
         results = scipy.io.loadmat(Path(scratch, "results.mat"))
@@ -88,14 +88,18 @@ def run_solver(folder: Path, problem: RMEP) -> Run:
     return run_peer(folder, f"lambda = {solver}(A);", {"A": cell})
 
 
-def run_system(folder: Path, system: System, count: int | None = None) -> Run:
-    """A linear square system with eigenvectors: all eigenvalues, or `count` of them."""
-    # MultiParEig's equations are A·x = λ·B·x + μ·C·x.
-    variables = {
+def system_variables(system: System) -> dict[str, np.ndarray]:
+    """A1, B1, C1, A2, … of MultiParEig's equations A·x = λ·B·x + μ·C·x."""
+    return {
         f"{letter}{number}": matrix if letter == "A" else -matrix
         for number, equation in enumerate(system.equations, 1)
         for letter, matrix in zip("ABCD", equation.stack, strict=False)
     }
+
+
+def run_system(folder: Path, system: System, count: int | None = None) -> Run:
+    """A linear square system with eigenvectors: all eigenvalues, or `count` of them."""
+    variables = system_variables(system)
     arguments = ", ".join(variables)
     if count is not None:
         return run_peer(folder, f"[l, m, X, Y] = twopareigs({arguments}, {count});", variables)
