@@ -1318,6 +1318,237 @@ def check_reduction(document: Any) -> Iterator[Finding]:
         yield Finding(False, f"that the model is the best: a gap of {percent:.3g}% is left")
 
 
+# A certificate of the lowest modes
+# =================================
+
+Index = tuple[int, ...]
+
+
+def require_hermitian(problem: Problem) -> None:
+    """Each entry is written as the conjugate of its mirror image in the diagonal."""
+    for entries in problem.entries.values():
+        for (i, j), text in entries.items():
+            is_mirrored = are_conjugates(text, entries.get((j, i), "0"))
+            require(is_mirrored, "the matrices are not written as Hermitian ones", FALSE)
+
+
+def are_conjugates(first: str, second: str) -> bool:
+    """Whether two texts are the same real number, or differ only in the sign of the i."""
+    if number(first).imag.is_zero():
+        return first == second
+    a, b = NUMERAL.fullmatch(first), NUMERAL.fullmatch(second)
+    if not (a and b and b[3]) or a.group(1, 2, 4) != b.group(1, 2, 4):
+        return False
+    is_opposite = a[3].startswith("-") != b[3].startswith("-")
+    return is_opposite and a[3].lstrip("+-") == b[3].lstrip("+-")
+
+
+def submatrix(entries: list[Balls], rows: Any, columns: Any) -> Any:
+    return acb_mat([[entries[i][j] for j in columns] for i in rows])
+
+
+def count_negative(H: Any) -> int | None:
+    """The number of negative eigenvalues of each Hermitian matrix in the balls, or None.
+
+    A number also shows that the matrix is regular. [A, B; C, D] is congruent to the block diagonal
+    matrix of A and D − CA⁻¹B, and congruence keeps the signs of the eigenvalues (Sylvester).
+    """
+    n = H.nrows()
+    if n == 1:
+        return 1 if H[0, 0].real < 0 else 0 if H[0, 0].real > 0 else None
+    entries, top, bottom = H.tolist(), range(n // 2), range(n // 2, n)
+    A, B = submatrix(entries, top, top), submatrix(entries, top, bottom)
+    C, D = submatrix(entries, bottom, top), submatrix(entries, bottom, bottom)
+    first = count_negative(A)
+    second = None if first is None else count_negative(D - C * A.solve(B, nonstop=True))
+    return None if first is None or second is None else first + second
+
+
+def inertia(M: Any, parts: list[Any], signs: list[int]) -> Index | None:
+    """`count_negative` for the rows and columns of M in each part, times that part's sign."""
+    entries, counts = M.tolist(), []
+    for part, sign in zip(parts, signs):
+        # A congruence with no structure, so that no leading block is singular by accident.
+        X = acb_mat([[(i == j) + 1 / (i + 2.5 * j + 3) for j in part] for i in part])
+        count = (
+            count_negative(X.transpose() * submatrix(entries, part, part) * X * sign) if part else 0
+        )
+        if count is None:
+            return None
+        counts.append(count)
+    return tuple(counts)
+
+
+def at_rising_precision(attempt: Callable[[], Any], bits: int, failure: str) -> Any:
+    """The first result that is not None, at these bits and at a few multiples."""
+    for doubling in range(4):
+        with ctx.workprec(bits << doubling):
+            if (result := attempt()) is not None:
+                return result
+    raise Stop(FALSE, failure)
+
+
+class Ordering:
+    """The proof that one parameter λₚ orders the modes of a Hermitian system by their indices.
+
+    Let Hᵢ(λ) = Hᵢ(0) − Gᵢ(λ) be the i-th equation times its sign, with Gᵢ linear. For any nonzero
+    vectors xᵢ, let V be the matrix with (Vd)ᵢ = xᵢᴴGᵢ(d)xᵢ. The file's directions α show:
+
+    1. V is regular. The Gᵢ(α) are definite in every pattern of signs, so no y ≠ 0 has yᵀV = 0.
+       Hence every eigenvalue is real, and no two have the same index: the numbers of negative
+       eigenvalues of the Hᵢ.
+    2. If Vd > 0, then dₚ has the sign `growth`. Let yᵀV be the p-th unit row. Each mixed pattern
+       has an α with yᵀVα = αₚ = 0, so all yᵢ have one sign, which is that of the first αₚ.
+    """
+
+    def __init__(self, problem: Problem, p: int, signs: Any, directions: Any) -> None:
+        require_hermitian(problem)
+        self.problem, self.p = problem, p
+        self.signs = read_signs(signs, problem.k)
+        self.parts = [block.rows for block in problem.blocks]
+        listed = items(directions, 2 ** (problem.k - 1))
+        for pattern, texts in zip(product([1], *[[1, -1]] * (problem.k - 1)), listed):
+            component = self.real_point(texts)[p]
+            is_fitting = component == 0 if -1 in pattern else component != 0
+            require(is_fitting, "a direction does not fit its pattern of signs", FALSE)
+            self.require_definite(texts, pattern)
+        self.growth = 1 if self.real_point(listed[0])[p] > 0 else -1
+
+    def real_point(self, texts: Any) -> Balls:
+        point = self.problem.point(texts)
+        require(all(z.imag.is_zero() for z in point), "a direction or a point is not real")
+        return [z.real for z in point]
+
+    def require_definite(self, direction: Any, pattern: Index) -> None:
+        """Each Gᵢ(α) is positive or negative definite, as the pattern says."""
+
+        def attempt() -> Index | None:
+            origin = self.problem.matrix([arb(0)] * self.problem.k)
+            G = origin - self.problem.matrix(self.real_point(direction))
+            return inertia(G, self.parts, list(map(operator.mul, self.signs, pattern)))
+
+        failure = "the system is not shown to be definite"
+        require(not any(at_rising_precision(attempt, ctx.prec, failure)), failure, FALSE)
+
+    def counts_at(self, texts: Any) -> Index:
+        """The numbers of negative eigenvalues of the Hᵢ at a real point, where all are regular."""
+
+        def attempt() -> Index | None:
+            return inertia(self.problem.matrix(self.real_point(texts)), self.parts, self.signs)
+
+        counts: Index = at_rising_precision(
+            attempt, ctx.prec, "a point of the frontier is singular"
+        )
+        return counts
+
+    def index_of(self, proved: Proved) -> Index:
+        """The index of an enclosed eigenvalue.
+
+        Hᵢ is singular there. If it is regular without some row and its column, then it has as many
+        negative eigenvalues as that part, since the eigenvalues of the two interlace.
+        """
+        pivots = [max(part, key=lambda j: proved.x[j].abs_upper()) for part in self.parts]
+        parts = [[j for j in part if j not in pivots] for part in self.parts]
+        enclosure = proved.enclosure
+
+        def attempt() -> Index | None:
+            is_first = ctx.prec == enclosure.bits
+            mode = proved if is_first else prove_simple(self.problem, enclosure, ctx.prec)
+            return inertia(self.problem.matrix([z.real for z in mode.point]), parts, self.signs)
+
+        index: Index = at_rising_precision(
+            attempt, enclosure.bits, f"{enclosure.name} has no index"
+        )
+        return index
+
+
+def read_signs(texts: Any, k: int) -> list[int]:
+    require(all(text in ("1", "-1") for text in items(texts, k)), "a sign is not 1 or -1")
+    return list(map(int, texts))
+
+
+def uncovered(orders: Index, above: list[Index], below: list[Index]) -> Iterator[Index]:
+    """The indices that are neither ≥ one `above` in all places, nor < one `below` in all."""
+    if any(not any(counts) for counts in above) or orders in below:
+        return
+    if not orders:
+        yield ()
+        return
+    for first in range(orders[0]):
+        still_above = [counts[1:] for counts in above if first >= counts[0]]
+        still_below = [counts[1:] for counts in below if first < counts[0]]
+        for rest in uncovered(orders[1:], still_above, still_below):
+            yield (first, *rest)
+
+
+def require_none_missed(
+    ordering: Ordering, frontier: Any, modes: list[Proved], indices: list[Index]
+) -> None:
+    """Every eigenvalue that is not listed has a larger |λₚ| than all that are.
+
+    Let the Hᵢ(ν) be regular, with cᵢ negative eigenvalues. If a mode λ has an index of at least c
+    in all places, then by dimensions some xᵢ has xᵢᴴHᵢ(λ)xᵢ ≤ 0 < xᵢᴴHᵢ(ν)xᵢ. So V(λ − ν) > 0, and
+    λₚ − νₚ has the sign `growth`. If the index is less than c in all places, it has the other sign.
+    """
+    above, below = [], []
+    for texts in items(frontier):
+        value = ordering.real_point(texts)[ordering.p]
+        is_beyond = all(abs(value) > abs(mode.point[ordering.p]) for mode in modes)
+        require(is_beyond, "a point of the frontier is not beyond every mode", FALSE)
+        if value * ordering.growth > 0:
+            above.append(ordering.counts_at(texts))
+        else:
+            below.append(ordering.counts_at(texts))
+    listed = set(indices)
+    for index in uncovered(tuple(map(len, ordering.parts)), above, below):
+        require(index in listed, "the frontier leaves room for a mode that is not listed", FALSE)
+
+
+def check_modes(document: Any) -> Iterator[Finding]:
+    """Four steps prove the lowest modes of a linear square system.
+
+    Each enclosure holds an eigenvalue, the parameter orders the modes by their indices, the listed
+    indices are right, and every other index belongs to a mode beyond the listed ones.
+    """
+    require(document.get("version") == "1", "this is no rmeptk-modes-certificate of version 1")
+    fields(document, "format version problem orders parameter signs enclosures witnesses")
+    orders = [whole(order, 1, MAX_DEGREE) for order in items(document["orders"])]
+    k, n = len(orders), sum(orders)
+    require(n <= MAX_LENGTH, "the matrices are too large")
+    unscaled = {"rows": ["0"] * n, "columns": ["0"] * n, "parameters": ["0"] * k}
+    problem = Problem(document["problem"], unscaled)
+    shapes = [(len(rows), len(columns)) for rows, columns in problem.blocks]
+    require(shapes == list(zip(orders, orders)), "the matrices are not square, of these orders")
+    require(all(sum(exponent) <= 1 for exponent in problem.entries), "the system is not linear")
+    p, signs = whole(document["parameter"], 0, k - 1), read_signs(document["signs"], k)
+
+    enclosures, stated = [], []
+    for place, entry in enumerate(items(document["enclosures"]), 1):
+        fields(entry, "indices center radii multiplicity real hint")
+        stated.append([whole(text, 0, MAX_DEGREE) for text in items(entry.pop("indices"), k)])
+        enclosures.append(Enclosure(problem, entry, place))
+    require(enclosures, "the file lists no mode", NOT_RECHECKED)
+    require_disjoint(enclosures)
+    modes = [prove_simple(problem, each, each.bits) for each in enclosures]
+    yield Finding(True, f"disjoint enclosures that hold a simple eigenvalue: {len(modes)}")
+    if document["witnesses"] is None:
+        yield Finding(False, "their indices, and that none is missed: the file does not say so")
+        return
+
+    own_signs, directions, frontier = fields(document["witnesses"], "signs directions frontier")
+    ordering = Ordering(problem, p, own_signs, directions)
+    yield Finding(True, f"a definite Hermitian system, whose modes parameter {p + 1} orders")
+    indices = [ordering.index_of(mode) for mode in modes]
+    for enclosure, index, given in zip(enclosures, indices, stated):
+        # The opposite sign of an equation counts from the other end.
+        both = zip(index, orders, signs, ordering.signs)
+        counted = [i if sign == own else order - 1 - i for i, order, sign, own in both]
+        require(counted == given, f"{enclosure.name} has the indices {counted}", FALSE)
+    yield Finding(True, "the indices of each mode")
+    require_none_missed(ordering, frontier, modes, indices)
+    yield Finding(True, f"every other eigenvalue has a larger modulus of parameter {p + 1}")
+
+
 # The kinds of certificate
 # ========================
 
@@ -1339,6 +1570,7 @@ FORMATS = {
     "rmeptk-h2-certificate": Format(
         check_reduction, "no stable model is better than the file's by more than 1e-6 of its error"
     ),
+    "rmeptk-modes-certificate": Format(check_modes, "these are the lowest modes of the system"),
 }
 
 

@@ -12,6 +12,7 @@ from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
 from rmeptk.io.json_format import write_problem
+from rmeptk.io.mode_certificates import modes_document
 from rmeptk.io.numerals import exact_text
 from rmeptk.oracle.balls import normalized
 from rmeptk.oracle.certificate import Certificate
@@ -20,7 +21,7 @@ from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.precise import Start, enclose_eigenpair
 from rmeptk.problem import Problem
 from rmeptk.problem.degrees import bound_weights
-from rmeptk.results import Report
+from rmeptk.results import Modes, Report
 
 if TYPE_CHECKING:
     from rmeptk.models import Fit, Reduction
@@ -36,13 +37,13 @@ _SPARE_BITS = 64
 _DOUBLE_DIGITS = 17
 
 
-def save_certificate(report: "Report | Fit | Reduction", path: PathLike) -> None:
+def save_certificate(report: "Report | Modes | Fit | Reduction", path: PathLike) -> None:
     """Write what a result rests on, whatever its verdict, as JSON for ``rmeptk recheck``.
 
     Parameters
     ----------
-    report : Report, Fit or Reduction
-        From `rmeptk.verify` or `rmeptk.reduce_h2`, or a fit that has a `lower_bound`.
+    report : Report, Modes, Fit or Reduction
+        From `verify`, `lowest` or `reduce_h2`, or a fit that has a `lower_bound`.
     path : str or path
         It holds either the whole certificate or what it held before.
 
@@ -68,8 +69,14 @@ def save_certificate(report: "Report | Fit | Reduction", path: PathLike) -> None
     write_atomically(as_path(path), write_certificate(report))
 
 
-def write_certificate(report: "Report | Fit | Reduction") -> bytes:
+def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
     """The contents of the file of `save_certificate`."""
+    if isinstance(report, Modes):
+        if isinstance(report.certificate, Report):  # they were picked from all the eigenvalues
+            return write_certificate(report.certificate)
+        problem = _problem(report.certificate.problem)
+        modes = modes_document(report.certificate, report.indices, problem)
+        return f"{_laid_out(modes, '')}\n".encode()
     if not isinstance(report, Report):
         # These load the models, which verify does not need.
         from rmeptk.io.fit_certificates import write_fit_certificate

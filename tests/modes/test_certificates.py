@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 
 import numpy as np
 import pytest
@@ -54,7 +55,8 @@ def test_a_removed_mode_is_noticed(document, row):
 
 
 def unsymmetric(document):
-    document["problem"]["equations"][0]["terms"][0]["matrix"][0][1] += "1"
+    row = document["problem"]["equations"][0]["terms"][0]["matrix"][0]
+    row[1] = re.sub(r"\.[0-9]+", r"\g<0>1", row[1], count=1)  # far below a rounding error
 
 
 def other_indices(document):

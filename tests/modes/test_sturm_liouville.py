@@ -1,7 +1,6 @@
 """Galerkin systems against special functions."""
 
 import math
-import pickle
 
 import numpy as np
 import pytest
@@ -34,7 +33,10 @@ def test_membrane_against_mathieu_functions():
         if q > 40:  # beyond this, SciPy's functions take a wrong branch here and there
             continue
         assert a == pytest.approx(special.mathieu_a(order, q), rel=1e-10)
-        expected = special.mathieu_cem(order, q, np.degrees(t)), special.mathieu_modcem1(order, q, s)
+        expected = (
+            special.mathieu_cem(order, q, np.degrees(t)),
+            special.mathieu_modcem1(order, q, s),
+        )
         for function, points, (exact, _) in zip(
             system.functions(modes, row), (t, s), expected, strict=True
         ):
@@ -47,7 +49,9 @@ def test_indices_count_zeros():
     system = sturm_liouville(equations, 24)
     modes = lowest(system, 12)
     for row, indices in enumerate(modes.indices):
-        for y, equation, zeros in zip(system.functions(modes, row), equations, indices, strict=True):
+        for y, equation, zeros in zip(
+            system.functions(modes, row), equations, indices, strict=True
+        ):
             samples = y(np.linspace(*equation["interval"], 2000)[:-1])
             assert samples[0] > 0 and np.abs(samples).max() == pytest.approx(1, abs=0.01)
             assert np.count_nonzero(np.diff(samples > 0)) == zeros
@@ -123,7 +127,7 @@ def test_robin(ends):
 
 
 def test_the_estimate_is_near_the_true_error():
-    system = pickle.loads(pickle.dumps(sturm_liouville([STRING | {"p": lambda t: 1}], 14)))
+    system = sturm_liouville([STRING], 14)
     modes = lowest(system, 9)
     true = np.abs(modes.eigenvalues[:, 0] - np.arange(1, 10) ** 2)
     assert true[-1] > 0.1

@@ -73,7 +73,14 @@ def run(
     certificate: options.CertificateFile = None,
 ) -> None:
     """Find every eigenvalue of a problem in floating point, or a few, or the lowest modes."""
-    output = Output([problem_file], as_json=as_json, file=file, writers=_WRITERS, plot=plot, certificate=certificate)
+    output = Output(
+        [problem_file],
+        as_json=as_json,
+        file=file,
+        writers=_WRITERS,
+        plot=plot,
+        certificate=certificate,
+    )
     if near is None and count is not None:
         raise InputError("--count says how many eigenvalues --near finds; give both")
     if lowest is None and (by is not None or certificate):

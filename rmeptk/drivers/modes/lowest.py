@@ -142,6 +142,4 @@ def _read_parameter(parameter: Any, names: tuple[str, ...]) -> int:
     is_whole = isinstance(parameter, Integral) and not isinstance(parameter, bool)
     if is_whole and -len(names) <= parameter < len(names):
         return int(parameter) % len(names)
-    raise InputError(
-        f"the parameter must be one of {listed(names)}, not {parameter!r:.60}"
-    )
+    raise InputError(f"the parameter must be one of {listed(names)}, not {parameter!r:.60}")
