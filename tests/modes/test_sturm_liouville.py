@@ -120,6 +120,13 @@ def test_square_roots_at_the_ends(interval, ends, expected):
     assert values(chebyshev) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.parametrize("m", range(4))
+@pytest.mark.parametrize("end", ["natural", "dirichlet"])
+def test_poles_at_the_ends(m, end):
+    legendre = ((-1, 1), 1 - T**2, m**2 / (1 - T**2), [1], (end if m else "natural",) * 2)
+    assert values(legendre) == pytest.approx((N + m) * (N + m + 1), abs=1e-8)
+
+
 @pytest.mark.parametrize("ends", [("dirichlet", (2, 1)), ((2, -1), "dirichlet")])
 def test_robin(ends):
     roots = [brentq(lambda w: 2 * np.tan(np.pi * w) + w, n + 0.5001, n + 1) for n in N]

@@ -123,14 +123,13 @@ def galerkin_matrices(equation: BoundaryValueProblem, basis: Basis, size: int) -
 
 
 def _is_singular(equation: BoundaryValueProblem, end: int) -> bool:
-    """Whether p, or q or a weight times the distance from an end, is not smooth there."""
+    """Whether a coefficient is not smooth at an end: 0 for the left, and 1 for the right."""
     here, there = equation.interval[end], equation.interval[1 - end]
     integrals = []
     for count in _END_POINTS:
         s, rule = roots_legendre(count)
         t = here + _END_PART * (there - here) * (1 + s) / 2
-        others = [(t - here) * each(t) for each in (equation.q, *equation.weights)]
-        samples = np.array([equation.p(t), *others])
+        samples = np.array([each(t) for each in (equation.p, equation.q, *equation.weights)])
         integrals.append(samples @ rule)
     sizes = np.abs(samples) @ rule
     return bool(np.any(np.abs(integrals[0] - integrals[1]) > _END_DISAGREEMENT * sizes))
