@@ -133,6 +133,12 @@ def test_robin(ends):
     assert values(STRING | {"p": 3, "ends": ends}) == pytest.approx(3 * np.square(roots), rel=1e-11)
 
 
+@pytest.mark.parametrize("q", [sympy.Chi(T + 1), lambda t: sympy.Chi(t + 1).evalf()])
+def test_functions_that_only_sympy_has(q):
+    expected = values(STRING | {"q": lambda t: special.shichi(t + 1)[1]}, 2, 8)
+    assert values(STRING | {"q": q}, 2, 8) == pytest.approx(expected, rel=1e-12)
+
+
 def test_the_estimate_is_near_the_true_error():
     system = sturm_liouville([STRING], 14)
     modes = lowest(system, 9)
@@ -155,6 +161,7 @@ def test_the_estimate_is_near_the_true_error():
         ({"q": lambda t: [1, 2]}, "one number for each point"),
         ({"q": T * sympy.Symbol("u")}, "one symbol"),
         ({"q": sympy.Function("f")(T)}, "known function"),
+        ({"q": sympy.Integral(T**T, T)}, "one number for each point"),
         ({"ends": "dirichlet"}, "length 2"),
         ({"ends": ("periodic", "periodic")}, "an end must be"),
         ({"ends": ((0, 0), "neumann")}, "an end must be"),

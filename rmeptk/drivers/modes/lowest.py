@@ -98,7 +98,7 @@ def lowest(
             "to have them all"
         )
     if loose := int((~modes.enclosed).sum()):
-        notes.append(f"{plural(loose, 'mode')} not enclosed, as a multiple one cannot be")
+        notes.append(f"{plural(loose, 'mode')} not enclosed: multiple, nearly so, or out of time")
     warn_of(notes)
     return replace(modes, warnings=tuple(notes))
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
 
@@ -98,7 +99,7 @@ def _coefficient(value: Any, name: str) -> Coefficient:
         with np.errstate(all="ignore"):
             try:
                 result = function(points)
-            except (TypeError, ValueError):  # it takes one number, as math.cos does
+            except (TypeError, ValueError, AttributeError):  # it takes one number, as math.cos does
                 result = [function(point) for point in points.tolist()]
         try:
             values = np.broadcast_to(np.asarray(result, dtype=complex), points.shape)
@@ -118,8 +119,7 @@ def _function(value: Any, name: str) -> Callable[[Any], Any]:
         if len(symbols) > 1 or value.atoms(sympy.core.function.AppliedUndef):
             raise InputError(f"{name} must be a known function of one symbol, not {value!s:.60}")
         if symbols:
-            function: Callable[[Any], Any] = sympy.lambdify(symbols, value, "scipy", dummify=True)
-            return function
+            return partial(_expression_at, value, symbols[0])
     elif callable(value):
         return value  # type: ignore[no-any-return]
     elif not isinstance(value, Number):
@@ -128,3 +128,12 @@ def _function(value: Any, name: str) -> Callable[[Any], Any]:
         )
     number = _real(value, name)
     return lambda _: number
+
+
+def _expression_at(expression: Any, symbol: Any, points: Any) -> Any:
+    from sympy import lambdify
+
+    try:
+        return lambdify(symbol, expression, "scipy", dummify=True)(points)
+    except (NameError, NotImplementedError):  # SciPy lacks one of its functions
+        return np.vectorize(lambda t: expression.evalf(subs={symbol: t}), [object])(points)
