@@ -89,6 +89,11 @@ def sturm_liouville(
 class SturmLiouville(System):
     """The `System` from `sturm_liouville`, which also knows its functions.
 
+    Attributes
+    ----------
+    equations : tuple
+        Each is K − λ₁M₁ − … − λₖMₖ, with the stiffness matrix K and a mass matrix for each weight.
+
     Examples
     --------
     >>> import numpy as np, rmeptk
