@@ -15,6 +15,8 @@ _FEW_PAIRS = 2500
 _FEW_CANDIDATES = 8
 # Far more than the rounding errors of a difference of two doubles.
 _SLACK = 1 + 1e-12
+# Balls nearly coincide if their centers share a cell that is this many bits below their radii.
+_CELL_BITS = 3
 
 
 def sizes(points: Array) -> Array:
@@ -57,6 +59,20 @@ def groups(count: int, first: Array, second: Array) -> Array:
     links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
     labels: Array = connected_components(links, directed=False)[1]
     return labels
+
+
+def overlap_groups(centers: Array, radii: Array) -> Array:
+    """Labels that are equal for balls which a chain of overlaps links.
+
+    In a long list, balls that nearly coincide count as one, lest N of them make N² pairs.
+    """
+    if len(centers) ** 2 <= _FEW_PAIRS:
+        return groups(len(centers), *overlapping(centers, radii))
+    levels = np.frexp(np.maximum(radii, np.finfo(float).tiny))[1][:, None]
+    widths, parts = np.ldexp(1.0, levels - _CELL_BITS), _as_real(centers)
+    corners = parts - np.mod(parts, widths)
+    first, inverse = distinct_rows(np.hstack([corners, levels]))
+    return np.asarray(groups(len(first), *overlapping(centers[first], radii[first]))[inverse])
 
 
 def nearest(queries: Array, points: Array) -> Array:

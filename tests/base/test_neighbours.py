@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rmeptk.base.neighbours import overlapping, pairs_within
+from rmeptk.base.neighbours import overlap_groups, overlapping, pairs_within
 
 
 @pytest.mark.parametrize("count", [20, 300])
@@ -20,3 +20,12 @@ def test_no_close_pair_is_missed(count, radius):
     assert all(gaps[i, j] <= 1.5 * radii[i] for i, j in found)
     meeting = set(zip(*np.nonzero(np.triu(gaps <= radii[:, None] + radii, 1)), strict=True))
     assert meeting <= set(zip(*overlapping(points, radii), strict=True))
+
+
+def test_crowds_of_balls_are_grouped():
+    rng = np.random.default_rng(0)
+    places = rng.integers(3, size=300)
+    centers = (places + 1e-7 * rng.standard_normal(300) + 0j)[:, None]
+    labels = overlap_groups(centers, np.full(300, 1e-6))
+    assert len(set(labels)) == len(set(zip(labels, places, strict=True))) == 3
+    assert len(set(overlap_groups(np.arange(300.0)[:, None] + 0j, np.zeros(300)))) == 300

@@ -26,6 +26,8 @@ from rmeptk.problem import RMEP
 
 #: Bytes to allow for an entry of a matrix, with the copies that a step makes.
 ENTRY_BYTES = 48
+# So few steps are soon taken, and a relation that is due within them just waits.
+_NEAR_DEGREES = 16
 
 
 class _Relations(NamedTuple):
@@ -108,12 +110,15 @@ class Quotient:
             products[chosen] = self.times(i, self._forms[sources[chosen]])
         relations = field.difference(products[plan.pairs[:, 0]], products[plan.pairs[:, 1]])
         if due := self._waiting.pop(self.degree, None):
-            relations = np.vstack([relations, *self._evaluate(due)])
+            vectors = self._evaluate(due)
+            assert vectors is not None  # no product leaves the degree
+            relations = np.vstack([relations, *vectors])
         if len(plan.reducible):
             reducible = plan.reducible + start
             forms = self._back_substitute(reducible, products[: len(reducible)])
             relations = self._eliminate(reducible, forms, relations)
         changed = self._factor_out(relations)
+        changed |= self._take_in_early()
         self.largest_dimension = max(self.largest_dimension, len(self.standard))
         return changed
 
@@ -187,8 +192,25 @@ class Quotient:
         size = ENTRY_BYTES * width * (len(self._border) + more_rows)
         require_memory(size, f"a Gröbner basis of degree {self.degree}")
 
-    def _evaluate(self, due: list[_Relations]) -> list[Array]:
-        """The vectors of relations whose degree is at most `degree`."""
+    def _take_in_early(self) -> bool:
+        """Take in the relations of a far higher degree that the table already reduces.
+
+        With x − 1 known, y − x¹⁰⁰⁰ is y − 1. Waiting for its degree would build a table of a
+        thousand powers of y first. This is tried whenever the degree has doubled.
+        """
+        if self.degree.bit_count() != 1 or self.degree < self._shifts.max():
+            return False
+        for degree in sorted(self._waiting):
+            is_far = degree > 2 * self.degree + _NEAR_DEGREES
+            if is_far and (vectors := self._evaluate(self._waiting[degree])):
+                del self._waiting[degree]
+                self.has_degree_fall = True
+                self._factor_out(np.vstack(vectors))
+                return True
+        return False
+
+    def _evaluate(self, due: list[_Relations]) -> list[Array] | None:
+        """The vectors of relations; None if a product on the way is above `degree`."""
         places = {term: ~row for row, term in enumerate(self._border)}
         places |= {term: index for index, term in enumerate(self.standard)}
         action = self.action
@@ -197,7 +219,10 @@ class Quotient:
             forms, count = [action.forms], len(action.forms)
             for i, terms in level.items():
                 divisors = np.array([places[term - self.order.steps[i]] for term in terms])
-                forms.append(action.times(i, action.vectors(divisors)))
+                vectors = action.vectors(divisors)
+                if (vectors[:, self.lower_dimension :] != 0).any():
+                    return None
+                forms.append(action.times(i, vectors))
                 places |= {term: ~row for row, term in enumerate(terms, count)}
                 count += len(terms)
             action = action._replace(forms=np.vstack(forms))

@@ -11,8 +11,7 @@ from rmeptk.base.neighbours import (
     conjugate_where,
     display_order,
     distinct_rows,
-    groups,
-    overlapping,
+    overlap_groups,
     pairs_within,
     sizes,
 )
@@ -101,7 +100,7 @@ class Eigenpairs:
     @cached_property
     def labels(self) -> Array:
         """Equal for the eigenvalues that the error estimates do not tell apart."""
-        return groups(len(self), *overlapping(self.points, self.radii * sizes(self.points)))
+        return overlap_groups(self.points, self.radii * sizes(self.points))
 
     @property
     def representatives(self) -> Array:

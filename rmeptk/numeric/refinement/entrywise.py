@@ -24,7 +24,7 @@ def can_vanish(
     """
     moves = np.unique([np.arange(len(point)) == j, is_small], axis=0)
     halfway = np.where(moves, point / 2, point)
-    return any(_can_be_eigenvalue(problem, scaling, each, change) for each in halfway)
+    return any(_can_be_eigenvalue(problem, scaling, each, change / 2) for each in halfway)
 
 
 @np.errstate(all="ignore")
