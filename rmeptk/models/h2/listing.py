@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from rmeptk.drivers.certify import certify
 from rmeptk.drivers.options import Options
+from rmeptk.errors import OutOfTimeError, TooLargeError
 from rmeptk.models.h2.enclosed import EnclosedModel, leaders
 from rmeptk.models.h2.realization import Realization
 from rmeptk.models.h2.selection import models_of_order_one, select_models
@@ -48,11 +49,14 @@ def list_models(
         if is_listed(system, r, True):
             note += f"; prove=True (--prove) lists them from {generic_count(n, r):,} eigenvalues"
         return Listing([], Evidence.NUMERICAL, [f"{note}."])
-    if r == 1:
-        selection = models_of_order_one(system, realization)
-    else:
-        enclosures = certify(problem_to_enclose(system, r), options=options)
-        selection = select_models(system, realization, r, enclosures)
+    try:
+        if r == 1:
+            selection = models_of_order_one(system, realization)
+        else:
+            enclosures = certify(problem_to_enclose(system, r), options=options)
+            selection = select_models(system, realization, r, enclosures)
+    except (OutOfTimeError, TooLargeError) as error:
+        return Listing([], Evidence.NUMERICAL, [f"A stationary model may be missing: {error}."])
     models, undecided, certificate = selection
     evidence, notes = Evidence.PROVED, []
     if certificate is not None:

@@ -123,7 +123,7 @@ class Reduction(Summarized):
             return self._certificate
         assert self._workings is not None
         problem = problem_to_enclose(self._workings.plant.continuous, self.order)
-        return certify(problem, complete=self.order == 1)
+        return certify(problem, complete=self.evidence is Evidence.PROVED)
 
     def summary_lines(self) -> list[str]:
         best, models = self.best, plural(len(self.models), "stable stationary model")

@@ -78,7 +78,10 @@ def transfer_function(numerator: Any, denominator: Any, discrete: bool = False) 
         "power first."
     )
     if discrete and b.degree() > a.degree():
-        raise InputError(f"the system is not causal: {degrees}")
+        raise InputError(
+            f"the system is not causal: {degrees} If the lists are in powers of 1/z, append zeros "
+            "to the denominator until it is as long as the numerator."
+        )
     if not discrete and b.degree() >= a.degree():
         advice = " Subtract its value at infinity, and add that to the reduced model."
         raise InputError(
