@@ -80,16 +80,16 @@ def reduce_h2(
     seed : int
         For the solver's random choices.
     time_budget : float or None
-        Seconds, after which the best model so far is returned with the bound so far. The local
-        methods always run to their end.
+        Seconds, after which the best model so far is returned with the bound so far. The exact
+        conversion of the system and the local methods always run to their end.
     discrete : bool or None
         Whether the system is in discrete time. By default it is only if it says so itself.
 
     Returns
     -------
     Reduction
-        Its `best` is within `lower_bound` of the global optimum, and is that optimum unless its
-        `evidence` is `numerical`.
+        No stable model has an error below its `lower_bound`. Unless its `evidence` is `numerical`,
+        its `models` are all the stationary ones, and its `best` is exactly the global optimum.
 
     Raises
     ------

@@ -182,7 +182,9 @@ def test_the_models_are_not_lost_when_time_runs_out_after_the_search(monkeypatch
     assert errors_of(reduce_h2(*TWO_MODES, 2, time_budget=100)) == expected
 
 
-@pytest.mark.parametrize(("n", "r", "seed"), [(7, 1, 0), (8, 2, 0), (9, 3, 1), (10, 4, 2), (12, 5, 3)])
+@pytest.mark.parametrize(
+    ("n", "r", "seed"), [(7, 1, 0), (8, 2, 0), (9, 3, 1), (10, 4, 2), (12, 5, 3)]
+)
 def test_no_budget_is_too_short_to_match_truncation_and_irka(n, r, seed):
     b, a = random_system(n, seed)
     reduction, poles = reduce_h2(b, a, r, time_budget=1e-9), truncated_poles(b, a, r)
