@@ -28,6 +28,8 @@ from rmeptk.scaling import balance
 
 # Nominal seconds after which `solve` leaves the exact staircase for floating point.
 _EXACT_WORK = 3
+# With more nonzero entries than this, it would take longer, and is not begun.
+_EXACT_ENTRIES = 30_000
 # Up to this product of n³ and the number of eigenvalues, each gets its vector from an SVD.
 _DECOMPOSITIONS = 2e8
 # Points on the unit circle, away from the real axis, at which the rank is taken as the normal one.
@@ -36,6 +38,7 @@ _PROBES = np.exp(1j * np.sqrt([[2], [5]]))
 _NEARBY = 1e-3
 # Floating point may add eigenvalues only if it gives the exact ones to this relative error.
 _AGREED = 1e-7
+_UNCHECKED = " in floating point, which no exact count has checked"
 _TO_ROUNDING = (
     ", the normal rank to rounding error. With the entries taken exactly {}, and verify, count "
     'and method "exact" go by that. For a proof, build the matrices from integers or fractions'
@@ -84,13 +87,15 @@ def singular_solution(
         rounded = _in_floating_point(balanced, options, rank) if rank < problem.n else None
     if rounded is not None and options.rank_tol is not None:
         return _with_note(rounded, f", the normal rank at the tolerance {options.rank_tol:g}")
+    if rounded is not None and np.count_nonzero(problem.stack) > _EXACT_ENTRIES:
+        return _with_note(rounded, _UNCHECKED)
     try:
         with progress.work_share(None if method == "exact" else _EXACT_WORK):
             part = regular_part(problem)
     except (InconclusiveError, TooLargeError):
         if rounded is None:
             raise
-        return _with_note(rounded, " in floating point, which no exact count has checked")
+        return _with_note(rounded, _UNCHECKED)
     if method == "exact" or problem.k > 1 or not may_be_rounded_to_doubles(problem.terms.values()):
         rounded = None
     if rounded is not None and rank < part.rank:

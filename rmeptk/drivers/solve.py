@@ -125,9 +125,9 @@ def solve(
             nothing = eigenpairs_at(balanced, np.empty(0))
             error.partial = spectrum_of(balanced, nothing, method, options.seed, {})
             raise
-    return spectrum_of(
-        balanced, found.pairs, found.method, options.seed, found.details, found.notes
-    )
+        return spectrum_of(
+            balanced, found.pairs, found.method, options.seed, found.details, found.notes
+        )
 
 
 def solution(balanced: Balanced, options: Options, method: str) -> Solution:

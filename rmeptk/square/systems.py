@@ -31,7 +31,8 @@ class SystemSpectrum(Summarized):
     warnings : tuple of str
         The text of each `RMEPWarning` about this result.
     details : mapping
-        `matrix_size`, `regular_size` and, for a singular system, `rank_decisions`.
+        `matrix_size`, `regular_size`, `rank_decisions` if Δ₀ is singular, and `singular` if the
+        equations share a curve.
 
     Examples
     --------
@@ -81,7 +82,7 @@ def solve(
 
     With k square matrices this is the standard multiparameter eigenvalue problem. A matrix with
     n columns and n + c − 1 rows stands for c square ones, and is compressed as in sections 6 and
-    7 of the paper. Polynomials are linearized, and singular problems are found out and deflated.
+    7 of the paper. Polynomials are linearized, and singular pencils reduced to their regular part.
     This is ``rmeptk.solve(System(equations), "compression")``, with Kronecker products for vectors.
 
     Parameters

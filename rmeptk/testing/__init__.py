@@ -2,6 +2,7 @@
 
 from rmeptk.testing.checks import Checked, assert_spectrum, check_solver
 from rmeptk.testing.kinds import Kind
+from rmeptk.testing.singular import singular_systems
 from rmeptk.testing.strategies import Planted, planted_rmeps, rmeps, systems
 from rmeptk.testing.tampering import tamperings
 
@@ -13,6 +14,7 @@ __all__ = [
     "check_solver",
     "planted_rmeps",
     "rmeps",
+    "singular_systems",
     "systems",
     "tamperings",
 ]

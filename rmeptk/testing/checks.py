@@ -65,7 +65,8 @@ def assert_spectrum(
     AssertionError
         Listing what is missing, inaccurate, duplicate or spurious.
     InputError
-        If the problem has infinitely many eigenvalues.
+        If the problem has infinitely many eigenvalues, unless it is a square system. Then its
+        finite regular eigenvalues are expected.
 
     See Also
     --------
@@ -101,7 +102,7 @@ def check_solver(
         From an `RMEP` or a `System` to its finite eigenvalues: an (N, k) array_like or a
         `Spectrum`.
     problems : Hypothesis strategy, optional
-        Such as `rmeps` and `systems` give; by default ``rmeps()``.
+        Such as `rmeps`, `systems` and `singular_systems` give; by default ``rmeps()``.
     max_examples : int
     seed : int
         The same seed gives the same problems.

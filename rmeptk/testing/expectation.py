@@ -11,8 +11,9 @@ from rmeptk.numeric.refinement.entrywise import can_vanish
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.completeness import counted, with_all
 from rmeptk.oracle.sharpening import resolve_components
-from rmeptk.problem import Problem
+from rmeptk.problem import Problem, System
 from rmeptk.scaling import Scaling, balance
+from rmeptk.testing.singular import regular_part
 
 #: The backward error that a solver is granted: some thousands of rounding errors.
 BACKWARD_ERROR = 1e-12
@@ -21,6 +22,7 @@ MOST_ALLOWED = 0.1
 # A neighbour nearer than this makes a multiple eigenvalue more sensitive.
 _NEAR = 0.1
 _DOUBLE_DIGITS = 17
+_INFINITELY_MANY = "the problem has infinitely many eigenvalues, so no list is complete"
 _OUT_OF_RANGE = "an eigenvalue is outside the range of doubles; rescale the parameters"
 
 
@@ -53,14 +55,35 @@ class Expectation:
 
 def expect(problem: Problem, tol: float = 1e-8, oracle: str = "exact") -> Expectation:
     """Ask one of the `ORACLES`, which share nothing with the floating-point solvers."""
-    return expectation_of(problem, *ORACLES[oracle](problem), tol)
+    try:
+        return expectation_of(problem, *ORACLES[oracle](problem), tol)
+    except _CurveError:
+        if not isinstance(problem, System):
+            raise InputError(_INFINITELY_MANY) from None
+    return _regular_eigenvalues(problem, tol)
+
+
+class _CurveError(InputError):
+    """The exact count has found infinitely many eigenvalues."""
+
+
+def _regular_eigenvalues(system: System, tol: float) -> Expectation:
+    """Those of a singular system, each allowed the error of one with twice its multiplicity.
+
+    They have no condition number: the least change of the system can split or remove them.
+    """
+    if (part := regular_part(system)) is None:
+        return Expectation(*np.empty((3, 0, system.k)))
+    distinct, multiplicities = _by_exact_algebra(part)
+    twice = expectation_of(system, distinct, 2 * multiplicities, tol)
+    return Expectation(twice.eigenvalues[::2], twice.sizes[::2], twice.allowed[::2])
 
 
 def _by_exact_algebra(problem: Problem) -> tuple[Array, Array]:
     scaling = balance(problem)
     certificate = counted(Certificate.empty(problem, scaling), None, 0)
     if certificate.has_curve:
-        raise InputError("the problem has infinitely many eigenvalues, so no list is complete")
+        raise _CurveError(_INFINITELY_MANY)
     certificate = with_all(certificate, None, 0)
     if not certificate.complete:
         raise InconclusiveError(certificate.explanation())

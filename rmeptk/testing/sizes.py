@@ -146,10 +146,11 @@ def _most_eigenvalues(corners: list[Outline], given: int | None) -> int:
 
 
 def _read_ranges(n: Range, k: Range, degree: Range) -> list[range]:
-    return [_read_range(*each) for each in (("n", n), ("k", k), ("degree", degree))]
+    return [read_range(*each) for each in (("n", n), ("k", k), ("degree", degree))]
 
 
-def _read_range(name: str, given: Range) -> range:
+def read_range(name: str, given: Range) -> range:
+    """The values that an argument allows; `InputError` if it is no `Range`."""
     ends = tuple(given) if isinstance(given, tuple | list) else (given, given)
     if len(ends) != 2 or not all(map(_is_positive, ends)) or ends[0] > ends[1]:
         raise InputError(

@@ -32,6 +32,15 @@ def run(
     basis: options.Basis = None,
     k: options.Parameters = None,
     singular: options.Singular = False,
+    rank_tol: Annotated[
+        float | None,
+        typer.Option(
+            "--rank-tol",
+            metavar="TOL",
+            help="For a system, or with --singular: relative singular values up to this count "
+            "as zero. By default 1e-13.",
+        ),
+    ] = None,
     near: Annotated[
         str | None,
         typer.Option(
@@ -90,6 +99,8 @@ def run(
     few = "--lowest" if lowest is not None else "--near" if near is not None else ""
     if few and (singular or workers != 1 or scheduler or checkpoint):
         raise InputError(f"{few} takes none of --singular, --workers, --scheduler and --checkpoint")
+    if few and rank_tol is not None:
+        raise InputError(f"--rank-tol is for all eigenvalues, and does not go with {few}")
     with working("solving"):
         source = load_problem(problem_file, as_json=as_json, basis=basis, k=k, singular=singular)
         problem: Any = source.problem
@@ -117,6 +128,7 @@ def run(
                     workers=workers,
                     executor=executor,
                     checkpoint=checkpoint,
+                    rank_tol=rank_tol,
                 )
 
     names = source.problem.parameters

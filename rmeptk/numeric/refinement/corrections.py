@@ -10,6 +10,7 @@ import numpy as np
 
 from rmeptk.base.arrays import EPS, Array, batches, spans
 from rmeptk.base.neighbours import distinct_rows, sizes
+from rmeptk.base.progress import seconds_left
 from rmeptk.numeric.polynomial import MatrixPolynomial, unit_rows
 from rmeptk.numeric.refinement.newton import ROUNDING_LEVEL, smallest_singular_vectors
 
@@ -21,6 +22,10 @@ _FLAT = 1e-5
 _NEGLIGIBLE = 1e-11
 # No other vector has a backward error much below this.
 _BEST = 20 * EPS
+#: Refinement reaches a few rounding units; a backward error above this is reported.
+ACCURATE = 1e-12
+# Past this sum of n³, only vectors that are not `ACCURATE` are worth a decomposition each.
+_CHEAP = 1e9
 # A curve is sought this far from a point: much further than rounding moves a simple eigenvalue.
 _AWAY = 1e-3
 # The curve may meet the hyperplane this many times as far away.
@@ -167,13 +172,18 @@ def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array)
     """Replace, in place, the vectors that miss the least backward error, and return the errors.
 
     The vector that is best for the balanced problem need not be best for the given one, and the
-    monomials of a huge eigenvalue may have overflowed.
+    monomials of a huge eigenvalue may have overflowed. Large matrices are left as they are once
+    the time budget has run out.
     """
     worst = np.zeros(len(points))
     for block, span in zip(polynomial.blocks, polynomial.column_spans, strict=True):
         errors = block.backward_errors(points, vectors[:, span])
         poor = (~(errors <= _BEST)).nonzero()[0]
+        if is_costly := len(poor) * block.rows**3 > _CHEAP:
+            poor = poor[~(errors[poor] <= ACCURATE)]
         for part in batches(len(poor), block.rows**2):
+            if is_costly and seconds_left() < 0:
+                break
             rows = poor[part]
             matrices = block.over_weight(points[rows])
             others = unit_rows(np.linalg.svd(matrices, full_matrices=False)[2][:, -1].conj())

@@ -7,12 +7,9 @@ import numpy as np
 
 from rmeptk.base.arguments import warn_of
 from rmeptk.base.arrays import frozen
-from rmeptk.numeric.refinement.corrections import improve_vectors
+from rmeptk.numeric.refinement.corrections import ACCURATE, improve_vectors
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.results import Spectrum, plural
-
-#: Refinement reaches a few rounding units; a backward error above this is reported.
-ACCURATE = 1e-12
 
 
 def spectrum_of(
