@@ -91,6 +91,7 @@ nav:
       - reference/api/counts.md
   - Theory:
       - theory/evidence.md
+      - theory/clusters.md
       - theory/exact.md
       - theory/algorithms.md
       - theory/fits.md

@@ -19,8 +19,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import lru_cache, reduce
-from itertools import combinations, pairwise, product
-from math import prod
+from itertools import chain, combinations, combinations_with_replacement, groupby, pairwise, product
+from math import comb, prod
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
@@ -34,6 +34,7 @@ from flint import (
     ctx,
     fmpq,
     fmpq_mat,
+    fmpq_mpoly_ctx,
     fmpq_poly,
     fmpz,
     fmpz_poly,
@@ -47,6 +48,9 @@ MAX_DIGITS = 2 * 10**5  # of a numeral
 MAX_DEGREE = 10**4
 MAX_BITS = 2**17  # of a precision
 MAX_MEMORY = 2**34  # in bits
+MAX_ORDER = 4000  # of the matrices for clusters
+MAX_GROUPS = 12  # of parameters, in Bézout's bound
+MAX_EXPANSION = 10**6  # the work of expanding a determinant
 
 Balls = list[Any]
 Exponent = tuple[int, ...]
@@ -528,6 +532,262 @@ def prove_enclosures(problem: Problem, enclosures: list[Enclosure]) -> list[Prov
     return proved
 
 
+# Clusters of eigenvalues: Gershgorin's theorem
+# =============================================
+# The letters and the arguments are those of docs/theory/clusters.md.
+
+Pencil = list[dict[tuple[int, int], Any]]  # the entries of V₀, …, Vₖ that are not 0
+
+
+def linear_equations(problem: Problem) -> Iterator[tuple[Pencil, Block]]:
+    """Pencils V₀ + Σ λⱼVⱼ with the eigenvalues of the problem, and the places of their entries.
+
+    In one parameter, M of degree d gives its companion pencil for the vector x, λx, …, λ^(d−1)x.
+    """
+    degree, n = max(map(sum, problem.entries)), problem.n
+    is_liftable = degree == 1 or (degree > 1 and problem.k == 1)
+    require(is_liftable and not problem.is_overdetermined, "M has no commuting matrices", FALSE)
+    require(degree * n <= MAX_ORDER, "the problem is too large for clusters", NOT_RECHECKED)
+    pencil: Pencil = [{} for _ in range(problem.k + 1)]
+    for exponent, A in problem.matrices(ctx.prec).items():
+        power = sum(exponent)
+        j = 1 + exponent.index(degree) if power == degree else 0
+        for row, place in problem.entries[exponent]:
+            pencil[j][row, min(power, degree - 1) * n + place] = A[row, place]
+    for row in range(n, degree * n):  # λ·λ^(p−1)x − λ^p x = 0
+        pencil[1][row, row - n], pencil[0][row, row] = acb(1), acb(-1)
+    whole_pencil = Block(range(degree * n), range(degree * n))
+    for block in problem.blocks if degree == 1 else [whole_pencil]:
+        yield pencil, block
+
+
+def lifted_matrices(problem: Problem, chart: Balls) -> list[Any]:
+    """The kN × N matrices L₀, …, Lₖ, with (L₀ + Σ μⱼLⱼ)z = 0 at each eigenvalue λ = μ / (1 + s·μ).
+
+    An entry of z is a monomial in the x, of degree c in those of an equation with c conditions. A
+    row is a row of an equation, times a monomial whose degree in that equation's x is c − 1.
+    """
+    equations = list(linear_equations(problem))
+    blocks = [block for _, block in equations]
+    size = prod(comb(len(block.rows), len(block.columns) - 1) for block in blocks)
+    require(problem.k * size <= MAX_ORDER, "the problem is too large for clusters", NOT_RECHECKED)
+    memory = (problem.k + 1) * problem.k * size**2 * (ctx.prec + 512)
+    require(memory <= MAX_MEMORY, f"the problem is too large for {ctx.prec} bits", NOT_RECHECKED)
+
+    def monomials(lowered: Block | None) -> list[tuple[int, ...]]:
+        degrees = [len(each.rows) - len(each.columns) + (each != lowered) for each in blocks]
+        factors = (combinations_with_replacement(b.columns, c) for b, c in zip(blocks, degrees))
+        return [sum(parts, ()) for parts in product(*factors)]
+
+    place_in_z = {term: place for place, term in enumerate(monomials(None))}
+    L = [acb_mat(problem.k * size, size) for _ in range(problem.k + 1)]
+    top = 0
+    for pencil, block in equations:
+        for multiplier in monomials(block):
+            places = {i: place_in_z[tuple(sorted((i, *multiplier)))] for i in block.columns}
+            for lifted, entries in zip(L, pencil):
+                for (row, i), entry in entries.items():
+                    if row in block.rows:
+                        lifted[top + row - block.rows.start, places[i]] = entry
+            top += len(block.rows)
+    return [L[0], *(matrix + L[0] * s for matrix, s in zip(L[1:], chart))]
+
+
+class BlockHint(NamedTuple):
+    """Columns X and small matrices Λⱼ with L₀X + Σ LⱼXΛⱼ ≈ 0, and how to work with them."""
+
+    bits: int
+    power: int
+    X: Any
+    matrices: list[Any]
+
+
+def read_block(entry: Any, k: int, size: int) -> BlockHint:
+    bits, power, basis, matrices = fields(entry, "bits power basis matrices")
+    m = len(items(basis))
+    require(0 < m <= size, "a block has no columns, or too many")
+
+    def exact_matrix(rows: Any, width: int) -> Any:
+        return acb_mat(
+            [[number(text).mid() for text in items(row, width)] for row in items(rows, m)]
+        )
+
+    with ctx.workprec(whole(bits, 64, MAX_BITS)):
+        small = [exact_matrix(matrix, m) for matrix in items(matrices, k)]
+        return BlockHint(
+            int(bits), whole(power, 1, m), exact_matrix(basis, size).transpose(), small
+        )
+
+
+def side_by_side(matrices: list[Any]) -> Any:
+    return acb_mat([row for matrix in matrices for row in matrix.transpose().tolist()]).transpose()
+
+
+def column_sums(matrix: Any) -> Balls:
+    return [sum(map(abs, entries), arb(0)).abs_upper() for entries in matrix.transpose().tolist()]
+
+
+def block_errors(problem: Problem, chart: Balls, blocks: list[BlockHint]) -> Balls:
+    """For each block, the 1-norm ε of its columns of G⁻¹R. The blocks must be sorted by bits.
+
+    G is [L₁X … LₖX] and R is L₀X + Σ LⱼXΛⱼ. Since G is nonsingular, the commuting matrices exist.
+    In the basis X they are Λⱼ + Eⱼ, and the Eⱼ stand one below another in −G⁻¹R.
+    """
+    residuals = []
+    for bits, group in groupby(blocks, key=lambda block: block.bits):
+        alike = list(group)
+        with ctx.workprec(bits):
+            L = lifted_matrices(problem, chart)
+            R = L[0] * side_by_side([block.X for block in alike])
+            for j in range(problem.k):
+                R += L[j + 1] * side_by_side([block.X * block.matrices[j] for block in alike])
+        residuals.append(R)
+    X = side_by_side([block.X for block in blocks])
+    G = side_by_side([matrix * X for matrix in lifted_matrices(problem, chart)[1:]])
+    sums = deque(column_sums(G.solve(side_by_side(residuals), nonstop=True, algorithm="precond")))
+    require(all(each.is_finite() for each in sums), "the basis of the clusters is singular", FALSE)
+    return [max(sums.popleft() for _ in range(block.X.ncols())) for block in blocks]
+
+
+def gershgorin_disc(matrix: Any, epsilon: Any, power: int) -> Disc:
+    """A disc outside which ε·‖(z − matrix)⁻¹‖ < 1.
+
+    With N = matrix − center and r = |z − center|, that is so if, for some q,
+
+        ε/r + ε‖N‖/r² + … + (ε‖N^(q−1)‖ + ‖N^q‖)/r^q < 1,
+
+    which holds if the p-th term is at most 2⁻ᵖ.
+    """
+    m = matrix.nrows()
+    center = (matrix.trace() / m).mid()
+    N, N_to_q = matrix - acb_mat(m, m, center), acb_mat(m, m, 1)
+    roots: Balls = []
+    previous, radii = arb(1), []
+    for q in range(1, power + 1):
+        N_to_q *= N
+        norm = max(column_sums(N_to_q))
+        radii.append(max([*roots, (epsilon * previous + norm).abs_upper().root(q).abs_upper()]))
+        roots.append((epsilon * previous).abs_upper().root(q).abs_upper())
+        previous = norm
+    return Disc(center, 2 * min(radii))
+
+
+def is_apart(a: Disc, b: Disc) -> bool:
+    return bool(abs(a.center - b.center) > a.radius + b.radius)
+
+
+def is_definite(B: Any) -> bool:
+    """True only if a Hermitian B is positive definite: if a corner and its Schur complement are."""
+    if B.nrows() == 1:
+        return bool(B[0, 0].real > 0)
+    rows, half = B.tolist(), B.nrows() // 2
+    P, Q = (
+        acb_mat([row[:half] for row in rows[:half]]),
+        acb_mat([row[half:] for row in rows[:half]]),
+    )
+    R, S = (
+        acb_mat([row[:half] for row in rows[half:]]),
+        acb_mat([row[half:] for row in rows[half:]]),
+    )
+    return is_definite(P) and is_definite(S - R * P.solve(Q, nonstop=True, algorithm="precond"))
+
+
+def is_definite_pencil(problem: Problem, chart: Balls) -> bool:
+    """True only if M is a Hermitian pencil with a definite L₁, so that every eigenvalue is real."""
+    if problem.k > 1 or max(problem.entries) != (1,):
+        return False
+    for texts in problem.entries.values():
+        for (i, j), text in texts.items():
+            if exact_parts(texts.get((j, i), "0")) != exact_parts(text, conjugate=True):
+                return False
+    # This undoes the scaling of the rows, and gives them that of the columns.
+    units = acb_mat(problem.n, problem.n)
+    for i in range(problem.n):
+        units[i, i] = power_of_two(problem.column_shifts[i] - problem.row_shifts[i])
+    B = units * lifted_matrices(problem, chart)[1]
+    return is_definite(B) or is_definite(-B)
+
+
+def exact_parts(text: str, conjugate: bool = False) -> Any:
+    """Something that is equal only for equal numbers. A formula must be real and spelled alike."""
+    if match := NUMERAL.fullmatch(text):
+        real = rational(match[1] or "0") / rational(match[2] or "1")
+        imaginary = rational(match[3] or "0") / rational(match[4] or "1")
+        return real, -imaginary if conjugate else imaginary
+    return text if number(text).imag.is_zero() else (text, conjugate)
+
+
+class Cluster(NamedTuple):
+    """Balls that hold `size` eigenvalues, and whether those are proved to be real."""
+
+    size: int
+    point: Balls
+    is_real: bool
+
+
+def enclose_clusters(problem: Problem, hint: Any) -> list[Cluster]:
+    """All eigenvalues, but for the clusters that may be at infinity.
+
+    Each eigenvalue lies in the discs of one block, for every μⱼ and for Σ wⱼμⱼ. If the discs for
+    that sum are disjoint, each has as many eigenvalues as its block has columns.
+    """
+    bits, *vectors, entries = fields(hint, "bits chart weights blocks")
+    with ctx.workprec(whole(bits, 64, MAX_BITS)):
+        chart, weights = (
+            [number(text).real.mid() for text in items(v, problem.k)] for v in vectors
+        )
+        require(all(abs(weight) <= 1 for weight in weights), "a weight is above 1")
+        size = lifted_matrices(problem, chart)[0].ncols()
+        blocks = sorted(
+            (read_block(e, problem.k, size) for e in items(entries)), key=lambda b: b.bits
+        )
+        is_whole = sum(block.X.ncols() for block in blocks) == size
+        require(is_whole, f"the blocks do not have {size} columns", FALSE)
+        errors = block_errors(problem, chart, blocks)
+        is_all_real = is_definite_pencil(problem, chart)
+
+    sums, points = [], []
+    for block, epsilon in zip(blocks, errors):
+        with ctx.workprec(block.bits):
+            combination = reduce(operator.add, map(operator.mul, block.matrices, weights))
+            sums.append(gershgorin_disc(combination, epsilon, block.power))
+            discs = [gershgorin_disc(matrix, epsilon, block.power) for matrix in block.matrices]
+            mu = [disc.center + square(disc.radius) for disc in discs]
+            points.append([z / (1 + sum(map(operator.mul, chart, mu))) for z in mu])
+    require(all(is_apart(*pair) for pair in combinations(sums, 2)), "two clusters overlap", FALSE)
+
+    clusters = []
+    for block, disc, point in zip(blocks, sums, points):
+        # If the mirror image of a single eigenvalue can be in no other disc, it is that eigenvalue.
+        mirror = Disc(disc.center.conjugate(exact=True), disc.radius)
+        is_single = problem.is_real and block.X.ncols() == 1
+        is_real = is_single and all(is_apart(mirror, other) for other in sums if other is not disc)
+        if all(z.is_finite() for z in point):
+            clusters.append(Cluster(block.X.ncols(), point, is_real or is_all_real))
+    return clusters
+
+
+def prove_cluster(problem: Problem, enclosure: Enclosure, clusters: list[Cluster]) -> Proved:
+    """The enclosure holds its eigenvalues, which are real if the file says so.
+
+    For a real M, the mirror images of the clusters will do as well.
+    """
+    choices = [clusters]
+    if problem.is_real:
+        mirror = [[z.conjugate(exact=True) for z in each.point] for each in clusters]
+        choices.append([each._replace(point=point) for each, point in zip(clusters, mirror)])
+    for choice in choices:
+        with ctx.workprec(enclosure.bits):
+            inside = [each for each in choice if enclosure.holds(each.point)]
+            if sum(each.size for each in inside) == enclosure.multiplicity:
+                is_real = all(each.is_real for each in inside)
+                reason = f"{enclosure.name} is not shown to be real"
+                require(is_real or not enclosure.is_real, reason, FALSE)
+                components = zip(*(each.point for each in inside))
+                return Proved(enclosure, [reduce(acb.union, balls) for balls in components], [])
+    raise Stop(FALSE, f"{enclosure.name} is not shown to hold {enclosure.multiplicity} eigenvalues")
+
+
 # No other eigenvalue: the bound
 # ==============================
 
@@ -535,8 +795,11 @@ def prove_enclosures(problem: Problem, enclosures: list[Enclosure]) -> list[Prov
 def count_bound(problem: Problem, weights: Any) -> int:
     """A number N such that N > 0 isolated eigenvalues leave no room for another, nor for a curve.
 
-    It is the product of the equations' Thom–Porteous numbers. Proof: docs/theory/evidence.md.
+    It is Bézout's number, or the product of the equations' Thom–Porteous numbers. Proof:
+    docs/theory/evidence.md.
     """
+    if isinstance(weights, dict):
+        return bezout_number(problem, weights)
     hints = items(weights, len(problem.blocks))
     return prod(porteous_number(problem, *each) for each in zip(problem.blocks, hints))
 
@@ -576,6 +839,82 @@ def porteous_number(problem: Problem, block: Block, hint: Any) -> int:
 def read_weights(texts: Any, places: range) -> dict[int, int]:
     weights = [whole(text, 0, MAX_DEGREE) for text in items(texts, len(places))]
     return dict(zip(places, weights))
+
+
+def bezout_number(problem: Problem, hint: Any) -> int:
+    """The bound for square equations. A single column is one such equation for each row.
+
+    Each grading gives whole weights wⱼ to a group of k_g parameters, and the degree dᵢ_g to the
+    i-th determinant. The bound is the coefficient of Π t_g^(k_g) in Πᵢ Σ_g dᵢ_g·t_g, over Πwⱼ.
+    """
+    squares = []
+    for rows, columns in problem.blocks:
+        require(len(columns) in (1, len(rows)), "an equation is not square", FALSE)
+        squares += [
+            Block(rows[i : i + len(columns)], columns) for i in range(0, len(rows), len(columns))
+        ]
+    texts, potentials = fields(hint, "gradings potentials")
+    gradings = [list(read_weights(each, range(problem.k)).values()) for each in items(texts)]
+    groups = [[j for j, weight in enumerate(grading) if weight] for grading in gradings]
+    is_partition = all(groups) and sorted(chain(*groups)) == list(range(problem.k))
+    require(is_partition, "the gradings do not part the parameters into groups", FALSE)
+    require(len(groups) <= MAX_GROUPS, f"there are more than {MAX_GROUPS} groups")
+
+    ring = fmpq_mpoly_ctx.get(("t", len(groups)))
+    terms = ring.constant(1)
+    for block, witnesses in zip(squares, items(potentials, len(squares))):
+        if witnesses is None:
+            support = determinant_support(problem, block)
+            degrees = [max(weighted_degree(term, each) for term in support) for each in gradings]
+        else:
+            pairs = zip(gradings, items(witnesses, len(gradings)))
+            degrees = [degree_by_potentials(problem, block, *pair) for pair in pairs]
+        terms *= sum(map(operator.mul, degrees, ring.gens()))
+        # Only the terms that can still give the coefficient are kept.
+        kept = {e: c for e, c in terms.terms() if all(p <= len(g) for p, g in zip(e, groups))}
+        terms = ring.from_dict(kept)
+    return int(terms[tuple(map(len, groups))]) // prod(map(sum, zip(*gradings)))
+
+
+def weighted_degree(exponent: Exponent, grading: list[int]) -> int:
+    return int(sum(map(operator.mul, exponent, grading)))
+
+
+def degree_by_potentials(problem: Problem, block: Block, grading: list[int], hint: Any) -> int:
+    """If deg Mᵢⱼ ≤ aᵢ + bⱼ wherever Mᵢⱼ ≠ 0, no term of the determinant exceeds Σa + Σb."""
+    a, b = (
+        {i: whole(text, -(10**9), 10**9) for i, text in zip(places, items(texts, len(places)))}
+        for texts, places in zip(fields(hint, "rows columns"), block)
+    )
+    for exponent, entries in problem.entries.items():
+        degree = weighted_degree(exponent, grading)
+        is_covered = all(degree <= a[i] + b[j] for i, j in entries if i in block.rows)
+        require(is_covered, "the potentials give no bound for this problem", FALSE)
+    return sum(a.values()) + sum(b.values())
+
+
+def determinant_support(problem: Problem, block: Block) -> list[Exponent]:
+    """The exponents of the determinant of a block of rational entries, by Bareiss's elimination."""
+    n, degree = len(block.rows), max(map(sum, problem.entries))
+    work = n**3 * comb(n * degree + problem.k, problem.k)
+    require(work <= MAX_EXPANSION, "a determinant is too large to expand", NOT_RECHECKED)
+    ring = fmpq_mpoly_ctx.get(("x", problem.k))
+
+    def entry(i: int, j: int) -> Any:
+        terms = problem.entries.items()
+        return ring.from_dict({e: rational(texts[i, j]) for e, texts in terms if (i, j) in texts})
+
+    rows, last_pivot = [[entry(i, j) for j in block.columns] for i in block.rows], ring.constant(1)
+    while rows:
+        rows.sort(key=lambda row: row[0].is_zero())
+        (pivot, *first), *others = rows
+        require(not pivot.is_zero(), "a determinant is 0", FALSE)
+        rows = [
+            [(pivot * z - row[0] * above) / last_pivot for z, above in zip(row[1:], first)]
+            for row in others
+        ]
+        last_pivot = pivot
+    return list(last_pivot.monoms())
 
 
 def read_ground(problem: Problem, completeness: Any, total: int) -> Any:
@@ -784,7 +1123,9 @@ def check_eigenvalues(document: Any) -> Iterator[Finding]:
     version = document.get("version")
     require(version in ("1", "2"), "this is no rmeptk-certificate of version 1 or 2")
     keys = "format version problem scaling enclosures completeness claims"
-    fields(document, keys, optional="regular_part_of")
+    fields(
+        document, keys, optional="regular_part_of" if version == "1" else "regular_part_of clusters"
+    )
     problem = Problem(document["problem"], document["scaling"])
     entries = enumerate(items(document["enclosures"]), 1)
     enclosures = [Enclosure(problem, entry, place) for place, entry in entries]
@@ -800,9 +1141,16 @@ def check_eigenvalues(document: Any) -> Iterator[Finding]:
     proved = prove_enclosures(problem, enclosures)
     real = sum(each.enclosure.is_real for each in proved)
     yield Finding(True, f"enclosures that hold a simple eigenvalue: {len(proved)} (real: {real})")
-    unproved = [each.name for each in enclosures if each.vector is None]
+    unproved = [each for each in enclosures if each.vector is None]
+    if "clusters" in document:
+        clusters = enclose_clusters(problem, document["clusters"])
+        proved += [prove_cluster(problem, each, clusters) for each in unproved]
+        held, real = sum(e.multiplicity for e in unproved), sum(e.is_real for e in unproved)
+        text = f"enclosures that hold a cluster: {len(unproved)} (real: {real}), with {held} in all"
+        yield Finding(True, text)
+        unproved = []
     if unproved:
-        text = f"enclosures that rest on exact algebra: {len(unproved)} (first: {unproved[0]})"
+        text = f"enclosures that rest on exact algebra: {len(unproved)} (first: {unproved[0].name})"
         yield Finding(False, text)
 
     is_complete = ground == "bound" and not unproved

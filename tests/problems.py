@@ -108,3 +108,20 @@ def loaded_plate(n, seed=0):
     zero, one = np.zeros((2, 2), int), np.eye(2, dtype=int)
     definition = [np.diag([0, 1]), 1 - one, zero, np.diag([1, 0])]
     return System([plate, definition, [[[0, -3], [1, 0]], zero, one, [[0, -1], [0, 0]]]])
+
+
+def grid(m):
+    """The five-point Laplacian on an m × m grid, most of whose eigenvalues are double."""
+    line = 2 * np.eye(m) - np.eye(m, k=1) - np.eye(m, k=-1)
+    return RMEP.linear(np.kron(line, np.eye(m)) + np.kron(np.eye(m), line), -np.eye(m * m))
+
+
+def disguised_pencil(values, chained=()):
+    """A dense pencil with these eigenvalues. Those `chained` share a Jordan block with the next."""
+    n = len(values)
+    jordan = np.diag(np.array(values, dtype=object))
+    for place in chained:
+        jordan[place, place + 1] = 1
+    upper = np.triu(np.ones((n, n), int))
+    lower = np.eye(n, dtype=int) - 2 * np.eye(n, k=-1, dtype=int)
+    return RMEP.linear((upper @ jordan @ lower).tolist(), -upper @ lower)

@@ -48,6 +48,11 @@ def traces(order: int, k: int, missing: int) -> float:
     return (k + 2 * missing) * (1e-4 + 2e-8 * order**2 + 1.5e-10 * order**3)
 
 
+def all_clusters(order: int, k: int, is_real: bool) -> float:
+    """Enclosing all eigenvalues at once, and refining a few clusters in Arb."""
+    return 0.1 + 3 * eigenproblem(order, is_real) + 1e-9 * float(min(k * order, 10**50)) ** 3
+
+
 def path_in_numpy(unknowns: int, entries: int) -> float:
     """Tracking one path of a problem whose matrices have so many entries."""
     return 2.5e-4 + 3.5e-6 * unknowns**2 + 1.5e-8 * unknowns**3 + 2e-8 * entries

@@ -8,6 +8,7 @@ import numpy as np
 from rmeptk.base.arrays import Array, times_power_of_two
 from rmeptk.base.progress import overtime
 from rmeptk.drivers.options import Options
+from rmeptk.drivers.search.clusters import first_cluster_steps, is_worth_all
 from rmeptk.drivers.search.scheduler import search_to_end
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, LOCAL_STEPS, affordable_steps
@@ -73,7 +74,11 @@ def certify(
         offers = affordable_steps(effort)
         options = replace(options, patience=min(options.patience, effort))
     state = State.start(balanced, options)
-    if candidates is not None and not balanced.problem.is_overdetermined:
+    if isinstance(candidates, np.ndarray) and (
+        complete or is_worth_all(balanced.problem, len(candidates))
+    ):
+        state = search_to_end(state, [first_cluster_steps])
+    if not (candidates is None or balanced.problem.is_overdetermined or state.certificate.found):
         if not isinstance(candidates, Refined):
             candidates = _refined(balanced, candidates, vectors)
         certificate, leftovers = enclose(state.certificate, *candidates)

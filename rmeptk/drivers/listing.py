@@ -22,6 +22,7 @@ from rmeptk.drivers.solution import ACCURACY, Solution, enclosed_eigenpairs
 from rmeptk.errors import RMEPError
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.clusters.enclosing import split_uneven_clusters
 from rmeptk.oracle.enclosing import enclose, enclose_precisely
 from rmeptk.oracle.sharpening import resolve_components, unresolved_rows
 from rmeptk.results import Count, plural
@@ -84,7 +85,8 @@ def best_list(state: State) -> Solution:
 
     If there is nothing to list because of an error, that is raised.
     """
-    certificate, best = resolve_components(state.certificate, ACCURACY), state.best
+    certificate = resolve_components(split_uneven_clusters(state.certificate), ACCURACY)
+    best = state.best
     pairs, notes = enclosed_eigenpairs(state.balanced, certificate), _accuracy_notes(certificate)
     if certificate.count is not None and certificate.has_curve:
         notes.append(curve_note(certificate.count))

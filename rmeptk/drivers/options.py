@@ -25,6 +25,9 @@ class Options:
         As for `solve` and `count`.
     patience : float
         The nominal seconds after which a step of exact algebra is given up.
+    clusters : bool
+        Whether an enclosure may be a cluster: so many eigenvalues, which need not be equal, may be
+        real though it is not marked so, and have no enclosed eigenvectors.
     """
 
     seed: int = 0
@@ -33,6 +36,7 @@ class Options:
     projections: Any = None
     checkpoint: str | os.PathLike[str] | None = None
     rank_tol: float | None = None
+    clusters: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", whole_number(self.seed, "the seed"))

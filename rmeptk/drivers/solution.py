@@ -10,8 +10,14 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.neighbours import distinct_rows
 from rmeptk.base.progress import overtime
 from rmeptk.numeric.candidates import Candidates
-from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
+from rmeptk.numeric.refinement.eigenpairs import (
+    Balanced,
+    Eigenpairs,
+    eigenpairs,
+    eigenpairs_from_triples,
+)
 from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.clusters.vectors import eigentriples
 from rmeptk.problem import Problem, require_problem
 
 #: `solve` refines a component at a higher precision if its relative error may be above this.
@@ -85,4 +91,7 @@ def enclosed_eigenpairs(balanced: Balanced, certificate: Certificate) -> Eigenpa
     """Eigenpairs at the centers of the enclosures, each as often as its multiplicity."""
     found = certificate.found.unfolded()[0]
     rows = np.repeat(np.arange(len(found)), found.multiplicities)
+    if balanced.problem.k == 1 and len(found) and found.by_gershgorin.all():
+        with overtime():
+            return eigenpairs_from_triples(balanced, *eigentriples(certificate))
     return eigenpairs_at(balanced, found.centers[rows], found.vectors[rows])

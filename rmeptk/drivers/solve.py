@@ -107,7 +107,8 @@ def solve(
     patience: float = AUTO_PATIENCE if method == "auto" else CHECK_PATIENCE
     if time_budget is not None or method == "exact":
         patience = math.inf
-    options = Options(seed, None, patience, projections, checkpoint, rank_tol)
+    clusters = method == "auto" and rank_tol is None
+    options = Options(seed, None, patience, projections, checkpoint, rank_tol, clusters)
     with progress.time_budget(time_budget), using(workers, executor):
         is_singular = flag(singular, "singular")
         require_problem(problem, or_system=True)

@@ -128,7 +128,9 @@ def verify(
     request = _Request(_checked_tolerance(tol, are_doubles), read_atol(atol, problem.k), complete)
     if not flag(complete, "complete") and (given is None or not len(given.rounded)):
         raise InputError("to verify a part of the eigenvalues, give at least one finite claim")
-    options = Options(seed, optional_flag(prove, "prove") or None, checkpoint=checkpoint)
+    options = Options(
+        seed, optional_flag(prove, "prove") or None, checkpoint=checkpoint, clusters=True
+    )
 
     def judged(problem: Problem, given: ExactMatrix | None, options: Options) -> Report:
         try:

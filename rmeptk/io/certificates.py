@@ -2,7 +2,6 @@
 
 import json
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
-from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from flint import arb
 from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
+from rmeptk.io.certificate_hints import bound_hint, clusters_hint
 from rmeptk.io.json_format import write_problem
 from rmeptk.io.mode_certificates import modes_document
 from rmeptk.io.numerals import exact_text
@@ -20,7 +20,6 @@ from rmeptk.oracle.discs import Discs, Dyadic, log2
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.precise import Start, enclose_eigenpair
 from rmeptk.problem import Problem
-from rmeptk.problem.degrees import bound_weights
 from rmeptk.results import Modes, Report
 
 if TYPE_CHECKING:
@@ -92,7 +91,12 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
         raise InputError(f"expected a report from verify, not {type(report).__name__}")
     scaling, found = certificate.scaling, certificate.listed()[0]
     least_radii = _least_radii(found)
-    enclosures = [_enclosure(certificate, found, row, least_radii) for row in range(len(found))]
+    discs = [_with_radii(found.discs(row), least_radii) for row in range(len(found))]
+    enclosures = [_enclosure(certificate, found, row, each) for row, each in enumerate(discs)]
+    rest = [row for row, each in enumerate(enclosures) if each["hint"]["vector"] is None]
+    clusters = rest and clusters_hint(
+        certificate, found[np.array(rest)], [discs[row] for row in rest]
+    )
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -101,9 +105,13 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
             key: getattr(scaling, key).tolist() for key in ("rows", "columns", "parameters")
         },
         "enclosures": enclosures,
-        "completeness": _completeness(certificate, enclosures),
+        "completeness": _completeness(certificate, is_rechecked=not rest or bool(clusters)),
         "claims": _claims(certificate, str(report.verdict)),
     }
+    if clusters:
+        document["clusters"], is_real = clusters
+        for row in np.array(rest)[found.real[rest] & ~is_real].tolist():
+            enclosures[row]["real"] = None  # only exact algebra shows that
     if certificate.regular_part_of is not None:
         document["regular_part_of"] = _problem(certificate.regular_part_of)
     return f"{_laid_out(document, '')}\n".encode()
@@ -114,14 +122,11 @@ def _problem(problem: Problem) -> Any:
 
 
 def _enclosure(
-    certificate: Certificate, found: Enclosures, row: int, least_radii: list[Any]
+    certificate: Certificate, found: Enclosures, row: int, discs: Discs
 ) -> dict[str, Any]:
     """The entry for a row, in the problem's own parameters."""
     assert certificate.tolerance is not None
-    discs = found.discs(row)
-    radii = [r if r > 0 else least for r, least in zip(discs.radii, least_radii, strict=True)]
-    discs = Discs(discs.centers, tuple(radii))
-    depth = max(max(log2(c), 0) - log2(r) for c, r in zip(discs.centers, radii, strict=True))
+    depth = max(max(log2(c), 0) - log2(r) for c, r in zip(discs.centers, discs.radii, strict=True))
     bits = int(max(depth, -np.log2(certificate.tolerance.tol))) + _SPARE_BITS
     bits = _LEAST_BITS * -(-bits // _LEAST_BITS)
     parts = discs.scaled(certificate.scaling.parameters.tolist()).dyadics()
@@ -134,6 +139,11 @@ def _enclosure(
         "real": True if found.real[row] else False if is_off_axis else None,
         "hint": {"bits": bits, "vector": _vector(certificate, found, row, bits)},
     }
+
+
+def _with_radii(discs: Discs, least_radii: list[Any]) -> Discs:
+    radii = [r if r > 0 else least for r, least in zip(discs.radii, least_radii, strict=True)]
+    return Discs(discs.centers, tuple(radii))
 
 
 def _least_radii(found: Enclosures) -> list[Any]:
@@ -151,7 +161,9 @@ def _vector(certificate: Certificate, found: Enclosures, row: int, bits: int) ->
     balls = certificate.balls
     if found.by_krawczyk[row]:
         vector = found.vector_discs(row)
-    elif found.multiplicities[row] > 1 or certificate.problem.is_overdetermined:
+    elif (
+        found.by_gershgorin[row] or found.multiplicities[row] > 1 or balls.problem.is_overdetermined
+    ):
         return None
     else:
         simple = enclose_eigenpair(balls, Start(found.discs(row)), bits)
@@ -167,13 +179,11 @@ def _vector(certificate: Certificate, found: Enclosures, row: int, bits: int) ->
     ]
 
 
-def _completeness(certificate: Certificate, enclosures: list[dict[str, Any]]) -> dict[str, Any]:
+def _completeness(certificate: Certificate, is_rechecked: bool) -> dict[str, Any]:
     """The bound wherever it serves, even if the report itself took an exact count."""
-    simple = sum(each["hint"]["vector"] is not None for each in enclosures)
-    weights = [bound_weights(m.exponents, m.stack) for m in certificate.problem.equations]
-    if simple and certificate.bound and simple == prod(each.number for each in weights):
-        hints = [{"rows": each.rows, "columns": each.columns} for each in weights]
-        return {"ground": "bound", "count": simple, "weights": hints}
+    total = certificate.found.total
+    if is_rechecked and (hint := bound_hint(certificate.problem, total)):
+        return {"ground": "bound", "count": total, "weights": hint}
     if certificate.complete:
         return {"ground": "count", "count": certificate.found.total, "weights": None}
     return {"ground": None, "count": None, "weights": None}

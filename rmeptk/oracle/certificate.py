@@ -14,6 +14,7 @@ from rmeptk.scaling import Scaling
 
 if TYPE_CHECKING:
     from rmeptk.exact import Located
+    from rmeptk.oracle.clusters.decomposition import Decomposition
     from rmeptk.oracle.matching import Claims
     from rmeptk.oracle.tolerance import Tolerance
 
@@ -45,6 +46,8 @@ class Certificate(Summarized):
         In the certificate of a report: what was judged, by what, and whether as a part of all.
     regular_part_of : RMEP or None
         The singular problem that was given, if `problem` is only its regular part.
+    decomposition : Decomposition or None
+        What gave the enclosures that are `by_gershgorin`, and can shrink them.
     """
 
     balls: BallProblem
@@ -59,6 +62,7 @@ class Certificate(Summarized):
     tolerance: "Tolerance | None" = None
     partial: bool = False
     regular_part_of: Problem | None = None
+    decomposition: "Decomposition | None" = None
 
     @classmethod
     def empty(cls, problem: Problem, scaling: Scaling) -> "Certificate":
@@ -80,9 +84,20 @@ class Certificate(Summarized):
 
     @property
     def meets_bound(self) -> bool:
-        """Whether the Krawczyk test alone found as many eigenvalues as there can be."""
+        """Whether as many eigenvalues as there can be are enclosed without exact algebra."""
+        return bool(self.bound and not self._has_exact_roots and self.found.total == self.bound)
+
+    @property
+    def _has_exact_roots(self) -> bool:
+        return not (self.found.by_krawczyk | self.found.by_gershgorin).all()
+
+    @property
+    def clusters(self) -> int:
+        """How many enclosures hold several eigenvalues that are not known to be equal."""
         found = self.found
-        return bool(self.bound and found.by_krawczyk.all() and found.distinct == self.bound)
+        if self.count is not None and self.complete and self.count.distinct == found.distinct:
+            return 0
+        return found[found.by_gershgorin & (found.multiplicities > 1)].distinct
 
     @property
     def has_all_isolated(self) -> bool:
@@ -90,6 +105,8 @@ class Certificate(Summarized):
         if self.meets_bound:
             return True
         if self.count is not None and self.count.finite is not None:
+            if self.found.by_gershgorin.any():  # a cluster may hold several distinct ones
+                return self.found.total == self.count.finite
             wanted = (self.count.finite, self.count.distinct)
             return (self.found.total, self.found.distinct) == wanted
         return self.found.total == self.isolated
@@ -107,7 +124,7 @@ class Certificate(Summarized):
     @property
     def existence(self) -> Evidence:
         """What it rests on that each enclosure holds an eigenvalue of its multiplicity."""
-        return Evidence.PROVED if self.found.by_krawczyk.all() else self.root_evidence
+        return self.root_evidence if self._has_exact_roots else Evidence.PROVED
 
     @property
     def completeness(self) -> Evidence:
@@ -127,7 +144,16 @@ class Certificate(Summarized):
         return full[order], sources[order]
 
     def explanation(self) -> str:
-        """Why the list is complete, or why that is not known."""
+        """Why the list is complete, or why that is not known; and where it has only clusters."""
+        if not (clusters := self.clusters):
+            return self._completeness_in_words()
+        return (
+            f"{self._completeness_in_words()} The multiplicity of {plural(clusters, 'enclosure')} "
+            "is that of a cluster, whose eigenvalues may differ by less than its radius; reference "
+            "tells exact multiplicities."
+        )
+
+    def _completeness_in_words(self) -> str:
         enclosed = plural(self.found.total, "eigenvalue")
         if self.meets_bound:
             return f"The problem can have at most {enclosed}, and that many are enclosed."

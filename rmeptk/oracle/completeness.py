@@ -1,6 +1,7 @@
 """What exact algebra adds to a certificate: the count, and the eigenvalues that are missing."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
 
@@ -8,7 +9,8 @@ from flint import arb
 
 from rmeptk import exact
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import seconds_left
+from rmeptk.base.progress import seconds_left, work_share
+from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import CLUSTER_BITS, FIRST_BITS, enclose_precisely, separated
@@ -18,6 +20,8 @@ from rmeptk.problem import Problem
 
 # Enclosing the exact solution is given up at this precision.
 _LAST_BITS = 1 << 16
+# The nominal seconds that exact algebra gets to take over from clusters.
+_PATIENCE = 300
 
 
 def counted(certificate: Certificate, prove: bool | None, seed: int) -> Certificate:
@@ -55,6 +59,15 @@ def with_all(certificate: Certificate, prove: bool | None, seed: int) -> Certifi
         bits *= 2
     best = fresh if fresh.found.total >= certificate.found.total else certificate
     return replace(best, count=fresh.count, isolated=fresh.isolated, obstacle=obstacle)
+
+
+def without_clusters(certificate: Certificate) -> Certificate:
+    """With the exact solution in place of clusters, or as it was if exact algebra falls short."""
+    with suppress(InconclusiveError, TooLargeError), work_share(_PATIENCE):
+        solved = with_all(certificate, None, 0)
+        if solved.has_all_isolated:
+            return solved
+    return certificate
 
 
 def from_rounded(certificate: Certificate, rounded: Problem, bits: int, seed: int) -> Certificate:

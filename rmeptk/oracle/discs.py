@@ -85,6 +85,12 @@ class Discs:
                 )
             )
 
+    def holds(self, other: "Discs") -> bool:
+        """True only if the other product lies in this one."""
+        with precision(64):
+            parts = zip(self.centers, other.centers, self.radii, other.radii, strict=True)
+            return all(abs(a - b) + s <= r for a, b, r, s in parts)
+
     def is_within(self, bits: int) -> bool:
         """True only if every radius is below 2^−bits times the largest |center|, or 1."""
         with precision(64):

@@ -28,16 +28,21 @@ class Enclosures:
     centers, radii : (E, k) ndarray
     sharp : (E,) object ndarray
         Smaller `Discs` inside those, or None.
-    multiplicities, real : (E,) ndarray
+    multiplicities : (E,) ndarray
+        That of the eigenvalue; for a row `by_gershgorin`, the sum over all that it holds.
+    real : (E,) ndarray
+        Whether they are proved to be real.
     paired : (E,) ndarray
         Whether the row also stands for its mirror image, which is not listed.
     by_krawczyk : (E,) ndarray
-        Whether the Krawczyk test gave it, and not exact algebra.
+        Whether the Krawczyk test gave it, and not exact algebra or Gershgorin's theorem.
     vectors, vector_radii : (E, n) and (E,) ndarray
         For those, discs that hold an eigenvector; NaN for the others. Where the test ran on the
         problem itself, the largest entry of each factor is its pivot, and is exactly 1.
     sharp_vectors : (E,) object ndarray
         Smaller `Discs` inside those, or None.
+    blocks : (E,) ndarray
+        The block of the certificate's decomposition that gave the row, or −1.
     """
 
     centers: Array
@@ -50,6 +55,7 @@ class Enclosures:
     vectors: Array
     vector_radii: Array
     sharp_vectors: Array
+    blocks: Array
 
     @classmethod
     def empty(cls, problem: Problem) -> "Enclosures":
@@ -57,7 +63,7 @@ class Enclosures:
         k, n, flags, none = problem.k, problem.n, np.empty(0, bool), np.empty(0, object)
         points = np.empty((0, k), complex), np.empty((0, k)), none
         vectors = np.empty((0, n), complex), np.empty(0), none
-        return cls(*points, np.empty(0, int), flags, flags, flags, *vectors)
+        return cls(*points, np.empty(0, int), flags, flags, flags, *vectors, np.empty(0, int))
 
     @classmethod
     def of_outcome(cls, outcome: Outcome, is_real: bool) -> "Enclosures":
@@ -69,7 +75,8 @@ class Enclosures:
         centers, radii = np.where(zero, 0, centers), np.where(zero, 2.001 * radii, radii)
         ones, none = np.ones(len(centers), dtype=int), np.full(len(centers), None)
         paired = ~real & is_real
-        return cls(centers, radii, none, ones, real, paired, ones > 0, vectors, vector_radii, none)
+        flags = real, paired, ones > 0
+        return cls(centers, radii, none, ones, *flags, vectors, vector_radii, none, -ones)
 
     @classmethod
     def of_discs(
@@ -101,8 +108,14 @@ class Enclosures:
             middles,
             spreads.max(axis=1),
             sharp_vectors,
+            np.full(count, -1),
         )
         return found[np.all((np.abs(centers) < LARGEST) & (radii < LARGEST), axis=1)]
+
+    @property
+    def by_gershgorin(self) -> Array:
+        """Whether each row is a cluster: its eigenvalues are counted, and may not be equal."""
+        return np.asarray(self.blocks >= 0)
 
     def __len__(self) -> int:
         return len(self.centers)

@@ -11,7 +11,8 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
 from rmeptk.errors import OutOfTimeError
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.completeness import root_enclosures
+from rmeptk.oracle.clusters.enclosing import refine_clusters, wide_clusters
+from rmeptk.oracle.completeness import root_enclosures, without_clusters
 from rmeptk.oracle.enclosing import refine_enclosures, refined_in_doubles
 from rmeptk.oracle.enclosures import Enclosures
 
@@ -25,8 +26,10 @@ def refine_certificate(certificate: Certificate, chosen: Array, bits: int) -> Ce
     """Shrink the chosen rows to radii below 2^−bits·max(1, |λ|), in the balanced parameters.
 
     A row that fails, or that the time budget does not reach, stays as it was. So the result holds
-    as many eigenvalues as before, in disjoint enclosures.
+    as many eigenvalues as before, in disjoint enclosures. A cluster may fall into several.
     """
+    if certificate.found.by_gershgorin.any():
+        return _refine_with_clusters(certificate, chosen, bits)
     before, located = certificate.found, certificate.located
     simple = np.flatnonzero(chosen & before.by_krawczyk).tolist()
     roots = np.flatnonzero(chosen & ~before.by_krawczyk).tolist()
@@ -85,6 +88,22 @@ def refine_in_doubles(certificate: Certificate, error: float) -> Certificate:
     kept[rows[np.isfinite(outcome.radii).all(axis=1)]] = False
     better = Enclosures.of_outcome(outcome, certificate.problem.is_real)
     return _replaced(certificate, found[kept] + better)
+
+
+def _refine_with_clusters(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
+    """The same where some rows are clusters. If one cannot be shrunk, exact algebra takes over."""
+    before = certificate.found
+    simple = np.flatnonzero(chosen & before.by_krawczyk).tolist()
+    blocks = before.blocks[wide_clusters(before, chosen, bits)]
+    after = refine_enclosures(certificate.balls, before, simple, bits)
+    certificate = _replaced(certificate, after)
+    with suppress(OutOfTimeError):
+        certificate = refine_clusters(certificate, np.isin(certificate.found.blocks, blocks), bits)
+        if wide_clusters(certificate.found, np.isin(certificate.found.blocks, blocks), bits):
+            exact = without_clusters(certificate)
+            if not exact.found.by_gershgorin.any():
+                return refine_certificate(exact, np.ones(len(exact.found), dtype=bool), bits)
+    return certificate
 
 
 def _rough_in_doubles(found: Enclosures, error: float) -> Array:

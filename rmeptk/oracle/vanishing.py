@@ -12,6 +12,7 @@ from rmeptk import exact
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import seconds_left
 from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.completeness import without_clusters
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import MARGIN, Enclosures
 from rmeptk.oracle.kernels import is_alone_in
@@ -34,7 +35,8 @@ def prove_real(certificate: Certificate, found: Enclosures) -> Array:
         real[:] = True
         for i, j in replace(found, paired=real.copy()).collisions():
             real[[i, j]] &= i == j
-        return real
+        may_be_pair = found.by_gershgorin & (found.multiplicities > 1)
+        return np.asarray(found.real | real & ~may_be_pair)
     for row in np.flatnonzero(found.by_krawczyk & ~off_axis(found)).tolist():
         region = found.discs(row).joined_with(found.discs(row).conjugate())
         vector = found.vector_discs(row)
@@ -57,6 +59,10 @@ def prove_zeros(certificate: Certificate, j: int) -> Certificate:
     certificate each lies in an enclosure whose disc of λⱼ holds 0. If they are as many as those
     enclosures, and these have one eigenvalue each, then none is left for another value of λⱼ.
     """
+    found = certificate.found
+    clusters = np.flatnonzero(found.by_gershgorin & (found.multiplicities > 1)).tolist()
+    if any(may_vanish(found.discs(row), j) for row in clusters):
+        certificate = without_clusters(certificate)
     problem, found = certificate.problem, certificate.found
     is_all = certificate.complete and certificate.completeness is Evidence.PROVED
     rows = [row for row in range(len(found)) if may_vanish(found.discs(row), j)]

@@ -32,6 +32,8 @@ class Kind(StrEnum):
         The same range, with a product of linear factors in each row.
     ILL_CONDITIONED
         Simple, well separated eigenvalues with condition numbers of about 1e10 to 1e20.
+    SYMMETRIC
+        A symmetric or Hermitian definite pencil, with eigenvalues equal or 1e-3 to 1e-30 apart.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class Kind(StrEnum):
     WIDE_BIDIAGONAL = "wide-bidiagonal"
     WIDE_PRODUCTS = "wide-products"
     ILL_CONDITIONED = "ill-conditioned"
+    SYMMETRIC = "symmetric"
 
 
 PLANTED_KINDS = (Kind.PLANTED, Kind.SHARED, Kind.MULTIPLE, Kind.CLUSTERED)

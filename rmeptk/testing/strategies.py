@@ -14,6 +14,7 @@ from rmeptk.errors import InputError
 from rmeptk.problem import RMEP, Problem, System
 from rmeptk.testing.draft import Draft
 from rmeptk.testing.factored.ill_conditioned import ill_conditioned
+from rmeptk.testing.factored.symmetric import symmetric
 from rmeptk.testing.factored.wide import WideDraft
 from rmeptk.testing.kinds import PLANTED_KINDS, Kind
 from rmeptk.testing.planting import Vector
@@ -24,7 +25,7 @@ from rmeptk.testing.sizes import Outline, Range, Size, list_outlines, list_sizes
 class Planted:
     """A problem, and eigenvalues that it has by construction. It may have others.
 
-    One of a wide or ill-conditioned kind has no others, and exactly the multiplicities listed.
+    One of a wide, ill-conditioned or symmetric kind has no others, and the multiplicities listed.
 
     Attributes
     ----------
@@ -58,7 +59,7 @@ _PATTERNS = {
     Kind.WIDE_PRODUCTS: WideDraft.products,
 }
 WIDE_KINDS = tuple(_PATTERNS)
-_ON_REQUEST = (*WIDE_KINDS, Kind.ILL_CONDITIONED)
+_ON_REQUEST = (*WIDE_KINDS, Kind.ILL_CONDITIONED, Kind.SYMMETRIC)
 #: The kinds of `rmeps()`. They stay as they are, so that a suite which uses it stays green.
 DEFAULT_KINDS = tuple(kind for kind in Kind if kind not in _ON_REQUEST)
 _NEEDS = {
@@ -68,6 +69,7 @@ _NEEDS = {
     Kind.INFINITE: "n ≥ 2 or k ≥ 2",
     Kind.WIDE_BIDIAGONAL: "k ≥ 2",
     Kind.ILL_CONDITIONED: "n ≥ 2, k ≥ 2 or degree ≥ 3",
+    Kind.SYMMETRIC: "n ≥ 2, k = 1 and degree 1",
 }
 _last_drawn: ContextVar[tuple[Problem, Kind] | None] = ContextVar("last_drawn", default=None)
 
@@ -88,7 +90,8 @@ def rmeps(
     Parameters
     ----------
     kind : Kind or str, or a list of them, optional
-        By default, every `Kind` that these sizes allow, but for the wide and ill-conditioned ones.
+        By default, every `Kind` that these sizes allow, but for the wide, ill-conditioned and
+        symmetric ones.
     n, k, degree : int or (int, int)
         One value, or the least and the greatest.
     real : bool, optional
@@ -136,8 +139,8 @@ def planted_rmeps(
     Parameters
     ----------
     kind : Kind or str, or a list of them, optional
-        By default planted, shared, multiple and clustered. For the wide and ill-conditioned kinds,
-        all eigenvalues are listed.
+        By default planted, shared, multiple and clustered. For the wide, ill-conditioned and
+        symmetric kinds, all eigenvalues are listed.
     n, k, degree, real, max_eigenvalues
         As for `rmeps`.
 
@@ -181,7 +184,7 @@ def systems(
     Parameters
     ----------
     kind : Kind or str, or a list of them, optional
-        Any but the wide and ill-conditioned ones; by default all that these sizes allow.
+        Any but the wide, ill-conditioned and symmetric ones; by default all that these sizes allow.
     n : int or (int, int)
         The columns of each equation, which may differ.
     k, degree, real, max_eigenvalues
@@ -251,6 +254,8 @@ def _allows(size: Outline, kind: Kind) -> bool:
         return size.k >= 2
     if kind == Kind.ILL_CONDITIONED:
         return not is_scalar or size.degree >= 3  # a quadratic keeps half its digits
+    if kind == Kind.SYMMETRIC:
+        return (size.k, size.degree) == (1, 1) and not is_scalar
     if kind == Kind.SHARED and size.k < 2:
         return False
     return kind not in _NEEDS or size.room >= 2
@@ -273,6 +278,8 @@ def _problems(
         problem, planted = _PATTERNS[kind](WideDraft(draw, size, real))
     elif kind == Kind.ILL_CONDITIONED:
         problem, planted = ill_conditioned(draw, size, real)
+    elif kind == Kind.SYMMETRIC:
+        problem, planted = symmetric(draw, size.n, real)
     else:
         problem, planted = Draft(draw, size.outline, real).build(kind)
     if isinstance(size, Outline):

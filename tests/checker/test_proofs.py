@@ -15,7 +15,6 @@ from rmeptk.io.json_format import read_problem
 from rmeptk.testing import Kind, planted_rmeps, rmeps, tamperings
 from tests.checker.rechecking import certified, recheck, with_claims
 from tests.problems import (
-    DOUBLE,
     LINE_AND_POINT,
     LINEAR,
     LINEAR_PRINTED,
@@ -179,7 +178,7 @@ def test_a_part_of_the_eigenvalues_is_not_all():
 @pytest.mark.parametrize(
     ("problem", "simple", "open_part"),
     [
-        (DOUBLE, 1, "enclosures that rest on exact algebra: 1"),
+        (RMEP.parse("y = x^2; y^2 = x^2"), 2, "enclosures that rest on exact algebra: 1"),
         (LINE_AND_POINT, 1, "no other eigenvalue: the file does not say so"),
         (RMEP({(0,): [[-1], [-1]], (1,): [[1], [1]]}), 0, "enclosures that rest on exact algebra"),
         (
@@ -187,7 +186,7 @@ def test_a_part_of_the_eigenvalues_is_not_all():
             0,
             "no other eigenvalue: that rests on exact",
         ),
-        (RMEP.linear([[1, 0], [0, 2]], [[1, 1], [1, 1]]), 1, "no other eigenvalue: that rests on"),
+        (RMEP.parse("x^2 + y^2 = 2; x^2 + y^2 = x"), 2, "no other eigenvalue: that rests on"),
     ],
     ids=["multiple", "curve", "extra rows", "no eigenvalue", "at infinity"],
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rmeptk.drivers.search.clusters import cluster_steps, first_cluster_steps
 from rmeptk.drivers.search.exact import counting_steps, multiple_steps, rounded_steps, solving_steps
 from rmeptk.drivers.search.floating import enclosing_steps, method_steps
 from rmeptk.drivers.search.last_few import last_few_steps
@@ -12,6 +13,7 @@ from rmeptk.drivers.search.state import State
 #: Whatever leads to all eigenvalues.
 ALL_STEPS: tuple[Offer, ...] = (
     enclosing_steps,
+    first_cluster_steps,
     method_steps,
     precise_steps,
     splitting_steps,
@@ -19,6 +21,7 @@ ALL_STEPS: tuple[Offer, ...] = (
     counting_steps,
     multiple_steps,
     solving_steps,
+    cluster_steps,
     rounded_steps,
 )
 #: What checks the answer of one method, without running another.

@@ -173,6 +173,31 @@ def eigenpairs(
 
 
 @np.errstate(all="ignore")
+def eigenpairs_from_triples(
+    balanced: Balanced, points: Array, vectors: Array, left: Array
+) -> Eigenpairs:
+    """Eigenpairs of a square polynomial in one parameter, at points that are known to be right.
+
+    With the `left` eigenvectors as rows, each takes n² operations and not n³.
+    """
+    polynomial = balanced.polynomial
+    vectors, row_sizes = polynomial.unit(vectors), polynomial.row_sizes(points)
+    if polynomial.is_real:
+        vectors = polynomial.unit(np.where(points.imag != 0, vectors, vectors.real))
+    sides = (polynomial.residuals(points, vectors) / row_sizes)[:, :, None]
+    slopes = left[:, None, :] @ polynomial.derivatives(points, vectors)
+    moves = (left * row_sizes)[:, None, :] / slopes
+    errors, conditions = _assess(balanced, points, vectors, moves, sides)
+    places = distinct_rows(points)[1]
+    is_multiple = np.bincount(places)[places] > 1
+    errors[is_multiple] = conditions[is_multiple] = np.inf
+    is_good: Array = np.abs(sides).max(axis=(1, 2), initial=0) <= ROUNDING_LEVEL
+    found = Eigenpairs(points, vectors, errors, conditions)[is_good]
+    found += eigenpairs(balanced, points[~is_good], refine=False)
+    return found[display_order(found.points)]
+
+
+@np.errstate(all="ignore")
 def _refined(
     balanced: Balanced, task: tuple[Array, Array | None, Array, bool]
 ) -> tuple[Array, ...]:
@@ -195,19 +220,22 @@ def _refined(
         if (refine and set_exact_zeros(polynomial, points, vectors)) or len(poor):
             local = Linearized.at(polynomial, points, vectors)
         kept = (residuals < NO_EIGENVALUE) | (not refine)
-        done.append((points, vectors, *_assess(balanced, points, vectors, local), kept))
+        moves, sides = local.sensitivities(polynomial.k), local.sides[:, : polynomial.rows]
+        done.append((points, vectors, *_assess(balanced, points, vectors, moves, sides), kept))
     return done[0] if len(done) == 1 else tuple(map(np.concatenate, zip(*done, strict=True)))
 
 
 def _assess(
-    balanced: Balanced, points: Array, vectors: Array, local: Linearized
+    balanced: Balanced, points: Array, vectors: Array, sensitivities: Array, sides: Array
 ) -> tuple[Array, Array]:
-    """Error estimates, and condition numbers for the problem as it was given."""
+    """Error estimates, and condition numbers for the problem as it was given.
+
+    `sensitivities` and `sides` are as those of `Linearized`.
+    """
     original, units = balanced.original, balanced.scaling.units
-    moves = np.abs(local.sensitivities(original.k))
-    noise = np.abs(local.sides[:, : original.rows]) + EPS
-    errors = (moves @ noise).max(axis=(1, 2)) / sizes(points)
-    moves = np.ldexp(moves / local.sizes[:, None, :], -balanced.rows)
+    moves, row_sizes = np.abs(sensitivities), balanced.polynomial.row_sizes(points)
+    errors = (moves @ (np.abs(sides) + EPS)).max(axis=(1, 2)) / sizes(points)
+    moves = np.ldexp(moves / row_sizes[:, None, :], -balanced.rows)
     along = np.ldexp(np.abs(vectors), -balanced.columns)
     blocks = zip(original.blocks, original.row_spans, original.column_spans, strict=True)
     gains = sum(
