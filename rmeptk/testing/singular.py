@@ -47,8 +47,8 @@ def singular_systems(*, n: Range = (2, 3), real: bool | None = None) -> st.Searc
     Examples
     --------
     >>> from hypothesis import find, settings
-    >>> find(singular_systems(), lambda _: True, settings=settings(database=None))
-    System(2 × 2 and 2 × 2, 2 parameters, degree 1, real)
+    >>> find(singular_systems(), lambda each: each.degree > 1, settings=settings(database=None))
+    System(2 × 2 and 2 × 2, 2 parameters, degree 2, real)
     """
     orders = read_range("n", n)
     if orders[-1] > _LARGEST:
