@@ -107,6 +107,7 @@ class PolynomialMatrix:
 
         Examples
         --------
+        >>> from rmeptk import RMEP
         >>> RMEP.parse("x^2 = 2").to_sympy()
         (Matrix([[x**2 - 2]]), (x,))
         """
