@@ -453,7 +453,7 @@ class Enclosure:
         self.name = f"enclosure {place}"
         self.multiplicity = whole(count, 1, 10**9)
         self.bits = whole(bits, 64, MAX_BITS)
-        require(64 * place * problem.k * self.bits <= MAX_MEMORY, "the enclosures are too large")
+        require(8 * place * problem.k * self.bits <= MAX_MEMORY, "the enclosures are too large")
         with ctx.workprec(self.bits):
             lengths = map(length, problem.point(radii))
             self.discs = list(map(Disc, problem.point(center), lengths))
@@ -1084,7 +1084,8 @@ def default_atol(problem: Problem, proved: list[Proved], j: int, tol: Any) -> An
 def moves_by_rounding(problem: Problem, proved: Proved, j: int) -> bool:
     """Whether the eigenpair with λⱼ halved is one of a problem with rounded entries.
 
-    That is so if |M(λ)x| ≤ ROUNDING·Σ |λ^ω|·|A_ω|·|x| in each row (Oettli and Prager).
+    Half the way to 0 may take half the ROUNDING. That suffices if each row has
+    |M(λ)x| ≤ ROUNDING/2 · Σ |λ^ω|·|A_ω|·|x| (Oettli and Prager).
     """
     x = [acb(0) if entry.contains(0) else entry.mid() for entry in proved.x]
     point = [acb(0) if entry.contains(0) else entry.mid() for entry in proved.point]
@@ -1092,7 +1093,8 @@ def moves_by_rounding(problem: Problem, proved: Proved, j: int) -> bool:
     limits = [arb(0)] * problem.m
     for exponent, A in problem.matrices(ctx.prec).items():
         for row, place in problem.entries[exponent]:
-            limits[row] += ROUNDING * abs(monomial(point, exponent) * A[row, place] * x[place])
+            term = monomial(point, exponent) * A[row, place] * x[place]
+            limits[row] += ROUNDING / 2 * abs(term)
     return all(abs(entry) <= limit for entry, limit in zip(problem.image(point, x), limits))
 
 

@@ -86,8 +86,10 @@ def with_convention(
     for basis in BASES if problem.exponents.max() > 1 else BASES[:1]:
         seconds = None if basis == "monomial" else _OTHER_BASIS_SECONDS
         with suppress(RMEPError), time_budget(seconds), np.errstate(all="ignore"):
+            reread = None
             for reading in islice(_plausible(report, problem, basis), _TRIES):
-                other = judge(read_in_basis(problem, basis), reading.claims(claims))
+                reread = reread or read_in_basis(problem, basis)
+                other = judge(reread, reading.claims(claims))
                 if other.verdict is Verdict.VERIFIED:
                     hint = reading.sentence(problem.parameters, basis)
                     return replace(report, reason=f"{report.reason} {hint}")

@@ -48,6 +48,8 @@ MAX_DIGITS = 100_000
 _EXACT_ENTRIES = "There are more than n + k − 1 rows, and the entries are taken exactly"
 # Each component is enclosed to this share of `tol`, so that few comparisons are too close to call.
 _SHARE_OF_TOL = 1 / 64
+# Starts that reach the same eigenvalue are compared in pairs, so they are taken in batches.
+_STARTS_AT_ONCE = 64
 
 
 class _Request(NamedTuple):
@@ -276,7 +278,8 @@ def _partial_report(certificate: Certificate, claims: Claims, request: _Request)
     bits = FIRST_BITS - int(np.log2(request.tol))
     distinct = {tuple(claims.given[row, j] for j in range(len(claims.powers))): row for row in rows}
     starts = [Start(Discs.covering(claims.balls(row, bits))) for row in distinct.values()]
-    certificate = enclose_precisely(certificate, starts)
+    for first in range(0, len(starts), _STARTS_AT_ONCE):
+        certificate = enclose_precisely(certificate, starts[first : first + _STARTS_AT_ONCE])
     if progress.seconds_left() < 0:
         certificate = replace(certificate, obstacle="the time budget ran out")
     return _judge(certificate, claims, request)

@@ -11,6 +11,7 @@ from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
 from rmeptk.errors import InputError
 from rmeptk.io.certificate_hints import bound_hint, clusters_hint
+from rmeptk.io.certificate_limits import require_readable
 from rmeptk.io.json_format import write_problem
 from rmeptk.io.mode_certificates import modes_document
 from rmeptk.io.numerals import exact_text
@@ -54,6 +55,8 @@ def save_certificate(report: "Report | Modes | Fit | Reduction", path: PathLike)
     ------
     InputError
         If `report` is none of those, or the file cannot be written.
+    TooLargeError
+        If the file would be past a limit of ``rmeptk recheck``.
 
     See Also
     --------
@@ -114,7 +117,9 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
             enclosures[row]["real"] = None  # only exact algebra shows that
     if certificate.regular_part_of is not None:
         document["regular_part_of"] = _problem(certificate.regular_part_of)
-    return f"{_laid_out(document, '')}\n".encode()
+    data = f"{_laid_out(document, '')}\n".encode()
+    require_readable(document, len(data))
+    return data
 
 
 def _problem(problem: Problem) -> Any:

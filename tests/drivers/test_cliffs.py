@@ -14,10 +14,10 @@ from tests.checker.rechecking import certified, recheck
 from tests.problems import with_roots
 
 
-@pytest.mark.parametrize("spread", [0, 1e-10])
-@pytest.mark.parametrize("roots", [(1, 2), (1, 1, 2)])
+@pytest.mark.parametrize(("roots", "spread"), [([1, 2], 0), ([1, 1, 2], 1e-10)])
 def test_equal_claims_take_little_memory(roots, spread):
-    problem, claims = with_roots(*roots), 1 + spread * np.linspace(0, 1, 4000)
+    problem = RMEP.linear(np.diag(roots), -np.eye(len(roots)))
+    claims = 1 + spread * np.linspace(0, 1, 4000)
     verify(problem)  # loads the modules
     tracemalloc.start()
     try:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rmeptk
-from rmeptk import InputError, models
+from rmeptk import InputError, TooLargeError, checker, models
 from rmeptk.io.certificates import save_certificate, write_certificate
 from rmeptk.io.json_format import read_problem
 from rmeptk.oracle.discs import Discs
@@ -79,3 +79,24 @@ def test_saving(tmp_path):
         save_certificate(report, tmp_path / "absent" / "linear.json")
     with pytest.raises(InputError, match="expected a report from verify, not RMEP"):
         save_certificate(LINEAR, tmp_path / "other.json")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x - tan(-1-I)^(5/2)",
+        "x - log(2 + I)^(1/3)*atan(1/2)",
+        "x - 1/(sqrt(1 + exp(-4000)) - 1)*exp(-4000)",
+        "x - (1 + 1e-9000)^5*I",
+    ],
+)
+def test_what_is_written_can_be_read(text):
+    assert recheck(certified(rmeptk.RMEP.parse(text))).status == 0
+
+
+@pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_LENGTH", "MAX_BITS"])
+def test_what_cannot_be_read_is_not_written(limit, monkeypatch, tmp_path):
+    monkeypatch.setattr(checker, limit, 2)
+    with pytest.raises(TooLargeError, match="recheck reads at most 2"):
+        save_certificate(rmeptk.verify(LINEAR), tmp_path / "proof.json")
+    assert not list(tmp_path.iterdir())

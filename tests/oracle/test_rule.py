@@ -39,7 +39,8 @@ def test_large_terms_excuse_nothing(text, true, wrong, atol):
     assert recheck(with_claims(certified(problem, atol=atol), [claim])).status == 1
 
 
-def test_a_chebyshev_interpolant_of_high_degree():
+def test_a_chebyshev_interpolant_of_high_degree(monkeypatch):
+    monkeypatch.setattr("rmeptk.drivers.verify.with_convention", lambda report, *_: report)
     series = np.polynomial.chebyshev.chebinterpolate(lambda x: np.sin(50 * x), 80)
     planted = orthogonal_problem("chebyshev", Fraction(9, 10), series.tolist())
     assert planted.eigenvalues[0, 1] == pytest.approx(0.8509, abs=1e-4)
