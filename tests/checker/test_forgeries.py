@@ -256,8 +256,9 @@ def test_work_past_a_limit_is_refused(path, value, cause):
 
 @pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_MEMORY"])
 def test_a_file_too_large_for_memory_is_refused(limit, monkeypatch):
+    document = certified(LINEAR)
     monkeypatch.setattr(checker, limit, 1000)
-    assert recheck(certified(LINEAR)).status == 2
+    assert recheck(document).status == 2
 
 
 @pytest.mark.parametrize(
