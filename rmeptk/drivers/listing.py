@@ -15,6 +15,7 @@ from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, CHECKING_STEPS, EXACT_STEPS
 from rmeptk.drivers.singular_systems import (
     is_singular_system,
+    list_before_search,
     list_if_singular,
     list_known_singular,
 )
@@ -36,7 +37,10 @@ _ADVICE = 'methods "auto" and "exact" do not depend on rank decisions'
 
 def list_by_search(balanced: Balanced, options: Options) -> Solution:
     """Method "auto": the first answer that floating point can stand for, or else the proved one."""
-    for state in search(State.start(balanced, options), ALL_STEPS):
+    start = State.start(balanced, options)
+    if answer := list_before_search(start):
+        return answer
+    for state in search(start, ALL_STEPS):
         if state.fresh is not None and (answer := _without_proof(state, state.fresh)):
             return answer
     return _whole_answer(state)

@@ -13,7 +13,7 @@ from rmeptk.base.neighbours import display_order, distinct_rows, pairs_within, s
 from rmeptk.costs import exact as exact_costs
 from rmeptk.drivers.options import CHECK_PATIENCE
 from rmeptk.drivers.search.exact import counting_steps
-from rmeptk.drivers.search.scheduler import search_to_end
+from rmeptk.drivers.search.scheduler import TUNING, search_to_end
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import EXACT_STEPS
 from rmeptk.drivers.solution import (
@@ -23,7 +23,7 @@ from rmeptk.drivers.solution import (
     refine_candidates,
 )
 from rmeptk.errors import InconclusiveError, TooLargeError
-from rmeptk.numeric.direct.systems import system_candidates
+from rmeptk.numeric.direct.systems import shares_curve, system_candidates, system_order
 from rmeptk.numeric.refinement.corrections import on_curve
 from rmeptk.numeric.refinement.eigenpairs import Eigenpairs
 from rmeptk.numeric.refinement.overdetermined import CLUSTER
@@ -45,6 +45,26 @@ def is_singular_system(certificate: Certificate) -> bool:
     return isinstance(certificate.problem, System) and is_counted and certificate.has_curve
 
 
+def list_before_search(state: State) -> Solution | None:
+    """The list for a singular system that the search might take to exact algebra first.
+
+    There rounded entries would give other eigenvalues. None for any other problem.
+    """
+    balanced, options, bound = state.balanced, state.options, state.certificate.bound
+    polynomial = balanced.polynomial
+    if not isinstance(balanced.problem, System):
+        return None
+    if system_order(polynomial) <= TUNING.order_per_bound * (bound or 0):
+        return None
+    try:
+        if not shares_curve(polynomial, options.rng(), options.rank_tol):
+            return None
+    except (InconclusiveError, TooLargeError):  # the search meets the same limit, and reports it
+        return None
+    found = system_candidates(polynomial, options.rng(), options.rank_tol, is_singular=True)
+    return list_if_singular(state, refine_candidates(balanced, found, "compression"))
+
+
 def list_if_singular(state: State, found: Solution) -> Solution | None:
     """The list of a method that saw a curve; None if exact entries turn out to have none."""
     problem, options = state.balanced.problem, state.options
@@ -63,8 +83,9 @@ def list_if_singular(state: State, found: Solution) -> Solution | None:
 def list_known_singular(state: State) -> Solution:
     """The list for a system in which the exact count has found a curve."""
     balanced, options, count = state.balanced, state.options, state.certificate.count
+    polynomial = balanced.polynomial
     try:
-        found = system_candidates(balanced.polynomial, options.rng(), options.rank_tol, True)
+        found = system_candidates(polynomial, options.rng(), options.rank_tol, is_singular=True)
     except (InconclusiveError, TooLargeError) as error:
         note = f"its regular eigenvalues on the curve could not be found. {error}".rstrip(".")
         isolated = enclosed_eigenpairs(balanced, resolve_components(state.certificate, ACCURACY))

@@ -66,6 +66,14 @@ def test_every_method_gives_the_regular_eigenvalues(method):
     assert len(found) == double_eigenvalues(A, B, found.eigenvalues) == 6
 
 
+def test_rounded_entries_mean_the_same_where_exact_algebra_is_cheaper():
+    factor = "(0.1*x^2 + 0.3*y^2 + 0.7*z^2 - 1/3)"
+    exact = System.parse(f"[{factor}*(x - 0.7)] [{factor}*(y - 1.1)] [z^2 - x*y]")
+    rounded = System([dict(each.coefficients) for each in exact.equations])
+    expected = [(0.7, 1.1, sign * np.sqrt(0.77)) for sign in (1, -1)]
+    assert distance(regular(rounded).eigenvalues, expected) < 1e-12
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [

@@ -93,6 +93,14 @@ def system_candidates(
     return Candidates(best.points, {**details, "singular": True}, None, _doubt_notes(best))
 
 
+@np.errstate(all="ignore")
+def shares_curve(
+    polynomial: MatrixPolynomial, rng: np.random.Generator, rank_tol: float | None = None
+) -> bool:
+    """Whether a system is singular, for a small part of the work of `system_candidates`."""
+    return _has_curve(polynomial, system_pencils(polynomial, smallest=True), [], rng, rank_tol)
+
+
 def pencil_candidates(
     polynomial: MatrixPolynomial, rng: np.random.Generator, rank_tol: float | None = None
 ) -> Candidates:

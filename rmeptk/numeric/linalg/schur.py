@@ -19,8 +19,20 @@ _BLOCK = 48
 def complex_schur(matrix: Array) -> tuple[Array, Array]:
     """An upper triangular T and a unitary Q with matrix = QTQᴴ."""
     triangle, basis = scipy.linalg.schur(matrix, check_finite=False)
-    if not np.iscomplexobj(triangle):  # cheaper than a complex Schur form from the start
-        triangle, basis = scipy.linalg.rsf2csf(triangle, basis, check_finite=False)
+    if np.iscomplexobj(triangle):
+        return triangle, basis
+    # The real form is cheaper. Its blocks [a, b; c, a] are rotated all at once, where SciPy loops.
+    first = np.flatnonzero(triangle.diagonal(-1))
+    second = first + 1
+    a, b, c = triangle[first, first], triangle[first, second], triangle[second, first]
+    height = np.sqrt(np.abs(b)) * np.sqrt(np.abs(c))
+    u, v = 1j * height / np.hypot(height, c), c / np.hypot(height, c)  # the vector of a + i·height
+    triangle, basis = triangle.astype(complex, order="F"), basis.astype(complex, order="F")
+    for each, own in ((triangle, u), (basis, u), (triangle.T, -u)):
+        left, right = each[:, first], each[:, second]
+        each[:, first], each[:, second] = left * own + right * v, -left * v - right * own
+    triangle[second, first] = 0
+    triangle[first, first], triangle[second, second] = a + 1j * height, a - 1j * height
     return triangle, basis
 
 
