@@ -22,9 +22,7 @@ _FLAT = 1e-5
 _NEGLIGIBLE = 1e-11
 # No other vector has a backward error much below this.
 _BEST = 20 * EPS
-#: Refinement reaches a few rounding units; a backward error above this is reported.
-ACCURATE = 1e-12
-# Past this sum of n³, only vectors that are not `ACCURATE` are worth a decomposition each.
+# Past this sum of n³, a decomposition for each poor vector is long work.
 _CHEAP = 1e9
 # A curve is sought this far from a point: much further than rounding moves a simple eigenvalue.
 _AWAY = 1e-3
@@ -168,19 +166,21 @@ def set_exact_zeros(polynomial: MatrixPolynomial, points: Array, vectors: Array)
     return bool(better.any())
 
 
-def improve_vectors(polynomial: MatrixPolynomial, points: Array, vectors: Array) -> Array:
+def improve_vectors(
+    polynomial: MatrixPolynomial, points: Array, vectors: Array, enough: float
+) -> Array:
     """Replace, in place, the vectors that miss the least backward error, and return the errors.
 
     The vector that is best for the balanced problem need not be best for the given one, and the
-    monomials of a huge eigenvalue may have overflowed. Large matrices are left as they are once
-    the time budget has run out.
+    monomials of a huge eigenvalue may have overflowed. Where the work is long, it stops at the
+    error `enough`, and with the time budget.
     """
     worst = np.zeros(len(points))
     for block, span in zip(polynomial.blocks, polynomial.column_spans, strict=True):
         errors = block.backward_errors(points, vectors[:, span])
         poor = (~(errors <= _BEST)).nonzero()[0]
         if is_costly := len(poor) * block.rows**3 > _CHEAP:
-            poor = poor[~(errors[poor] <= ACCURATE)]
+            poor = poor[~(errors[poor] <= enough)]
         for part in batches(len(poor), block.rows**2):
             if is_costly and seconds_left() < 0:
                 break

@@ -7,9 +7,15 @@ import numpy as np
 
 from rmeptk.base.arguments import warn_of
 from rmeptk.base.arrays import frozen
-from rmeptk.numeric.refinement.corrections import ACCURATE, improve_vectors
+from rmeptk.numeric.refinement.corrections import improve_vectors
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.results import Spectrum, plural
+
+#: Refinement reaches a few rounding units; a backward error above this is reported.
+ACCURATE = 1e-12
+# At a singular pencil's eigenvalue, a new null vector may be one that every λ has. So a large one
+# keeps its vectors up to this backward error.
+_ENOUGH_IF_SINGULAR = 1e-9
 
 
 def spectrum_of(
@@ -36,7 +42,8 @@ def spectrum_of(
             notes.append(f"{plural(tiny, 'eigenvalue')} lost digits: too small for doubles")
     with np.errstate(all="ignore"):
         vectors = balanced.original_vectors(pairs.vectors)
-        errors = improve_vectors(balanced.original, pairs.points, vectors)
+        enough = _ENOUGH_IF_SINGULAR if "normal_rank" in details else ACCURATE
+        errors = improve_vectors(balanced.original, pairs.points, vectors, enough)
     if poor := len(errors) - int(np.count_nonzero(errors <= ACCURATE)):
         notes.append(
             f"the backward error of {plural(poor, 'eigenvalue')} is above {ACCURATE:g}, "
