@@ -10,6 +10,7 @@ from rmeptk.costs import exact as exact_costs
 from rmeptk.drivers.infinity import probable_bound
 from rmeptk.drivers.methods import run_method
 from rmeptk.drivers.options import Options
+from rmeptk.drivers.search.clusters import first_cluster_steps
 from rmeptk.drivers.search.scheduler import TUNING, search, search_to_end
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, CHECKING_STEPS, EXACT_STEPS
@@ -48,8 +49,11 @@ def list_by_search(balanced: Balanced, options: Options) -> Solution:
 
 def list_by_method(balanced: Balanced, options: Options, method: str) -> Solution:
     """The eigenvalues that one method finds, with a note unless they are all and are right."""
+    start = search_to_end(State.start(balanced, options), [first_cluster_steps])
+    if start.certificate.complete:  # in one parameter, that step is compression itself
+        return best_list(start)
     found = run_method(method, balanced, options)
-    start = replace(State.start(balanced, options), fresh=found)
+    start = replace(start, fresh=found)
     if answer := _without_proof(start, found):
         return answer
     for state in search(start, CHECKING_STEPS):

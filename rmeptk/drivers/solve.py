@@ -107,7 +107,7 @@ def solve(
     patience: float = AUTO_PATIENCE if method == "auto" else CHECK_PATIENCE
     if time_budget is not None or method == "exact":
         patience = math.inf
-    clusters = method == "auto" and rank_tol is None
+    clusters = method in ("auto", "compression") and rank_tol is None
     options = Options(seed, None, patience, projections, checkpoint, rank_tol, clusters)
     with progress.time_budget(time_budget), using(workers, executor):
         is_singular = flag(singular, "singular")

@@ -44,7 +44,7 @@ def first_cluster_steps(state: State) -> Iterator[Step]:
     problem = state.balanced.problem
     if problem.k == 1 and problem.n >= _LEAST_COLUMNS and state.options.checkpoint is None:
         for step in cluster_steps(state):
-            yield step._replace(seconds=0, stage=Stage.FIRST_ATTEMPT)
+            yield step._replace(stage=Stage.DIRECT_PROOF)
 
 
 def is_worth_all(problem: Problem, candidates: int) -> bool:

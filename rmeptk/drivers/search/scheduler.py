@@ -59,13 +59,15 @@ TUNING = Tuning()
 class Stage(IntEnum):
     """The order of the steps. Costs are compared only within a stage."""
 
+    #: A step that finds and proves all eigenvalues for less than refining each would cost.
+    DIRECT_PROOF = 0
     #: Floating point's first attempt at a problem that may be generic. Mostly it is all there is.
-    FIRST_ATTEMPT = 0
+    FIRST_ATTEMPT = 1
     #: The first turn of an exact step. Its prediction holds for dense matrices and the longest
     #: numbers, and may be far too high. So it is tried with no more than its rival's cost.
-    TRIAL = 1
+    TRIAL = 2
     #: All else.
-    RACE = 2
+    RACE = 3
 
 
 class Step(NamedTuple):

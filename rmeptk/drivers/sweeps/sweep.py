@@ -96,7 +96,8 @@ def sweep(
         raise InputError(f"build must be a function from a value to a problem, not {build!r:.60}")
     family = _Family(build, values)
     is_patient = flag(prove, "prove") or time_budget is not None
-    options = Options(seed, prove or None, math.inf if is_patient else AUTO_PATIENCE)
+    patience = math.inf if is_patient else AUTO_PATIENCE
+    options = Options(seed, prove or None, patience, clusters=True)
     with progress.time_budget(time_budget), using(workers, executor):
         run = _run_here if workers == 1 and executor is None else _run_on_workers
         outcomes = run(family, options)
