@@ -86,7 +86,10 @@ def test_without_a_count_the_result_says_so(method, monkeypatch):
 
     monkeypatch.setattr(exact, "count", no_count)
     with pytest.warns(RMEPWarning, match="cannot tell how many|number that there are is unknown"):
-        assert distance(solve(DOUBLE, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-6
+        found = solve(RMEP.parse("(x - 2)^2; y^2 = y"), method).eigenvalues
+    assert distance(found, 2 * [(2, 0), (2, 1)]) < 1e-6
+    # A linear problem needs none: its double eigenvalue is enclosed as a cluster.
+    assert distance(solve(DOUBLE, method).eigenvalues, [(0, 0), (0, 0), (0, 1)]) < 1e-6
 
 
 @pytest.mark.parametrize("method", ["auto", "compression"])
