@@ -16,7 +16,7 @@ _BITS = 128
 
 def modes_document(certificate: ModesCertificate, indices: Array, problem: Any) -> dict[str, Any]:
     """The fields of the file, given that of the `problem`. It lists the enclosed modes."""
-    modes, witnesses = certificate.modes, certificate.witnesses
+    modes, brackets = certificate.modes, certificate.is_bracketed
     orders = [n for _, n in certificate.problem.shapes]
     enclosures = []
     for row in np.flatnonzero(np.isfinite(modes.radii).all(axis=1)):
@@ -25,6 +25,7 @@ def modes_document(certificate: ModesCertificate, indices: Array, problem: Any) 
         depth = np.max(np.log2(np.maximum(np.abs(center), 1)) - np.log2(radii))
         factors = np.split(modes.vectors[row], np.cumsum(orders[:-1], dtype=int))
         vector = np.concatenate([x / x[np.abs(x).argmax()] for x in factors])
+        hint = None if brackets is not None and brackets[row] else _texts(vector)
         enclosures.append(
             {
                 "indices": indices[row].tolist(),
@@ -32,7 +33,7 @@ def modes_document(certificate: ModesCertificate, indices: Array, problem: Any) 
                 "radii": _texts(radii),
                 "multiplicity": 1,
                 "real": None,
-                "hint": {"bits": _BITS * (1 + math.ceil(depth / _BITS)), "vector": _texts(vector)},
+                "hint": {"bits": _BITS * (1 + math.ceil(depth / _BITS)), "vector": hint},
             }
         )
     return {
@@ -43,12 +44,18 @@ def modes_document(certificate: ModesCertificate, indices: Array, problem: Any) 
         "parameter": certificate.parameter,
         "signs": certificate.signs.tolist(),
         "enclosures": enclosures,
-        "witnesses": witnesses
-        and {
-            "signs": witnesses.signs.tolist(),
-            "directions": list(map(_texts, witnesses.directions)),
-            "frontier": list(map(_texts, witnesses.frontier)),
-        },
+        "witnesses": _witnesses(certificate),
+    }
+
+
+def _witnesses(certificate: ModesCertificate) -> dict[str, Any] | None:
+    ordering, frontier = certificate.ordering, certificate.frontier
+    if ordering is None:
+        return None
+    return {
+        "signs": ordering.signs.tolist(),
+        "directions": list(map(_texts, ordering.directions)),
+        "frontier": None if frontier is None else list(map(_texts, frontier)),
     }
 
 

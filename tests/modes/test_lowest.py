@@ -95,17 +95,19 @@ def test_a_tie_of_opposite_signs_is_reported():
 
 
 @pytest.mark.parametrize("n", [4, 60])
-def test_a_multiple_mode_has_independent_vectors(n):
+def test_a_multiple_mode_is_proved_and_has_independent_vectors(n):
     ring = second_difference(n) + np.eye(n)
     ring[0, -1] = ring[-1, 0] = -1
     system = System([[ring, -np.eye(n), 0 * ring], [9 * np.diag(range(n)), np.eye(n), -np.eye(n)]])
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        modes = lowest(system, 3)
+    modes = lowest(system, 3)
     double = 3 - 2 * np.cos(2 * np.pi / n)
     assert modes.eigenvalues[:, 1] == pytest.approx([1, double, double])
     assert modes.indices.tolist() == [[0, 0], [1, 0], [2, 0]]
     assert np.linalg.svd(modes.factors[0], compute_uv=False).min() > 0.1
-    assert modes.complete == modes.enclosed.all() == (not caught) == (n == 4)
+    assert modes.complete and modes.radii.max() < 1e-9
+    with pytest.warns(RMEPWarning, match="ties with 1 more"):
+        split = lowest(system, 2)
+    assert split.enclosed.all() and not split.complete
 
 
 def test_hermitian_to_rounding_is_not_proved():

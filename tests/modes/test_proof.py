@@ -1,6 +1,5 @@
 """The parts of the proof against exact arithmetic, and what each must refuse."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -12,6 +11,7 @@ from rmeptk import InconclusiveError, System, lowest
 from rmeptk.oracle.modes.completeness import prove_lowest
 from rmeptk.oracle.modes.enclosing import EnclosedModes, enclose_modes
 from rmeptk.oracle.modes.inertia import count_negative, is_hermitian
+from rmeptk.oracle.modes.ordering import prove_indices, prove_ordering
 from tests.modes.samples import random_system
 from tests.properties.effort import for_all
 
@@ -81,36 +81,56 @@ def test_one_eigenvalue_is_not_enclosed_twice():
 
 
 @pytest.fixture(scope="module", params=["ordered", "both signs"])
-def proof(request):
-    return lowest(random_system(request.param, (6, 5, 4), 3), 12).certificate
+def listed(request):
+    """A certificate, and the indices as its ordering counts them."""
+    modes = lowest(random_system(request.param, (6, 5, 4), 3), 12)
+    proof = modes.certificate
+    indices = np.where(
+        proof.signs == proof.ordering.signs, modes.indices, [5, 4, 3] - modes.indices
+    )
+    return proof, list(map(tuple, indices.tolist()))
 
 
-def rows_of(modes, rows):
-    return EnclosedModes(modes.centers[rows], modes.radii[rows], modes.vectors[rows])
+def indexed(proof, indices, rows):
+    modes = proof.modes
+    some = EnclosedModes(modes.centers[rows], modes.radii[rows], modes.vectors[rows])
+    return prove_indices(proof.ordering, some, [indices[row] for row in rows])
 
 
-def test_no_mode_can_be_left_out_or_stand_for_another(proof):
-    rows = np.arange(12)
-    assert len(prove_lowest(proof.problem, 2, proof.modes, proof.witnesses)) == 12
+def test_no_mode_can_be_left_out_or_stand_for_another(listed):
+    proof, rows = listed[0], np.arange(12)
+    prove_lowest(proof.ordering, indexed(*listed, rows), proof.frontier)
     for row in rows:
-        for kept in (np.delete(rows, row), np.where(rows == row, row - 1, rows)):
+        for kept in (np.delete(rows, row), np.append(rows, row)):
             with pytest.raises(InconclusiveError, match="room for another"):
-                prove_lowest(proof.problem, 2, rows_of(proof.modes, kept), proof.witnesses)
+                prove_lowest(proof.ordering, indexed(*listed, kept), proof.frontier)
 
 
-def test_wrong_witnesses_prove_nothing(proof):
-    signs, directions, frontier = proof.witnesses
-    for changes in (
-        {"signs": signs * [1, -1, 1]},
-        {"directions": directions[[0, 1, 1, 3]]},
-        {"directions": directions + 1e-9},
-        {"frontier": frontier[:0]},
-        {"frontier": frontier * 0.9},
+def test_wrong_witnesses_prove_nothing(listed):
+    proof, indices = listed
+    signs, directions = proof.ordering.signs, proof.ordering.directions
+    for arguments in (
+        (0, signs, directions),
+        (2, signs * [1, -1, 1], directions),
+        (2, signs, directions[[0, 1, 1, 3]]),
+        (2, signs, directions + 1e-9),
+        (2, signs, directions * [[9], [1], [1], [1]]),
     ):
+        with pytest.raises(InconclusiveError, match="definite"):
+            prove_ordering(proof.problem, *arguments)
+    for frontier in (proof.frontier[:0], proof.frontier * 0.9):
         with pytest.raises(InconclusiveError):
-            prove_lowest(proof.problem, 2, proof.modes, proof.witnesses._replace(**changes))
-    with pytest.raises(InconclusiveError):
-        prove_lowest(proof.problem, 0, proof.modes, proof.witnesses)
-    with pytest.raises(InconclusiveError):
-        wide = replace(proof.modes, radii=proof.modes.radii + np.array([9, 0, 0]))
-        prove_lowest(proof.problem, 2, wide, proof.witnesses)
+            prove_lowest(proof.ordering, indexed(*listed, np.arange(12)), frontier)
+    with pytest.raises(InconclusiveError, match="indices"):
+        prove_indices(proof.ordering, proof.modes, indices[::-1])
+
+
+@pytest.mark.parametrize("error", [0, 1e-12, 1e-9])
+def test_a_bracket_holds_its_mode_in_every_component(listed, error):
+    proof, indices = listed
+    true = proof.modes
+    centers = true.centers + error * np.random.default_rng(0).standard_normal((12, 3))
+    unenclosed = EnclosedModes(centers, np.full((12, 3), np.inf), true.vectors)
+    bracketed = prove_indices(proof.ordering, unenclosed, indices)
+    assert bracketed.is_bracketed.all() and bracketed.enclosed.radii.max() < 1e-4
+    assert np.all(np.abs(centers - true.centers) <= bracketed.enclosed.radii)

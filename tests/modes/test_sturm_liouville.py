@@ -139,6 +139,16 @@ def test_functions_that_only_sympy_has(q):
     assert values(STRING | {"q": q}, 2, 8) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.parametrize("height", [2, 6, 9, 20])
+def test_the_pairs_of_a_double_well_are_proved(height):
+    def well(start, end):
+        return ((start, 4), 1, lambda t: height * (t**2 - 4) ** 2, [1], (end, "dirichlet"))
+
+    halves = [values(well(0, end), 2, 60) for end in ("neumann", "dirichlet")]
+    expected = np.sort(halves, axis=None)
+    assert values(well(-4, "dirichlet"), 4, 110) == pytest.approx(expected, rel=1e-10)
+
+
 def test_the_estimate_is_near_the_true_error():
     system = sturm_liouville([STRING], 14)
     modes = lowest(system, 9)

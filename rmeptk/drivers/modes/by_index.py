@@ -1,6 +1,7 @@
 """The lowest modes one by one: walk the lattice of indices, enclose them, and prove the list."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from rmeptk.drivers.modes.listing import count_ties, counting_signs
 from rmeptk.errors import InconclusiveError, OutOfTimeError
 from rmeptk.numeric.modes.lattice import Walk
 from rmeptk.numeric.modes.orientation import OrientedSystem, orient
-from rmeptk.oracle.modes.completeness import ModesCertificate, Witnesses, prove_lowest
+from rmeptk.oracle.modes.completeness import ModesCertificate, prove_lowest
 from rmeptk.oracle.modes.enclosing import EnclosedModes, enclose_modes, with_enclosures_of
+from rmeptk.oracle.modes.ordering import Ordering, prove_indices, prove_ordering
 from rmeptk.problem import Problem
 from rmeptk.results import Evidence, Modes, plural
 
@@ -35,40 +37,46 @@ def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
     found = [walk.modes[index] for index in walk.taken]
     points = np.array([mode.point for mode in found]) * system.units
     vectors = np.array([system.eigenvector(mode) for mode in found])
-    enclosed = _enclose(problem, points, vectors)
-
+    signs, widths = counting_signs(problem, points[0]), tuple(n for _, n in problem.shapes)
+    indices = np.where(signs == system.signs, walk.taken, np.subtract(widths, 1) - walk.taken)
     following = np.reshape([walk.modes[index].point for index in walk.frontier], (-1, problem.k))
     following = following * system.units
-    last = np.abs(enclosed.centers[:, parameter]).max()
-    tied = count_ties(last, enclosed.radii[-1, parameter], np.abs(following[:, parameter]))
-    witnesses: Witnesses | None = None
+    last = np.abs(points[:, parameter]).max()
+
+    proof = ModesCertificate(problem, parameter, enclose_modes(problem, points, vectors), signs)
     try:
+        ordering = prove_ordering(
+            problem, parameter, system.signs, system.directions * system.units
+        )
+        indexed = prove_indices(ordering, proof.modes, walk.taken)
+        proof = replace(
+            proof, modes=indexed.enclosed, ordering=ordering, is_bracketed=indexed.is_bracketed
+        )
         if notes:
             raise OutOfTimeError("the time budget ran out")
-        attempt = _witnesses(system, last, following)
-        if prove_lowest(problem, parameter, enclosed, attempt) != walk.taken:
-            raise InconclusiveError("inertia does not confirm the indices")
-        witnesses = attempt
+        frontier = _frontier(ordering, last, following)
+        prove_lowest(ordering, indexed, frontier)
+        proof = replace(proof, frontier=frontier)
         name = problem.parameters[parameter]
         reason = f"The system is definite, and by inertia every other mode has a larger |{name}|."
     except InconclusiveError as error:
         reason = f"It is not proved that no mode is missed: {error}."
+        proof = replace(proof, modes=_enclose_the_rest(problem, proof.modes))
 
-    signs, widths = counting_signs(problem, points[0]), tuple(n for _, n in problem.shapes)
-    indices = np.where(signs == system.signs, walk.taken, np.subtract(widths, 1) - walk.taken)
+    enclosed, is_complete = proof.modes, proof.frontier is not None
     return Modes(
         eigenvalues=frozen(enclosed.centers.astype(complex)),
         indices=frozen(indices),
         eigenvectors=frozen(vectors.astype(complex)),
         radii=frozen(enclosed.radii),
         parameter=parameter,
-        complete=witnesses is not None,
-        evidence=Evidence.NUMERICAL if witnesses is None else Evidence.PROVED,
+        complete=is_complete,
+        evidence=Evidence.PROVED if is_complete else Evidence.NUMERICAL,
         reason=reason,
-        tied=tied,
+        tied=count_ties(last, enclosed.radii[-1, parameter], np.abs(following[:, parameter])),
         warnings=notes,
         widths=widths,
-        certificate=ModesCertificate(problem, parameter, enclosed, signs, witnesses),
+        certificate=proof,
     )
 
 
@@ -90,9 +98,9 @@ def _walk(system: OrientedSystem, count: int) -> tuple[Walk, tuple[str, ...]]:
     return walk, ()
 
 
-def _enclose(problem: Problem, points: Array, vectors: Array) -> EnclosedModes:
-    """One equation at a time in doubles, and what is left at a higher precision."""
-    enclosed = enclose_modes(problem, points, vectors)
+def _enclose_the_rest(problem: Problem, enclosed: EnclosedModes) -> EnclosedModes:
+    """Try a higher precision for the simple modes that have no enclosure."""
+    points, vectors = enclosed.centers, enclosed.vectors
     left = np.isinf(enclosed.radii[:, 0])
     relative = points / np.maximum(np.abs(points).max(axis=0), np.finfo(float).tiny)
     left[np.concatenate(overlapping(relative, np.full(len(points), _SAME)))] = False
@@ -102,10 +110,11 @@ def _enclose(problem: Problem, points: Array, vectors: Array) -> EnclosedModes:
     return with_enclosures_of(enclosed, certificate)
 
 
-def _witnesses(system: OrientedSystem, last: float, following: Array) -> Witnesses:
+def _frontier(ordering: Ordering, last: float, following: Array) -> Array:
     """Move each following mode along the first direction, until it is part of the way to `last`."""
-    directions, parameter = system.directions * system.units, system.parameter
-    values = following[:, parameter]
+    direction, values = ordering.directions[0], following[:, ordering.parameter]
     targets = np.sign(values) * (last + _PART_OF_GAP * (np.abs(values) - last))
-    frontier = following + np.outer((targets - values) / directions[0, parameter], directions[0])
-    return Witnesses(system.signs, directions, frontier)
+    points: Array = following + np.outer(
+        (targets - values) / direction[ordering.parameter], direction
+    )
+    return points

@@ -6,10 +6,12 @@ and negative definite Gᵢ(α) occurs for some α with αₚ = 0. docs/theory/ev
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import scipy.linalg
 from scipy.optimize import linprog
 
 from rmeptk.base.arrays import Array, norms, spans
@@ -48,7 +50,8 @@ class OrientedSystem:
     columns : tuple of ndarray
         The diagonal of each D.
     directions : (2ᵏ⁻¹, k) ndarray
-        The α, in the scaled parameters μ. The first makes every Gᵢ positive.
+        The α, in the scaled parameters μ. The first makes every Gᵢ positive. If the system
+        is Hermitian, the others are long enough for their ±Gᵢ to exceed those.
     """
 
     equations: tuple[Equation, ...]
@@ -108,6 +111,8 @@ def orient(problem: Problem, parameter: int) -> OrientedSystem:
         if direction is None:
             raise disorder
         directions[row, free] = direction
+        if row and all(are_hermitian):
+            directions[row] *= _stretch(stacks, pattern, directions[row], directions[0])
     if not directions[0, parameter] > 0:
         raise disorder
     equations = tuple(map(Equation, stacks, are_hermitian))
@@ -137,6 +142,16 @@ def _definite_direction(families: Sequence[Array]) -> Array | None:
             break
         conditions = np.concatenate([conditions, cuts])
     return direction if least >= -2 * _SEMIDEFINITE else None
+
+
+def _stretch(stacks: Sequence[Array], pattern: Sequence[int], mixed: Array, first: Array) -> float:
+    """A factor for the mixed direction, with which each ±Gᵢ is twice that of the first, or more."""
+    ratios = [1.0]
+    for stack, sign in zip(stacks, pattern, strict=True):
+        with suppress(np.linalg.LinAlgError):  # it is only semidefinite, and no proof will pass
+            pencil = np.tensordot([-first, -sign * mixed], stack[1:], axes=1)
+            ratios.append(scipy.linalg.eigvalsh(*pencil).max())
+    return 2 * max(ratios)
 
 
 def _widest_margin(conditions: Array, mean: Array) -> tuple[Array, float]:

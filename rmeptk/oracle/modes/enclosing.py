@@ -30,7 +30,7 @@ _INFLATIONS = 6
 
 @dataclass(frozen=True, eq=False)
 class EnclosedModes:
-    """Disjoint products of discs, each proved to hold an eigenvalue.
+    """Products of discs, each proved to hold an eigenvalue of its own.
 
     Attributes
     ----------
