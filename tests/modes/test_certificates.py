@@ -60,7 +60,7 @@ def unsymmetric(document):
 
 
 def other_indices(document):
-    document["enclosures"][0]["indices"][0] += 1
+    document["enclosures"][0]["indices"][0] ^= 1
 
 
 def other_parameter(document):
@@ -97,13 +97,13 @@ def moved_mode(document):
     ("forge", "reason"),
     [
         (unsymmetric, "Hermitian"),
-        (other_indices, "has the indices"),
+        (other_indices, "has other indices"),
         (other_parameter, "pattern"),
         (no_frontier, "not listed"),
         (frontier_too_near, "not beyond"),
         (other_signs, "definite"),
         (repeated_direction, "definite"),
-        (repeated_mode, "not disjoint"),
+        (repeated_mode, "twice"),
         (moved_mode, "fails the test"),
     ],
 )
@@ -118,6 +118,32 @@ def test_forgeries_are_rejected(document, forge, reason):
 )
 def test_malformed_files_are_refused(document, changes):
     assert recheck(document | changes).status == UNREADABLE
+
+
+@pytest.fixture(scope="module")
+def ring():
+    """A system whose second and third modes are one double eigenvalue."""
+    cycle = 3 * np.eye(5) - np.roll(np.eye(5), 1, 0) - np.roll(np.eye(5), -1, 0)
+    return rmeptk.System([[cycle, -np.eye(5), 0 * cycle], [np.diag([0, 9]), np.eye(2), -np.eye(2)]])
+
+
+def test_a_multiple_mode_is_confirmed_with_each_of_its_indices(ring):
+    document = certified(ring, 3)
+    assert [each["hint"]["vector"] is None for each in document["enclosures"]] == [False, True, True]
+    assert recheck(document).status == HOLDS
+    for key, value in (("indices", [3, 0]), ("center", ["2.38", "2.38"]), ("radii", ["0", "1"])):
+        forged = copy.deepcopy(document)
+        forged["enclosures"][2][key] = value
+        outcome = recheck(forged)
+        assert outcome.status == FALSE and "mode of its indices" in outcome.text
+    del document["enclosures"][2]
+    assert recheck(document).status == FALSE
+
+
+def test_a_tie_leaves_only_completeness_unconfirmed(ring):
+    with pytest.warns(rmeptk.RMEPWarning, match="ties"):
+        outcome = recheck(certified(ring, 2))
+    assert outcome.status == NOT_RECHECKED and "mode of their indices: 2" in outcome.text
 
 
 def test_without_a_proof_only_the_enclosures_are_confirmed():

@@ -14,6 +14,8 @@ from rmeptk.errors import InconclusiveError
 
 # Two eigenvalues of H(λ) that differ by less than this, relative to the largest, may be equal.
 _INDISTINCT = 100 * EPS
+# A perturbation of this many rounding errors splits a multiple eigenvalue.
+_PERTURBATION = 1000
 # The eigenvalue that stands for 0 must be this many times nearer to 0 than any other.
 _CLEARLY_NEAREST = 10
 # Up to this order, all eigenvalues of a matrix cost little more than the lowest.
@@ -84,11 +86,18 @@ class Equation:
         if not self.is_hermitian:
             rough = self.nearest_eigenpair(point, self._lowest_values(point, index)[index].real)
             return self.nearest_eigenpair(point, rough.value, rough)
-        values, vectors = np.linalg.eigh(_combination(self.stack, point))
+        matrix = _combination(self.stack, point)
+        values, vectors = np.linalg.eigh(matrix)
         pair = self._eigenpair(point, vectors[:, index], vectors[:, index])
-        # Inverse iteration is more accurate, but would give the members of a cluster one vector.
-        is_single = _is_clearly_nearest(values - values[index], index)
-        return self.nearest_eigenpair(point, pair.value, pair) if is_single else pair
+        cluster = np.flatnonzero(np.abs(values - values[index]) <= _INDISTINCT * np.abs(values).max())
+        if len(cluster) == 1:
+            return self.nearest_eigenpair(point, pair.value, pair)
+        # Inverse iteration would give the members of a cluster one vector, and rounding errors any.
+        # A fixed perturbation gives each member its own, at whichever point it is computed.
+        basis = vectors[:, cluster]
+        matrix += np.diag(_PERTURBATION * pair.noise * self._start)
+        vector = basis @ np.linalg.eigh(basis.conj().T @ matrix @ basis)[1][:, index - cluster[0]]
+        return self._eigenpair(point, vector, vector)
 
     def has_index(self, point: Array, index: int) -> bool:
         """Whether the singular matrix H(λ) clearly has `index` eigenvalues below its 0."""
