@@ -18,7 +18,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from itertools import chain, combinations, combinations_with_replacement, groupby, pairwise, product
 from math import comb, prod
 from string import ascii_lowercase
@@ -938,11 +938,13 @@ class Claims:
 
     def __init__(self, problem: Problem, entry: Any, version: str) -> None:
         unused = "units" if version == "1" else ""
-        verdict, partial, tol, atol, rows = fields(entry, "verdict partial tol atol values", unused)
+        verdict, is_partial, tol, atol, rows = fields(
+            entry, "verdict partial tol atol values", unused
+        )
         require(verdict in ("verified", "refuted", "inconclusive"), "the verdict is unknown")
-        require(isinstance(partial, bool), "partial is not true or false")
+        require(isinstance(is_partial, bool), "partial is not true or false")
         require(len(items(rows)) * problem.k * ctx.prec <= MAX_MEMORY, "the claims are too large")
-        self.verdict, self.is_partial = verdict, partial
+        self.verdict, self.is_partial = verdict, is_partial
         self.tol, self.tol_text = length(number(tol)), tol
         require(0 < self.tol < 1, "tol is out of range")
         self.set_atol(problem, atol)
@@ -1741,14 +1743,16 @@ def at_rising_precision(attempt: Callable[[], Any], bits: int, failure: str) -> 
 class Ordering:
     """The proof that one parameter λₚ orders the modes of a Hermitian system by their indices.
 
-    Let Hᵢ(λ) = Hᵢ(0) − Gᵢ(λ) be the i-th equation times its sign, with Gᵢ linear. For any nonzero
-    vectors xᵢ, let V be the matrix with (Vd)ᵢ = xᵢᴴGᵢ(d)xᵢ. The file's directions α show:
+    Let Hᵢ(λ) = Hᵢ(0) − Gᵢ(λ) be the i-th equation times its sign, with Gᵢ linear. An eigenvalue has
+    the index m if each Hᵢ has its eigenvalue 0 in place mᵢ, from below. For any unit vectors xᵢ,
+    let V be the matrix with (Vd)ᵢ = xᵢᴴGᵢ(d)xᵢ. The file's directions α, the first being a, show:
 
     1. V is regular. The Gᵢ(α) are definite in every pattern of signs, so no y ≠ 0 has yᵀV = 0.
-       Hence every eigenvalue is real, and no two have the same index: the numbers of negative
-       eigenvalues of the Hᵢ.
+       Hence every eigenvalue is real, and there is exactly one for each index (Atkinson).
     2. If Vd > 0, then dₚ has the sign `growth`. Let yᵀV be the p-th unit row. Each mixed pattern
-       has an α with yᵀVα = αₚ = 0, so all yᵢ have one sign, which is that of the first αₚ.
+       has an α with yᵀVα = αₚ = 0, so all yᵢ have one sign, which is that of aₚ.
+    3. If |Vd| ≤ Va, then |dⱼ| is at most the largest |αⱼ|. Let yᵀV be the j-th unit row, and α
+       have the pattern of y. As |Vα| ≥ Va, we have |dⱼ| ≤ |y|ᵀVa ≤ |yᵀVα| = |αⱼ|.
     """
 
     def __init__(self, problem: Problem, p: int, signs: Any, directions: Any) -> None:
@@ -1756,43 +1760,70 @@ class Ordering:
         self.problem, self.p = problem, p
         self.signs = read_signs(signs, problem.k)
         self.parts = [block.rows for block in problem.blocks]
-        listed = items(directions, 2 ** (problem.k - 1))
-        for pattern, texts in zip(product([1], *[[1, -1]] * (problem.k - 1)), listed):
+        self.directions = items(directions, 2 ** (problem.k - 1))
+        for pattern, texts in zip(product([1], *[[1, -1]] * (problem.k - 1)), self.directions):
             component = self.real_point(texts)[p]
             is_fitting = component == 0 if -1 in pattern else component != 0
             require(is_fitting, "a direction does not fit its pattern of signs", FALSE)
             self.require_definite(texts, pattern)
-        self.growth = 1 if self.real_point(listed[0])[p] > 0 else -1
+        self.growth = 1 if self.real_point(self.directions[0])[p] > 0 else -1
 
     def real_point(self, texts: Any) -> Balls:
         point = self.problem.point(texts)
         require(all(z.imag.is_zero() for z in point), "a direction or a point is not real")
         return [z.real for z in point]
 
+    def slopes(self, direction: Any) -> Any:
+        """The Gᵢ(α) but for their signs, as blocks of one matrix."""
+        origin = [arb(0)] * self.problem.k
+        return self.problem.matrix(origin) - self.problem.matrix(self.real_point(direction))
+
     def require_definite(self, direction: Any, pattern: Index) -> None:
-        """Each Gᵢ(α) is positive or negative definite, as the pattern says."""
-
-        def attempt() -> Index | None:
-            origin = self.problem.matrix([arb(0)] * self.problem.k)
-            G = origin - self.problem.matrix(self.real_point(direction))
-            return inertia(G, self.parts, list(map(operator.mul, self.signs, pattern)))
-
+        """Gᵢ(a) is positive definite; for a mixed pattern σ, so is σᵢGᵢ(α) − Gᵢ(a)."""
         failure = "the system is not shown to be definite"
-        require(not any(at_rising_precision(attempt, ctx.prec, failure)), failure, FALSE)
 
-    def counts_at(self, texts: Any) -> Index:
+        def attempt(part: range, sign: int, sigma: int) -> Index | None:
+            G = self.slopes(direction) * sigma
+            if -1 in pattern:
+                G -= self.slopes(self.directions[0])
+            return inertia(G, [part], [sign])
+
+        for equation in zip(self.parts, self.signs, pattern):
+            counts = at_rising_precision(partial(attempt, *equation), ctx.prec, failure)
+            require(counts == (0,), failure, FALSE)
+
+    def counts_at(self, point: Callable[[], Balls], bits: int) -> Index:
         """The numbers of negative eigenvalues of the Hᵢ at a real point, where all are regular."""
 
         def attempt() -> Index | None:
-            return inertia(self.problem.matrix(self.real_point(texts)), self.parts, self.signs)
+            return inertia(self.problem.matrix(point()), self.parts, self.signs)
 
-        counts: Index = at_rising_precision(
-            attempt, ctx.prec, "a point of the frontier is singular"
-        )
+        counts: Index = at_rising_precision(attempt, bits, "a matrix is not shown to be regular")
         return counts
 
+    def require_bracketed(self, enclosure: Enclosure, center: Any, index: Index) -> None:
+        """The enclosure holds the mode of this index, which may be multiple.
+
+        Let each Hᵢ have at most mᵢ negative eigenvalues at c − t·a, and more at c + t·a. For the
+        mode c + d, the quotient xᴴGᵢ(d)x / xᴴGᵢ(a)x is then above −t for some x, and below t for
+        some, so between them for some xᵢ. Thus |Vd| ≤ t·Va, and 3 bounds d.
+        """
+        failure = f"{enclosure.name} is not shown to hold the mode of its indices"
+        columns = zip(*map(self.real_point, self.directions))
+        largest = [max(entry.abs_upper() for entry in entries) for entries in columns]
+        t = min((disc.radius / size).lower() for disc, size in zip(enclosure.discs, largest))
+        require(t > 0, failure, FALSE)
+
+        def moved(step: Any) -> Balls:
+            both = zip(self.real_point(center), self.real_point(self.directions[0]))
+            return [c + step * a for c, a in both]
+
+        before = self.counts_at(partial(moved, -t), enclosure.bits)
+        after = self.counts_at(partial(moved, t), enclosure.bits)
+        require(all(b <= m < a for b, m, a in zip(before, index, after)), failure, FALSE)
+
     def index_of(self, proved: Proved) -> Index:
-        """The index of an enclosed eigenvalue.
+        """The index of a simple eigenvalue that is enclosed.
 
         Hᵢ is singular there. If it is regular without some row and its column, then it has as many
         negative eigenvalues as that part, since the eigenvalues of the two interlace.
@@ -1832,9 +1863,9 @@ def uncovered(orders: Index, above: list[Index], below: list[Index]) -> Iterator
 
 
 def require_none_missed(
-    ordering: Ordering, frontier: Any, modes: list[Proved], indices: list[Index]
+    ordering: Ordering, frontier: Any, moduli: Balls, indices: list[Index]
 ) -> None:
-    """Every eigenvalue that is not listed has a larger |λₚ| than all that are.
+    """Every eigenvalue that is not listed has a larger |λₚ| than the `moduli` of those that are.
 
     Let the Hᵢ(ν) be regular, with cᵢ negative eigenvalues. If a mode λ has an index of at least c
     in all places, then by dimensions some xᵢ has xᵢᴴHᵢ(λ)xᵢ ≤ 0 < xᵢᴴHᵢ(ν)xᵢ. So V(λ − ν) > 0, and
@@ -1843,59 +1874,80 @@ def require_none_missed(
     above, below = [], []
     for texts in items(frontier):
         value = ordering.real_point(texts)[ordering.p]
-        is_beyond = all(abs(value) > abs(mode.point[ordering.p]) for mode in modes)
+        is_beyond = all(abs(value) > modulus for modulus in moduli)
         require(is_beyond, "a point of the frontier is not beyond every mode", FALSE)
+        counts = ordering.counts_at(partial(ordering.real_point, texts), ctx.prec)
         if value * ordering.growth > 0:
-            above.append(ordering.counts_at(texts))
+            above.append(counts)
         else:
-            below.append(ordering.counts_at(texts))
+            below.append(counts)
     listed = set(indices)
     for index in uncovered(tuple(map(len, ordering.parts)), above, below):
         require(index in listed, "the frontier leaves room for a mode that is not listed", FALSE)
 
 
-def check_modes(document: Any) -> Iterator[Finding]:
-    """Four steps prove the lowest modes of a linear square system.
+def read_linear_system(document: Any, orders: list[int]) -> Problem:
+    """A linear system of square matrices of these orders. A scaling would not keep it Hermitian."""
+    k, n = len(orders), sum(orders)
+    require(n <= MAX_LENGTH, "the matrices are too large")
+    problem = Problem(document, {"rows": ["0"] * n, "columns": ["0"] * n, "parameters": ["0"] * k})
+    shapes = [(len(rows), len(columns)) for rows, columns in problem.blocks]
+    require(shapes == list(zip(orders, orders)), "the matrices are not square, of these orders")
+    require(all(sum(exponent) <= 1 for exponent in problem.entries), "the system is not linear")
+    return problem
 
-    Each enclosure holds an eigenvalue, the parameter orders the modes by their indices, the listed
-    indices are right, and every other index belongs to a mode beyond the listed ones.
+
+def check_modes(document: Any) -> Iterator[Finding]:
+    """Three steps prove the lowest modes of a linear square system.
+
+    The parameter orders the modes by their indices, each enclosure holds the mode of its own
+    indices, and every other index belongs to a mode beyond those.
     """
     require(document.get("version") == "1", "this is no rmeptk-modes-certificate of version 1")
     fields(document, "format version problem orders parameter signs enclosures witnesses")
     orders = [whole(order, 1, MAX_DEGREE) for order in items(document["orders"])]
-    k, n = len(orders), sum(orders)
-    require(n <= MAX_LENGTH, "the matrices are too large")
-    unscaled = {"rows": ["0"] * n, "columns": ["0"] * n, "parameters": ["0"] * k}
-    problem = Problem(document["problem"], unscaled)
-    shapes = [(len(rows), len(columns)) for rows, columns in problem.blocks]
-    require(shapes == list(zip(orders, orders)), "the matrices are not square, of these orders")
-    require(all(sum(exponent) <= 1 for exponent in problem.entries), "the system is not linear")
-    p, signs = whole(document["parameter"], 0, k - 1), read_signs(document["signs"], k)
-
-    enclosures, stated = [], []
-    for place, entry in enumerate(items(document["enclosures"]), 1):
+    problem = read_linear_system(document["problem"], orders)
+    p = whole(document["parameter"], 0, problem.k - 1)
+    signs = read_signs(document["signs"], problem.k)
+    entries, enclosures, stated = items(document["enclosures"]), [], []
+    for place, entry in enumerate(entries, 1):
         fields(entry, "indices center radii multiplicity real hint")
-        stated.append([whole(text, 0, MAX_DEGREE) for text in items(entry.pop("indices"), k)])
+        texts = items(entry.pop("indices"), problem.k)
+        stated.append([whole(text, 0, order - 1) for text, order in zip(texts, orders)])
         enclosures.append(Enclosure(problem, entry, place))
+        require(enclosures[-1].multiplicity == 1, "a mode has one entry for each of its indices")
     require(enclosures, "the file lists no mode", NOT_RECHECKED)
-    require_disjoint(enclosures)
-    modes = [prove_simple(problem, each, each.bits) for each in enclosures]
-    yield Finding(True, f"disjoint enclosures that hold a simple eigenvalue: {len(modes)}")
+
     if document["witnesses"] is None:
+        require_disjoint(enclosures)
+        for enclosure in enclosures:
+            prove_simple(problem, enclosure, enclosure.bits)
+        yield Finding(True, f"disjoint enclosures that hold a simple eigenvalue: {len(enclosures)}")
         yield Finding(False, "their indices, and that none is missed: the file does not say so")
         return
 
     own_signs, directions, frontier = fields(document["witnesses"], "signs directions frontier")
     ordering = Ordering(problem, p, own_signs, directions)
     yield Finding(True, f"a definite Hermitian system, whose modes parameter {p + 1} orders")
-    indices = [ordering.index_of(mode) for mode in modes]
-    for enclosure, index, given in zip(enclosures, indices, stated):
+
+    indices, moduli = [], []
+    for entry, enclosure, given in zip(entries, enclosures, stated):
         # The opposite sign of an equation counts from the other end.
-        both = zip(index, orders, signs, ordering.signs)
-        counted = [i if sign == own else order - 1 - i for i, order, sign, own in both]
-        require(counted == given, f"{enclosure.name} has the indices {counted}", FALSE)
-    yield Finding(True, "the indices of each mode")
-    require_none_missed(ordering, frontier, modes, indices)
+        places = zip(given, orders, signs, ordering.signs)
+        index = tuple(i if sign == own else order - 1 - i for i, order, sign, own in places)
+        if enclosure.vector is None:
+            ordering.require_bracketed(enclosure, entry["center"], index)
+            moduli.append(abs(enclosure.discs[p].center) + enclosure.discs[p].radius)
+        else:
+            mode = prove_simple(problem, enclosure, enclosure.bits)
+            require(ordering.index_of(mode) == index, f"{enclosure.name} has other indices", FALSE)
+            moduli.append(abs(mode.point[p]))
+        indices.append(index)
+    require(len(set(indices)) == len(indices), "a mode is listed twice", FALSE)
+    yield Finding(True, f"enclosures that hold the mode of their indices: {len(indices)}")
+
+    require(frontier is not None, "that none is missed: the file does not say so", NOT_RECHECKED)
+    require_none_missed(ordering, frontier, moduli, indices)
     yield Finding(True, f"every other eigenvalue has a larger modulus of parameter {p + 1}")
 
 

@@ -129,7 +129,11 @@ def ring():
 
 def test_a_multiple_mode_is_confirmed_with_each_of_its_indices(ring):
     document = certified(ring, 3)
-    assert [each["hint"]["vector"] is None for each in document["enclosures"]] == [False, True, True]
+    assert [each["hint"]["vector"] is None for each in document["enclosures"]] == [
+        False,
+        True,
+        True,
+    ]
     assert recheck(document).status == HOLDS
     for key, value in (("indices", [3, 0]), ("center", ["2.38", "2.38"]), ("radii", ["0", "1"])):
         forged = copy.deepcopy(document)

@@ -89,7 +89,9 @@ class Equation:
         matrix = _combination(self.stack, point)
         values, vectors = np.linalg.eigh(matrix)
         pair = self._eigenpair(point, vectors[:, index], vectors[:, index])
-        cluster = np.flatnonzero(np.abs(values - values[index]) <= _INDISTINCT * np.abs(values).max())
+        cluster = np.flatnonzero(
+            np.abs(values - values[index]) <= _INDISTINCT * np.abs(values).max()
+        )
         if len(cluster) == 1:
             return self.nearest_eigenpair(point, pair.value, pair)
         # Inverse iteration would give the members of a cluster one vector, and rounding errors any.
