@@ -141,6 +141,12 @@ def test_more_than_there_are():
     assert len(modes) == 6 and modes.complete
 
 
+def test_a_system_without_finite_eigenvalues():
+    with pytest.warns(RMEPWarning, match="only 0 of the 2"):
+        modes = lowest(System.parse("[1, x; 0, 1]"), 2)
+    assert modes.eigenvalues.shape == (0, 1) and "lowest 0" in repr(modes)
+
+
 def test_what_was_found_is_kept_when_time_runs_out(monkeypatch):
     take_next = Walk.take_next
 

@@ -20,7 +20,7 @@ from rmeptk.problem import Problem
 from rmeptk.results import Evidence, Modes, plural
 
 # The search may take this part of a time budget. The rest is for enclosing what it found.
-_SEARCH_SHARE = 0.4
+_SEARCH_SHARE = 0.6
 # Above this sum of the orders, ball arithmetic takes too long for a mode that doubles fail on.
 _MOST_COLUMNS_IN_ARB = 200
 # Modes that agree to this relative error are multiple as far as doubles can tell.

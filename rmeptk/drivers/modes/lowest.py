@@ -12,7 +12,7 @@ from rmeptk.base.limits import format_count, plural, require_memory
 from rmeptk.base.names import listed
 from rmeptk.drivers.modes.by_index import modes_by_index
 from rmeptk.drivers.modes.whole import modes_from_whole
-from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError
+from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
 from rmeptk.numeric.modes.orientation import orient
 from rmeptk.problem import Problem, require_problem
 from rmeptk.results import Modes
@@ -123,7 +123,7 @@ def _by_either_route(system: Problem, count: int, parameter: int, total: int) ->
         ) from None
     if not modes.complete and total <= MOST_SOLVED_FOR_PROOF:
         is_only_tied = modes.tied and modes.enclosed.all()
-        with suppress(InconclusiveError):  # what was found is better than nothing
+        with suppress(InconclusiveError, TooLargeError):  # what was found is better than nothing
             return modes if is_only_tied else modes_from_whole(system, count, parameter)
     return modes
 

@@ -1,6 +1,7 @@
 """The number of negative eigenvalues of a Hermitian matrix, with every rounding error bounded."""
 
 import numpy as np
+import scipy.linalg
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.problem.entries import ExactMatrix, ExactNumber
@@ -50,10 +51,9 @@ def count_negative(stack: Array, weights: Array, radii: Array | float = 0.0) -> 
 
     scales = spread.max(axis=1) ** -0.5
     try:
-        values, vectors = np.linalg.eigh(np.nan_to_num(scales[:, None] * H * scales))
+        X = scales[:, None] * _diagonalizer(np.nan_to_num(scales[:, None] * H * scales))
     except np.linalg.LinAlgError:
         return None
-    X = scales[:, None] * vectors / np.sqrt(np.abs(values))
     moduli = np.abs(X)
     if not moduli.max() < _LARGEST:
         return None
@@ -64,3 +64,17 @@ def count_negative(stack: Array, weights: Array, radii: Array | float = 0.0) -> 
     errors = moduli.T @ (spread @ moduli.sum(axis=1))
     is_dominant = (np.abs(diagonal) > _UPWARD * (rest + errors) + _FLOOR) & np.isfinite(diagonal)
     return int(np.sum(diagonal < 0)) if is_dominant.all() else None
+
+
+def _diagonalizer(H: Array) -> Array:
+    """An X for which XᴴHX is nearly diagonal with entries ±1, from H = LDLᴴ."""
+    L, D, order = scipy.linalg.ldl(H)
+    invert = scipy.linalg.get_lapack_funcs("trtri", (L,))
+    X: Array = invert(L[order], lower=True)[0].conj().T[np.argsort(order)]
+    values = D.diagonal().real.copy()
+    for first in np.flatnonzero(D.diagonal(1)):  # D has blocks of order 1 and 2
+        block = slice(first, first + 2)
+        values[block], vectors = np.linalg.eigh(D[block, block])
+        X[:, block] = X[:, block] @ vectors
+    X /= np.sqrt(np.abs(values))
+    return X
