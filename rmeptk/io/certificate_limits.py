@@ -10,7 +10,8 @@ from rmeptk.errors import TooLargeError
 
 def require_readable(document: dict[str, Any], size: int) -> None:
     """Refuse a certificate of eigenvalues, of `size` bytes, that is past a limit of the checker."""
-    enclosures, claims = document["enclosures"], document["claims"]["values"]
+    enclosures = document["enclosures"]
+    claims = document["claims"]["values"] if "claims" in document else []  # modes have none
     bits = max((each["hint"]["bits"] for each in enclosures), default=0)
     for amount, limit, what in (
         (size, checker.MAX_BYTES, "bytes"),

@@ -77,8 +77,7 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
         if isinstance(report.certificate, Report):  # they were picked from all the eigenvalues
             return write_certificate(report.certificate)
         problem = _problem(report.certificate.problem)
-        modes = modes_document(report.certificate, report.indices, problem)
-        return f"{_laid_out(modes, '')}\n".encode()
+        return _readable(modes_document(report.certificate, report.indices, problem))
     if not isinstance(report, Report):
         # These load the models, which verify does not need.
         from rmeptk.io.fit_certificates import write_fit_certificate
@@ -117,6 +116,10 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
             enclosures[row]["real"] = None  # only exact algebra shows that
     if certificate.regular_part_of is not None:
         document["regular_part_of"] = _problem(certificate.regular_part_of)
+    return _readable(document)
+
+
+def _readable(document: dict[str, Any]) -> bytes:
     data = f"{_laid_out(document, '')}\n".encode()
     require_readable(document, len(data))
     return data
