@@ -174,7 +174,7 @@ class SturmLiouville(System):
             zeros = tuple(int(np.abs(values).argmin()) for values in levels)
             with suppress(InconclusiveError):
                 errors[row] = np.abs(find_mode(finer, zeros, [point]).point - point)
-        return np.maximum(errors, np.spacing(np.abs(modes.eigenvalues)))
+        return errors.clip(min=np.spacing(np.abs(modes.eigenvalues)))  # none is known to be 0
 
     def _require_own(self, modes: Modes) -> None:
         if not isinstance(modes, Modes) or modes.widths != tuple(n for _, n in self.shapes):
