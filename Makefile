@@ -78,7 +78,7 @@ lint: $(READY)
 docs: $(READY)
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
-# 100,000 verdicts on problems of widely mixed scales, each judged in exact arithmetic.
+# 100,000 verdicts on problems of mixed scales or with cancellation, each judged in exact arithmetic.
 verdicts: $(READY)
 	RMEPTK_VERDICTS=100000 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto -m slow \
 		tests/properties/test_wide_verdicts.py

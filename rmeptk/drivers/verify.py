@@ -30,7 +30,7 @@ from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import FIRST_BITS, enclose_precisely
 from rmeptk.oracle.matching import Claims
 from rmeptk.oracle.precise import Start
-from rmeptk.oracle.sharpening import resolve_components
+from rmeptk.oracle.sharpening import resolve_components, unresolved_rows
 from rmeptk.oracle.tolerance import Tolerance
 from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
@@ -249,7 +249,13 @@ def _judge(certificate: Certificate, claims: Claims, request: _Request) -> Repor
     if atol is None:
         atol = np.array([default_atol(certificate, j, tol) for j in range(certificate.problem.k)])
     tolerance = Tolerance(tol, atol, certificate.scaling.parameters)
-    return judge(certificate, claims, tolerance, complete)
+    report = judge(certificate, claims, tolerance, complete)
+    # The default takes a disc about 0 for a zero. That must not pass a list if the disc is wide.
+    rests_on_default = report.verdict is Verdict.VERIFIED and request.atol is None and atol.any()
+    if rests_on_default and unresolved_rows(certificate, error=0.5).any():
+        report = replace(report, verdict=Verdict.INCONCLUSIVE, evidence=Evidence.NUMERICAL)
+        return _with_remark(report, "A small component was not told from 0; give an atol.")
+    return report
 
 
 def _with_remark(report: Report, remark: str) -> Report:

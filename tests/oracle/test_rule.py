@@ -135,6 +135,14 @@ def test_a_zero_that_is_not_proved_is_not_verified():
     assert "needs a true 0" in report.reason
 
 
+def test_a_disc_about_zero_that_was_not_shrunk_gives_no_default_atol(monkeypatch):
+    monkeypatch.setattr("rmeptk.oracle.sharpening.refine_certificate", lambda given, *_: given)
+    problem, claims = RMEP.parse("3*x = 1; y = 3*x - 1 + 1e-30"), [[1 / 3, 1e-9]]
+    report = verify(problem, claims)
+    assert (report.verdict, "not told from 0" in report.reason) == ("inconclusive", True)
+    assert verify(problem, claims, atol=1e-8).verdict == "verified"
+
+
 def test_the_report_its_json_and_the_certificate_state_the_tolerance(tmp_path):
     claims, proof = tmp_path / "claims.sol", tmp_path / "proof.json"
     claims.write_text("2, 1e-17\n3, 1\n")
