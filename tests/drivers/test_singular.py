@@ -176,14 +176,15 @@ def test_reference_gives_the_whole_kernel_of_the_given_matrix():
 
 
 @pytest.mark.parametrize("scale", [Fraction(1, 10**30), 1, 10**30])
-def test_scaling_the_parameter_changes_no_verdict(scale):
+def test_scaling_the_parameter_and_atol_changes_no_verdict(scale):
     terms = {
         0: np.diag([0, 1, 0]),
         1: np.array([[1, 0, 0], [0, 0, 1], [0, 0, 0]]) / Fraction(scale),
     }
     terms[0][1, 2] = 1
     for claim, verdict in [(1e-14, "verified"), (1e-3, "refuted")]:
-        assert rmeptk.verify(RMEP(terms), [claim * scale], singular=True).verdict == verdict
+        report = rmeptk.verify(RMEP(terms), [claim * scale], atol=1e-8 * scale, singular=True)
+        assert report.verdict == verdict
 
 
 @pytest.mark.parametrize("function", [rmeptk.solve, rmeptk.count, rmeptk.verify, rmeptk.reference])
