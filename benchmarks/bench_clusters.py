@@ -10,8 +10,9 @@ import numpy as np
 import scipy.linalg
 
 from benchmarks.measure import REPEATS, best_time, in_units, right_values
+from benchmarks.structured import leaky_plate
 from benchmarks.tables import Table
-from rmeptk import RMEP, Report, checker, solve, verify
+from rmeptk import RMEP, Report, checker, count, solve, verify
 from rmeptk.io.certificates import save_certificate
 
 ORDER = 400
@@ -74,4 +75,12 @@ def run(options: Namespace) -> Iterator[Table]:
                 verdict,
             ]
             row.append(f"status {recheck_status(report)}" if problem.n < ORDER else "not run")
+    if (file := options.shared / "field" / "brass-water.mat").exists():
+        with table.row("brass plate in water, 1 MHz") as row:
+            plate = leaky_plate(file, 1)
+            proving, report = best_time(partial(verify, plate))
+            if len(report.eigenvalues) != count(plate).finite:
+                raise AssertionError("the number of eigenvalues is wrong")
+            verdict = f"{report.verdict} ({report.evidence})"
+            row += ["", "", in_units(proving), verdict, f"status {recheck_status(report)}"]
     yield table

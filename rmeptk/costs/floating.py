@@ -53,6 +53,11 @@ def all_clusters(order: int, k: int, is_real: bool) -> float:
     return 0.1 + 3 * eigenproblem(order, is_real) + 1e-9 * float(min(k * order, 10**50)) ** 3
 
 
+def arb_products(count: int, bits: int) -> float:
+    """So many products of complex balls, within products of matrices."""
+    return float(1e-7 * count * (1 + (bits / 700) ** 1.6))
+
+
 def path_in_numpy(unknowns: int, entries: int) -> float:
     """Tracking one path of a problem whose matrices have so many entries."""
     return 2.5e-4 + 3.5e-6 * unknowns**2 + 1.5e-8 * unknowns**3 + 2e-8 * entries

@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
 
+import numpy as np
 from flint import arb
 
 from rmeptk import exact
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import seconds_left, work_share
+from rmeptk.base.progress import seconds_left, spend, work_share
+from rmeptk.costs.floating import precise_enclosure
 from rmeptk.errors import InconclusiveError, TooLargeError
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
@@ -20,8 +22,8 @@ from rmeptk.problem import Problem
 
 # Enclosing the exact solution is given up at this precision.
 _LAST_BITS = 1 << 16
-# The nominal seconds that exact algebra gets to take over from clusters.
-_PATIENCE = 300
+#: The most nominal seconds that exact algebra gets to take over from clusters.
+PATIENCE = 300
 
 
 def counted(certificate: Certificate, prove: bool | None, seed: int) -> Certificate:
@@ -61,10 +63,12 @@ def with_all(certificate: Certificate, prove: bool | None, seed: int) -> Certifi
     return replace(best, count=fresh.count, isolated=fresh.isolated, obstacle=obstacle)
 
 
-def without_clusters(certificate: Certificate) -> Certificate:
-    """With the exact solution in place of clusters, or as it was if exact algebra falls short."""
-    with suppress(InconclusiveError, TooLargeError), work_share(_PATIENCE):
-        solved = with_all(certificate, None, 0)
+def without_clusters(certificate: Certificate, work: float = PATIENCE) -> Certificate:
+    """With the proved exact solution in place of clusters, if it takes no more than this work."""
+    problem, simple = certificate.problem, int(np.sum(certificate.found.multiplicities == 1))
+    with suppress(InconclusiveError, TooLargeError), work_share(work):
+        spend(simple * precise_enclosure(problem.rows, problem.stack.size))
+        solved = with_all(certificate, True, 0)
         if solved.has_all_isolated:
             return solved
     return certificate

@@ -2,17 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, log2
+from math import ceil, inf, log2
 
 import numpy as np
 from flint import arb
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
+from rmeptk.base.progress import OutOfWorkError, seconds_left, work_share
 from rmeptk.errors import OutOfTimeError
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters.enclosing import refine_clusters, wide_clusters
-from rmeptk.oracle.completeness import root_enclosures, without_clusters
+from rmeptk.oracle.completeness import PATIENCE, root_enclosures, without_clusters
 from rmeptk.oracle.enclosing import refine_enclosures, refined_in_doubles
 from rmeptk.oracle.enclosures import Enclosures
 
@@ -20,6 +21,8 @@ from rmeptk.oracle.enclosures import Enclosures
 RANGE_BITS = 1100
 # A component that rounding has kept from zero shows within this many bits of the others.
 _ROUNDING_BITS = 96
+# The nominal seconds of the turns that refining clusters and exact algebra take.
+_SHARES = (2, 30, inf)
 
 
 def refine_certificate(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
@@ -91,18 +94,26 @@ def refine_in_doubles(certificate: Certificate, error: float) -> Certificate:
 
 
 def _refine_with_clusters(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
-    """The same where some rows are clusters. If one cannot be shrunk, exact algebra takes over."""
+    """The same for clusters. Exact algebra takes over if it is faster, or if they fail."""
     before = certificate.found
     simple = np.flatnonzero(chosen & before.by_krawczyk).tolist()
     blocks = before.blocks[wide_clusters(before, chosen, bits)]
     after = refine_enclosures(certificate.balls, before, simple, bits)
     certificate = _replaced(certificate, after)
-    with suppress(OutOfTimeError):
-        certificate = refine_clusters(certificate, np.isin(certificate.found.blocks, blocks), bits)
-        if wide_clusters(certificate.found, np.isin(certificate.found.blocks, blocks), bits):
-            exact = without_clusters(certificate)
-            if not exact.found.by_gershgorin.any():
-                return refine_certificate(exact, np.ones(len(exact.found), dtype=bool), bits)
+    for share in _SHARES if len(blocks) else ():
+        with suppress(OutOfTimeError, OutOfWorkError), work_share(share) as used:
+            certificate = refine_clusters(
+                certificate, np.isin(certificate.found.blocks, blocks), bits
+            )
+        rows = np.isin(certificate.found.blocks, blocks)
+        if not wide_clusters(certificate.found, rows, bits) or seconds_left() < 0:
+            break
+        has_failed = used.left > 0
+        exact = without_clusters(certificate, PATIENCE if has_failed else share)
+        if not exact.found.by_gershgorin.any():
+            return refine_certificate(exact, np.ones(len(exact.found), dtype=bool), bits)
+        if has_failed:
+            break
     return certificate
 
 

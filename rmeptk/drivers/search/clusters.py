@@ -9,7 +9,7 @@ from rmeptk.base.arrays import EPS, Array, times_power_of_two
 from rmeptk.base.limits import memory_limit
 from rmeptk.base.progress import stage
 from rmeptk.costs import floating as costs
-from rmeptk.drivers.search.scheduler import Stage, Step
+from rmeptk.drivers.search.scheduler import TUNING, Stage, Step
 from rmeptk.drivers.search.state import State
 from rmeptk.numeric.linalg.factorization import LU
 from rmeptk.numeric.linalg.timing import require_time
@@ -44,7 +44,7 @@ def first_cluster_steps(state: State) -> Iterator[Step]:
     problem = state.balanced.problem
     if problem.k == 1 and problem.n >= _LEAST_COLUMNS and state.options.checkpoint is None:
         for step in cluster_steps(state):
-            yield step._replace(stage=Stage.DIRECT_PROOF)
+            yield step._replace(stage=Stage.DIRECT_PROOF, leeway=TUNING.leeway)
 
 
 def is_worth_all(problem: Problem, candidates: int) -> bool:

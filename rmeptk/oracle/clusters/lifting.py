@@ -22,7 +22,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.clusters.products import FLOOR, LongMatrix, dot_error, long_product, multiply
-from rmeptk.oracle.vanishing import is_hermitian
+from rmeptk.oracle.modes.inertia import is_hermitian
 from rmeptk.problem import Problem
 
 # Enough for what an entry has beyond its double to be right to rounding error.
@@ -41,7 +41,13 @@ def lifted_order(problem: Problem) -> int | None:
 
 
 class Lifting:
-    """The Lⱼ of a balanced problem in a chart, which are applied without being formed."""
+    """The Lⱼ of a balanced problem in a chart, which are applied without being formed.
+
+    Attributes
+    ----------
+    width : int
+        The most entries in a row of an Lⱼ.
+    """
 
     def __init__(self, balls: BallProblem, chart: Array) -> None:
         self.balls, self.chart, self.k = balls, chart, len(chart)
@@ -50,6 +56,7 @@ class Lifting:
         degree = balls.problem.degree
         shapes = [(degree * rows, degree * n) for rows, n in balls.problem.shapes]
         self._places = list(_places(shapes))
+        self.width = max(n for _, n in shapes)
         self._in_arb: dict[int, list[Any]] = {}
 
     def dense(self) -> Array:
@@ -97,7 +104,8 @@ class Lifting:
     def hermitian_rows(self) -> Array | None:
         """Powers of two for the rows that make L₀ and L₁ exactly Hermitian, if the problem is."""
         problem, scaling = self.balls.problem, self.balls.scaling
-        if (problem.k, problem.degree) != (1, 1) or not is_hermitian(problem):
+        is_pencil = (problem.k, problem.degree) == (1, 1)
+        if not (is_pencil and all(map(is_hermitian, problem.terms.values()))):
             return None
         powers: Array = scaling.columns - scaling.rows
         return powers - int(powers.max()) if np.ptp(powers) < _WIDEST_SCALING else None

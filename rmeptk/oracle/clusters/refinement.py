@@ -11,7 +11,8 @@ from scipy.sparse import csr_array
 from rmeptk.base.arrays import EPS, Array, spans
 from rmeptk.base.neighbours import groups
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import check_time
+from rmeptk.base.progress import check_time, spend
+from rmeptk.costs.floating import arb_products
 from rmeptk.oracle.clusters.decomposition import (
     Decomposition,
     PreciseBlock,
@@ -107,9 +108,14 @@ def _converged(
     done, previous = {}, dict.fromkeys(blocks, np.inf)
     while blocks:
         check_time(f"refining clusters at {working:,} bits")
+        # One factor of each product with the problem's entries is short.
+        widths = decomposition.sizes[list(blocks)]
+        entries = (lifting.k + 1) * len(Y) * int(widths.sum())
+        spend(entries * (lifting.width * (1 + working / 2000) + 100) * arb_products(1, 0))
+        spend(arb_products(len(Y) * int(widths @ widths), working))
         images = np.concatenate([block.images() for block in blocks.values()], axis=2)
         R = midpoints(lifting.precise_residual(images, working))
-        places = dict(zip(blocks, spans(decomposition.sizes[list(blocks)].tolist()), strict=True))
+        places = dict(zip(blocks, spans(widths.tolist()), strict=True))
         lengths = {number: log2(column_norm(R[:, place])) for number, place in places.items()}
         unit = arb((1, int(max(-working, *lengths.values()))))
         columns = np.flatnonzero(np.isin(decomposition.labels, list(blocks)))
@@ -134,6 +140,11 @@ def _split(block: PreciseBlock, weights: Array, bits: int) -> PreciseBlock | Non
     epsilon = _size(block) * arb((1, _SPARE_BITS - block.bits))
 
     def is_narrow(block: PreciseBlock) -> bool:
+        spend(
+            arb_products(
+                sum(size**4 for size in block.sizes) + len(block.splitting) ** 3, block.bits
+            )
+        )
         clusters = split_clusters(0, block, weights, epsilon)
         if not all(radius < wanted for each in clusters for radius in each.discs.radii):
             return False
@@ -144,6 +155,7 @@ def _split(block: PreciseBlock, weights: Array, bits: int) -> PreciseBlock | Non
     size = len(block.splitting)
     if not 1 < size <= _LARGEST_SPLIT:
         return None
+    spend(arb_products(size**3 * (size + 100), 2 * block.bits))
     with precision(2 * block.bits):
         combination = as_arb(np.tensordot(weights.astype(object), block.matrices, 1))
         bases = _invariant_bases(combination, wanted / (8 * size**2))
