@@ -50,7 +50,7 @@ MAX_BITS = 2**17  # of a precision
 MAX_MEMORY = 2**34  # in bits
 MAX_ORDER = 4000  # of the matrices for clusters
 MAX_GROUPS = 12  # of parameters, in Bézout's bound
-MAX_EXPANSION = 10**6  # the work of expanding a determinant
+MAX_EXPANSION = 4 * 10**6  # the work of expanding a determinant
 
 Balls = list[Any]
 Exponent = tuple[int, ...]
@@ -676,45 +676,20 @@ def is_apart(a: Disc, b: Disc) -> bool:
     return bool(abs(a.center - b.center) > a.radius + b.radius)
 
 
-def is_definite(B: Any) -> bool:
-    """True only if a Hermitian B is positive definite: if a corner and its Schur complement are."""
-    if B.nrows() == 1:
-        return bool(B[0, 0].real > 0)
-    rows, half = B.tolist(), B.nrows() // 2
-    P, Q = (
-        acb_mat([row[:half] for row in rows[:half]]),
-        acb_mat([row[half:] for row in rows[:half]]),
-    )
-    R, S = (
-        acb_mat([row[:half] for row in rows[half:]]),
-        acb_mat([row[half:] for row in rows[half:]]),
-    )
-    return is_definite(P) and is_definite(S - R * P.solve(Q, nonstop=True, algorithm="precond"))
-
-
 def is_definite_pencil(problem: Problem, chart: Balls) -> bool:
     """True only if M is a Hermitian pencil with a definite L₁, so that every eigenvalue is real."""
     if problem.k > 1 or max(problem.entries) != (1,):
         return False
     for texts in problem.entries.values():
         for (i, j), text in texts.items():
-            if exact_parts(texts.get((j, i), "0")) != exact_parts(text, conjugate=True):
+            if not are_conjugates(text, texts.get((j, i), "0")):
                 return False
     # This undoes the scaling of the rows, and gives them that of the columns.
     units = acb_mat(problem.n, problem.n)
     for i in range(problem.n):
         units[i, i] = power_of_two(problem.column_shifts[i] - problem.row_shifts[i])
     B = units * lifted_matrices(problem, chart)[1]
-    return is_definite(B) or is_definite(-B)
-
-
-def exact_parts(text: str, conjugate: bool = False) -> Any:
-    """Something that is equal only for equal numbers. A formula must be real and spelled alike."""
-    if match := NUMERAL.fullmatch(text):
-        real = rational(match[1] or "0") / rational(match[2] or "1")
-        imaginary = rational(match[3] or "0") / rational(match[4] or "1")
-        return real, -imaginary if conjugate else imaginary
-    return text if number(text).imag.is_zero() else (text, conjugate)
+    return count_negative(B) in (0, problem.n)
 
 
 class Cluster(NamedTuple):

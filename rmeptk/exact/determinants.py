@@ -8,7 +8,7 @@ from rmeptk.problem import Problem
 from rmeptk.problem.monomials import Exponent
 
 #: The most work, n³ times the number of terms that a determinant may have, to expand one.
-MAX_EXPANSION = 10**6
+MAX_EXPANSION = 4 * 10**6
 
 
 def determinant_support(problem: Problem, equation: int) -> list[Exponent] | None:
