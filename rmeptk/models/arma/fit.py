@@ -30,6 +30,8 @@ MAX_P, MAX_Q = 100, 10
 _AUTOMATIC_SECONDS, _MOST_SECONDS = 6.0, 100.0
 # An AR zero and an MA zero closer than this over √N cannot be told apart by the data.
 _CANCELLING = 2.0
+# Rounding may move a double zero this far off the unit circle.
+_ON_CIRCLE = 1e-7
 # The search's copies of the lagged values.
 _BYTES_PER_VALUE = 8 * 8
 
@@ -212,7 +214,7 @@ def _unstable_minima(found: Findings, p: int) -> list[Candidate]:
 def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | None) -> bool:
     """If an unstable model is the cheapest, the stable ones do best towards an AR unit root.
 
-    Returns whether such a model is now the boundary's.
+    Returns whether the boundary's model is now such a limit of stable ones.
     """
     rivals = [each for each in (best, found.boundary) if each]
     cheaper = [x.point for x in _unstable_minima(found, p) if all(x.cost < y.cost for y in rivals)]
@@ -228,7 +230,7 @@ def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | 
         found.notes.append(
             "The boundary's value has an AR zero on the unit circle, and is numerical."
         )
-    return found.boundary is lowest
+    return found.boundary is lowest and stability_margin(lowest.point.parameters[:p]) > -_ON_CIRCLE
 
 
 def _report(
