@@ -1279,6 +1279,13 @@ def from_reflections(reflections: list[Any]) -> list[Any]:
     return a
 
 
+def from_factors(reflections: list[Any], degree: int) -> list[Any]:
+    """The product of the filters for each `degree` coefficients. It is affine in each of them."""
+    groups = [reflections[i : i + degree] for i in range(0, len(reflections), degree)]
+    a = prod((fmpq_poly(from_reflections(group)) for group in groups), start=fmpq_poly([1]))
+    return [a[i] for i in range(len(reflections) + 1)]
+
+
 def is_stable(a: list[Any]) -> bool:
     """Whether a monic polynomial has all zeros in the open unit disc: Schur and Cohn's test.
 
@@ -1328,15 +1335,17 @@ class LtiModels:
 
 
 class ArmaModels:
-    """The ARMA models of a series. One cube of reflection coefficients holds every invertible γ.
+    """The ARMA models of a series. By `from_factors`, one cube holds every invertible γ.
+
+    For that, there must be one factor, or quadratic ones: every real polynomial splits into those.
 
     Each r is W·x/scale for some x that ends in 1. If α is stable, then cᵀx ≥ 0 for each row c of
     `conditions`. So with μ ≥ 0 and g = Wᵀu − μ·c, we have scale·uᵀr ≥ gᵀx. All but the last entry
     of g are made nearly 0, and ‖x‖ ≤ 2‖W·x‖ ≤ 2·scale·‖a‖₁·√cost bounds what is left of them.
     """
 
-    def __init__(self, y: list[Any], basis: Any) -> None:
-        self.vectors = basis_vectors(y, basis)
+    def __init__(self, y: list[Any], basis: Any, factor_degree: int) -> None:
+        self.vectors, self.factor_degree = basis_vectors(y, basis), factor_degree
         p, size = basis.nrows() - 1, basis.ncols()
         *zeros, self.scale = basis.tolist()[0]
         require(self.scale > 0 and not any(zeros), "the basis mixes y_k with its lags", FALSE)
@@ -1361,7 +1370,7 @@ class ArmaModels:
 
     def shows(self, floor: Any, cube: int, box: Box, rough: Callable[[Any], Any]) -> bool:
         """Whether √cost ≥ floor on a box, for every stable α."""
-        filters = list(map(from_reflections, corners(box)))
+        filters = [from_factors(corner, self.factor_degree) for corner in corners(box)]
         solved = solve_mean(filters, self.sides, rough)
         inverse = (self.vectors * solved.transpose()).inv()
         for c in self.conditions:
@@ -1420,9 +1429,9 @@ def holds_on_box(models: LtiModels | ArmaModels, floor: Any, cube: int, box: Box
 
 
 def check_fit(document: Any) -> Iterator[Finding]:
-    keys = "format version model order series remove_mean lower_bound basis cover parameters cost"
-    _, version, name, order, series, remove_mean, *proof = fields(document, keys)
-    lower_bound, basis, cover, parameters, cost = proof
+    keys = "format version model order series remove_mean lower_bound parameters cost"
+    *stated, basis, factor_degree, cover = fields(document, f"{keys} basis factor_degree cover")
+    _, version, name, order, series, remove_mean, lower_bound, parameters, cost = stated
     whole(version, 1, 1)
     require(name in ("ARMA", "LTI"), "the model is not ARMA or LTI")
     is_arma = name == "ARMA"
@@ -1454,7 +1463,12 @@ def check_fit(document: Any) -> Iterator[Finding]:
         trees = items(cover, 1 if is_arma else p + 1)
         count = sum(1 for tree in trees for _ in cover_boxes(tree, d))
         yield Finding(True, f"boxes that cover every {title}: {count}")
-        check_boxes(y, read_basis(basis, p), is_arma, trees, d, least)
+        matrix, degree = read_basis(basis, p), whole(factor_degree, 1, MAX_FILTER_DEGREE)
+        require(not is_arma or degree == 2 or degree >= d, "such factors miss some models", FALSE)
+        height = max(entry.height_bits() for entry in matrix.entries())
+        with ctx.workprec(min(256 + height, MAX_BITS)):
+            models = ArmaModels(y, matrix, degree) if is_arma else LtiModels(y, matrix)
+            check_boxes(models, trees, d, arb(least).sqrt())
     else:
         require(basis is None and cover == [], "a lower bound of 0 has no basis and no cover")
     yield Finding(True, f"no admissible {title} costs less than {lower_bound:.60}")
@@ -1472,15 +1486,11 @@ def read_basis(rows: Any, p: int) -> Any:
     return fmpq_mat([list(map(rational, items(row, width))) for row in rows])
 
 
-def check_boxes(y: list[Any], basis: Any, is_arma: bool, trees: Any, d: int, least: Any) -> None:
-    height = max(entry.height_bits() for entry in basis.entries())
-    with ctx.workprec(min(256 + height, MAX_BITS)):
-        models = ArmaModels(y, basis) if is_arma else LtiModels(y, basis)
-        floor = arb(least).sqrt()
-        for cube, tree in enumerate(trees):
-            for place, box in enumerate(cover_boxes(tree, d), 1):
-                reason = f"the lower bound fails on box {place} of cube {cube + 1}"
-                require(holds_on_box(models, floor, cube, box), reason, FALSE)
+def check_boxes(models: LtiModels | ArmaModels, trees: Any, d: int, floor: Any) -> None:
+    for cube, tree in enumerate(trees):
+        for place, box in enumerate(cover_boxes(tree, d), 1):
+            reason = f"the lower bound fails on box {place} of cube {cube + 1}"
+            require(holds_on_box(models, floor, cube, box), reason, FALSE)
 
 
 # Certificates of the best reduced model

@@ -30,6 +30,7 @@ def write_fit_certificate(fit: Fit) -> bytes:
         "remove_mean": proof.series.is_centered,
         "series": _texts(proof.series.given),
         "basis": None if basis is None else list(map(_texts, basis)),
+        "factor_degree": proof.factor_degree,
         "cover": [] if basis is None else list(proof.trees),
     }
     lines = [f'  "{name}": {json.dumps(value)}' for name, value in document.items()]

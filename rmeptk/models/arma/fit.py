@@ -109,11 +109,11 @@ def fit_arma(
         require_memory(_BYTES_PER_VALUE * len(series) * (p + q + 1), f"fitting ARMA({p},{q})")
         found = _find(series, p, q, prove, seed)
 
-        def refine(reflections: Array) -> None:
+        def refine(gamma: Array) -> None:
             if found.method in ("scan", "search"):
-                add_descent(found, Profile(series.values, p), p, reflections)
+                add_descent(found, Profile(series.values, p), p, gamma)
 
-        certificate = bound_cost(series, (p, q), found.least_admissible_cost(), prove, refine)
+        certificate = bound_cost(series, (p, q), found, prove, refine)
         with progress.overtime() if certificate else nullcontext():
             return _report(series, p, q, found, certificate)
 

@@ -17,7 +17,14 @@ from scipy.signal import argrelmin
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import stage
-from rmeptk.models.arma.cost import Evaluation, Profile, from_reflections, stability_margin
+from rmeptk.models.arma.cost import (
+    Evaluation,
+    Profile,
+    from_reflections,
+    pulled_inside,
+    stability_margin,
+    to_reflections,
+)
 from rmeptk.models.findings import Candidate, Findings
 from rmeptk.models.fits import Kind
 from rmeptk.models.series import ROUNDING
@@ -132,8 +139,8 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Findings:
 
 
 def add_descent(found: Findings, profile: Profile, p: int, start: Array) -> None:
-    """Add the minimum below some reflection coefficients, if it is new or a lower boundary."""
-    end = _descend(profile, start)
+    """Add the minimum below an invertible γ, if it is new or a lower boundary."""
+    end = _descend(profile, np.clip(to_reflections(pulled_inside(start, 1 - 1e-9)), -1, 1))
     if np.abs(end).max() == 1:
         edge = _on_boundary(profile, end)
         if found.boundary is None or edge.cost < found.boundary.cost:

@@ -27,6 +27,8 @@ class FitCertificate:
         A bound of 0 needs no proof, so it may have None.
     trees : tuple of str
         `Cover.trees`; empty without a basis.
+    factor_degree : int
+        That of `ArmaBounds`. It means nothing for LTI.
     parameters : tuple of Fraction or None
         An admissible model, if the fit has one: its cheapest, moved just inside if that is on the
         boundary.
@@ -41,6 +43,7 @@ class FitCertificate:
     lower_bound: float
     basis: Array | None = None
     trees: tuple[str, ...] = ()
+    factor_degree: int = 2
     parameters: tuple[Fraction, ...] | None = None
     cost: float = math.inf
     at_unit_root: bool = False

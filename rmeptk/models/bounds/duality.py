@@ -65,7 +65,10 @@ class LtiBounds:
 
 
 class ArmaBounds:
-    """One cube of reflection coefficients holds the invertible γ and their boundary.
+    """One cube holds the invertible γ and their boundary.
+
+    The MA polynomial is a product of factors of the degree `factor_degree`, but for a lower one at
+    the end. That degree must be 2 or at least q. The cube holds their reflection coefficients.
 
     Up to a factor, r = W·x with the basis W, where the last entry of x is 1 and the others stand
     for α. A stable α has cᵀx ≥ 0 for some known rows c. With λ ≥ 0 and g = Wᵀu − λ·c, it follows
@@ -78,19 +81,20 @@ class ArmaBounds:
         As for `LtiBounds`.
     """
 
-    def __init__(self, basis: Basis, q: int) -> None:
-        self.cubes, self.dimension = 1, q
+    def __init__(self, basis: Basis, q: int, factor_degree: int) -> None:
+        self.cubes, self.dimension, self._factor_degree = 1, q, factor_degree
         self.unit = Fraction(2**basis.bits, basis.matrix[0, -1]) ** 2
         self._vectors, self._conditions = basis.vectors, _stability_conditions(basis.matrix)
 
     def model(self, point: Boxes) -> Array:
-        """The reflection coefficients at a box's centre."""
-        return np.asarray(point.centres[0])
+        """The γ at a box's centre."""
+        return np.asarray(_from_factors(point.centres[0], self._factor_degree)[1:])
 
     @np.errstate(all="ignore")
     def __call__(self, boxes: Boxes) -> Bounds:
         corners, vectors = boxes.corners(), self._vectors
-        filters, sizes = _from_reflections(corners), np.prod(1 + np.abs(corners), axis=2)
+        filters = _from_factors(corners, self._factor_degree)
+        sizes = np.prod(1 + np.abs(corners), axis=2)
         solved = _solve(filters, np.repeat(vectors[:, None], len(corners), axis=1)).swapaxes(0, 1)
         x, pulls = _best_stable(solved @ vectors.T, self._conditions)
         u = (x[:, None] @ solved)[:, 0]
@@ -112,6 +116,18 @@ def _on_faces(boxes: Boxes) -> Array:
     x = np.ones((count, d + 1, each))
     x[np.arange(d + 1) != boxes.cubes[:, None]] = corners.mT.reshape(-1, each)
     return x.mT
+
+
+def _from_factors(reflections: Array, degree: int) -> Array:
+    """The product of the filters for each `degree` reflection coefficients along the last axis."""
+    product = _from_reflections(reflections[..., :degree])
+    for start in range(degree, reflections.shape[-1], degree):
+        factor, previous = _from_reflections(reflections[..., start : start + degree]), product
+        length = previous.shape[-1]
+        product = np.zeros((*previous.shape[:-1], length + factor.shape[-1] - 1))
+        for i in range(factor.shape[-1]):
+            product[..., i : i + length] += factor[..., i, None] * previous
+    return product
 
 
 def _from_reflections(reflections: Array) -> Array:
@@ -193,7 +209,7 @@ def _least_quotients(
 ) -> Bounds:
     """The bounds from numerators ≤ (‖T(a)ᵀu‖ + slack)·√cost at the corners.
 
-    `sizes` is at least ‖a‖₁, and the filters err by at most (d + 1)·EPS times it in the 1-norm.
+    `sizes` is at least ‖a‖₁, and the filters err by at most (2d + 1)·EPS times it in the 1-norm.
     With v = T(ā)ᵀu for the mean filter ā, T(a)ᵀu is v plus shifts of u, weighted by a − ā. So a few
     inner products give its norm at all corners, and they cancel little if the box is small.
     """
@@ -213,7 +229,7 @@ def _least_quotients(
     uncancelled = np.sqrt(square) + np.abs(offsets).sum(axis=2) * length
     squares += (m + 5 * d + 8) * EPS * uncancelled**2
     # The rounding of the filters, of their offsets, and of v.
-    blur = (2 * d + 4) * EPS * sizes.max(axis=1, keepdims=True) * length
+    blur = (3 * d + 4) * EPS * sizes.max(axis=1, keepdims=True) * length
     quotients = numerators / (np.sqrt(squares) + blur + slack + _TINY)
     lower = np.maximum(quotients.min(axis=1), 0) ** 2 * (1 - 12 * EPS)
     lower[~np.isfinite(lower) | (lower < _TINY)] = 0

@@ -19,7 +19,7 @@ from rmeptk.models.bounds.branching import branch_and_bound
 from rmeptk.models.bounds.certificate import GAP, FitCertificate, rounded_up
 from rmeptk.models.bounds.duality import ArmaBounds, LtiBounds
 from rmeptk.models.bounds.model_cost import most_cost
-from rmeptk.models.findings import Candidate
+from rmeptk.models.findings import Candidate, Findings
 from rmeptk.models.rationals import to_fmpq, to_fraction
 from rmeptk.models.series import Series
 
@@ -51,25 +51,24 @@ def require_bounded_length(series: Series) -> None:
 def bound_cost(
     series: Series,
     order: tuple[int, ...],
-    known_cost: float,
+    found: Findings,
     prove: bool | None,
     refine: Callable[[Array], None],
 ) -> FitCertificate | None:
     """A lower bound for ARMA of order (p, q) or LTI of order (p,), if one is wanted.
 
-    If a model is met that may be cheaper than `known_cost`, it is given to `refine`: as reflection
-    coefficients for ARMA, and as (a₀, ..., a_p) for LTI. When the time budget runs out, the bound
-    so far is returned.
+    If a model is met that may be cheaper than those `found`, it is given to `refine`: as γ for
+    ARMA, and as (a₀, ..., a_p) for LTI. If time runs out, the bound so far is returned.
     """
     if prove is False or len(series) > MAX_BOUNDED_LENGTH:
         return None
     nothing = FitCertificate(series, order, 0.0)
-    if not known_cost:
+    if not found.least_admissible_cost():
         return nothing
     if not prove and _usual_seconds(series, order) > _USUAL_SECONDS:
         return None
     with suppress(OutOfTimeError):
-        return _search_boxes(nothing, known_cost, _allowed_boxes(series, order, prove), refine)
+        return _search_boxes(nothing, found, _allowed_boxes(series, order, prove), refine)
     return nothing
 
 
@@ -97,7 +96,7 @@ def with_model(certificate: FitCertificate, model: Candidate | None) -> FitCerti
 
 
 def _search_boxes(
-    nothing: FitCertificate, known_cost: float, most_boxes: int, refine: Callable[[Array], None]
+    nothing: FitCertificate, found: Findings, most_boxes: int, refine: Callable[[Array], None]
 ) -> FitCertificate:
     series, order = nothing.series, nothing.order
     p, is_lti = order[0], len(order) == 1
@@ -107,7 +106,8 @@ def _search_boxes(
     if regression.fits_exactly or (is_lti and regression.rank < p):
         return nothing
     basis = orthonormal_basis(regression)
-    bounds = LtiBounds(basis) if is_lti else ArmaBounds(basis, order[1])
+    known_cost, degree = found.least_admissible_cost(), _factor_degree(found, order)
+    bounds = LtiBounds(basis) if is_lti else ArmaBounds(basis, order[1], degree)
     unit = bounds.unit * series.in_integers[1] ** 2
     cover = branch_and_bound(
         bounds,
@@ -123,7 +123,17 @@ def _search_boxes(
             refine(bounds.model(cover.cheaper))
     lower_bound = 0.0 - rounded_up(-Fraction(cover.lower_bound) * unit * (1 - _LEEWAY))
     matrix = basis.matrix / (2**basis.bits * series.in_integers[1])
-    return FitCertificate(series, order, lower_bound, matrix, cover.trees)
+    return FitCertificate(series, order, lower_bound, matrix, cover.trees, degree)
+
+
+def _factor_degree(found: Findings, order: tuple[int, ...]) -> int:
+    """One factor takes the fewest boxes, unless the best model is on the boundary.
+
+    There, whole curves of its reflection coefficients may give the same γ, and each of their points
+    needs small boxes. With quadratic factors, such curves run along an axis.
+    """
+    is_lowest = found.boundary and found.boundary.point.cost <= found.least_admissible_cost()
+    return 2 if is_lowest else max(order[-1], 2)
 
 
 def _allowed_boxes(series: Series, order: tuple[int, ...], prove: bool | None) -> int:

@@ -110,7 +110,7 @@ def fit_lti(
         require_memory(_BYTES_PER_VALUE * len(series) * (p + 1), f"fitting LTI({p})")
         found = _find(series, p, prove, np.random.default_rng(seed))
         refine = partial(_add_descent, found, series)
-        certificate = bound_cost(series, (p,), found.least_admissible_cost(), prove, refine)
+        certificate = bound_cost(series, (p,), found, prove, refine)
         with progress.overtime() if certificate else nullcontext():
             return _report(series, p, found, certificate)
 
