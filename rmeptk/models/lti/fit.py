@@ -33,6 +33,9 @@ REACH = {1: (1000, 5000), 2: (32, 60), 3: (10, 14)}
 _MOST_BITS = 400
 # A proof may take this many times the boxes that it usually needs; more if it was asked for.
 _PATIENCE, _PATIENCE_ON_REQUEST = 6, 40
+# Models that only see an end of the series below this share of its peak all cost nearly the same.
+# Subdivision then needs many times its usual boxes, which matters past so few values.
+_FAINT, _FEW = 1e-5, 8
 # A search cannot tell an a₀ below this from 0; at a degenerate point, below its square root.
 _INFINITE = 1e-11
 # Rounding errors above this share of the misfit deserve a note.
@@ -125,10 +128,9 @@ def _find(series: Series, p: int, prove: bool | None, rng: np.random.Generator) 
         require_bounded_length(series)
     spread = np.linalg.svd(lagged(series.values, p) / np.abs(series.values).max(), compute_uv=False)
     spread = np.append(spread / spread[0], 0)
-    will_prove = is_within and (prove or spread[p - 1] >= NARROWEST)
-    notes = []
-    if is_within and not will_prove:
-        notes.append("No list of all points was tried, as a lower order fits nearly as well.")
+    obstacle = _obstacle(series.values, p, spread[p - 1]) if is_within and not prove else None
+    will_prove = is_within and not obstacle
+    notes = [f"No list of all points was tried, as {obstacle}."] if obstacle else []
     try:
         regression = Regression(series, p) if spread[p] < ROUNDING else None
         if regression and regression.fits_exactly and (regression.rank < p or not will_prove):
@@ -139,6 +141,17 @@ def _find(series: Series, p: int, prove: bool | None, rng: np.random.Generator) 
         if prove:
             raise
     return _search(series, p, rng, notes)
+
+
+def _obstacle(values: Array, p: int, narrowness: float) -> str | None:
+    """Why listing every point would take long and probably fail, if it would."""
+    if narrowness < NARROWEST:
+        return "a lower order fits nearly as well"
+    sizes = np.abs(values)
+    faintest_end = min(sizes[: p + 1].max(), sizes[-p - 1 :].max())
+    if p > 1 and len(values) > _FEW and faintest_end < _FAINT * sizes.max():
+        return "the series fades towards one end, which leaves much of the cost flat"
+    return None
 
 
 def _exact_fit(regression: Regression) -> Findings:
