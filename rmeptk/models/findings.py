@@ -100,7 +100,8 @@ class Findings:
         if certificate:
             rest |= {"lower_bound": certificate.lower_bound, "certificate": certificate}
         found = points, best.point if best else None, self.evidence, self.method
-        notes = tuple(dict.fromkeys(self.notes))
+        notes = tuple(dict.fromkeys([*self.notes, *series.notes]))
+        rest["times"] = series.times
         return Fit(model, order, *found, series.values, series.mean, notes=notes, **rest)
 
 

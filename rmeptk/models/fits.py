@@ -3,12 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
-from rmeptk.base.arguments import whole_number
+from rmeptk.base.arguments import flag, whole_number
 from rmeptk.base.arrays import Array, frozen
-from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.base.times.indexes import dated_sequel
+from rmeptk.errors import InconclusiveError, InputError, TooLargeError
 from rmeptk.models.arma.cost import errors, one_step_predictions, pulled_inside
 from rmeptk.models.bounds.certificate import FitCertificate
 from rmeptk.models.prediction import continued, describe_poles, poles_of
@@ -137,6 +139,8 @@ class Fit(Summarized):
         Proved: no admissible model costs less, whatever the `evidence`. None if it was not sought.
     certificate : object or None
         What that rests on, for `rmeptk.io.certificates.save_certificate`. Its fields are internal.
+    times : pandas Index or None
+        The index of a pandas input. It is oldest first, as all arrays here are.
 
     Examples
     --------
@@ -159,6 +163,7 @@ class Fit(Summarized):
     notes: tuple[str, ...] = ()
     lower_bound: float | None = None
     certificate: FitCertificate | None = None
+    times: Any = None
 
     @property
     def name(self) -> str:
@@ -211,7 +216,7 @@ class Fit(Summarized):
         variance = self.chosen.cost / (len(self.series) - len(alpha))
         return frozen(np.r_[self.mean, 0.0 - alpha, gamma, variance])
 
-    def forecast(self, steps: int) -> Array:
+    def forecast(self, steps: int, *, dated: bool = False) -> Any:
         """The values that the `chosen` model expects after the series, with `mean` put back.
 
         An ARMA model continues the data, with its errors so far and none to come. An LTI model
@@ -221,15 +226,18 @@ class Fit(Summarized):
         ----------
         steps : int
             How many values.
+        dated : bool
+            Return a pandas Series, whose index continues `times`.
 
         Returns
         -------
-        (steps,) ndarray
+        (steps,) ndarray or pandas Series
 
         Raises
         ------
         InputError
-            If `steps` is not a positive integer, or an unstable LTI model overflows.
+            If `steps` is not a positive integer, an unstable LTI model overflows, or a `dated`
+            forecast has no `times`.
         InconclusiveError
             If no model is `chosen`.
         TooLargeError
@@ -242,6 +250,8 @@ class Fit(Summarized):
         array([13., 21., 34.])
         """
         steps = forecast_steps(steps)
+        if flag(dated, "dated") and self.times is None:
+            raise InputError("a dated forecast needs the fit of a pandas Series")
         if self.chosen is None:
             lack = "no local minimum; try another order"
             if self.model == "ARMA":
@@ -250,7 +260,8 @@ class Fit(Summarized):
         alpha, gamma = np.split(self.chosen.parameters, self.order[:1])
         residuals = residuals_of(self, self.chosen)
         past = self.series if self.model == "ARMA" else self.series - residuals
-        return self.mean + continued(past, alpha, residuals, gamma, steps)
+        values = self.mean + continued(past, alpha, residuals, gamma, steps)
+        return dated_sequel(self.times, values) if dated else values
 
     def summary_lines(self) -> list[str]:
         headline = (

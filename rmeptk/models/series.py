@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rmeptk.base.arguments import flag
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.precision import precision
+from rmeptk.base.times.indexes import index_of, time_order
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.models.rationals import exact_real, to_fmpq
 
@@ -40,12 +41,18 @@ class Series:
         The input, exactly.
     is_centered : bool
         Whether the mean was removed.
+    times : pandas Index or None
+        That of the input, oldest first, as the values are.
+    notes : tuple of str
+        What there is to know of the times.
     """
 
     values: Array
     mean: float
     given: Array | Sequence[Fraction]
     is_centered: bool
+    times: Any = None
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)
@@ -97,7 +104,7 @@ class Series:
         else:
             exact = sum(given, Fraction(0)) / len(given)
             mean, values = float(exact), np.array([float(each - exact) for each in given])
-        return Series(frozen(values), mean, given, True)
+        return replace(self, values=frozen(values), mean=mean, is_centered=True)
 
     def unscaled_cost(self, cost: arb) -> arb:
         """The cost for the data, from that for the integers of `in_integers`."""
@@ -137,9 +144,15 @@ def as_series(y: Any, least: int, model: str, remove_mean: bool = False) -> Seri
     if all(value == given[0] for value in given):
         what = "constant" if given[0] else "zero"
         raise InputError(f"the series is {what} throughout, so it does not determine a model")
+    times, notes = index_of(y), list[str]()
+    if times is not None:
+        order = time_order(times, notes)
+        times = times[order]
+        given = given[order] if isinstance(given, np.ndarray) else list(np.array(given)[order])
     size = np.abs(given).max() if isinstance(given, np.ndarray) else max(map(abs, given))
     _require_size(size)
-    series = Series(frozen(np.array(given, dtype=float)), 0.0, given, False)
+    sentences = tuple(f"{note[0].upper()}{note[1:]}." for note in notes)
+    series = Series(frozen(np.array(given, dtype=float)), 0.0, given, False, times, sentences)
     if remove_mean:
         series = series.less_mean()
         _require_size(np.abs(series.values).max())

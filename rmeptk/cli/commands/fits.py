@@ -14,12 +14,12 @@ import typer
 import rmeptk
 from rmeptk.base.arrays import Array
 from rmeptk.base.names import printable
+from rmeptk.base.times.timeline import Timeline
 from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import working
 from rmeptk.cli.output import Output
 from rmeptk.errors import InconclusiveError, InputError
 from rmeptk.io.series import Column, read_series
-from rmeptk.io.series.timeline import Timeline
 from rmeptk.io.text.cells import quote_formula
 from rmeptk.results import plural
 

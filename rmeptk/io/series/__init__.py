@@ -1,6 +1,6 @@
 """A time series from a column of a file. docs/reference/files.md describes what is understood."""
 
+from rmeptk.base.times.columns import Column
 from rmeptk.io.series.reading import read_series
-from rmeptk.io.series.times import Column
 
 __all__ = ["Column", "read_series"]

@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from rmeptk.base.names import listed
+from rmeptk.base.times.clocks import read_clock
+from rmeptk.base.times.columns import may_be_time
+from rmeptk.base.times.dates import YEAR, month_number
 from rmeptk.errors import InputError
-from rmeptk.io.series.clocks import read_clock
-from rmeptk.io.series.dates import YEAR, month_number
-from rmeptk.io.series.times import may_be_time
 from rmeptk.io.text.cells import Row, looks_numeric
 from rmeptk.io.text.table import Table
 

@@ -13,13 +13,8 @@ import numpy as np
 from rmeptk.base.arrays import Array
 from rmeptk.base.files import PathLike, as_path, reading
 from rmeptk.base.names import listed
-from rmeptk.errors import InputError
-from rmeptk.io.arrays.variables import Variables, dense
-from rmeptk.io.contents import Document, parse_data, read_contents
-from rmeptk.io.series.clocks import read_clock
-from rmeptk.io.series.dates import month_number
-from rmeptk.io.series.layouts import from_calendar, from_r_call, from_wrapped_lines
-from rmeptk.io.series.times import (
+from rmeptk.base.times.clocks import read_clock
+from rmeptk.base.times.columns import (
     Column,
     best_time,
     find_times,
@@ -27,6 +22,11 @@ from rmeptk.io.series.times import (
     is_time_name,
     may_be_time,
 )
+from rmeptk.base.times.dates import month_number
+from rmeptk.errors import InputError
+from rmeptk.io.arrays.variables import Variables, dense
+from rmeptk.io.contents import Document, parse_data, read_contents
+from rmeptk.io.series.layouts import from_calendar, from_r_call, from_wrapped_lines
 from rmeptk.io.text.cells import MISSING, UNITS, Row, looks_numeric
 from rmeptk.io.text.documents import tabulate
 from rmeptk.io.text.marks import with_decimal_points

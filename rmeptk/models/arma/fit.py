@@ -56,7 +56,7 @@ def fit_arma(
     Parameters
     ----------
     y : (N,) array_like or pandas Series
-        Taken exactly, with N at least 2p + q. The index of a Series is ignored.
+        Taken exactly, with N at least 2p + q. Times in the index put the values in order.
     p, q : int
         The orders of the AR and the MA part.
     remove_mean : bool
@@ -79,7 +79,7 @@ def fit_arma(
     Raises
     ------
     InputError
-        If the series has a gap, or is constant or too short.
+        If the series or its times have a gap, or it is constant or too short.
     InconclusiveError
         If a proof that was asked for fails, as at a degenerate point with q = 2.
     TooLargeError

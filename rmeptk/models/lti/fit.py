@@ -64,7 +64,7 @@ def fit_lti(
     Parameters
     ----------
     y : (N,) array_like or pandas Series
-        Taken exactly, with N at least 2p. The index of a Series is ignored.
+        Taken exactly, with N at least 2p. Times in the index put the values in order.
     order : int
         The order p.
     remove_mean : bool
@@ -87,7 +87,7 @@ def fit_lti(
     Raises
     ------
     InputError
-        If the series has a gap, or is constant or too short.
+        If the series or its times have a gap, or it is constant or too short.
     InconclusiveError
         If no search converges, or a proof that was asked for leaves the range of doubles.
     TooLargeError

@@ -8,10 +8,10 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from rmeptk.base.arrays import Array
+from rmeptk.base.times.clocks import Clock, check_spacing, read_clock
+from rmeptk.base.times.dates import NUMBER, YEAR, looks_like_dates
+from rmeptk.base.times.timeline import Timeline
 from rmeptk.errors import InputError
-from rmeptk.io.series.clocks import Clock, check_spacing, read_clock
-from rmeptk.io.series.dates import NUMBER, YEAR, looks_like_dates
-from rmeptk.io.series.timeline import Timeline
 
 #: The usual headings of each part of a time.
 _HEADINGS = {

@@ -9,8 +9,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise, takewhile
 from statistics import median_low
 
-from rmeptk.errors import InputError
-from rmeptk.io.series.dates import (
+from rmeptk.base.times.dates import (
     MAX_DATE_LENGTH,
     NO_YEAR,
     NUMBER,
@@ -18,6 +17,7 @@ from rmeptk.io.series.dates import (
     looks_like_dates,
     read_dates,
 )
+from rmeptk.errors import InputError
 
 _WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0*)?")
 _PLAIN_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|[^\W\d]{3}|\d{4}[-/]|[-/]\d{4}")
