@@ -1204,6 +1204,7 @@ def corners(box: Box) -> list[list[Any]]:
 MAX_VALUES = 250_000
 MAX_P = 100
 MAX_FILTER_DEGREE = 20
+MAX_RETRIES = 3  # of a box in parts
 
 
 def lagged_sum(y: list[Any], weights: list[Any]) -> list[Any]:
@@ -1406,22 +1407,30 @@ def filtered_norms(filters: list[Any], u: Any) -> Balls:
     return [square.upper().sqrt() for square in squares]
 
 
-def holds_on_box(models: LtiModels | ArmaModels, floor: Any, cube: int, box: Box) -> bool:
-    """Whether √cost ≥ floor on a box. Where rounding may be to blame, it tries harder."""
+def holds_on_box(
+    models: LtiModels | ArmaModels, floor: Any, cube: int, box: Box, depth: int = 0
+) -> bool:
+    """Whether √cost ≥ floor on a box.
 
-    def shows(value: Any, part: Box, rough: Callable[[Any], Any]) -> bool:
+    The file's author rounded differently, and may have found a luckier u. So a box that nearly
+    passes, or is so thin that D may be ill-conditioned, is tried again in parts.
+    """
+
+    def shows(value: Any, rough: Callable[[Any], Any]) -> bool:
         try:
-            return models.shows(value, cube, part, rough)
+            return models.shows(value, cube, box, rough)
         except ZeroDivisionError:
             return False
 
-    if shows(floor, box, float) or shows(floor, box, long_float):
+    if shows(floor, float) or shows(floor, long_float):
         return True
+    is_thin = any(radius * 2**20 < 1 for radius in box[1])
+    if depth == MAX_RETRIES or not (is_thin or shows(floor * 0.999, long_float)):
+        return False
     parts = [box]
     for axis in range(len(box[0])):
         parts = [half for part in parts for half in halves(part, axis)]
-    is_near = shows(floor * 0.999, box, long_float)
-    return is_near and all(shows(floor, part, long_float) for part in parts)
+    return all(holds_on_box(models, floor, cube, part, depth + 1) for part in parts)
 
 
 # Certificates of the best model of a series

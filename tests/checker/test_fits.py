@@ -56,6 +56,12 @@ def test_whatever_is_proved_is_confirmed(examples):
     check()
 
 
+@pytest.mark.slow
+def test_a_long_trend_is_confirmed_though_doubles_hardly_solve_its_boxes():
+    y = 5 + 0.1 * np.arange(10_000) + np.random.default_rng(0).standard_normal(10_000)
+    assert recheck(write_certificate(fit_lti(y, 2))).status == HOLDS
+
+
 def test_a_model_on_the_boundary_is_confirmed():
     fit = fit_arma(np.diff(np.random.default_rng(0).standard_normal(14), 2), 0, 3)
     assert fit.chosen is fit.boundary
