@@ -140,7 +140,9 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Findings:
 
 def add_descent(found: Findings, profile: Profile, p: int, start: Array) -> None:
     """Add the minimum below an invertible γ, if it is new or a lower boundary."""
-    end = _descend(profile, np.clip(to_reflections(pulled_inside(start, 1 - 1e-9)), -1, 1))
+    with np.errstate(all="ignore"):  # at a multiple zero near the circle, these may be 0/0
+        reflections = to_reflections(pulled_inside(start, 1 - 1e-9))
+    end = _descend(profile, np.clip(np.nan_to_num(reflections), -1, 1))
     if np.abs(end).max() == 1:
         edge = _on_boundary(profile, end)
         if found.boundary is None or edge.cost < found.boundary.cost:
