@@ -28,8 +28,8 @@ WAVES = [("brass-water", 1), ("brass-teflon", 1), ("brass-teflon", 0.01), ("tita
 #: The orders at which all ten seeds run; the slow tests have every order from 3 to 20.
 ORDERS = (5, 10)
 LARGEST, BUDGET = 20, 5
-# The peer's solver for what surrounds each plate.
-_LEAKY = {
+#: The peer's solver for what surrounds each plate.
+LEAKY_CALLS = {
     "brass-water": "eig_Leaky_single(E0, E1, -E2, M, R{1}, omega ./ c, omega);",
     "brass-teflon": "eig_Leaky_all(E0, E1, -E2, M, R, 'S', omega ./ c, omega, []);",
     "titanium": "eig_Leaky_all(E0, E1, -E2, M, R, 'SS', omega ./ c, omega, []);",
@@ -64,7 +64,7 @@ def beside_leaky_solver(options: Namespace, own: float, file: Path, megahertz: f
     variables = {name: data[name] for name in ("E0", "E1", "E2", "M", "R", "c")}
     variables |= {"omega": 2 * np.pi * megahertz, "solvers": str(solvers)}
     add_path = "if isempty(times__), addpath(solvers); end;"
-    return beside(options, own, f"{add_path} [~, lambda] = {_LEAKY[file.stem]}", variables)
+    return beside(options, own, f"{add_path} [~, lambda] = {LEAKY_CALLS[file.stem]}", variables)
 
 
 def plates(options: Namespace) -> Table:

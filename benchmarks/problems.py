@@ -81,6 +81,8 @@ def ill_conditioned() -> dict[str, list[RMEP]]:
     for m, n in HEINE_STIELTJES:
         problem = rmeptk.models.heine_stieltjes_problem(list(range(m)), Fraction(1, 2), n)
         cases[f"Heine–Stieltjes ({m}, {n})"] = [problem]
+    problem = rmeptk.models.heine_stieltjes_problem([1, 2, 4], 1, 40)
+    cases["Heine–Stieltjes at 1, 2, 4, degree 40"] = [problem]
     for n, r in H2:
         cases[f"H2 ({n}, {r})"] = [
             rmeptk.models.h2_problem(*stable_system(n, seed), r) for seed in SEEDS

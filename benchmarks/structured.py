@@ -1,5 +1,6 @@
 """Systems that are far from generic: leaky waves in plates, and double eigenvalues."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,15 @@ PLATES = {
 }
 
 
+_matrices = cache(scipy.io.loadmat)
+
+
 def leaky_plate(file: Path, megahertz: float) -> System:
     """Leaky waves as a linear system in ik, one parameter for each outside wave, and (ik)².
 
     The file has the matrices of Gravenkamp, Plestenjak, Kiefer and Jarlebring (2024).
     """
-    data, media, omega = scipy.io.loadmat(file), PLATES[file.stem][0], 2 * np.pi * megahertz
+    data, media, omega = _matrices(file), PLATES[file.stem][0], 2 * np.pi * megahertz
     zero = np.zeros((2, 2))
     equations = [
         [omega**2 * data["M"] - data["E2"], data["E1"], *data["R"].ravel(), data["E0"]],

@@ -140,3 +140,15 @@ def test_a_tiny_eigenvalue_of_rounded_extra_rows_keeps_its_digits(seed):
     rows = rows[[0, 1, 2, 3, 3]]
     problem = RMEP.linear(np.c_[[*planted, 0.3, 0]] * rows, np.c_[[-1, -1, -1, 0, 1]] * rows)
     assert solve(problem).eigenvalues[:, 0] == pytest.approx(planted, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("method", ["macaulay", "compression", "projection", "linearization"])
+def test_a_named_method_lists_no_point_that_holds_only_beside_tiny_entries(method):
+    text = (
+        "[1, x, -2/10^4*x; -x*y, (1+1/10^17)*x^2, -1; y^2, x^2, 2/10^4*y^2; "
+        "2*x*y, x*y/10^30, -1/10^12; -y, -y^2, -1]"
+    )
+    problem = RMEP.parse(text)
+    found = solve(problem, method)
+    assert len(found) == 3  # as Singular counts them
+    assert verify(problem, found).verdict == "verified"

@@ -41,6 +41,8 @@ def last_few_steps(state: State) -> Iterator[Step]:
 def _order(balanced: Balanced) -> int:
     """That of regular matrices D₀, …, Dₖ; 0 if there are none, or no room for them."""
     problem = balanced.problem
+    if not problem.degree:
+        return 0
     if isinstance(problem, System):
         return determinant_size(problem.shapes) if problem.degree == 1 else 0
     if regular_bytes(balanced.polynomial) > memory_limit():
