@@ -92,14 +92,6 @@ class Certificate(Summarized):
         return not (self.found.by_krawczyk | self.found.by_gershgorin).all()
 
     @property
-    def clusters(self) -> int:
-        """How many enclosures hold several eigenvalues that are not known to be equal."""
-        found = self.found
-        if self.count is not None and self.complete and self.count.distinct == found.distinct:
-            return 0
-        return found[found.by_gershgorin & (found.multiplicities > 1)].distinct
-
-    @property
     def has_all_isolated(self) -> bool:
         """Whether every isolated eigenvalue is enclosed."""
         if self.meets_bound:
@@ -145,12 +137,18 @@ class Certificate(Summarized):
 
     def explanation(self) -> str:
         """Why the list is complete, or why that is not known; and where it has only clusters."""
-        if not (clusters := self.clusters):
-            return self._completeness_in_words()
+        return f"{self._completeness_in_words()}{self.cluster_note()}"
+
+    def cluster_note(self) -> str:
+        """A sentence to append if some eigenvalues of one enclosure are not known to be equal."""
+        found = self.found
+        clusters = found[found.by_gershgorin & (found.multiplicities > 1)].distinct
+        distinct = self.count.distinct if self.count is not None and self.complete else None
+        if not clusters or distinct == found.distinct:
+            return ""
         return (
-            f"{self._completeness_in_words()} The multiplicity of {plural(clusters, 'enclosure')} "
-            "is that of a cluster, whose eigenvalues may differ by less than its radius; reference "
-            "tells exact multiplicities."
+            f" The multiplicity of {plural(clusters, 'enclosure')} is that of a cluster, whose "
+            "eigenvalues lie in its discs but may differ; reference tells exact multiplicities."
         )
 
     def _completeness_in_words(self) -> str:

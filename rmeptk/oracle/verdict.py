@@ -74,7 +74,7 @@ def judge(
     if not complete:
         vacancies[:] = 0
 
-    reason = certificate.explanation() if complete else _NOT_CHECKED
+    reason = certificate.explanation() if complete else _NOT_CHECKED + certificate.cluster_note()
     if faults := _faults(statuses, vacancies):
         verdict, reason = Verdict.REFUTED, f"{faults}. {reason}{_atol_advice(comparison)}"
         evidence = _refutation_evidence(comparison, statuses, vacancies)

@@ -160,6 +160,8 @@ def test_a_grid_is_proved_and_the_report_says_that_it_knows_clusters():
     assert (report.verdict, report.evidence) == ("verified", "proved")
     assert report.certificate.count is None and report.real.all()
     assert report.multiplicities.max() == 7 and "cluster" in report.reason
+    part = rmeptk.verify(grid(7), np.add.outer(line, line[:2]).reshape(-1, 1), complete=False)
+    assert part.verdict == "verified" and "cluster" in part.reason
     copy = pickle.loads(pickle.dumps(rmeptk.verify(grid(7), tol=1e-15)))  # noqa: S301
     assert copy.certificate.decomposition.precise
 
@@ -219,6 +221,22 @@ def test_exact_algebra_takes_over_from_a_cluster_that_cannot_be_split(monkeypatc
     problem, others = pad(disguised_pencil([1, 1 + gap]))
     report = rmeptk.verify(problem, [[1], [1 + gap], *others], tol=1e-30)
     assert report.verdict == "verified" and not report.certificate.found.by_gershgorin.any()
+
+
+def test_a_long_jordan_block_is_left_to_exact_algebra():
+    report = rmeptk.verify(RMEP.linear(np.eye(40, k=1), -np.eye(40)))
+    assert report.verdict == "verified" and report.multiplicities.tolist() == [40]
+    assert not report.certificate.found.by_gershgorin.any()
+
+
+def test_entries_that_are_no_doubles_keep_their_digits():
+    third, root = Fraction(1, 3), sympy.sqrt(2)
+    problem, others = pad(RMEP.linear([[third, root], [root, third]], [[-1, 0], [0, -1]]))
+    found = rmeptk.verify(problem).certificate
+    with precision(200):
+        points = [[acb(1) / 3 + sign * acb(2).sqrt()] for sign in (1, -1)]
+    held, multiplicities = tally(found, points + [[acb(value)] for (value,) in others])
+    assert held == multiplicities and found.found.by_gershgorin.all()
 
 
 def test_a_huge_eigenvalue_is_not_taken_for_an_infinite_one():
