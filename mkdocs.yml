@@ -60,6 +60,7 @@ nav:
       - guides/get-a-reference.md
       - guides/large.md
       - guides/sweep.md
+      - guides/critical-points.md
       - guides/modes.md
       - guides/fit-a-model.md
       - guides/coming-from.md
@@ -72,6 +73,7 @@ nav:
       - reference/square.md
       - reference/near.md
       - reference/sweeps.md
+      - reference/critical.md
       - reference/modes.md
       - reference/certificates.md
       - reference/testing.md

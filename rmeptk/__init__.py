@@ -15,6 +15,8 @@ from rmeptk.errors import (
 
 if TYPE_CHECKING:
     from rmeptk import counts
+    from rmeptk.drivers.critical.points import critical_points
+    from rmeptk.drivers.critical.result import CriticalPoints
     from rmeptk.drivers.modes.lowest import lowest
     from rmeptk.drivers.near import solve_near
     from rmeptk.drivers.solve import solve
@@ -43,6 +45,7 @@ __all__ = [
     "RMEP",
     "BranchEvent",
     "Count",
+    "CriticalPoints",
     "Curves",
     "Enclosure",
     "Evidence",
@@ -62,6 +65,7 @@ __all__ = [
     "Verdict",
     "count",
     "counts",
+    "critical_points",
     "eliminants",
     "fit_arma",
     "fit_lti",
@@ -83,6 +87,8 @@ _HOME = {
     **dict.fromkeys(("Count", "Enclosure", "Evidence", "Modes", "Reference"), "results"),
     **dict.fromkeys(("Report", "Spectrum", "Status", "Verdict"), "results"),
     "count": "exact",
+    "CriticalPoints": "drivers.critical.result",
+    "critical_points": "drivers.critical.points",
     "eliminants": "exact",
     "fit_arma": "models",
     "fit_lti": "models",

@@ -1945,6 +1945,156 @@ def check_modes(document: Any) -> Iterator[Finding]:
     yield Finding(True, f"every other eigenvalue has a larger modulus of parameter {p + 1}")
 
 
+# Certificates of critical points
+# ===============================
+#
+# W(λ, μ) is square, and f = det W. A critical point has f = ∂f/∂λ = 0.
+
+
+class Chains(Problem):
+    """M = [W, 0; ∂W/∂λ, W; 0, c] for the file's W, of order n, and any row c.
+
+    M loses rank at every critical point. A simple eigenpair has x ≠ 0 in its vector (x, y), since
+    otherwise W is singular and the first n rows of the Jacobian are [W, 0]. So it is a Jordan
+    chain, W(λ + t, μ)·(x + t·y) = O(t²), and its eigenvalue is an isolated critical point.
+    """
+
+    def __init__(self, document: Any, border: Any, scaling: Any) -> None:
+        n = self.order = len(items(border))
+        matrices: dict[Exponent, list[list[Any]]] = {}
+
+        def place(exponent: Exponent, top: int, left: int, rows: Any) -> None:
+            if exponent not in matrices:
+                size = (len(matrices) + 1) * (2 * n + 1) ** 2
+                require(512 * size <= MAX_MEMORY, "the problem is too large", NOT_RECHECKED)
+                matrices[exponent] = [["0"] * (2 * n) for _ in range(2 * n + 1)]
+            for i, row in enumerate(rows, top):
+                matrices[exponent][i][left : left + n] = items(row, n)
+
+        self.W: dict[Exponent, Any] = {}
+        for term in items(items(equations_of(document), 1)[0]):
+            powers, matrix = fields(term, "exponent matrix")
+            a, b = (whole(power, 0, MAX_DEGREE) for power in items(powers, 2))
+            require((a, b) not in self.W, "an exponent is given twice")
+            self.W[a, b] = items(matrix, n)
+            place((a, b), 0, 0, matrix)
+            place((a, b), n, n, matrix)
+            if a > 0:
+                place((a - 1, b), n, 0, matrix)  # `_matrices` multiplies it by a
+        place((0, 0), 2 * n, n, [border])
+        terms = [{"exponent": list(map(str, key)), "matrix": A} for key, A in matrices.items()]
+        super().__init__({"format": "rmeptk-problem", "version": "1", "terms": terms}, scaling)
+
+    def _matrices(self, bits: int) -> dict[Exponent, Any]:
+        matrices, n = super()._matrices(bits), self.order
+        for (a, _), A in matrices.items():
+            for i, j in product(range(n, 2 * n), range(n)):
+                A[i, j] *= a + 1
+        return matrices
+
+    def is_hermitian(self) -> bool:
+        """True only if every matrix of W is. Then f has real coefficients."""
+        pairs = list(product(range(self.order), repeat=2))
+        return all(are_conjugates(A[i][j], A[j][i]) for A in self.W.values() for i, j in pairs)
+
+
+def is_own_mirror_image(problem: Chains, proved: Proved) -> bool:
+    """True only if no other eigenvalue of M lies in a box around the point and its mirror image.
+
+    Let (p′, z′) be another eigenpair there, with z′ scaled to agree with z in one entry. Then
+    M(p′)·(z′ − z) + (M(p′) − M(p))·z = 0, so a matrix is singular that the Jacobian over the box
+    holds. If z or z′ has 0 in that entry, it shows such a matrix to be singular by itself.
+    """
+    box = [entry.union(entry.conjugate(exact=True)) for entry in proved.point]
+    pivot = max(range(problem.n), key=lambda j: proved.x[j].abs_upper())
+    by_point = zip(*(problem.image_slope(box, proved.x, j) for j in range(2)))
+    rows = [[*left, *right] for left, right in zip(problem.matrix(box).tolist(), by_point)]
+    jacobian = acb_mat([*rows, [int(j == pivot) for j in range(problem.n + 2)]])
+    solution = jacobian.solve(column([1] * (problem.n + 2)), nonstop=True, algorithm="precond")
+    return all(entry.is_finite() for entry in solution.entries())
+
+
+def read_side(problem: Chains, side: Any) -> tuple[int, int, int]:
+    """(p, q, D) such that every term λᵃμᵇ of f has p·a + q·b ≤ D."""
+    n = problem.order
+    weights, *by_place = fields(side, "weights rows columns")
+    p, q = (whole(weight, 0, 10**9) for weight in items(weights, 2))
+    rows, columns = (
+        [whole(text, -(10**17), 10**17) for text in items(each, n)] for each in by_place
+    )
+
+    # A term of f is a product of terms of W, one from each row and from each column.
+    for (a, b), entries in problem.entries.items():
+        is_covered = all(p * a + q * b <= rows[i] + columns[j] for i, j in entries if i < n)
+        require(is_covered, "the weights give no bound for this problem", FALSE)
+    return p, q, sum(rows) + sum(columns)
+
+
+def critical_bound(problem: Chains, sides: Any) -> int:
+    """A number N such that N > 0 turning points leave no room for another critical point.
+
+    Let f = Σ aⱼ(μ)λʲ with j ≤ m and deg aⱼ ≤ h(j). Then N is 2·Σ h(j) over 0 < j < m, which
+    bounds the degree of the discriminant. Proof: docs/theory/evidence.md.
+    """
+    degrees = [read_side(problem, side) for side in items(sides)]
+    in_first = [D for p, q, D in degrees if (p, q) == (1, 0)]
+    slanted = [(p, q, D) for p, q, D in degrees if q > 0]
+    require(in_first and slanted, "the weights give no bound for this problem", FALSE)
+    m = min(in_first)
+    require(m * len(slanted) <= 100 * MAX_LENGTH, "the degrees are too large", NOT_RECHECKED)
+    heights = (min(fmpq(D - p * j, q) for p, q, D in slanted) for j in range(1, m))
+    total = fmpq(sum(h for h in heights if h > 0))
+    return int((2 * total).floor())
+
+
+def check_critical_points(document: Any) -> Iterator[Finding]:
+    """The enclosures are disjoint, each holds a Jordan chain, and the degrees allow no more."""
+    keys = "format version problem border scaling enclosures completeness"
+    _, version, equation, border, scaling, entries, completeness = fields(document, keys)
+    require(version == "1", "this is no rmeptk-critical-certificate of version 1")
+    problem = Chains(equation, border, scaling)
+    n = problem.order
+    enclosures = [Enclosure(problem, each, place) for place, each in enumerate(items(entries), 1)]
+    total = sum(each.multiplicity for each in enclosures)
+    ground, count, sides = fields(completeness, "ground count sides")
+    require(ground in ("bound", "count", None), f"the ground {ground!a:.60} is unknown")
+    is_consistent = count is None if ground is None else whole(count, 0, 10**17) == total
+    require(is_consistent, f"the count is not the {total} that the enclosures hold", FALSE)
+    if ground == "bound":
+        is_met = 0 < total == critical_bound(problem, sides)
+        require(is_met, f"{total} is not the bound that the degrees give", FALSE)
+
+    require_disjoint(enclosures)
+    yield Finding(True, f"disjoint enclosures: {len(enclosures)} (W is {n} x {n})")
+
+    # The Krawczyk test shows a point to be real only for a real M.
+    said_real = {each.name for each in enclosures if each.is_real}
+    for enclosure in enclosures:
+        enclosure.is_real &= problem.is_real
+    proved = prove_enclosures(problem, enclosures)
+
+    # The mirror image of a critical point of a real f is one too, and so an eigenvalue of M.
+    doubtful = [e for e in proved if e.enclosure.name in said_real and not e.enclosure.is_real]
+    for each in doubtful if doubtful and problem.is_hermitian() else ():
+        with ctx.workprec(each.enclosure.bits):
+            each.enclosure.is_real = is_own_mirror_image(problem, each)
+    real = sum(each.enclosure.is_real for each in proved)
+    yield Finding(True, f"enclosures that hold a turning point: {len(proved)} (real: {real})")
+    if not all(each.enclosure.is_real for each in doubtful):
+        yield Finding(False, "that all the points are real which the file calls so")
+
+    unproved = [each.name for each in enclosures if each.vector is None]
+    if unproved:
+        text = f"enclosures that rest on exact algebra: {len(unproved)} (first: {unproved[0]})"
+        yield Finding(False, text)
+    if ground == "bound" and not unproved:
+        yield Finding(True, f"no other critical point: the bound is {total}")
+    elif ground is None:
+        yield Finding(False, "no other critical point: the file does not say so")
+    else:
+        yield Finding(False, "no other critical point: that rests on exact algebra")
+
+
 # The kinds of certificate
 # ========================
 
@@ -1967,6 +2117,9 @@ FORMATS = {
         check_reduction, "no stable model is better than the file's by more than 1e-6 of its error"
     ),
     "rmeptk-modes-certificate": Format(check_modes, "these are the lowest modes of the system"),
+    "rmeptk-critical-certificate": Format(
+        check_critical_points, "the enclosures hold all the critical points of the equation"
+    ),
 }
 
 

@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 from rmeptk import __version__
-from rmeptk.cli.commands import check, count, fits, h2, recheck, reference, solve, sweep, verify
+from rmeptk.cli.commands import (
+    check,
+    count,
+    critical,
+    fits,
+    h2,
+    recheck,
+    reference,
+    solve,
+    sweep,
+    verify,
+)
 from rmeptk.cli.options import ListsMethods
 
 app = typer.Typer(
@@ -22,6 +33,7 @@ app.command("recheck")(recheck.run)
 app.command("count")(count.run)
 app.command("reference")(reference.run)
 app.command("sweep")(sweep.run)
+app.command("critical")(critical.run)
 app.command("check")(check.run)
 app.command("arma")(fits.arma)
 app.command("lti")(fits.lti)

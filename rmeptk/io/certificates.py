@@ -9,7 +9,9 @@ from flint import arb
 
 from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
+from rmeptk.drivers.critical.result import CriticalPoints
 from rmeptk.errors import InputError
+from rmeptk.io import critical_certificates
 from rmeptk.io.certificate_hints import bound_hint, clusters_hint
 from rmeptk.io.certificate_limits import require_readable
 from rmeptk.io.json_format import write_problem
@@ -21,6 +23,7 @@ from rmeptk.oracle.discs import Discs, Dyadic, log2
 from rmeptk.oracle.enclosures import Enclosures
 from rmeptk.oracle.precise import Start, enclose_eigenpair
 from rmeptk.problem import Problem
+from rmeptk.problem.entries import exact_entry
 from rmeptk.results import Modes, Report
 
 if TYPE_CHECKING:
@@ -37,13 +40,15 @@ _SPARE_BITS = 64
 _DOUBLE_DIGITS = 17
 
 
-def save_certificate(report: "Report | Modes | Fit | Reduction", path: PathLike) -> None:
+def save_certificate(
+    report: "Report | Modes | CriticalPoints | Fit | Reduction", path: PathLike
+) -> None:
     """Write what a result rests on, whatever its verdict, as JSON for ``rmeptk recheck``.
 
     Parameters
     ----------
-    report : Report, Modes, Fit or Reduction
-        From `verify`, `lowest` or `reduce_h2`, or a fit that has a `lower_bound`.
+    report : Report, Modes, CriticalPoints, Fit or Reduction
+        From `verify`, `lowest`, `critical_points` or `reduce_h2`, or a fit with a `lower_bound`.
     path : str or path
         It holds either the whole certificate or what it held before.
 
@@ -71,13 +76,15 @@ def save_certificate(report: "Report | Modes | Fit | Reduction", path: PathLike)
     write_atomically(as_path(path), write_certificate(report))
 
 
-def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
+def write_certificate(report: "Report | Modes | CriticalPoints | Fit | Reduction") -> bytes:
     """The contents of the file of `save_certificate`."""
     if isinstance(report, Modes):
         if isinstance(report.certificate, Report):  # they were picked from all the eigenvalues
             return write_certificate(report.certificate)
         problem = _problem(report.certificate.problem)
         return _readable(modes_document(report.certificate, report.indices, problem))
+    if isinstance(report, CriticalPoints):
+        return _write_critical_certificate(report)
     if not isinstance(report, Report):
         # These load the models, which verify does not need.
         from rmeptk.io.fit_certificates import write_fit_certificate
@@ -91,7 +98,7 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
     certificate = report.certificate if isinstance(report, Report) else None
     if certificate is None:
         raise InputError(f"expected a report from verify, not {type(report).__name__}")
-    scaling, found = certificate.scaling, certificate.listed()[0]
+    found = certificate.listed()[0]
     least_radii = _least_radii(found)
     discs = [_with_radii(found.discs(row), least_radii) for row in range(len(found))]
     enclosures = [_enclosure(certificate, found, row, each) for row, each in enumerate(discs)]
@@ -103,9 +110,7 @@ def write_certificate(report: "Report | Modes | Fit | Reduction") -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "problem": _problem(certificate.problem),
-        "scaling": {
-            key: getattr(scaling, key).tolist() for key in ("rows", "columns", "parameters")
-        },
+        "scaling": _scaling(certificate),
         "enclosures": enclosures,
         "completeness": _completeness(certificate, is_rechecked=not rest or bool(clusters)),
         "claims": _claims(certificate, str(report.verdict)),
@@ -125,6 +130,33 @@ def _readable(document: dict[str, Any]) -> bytes:
     return data
 
 
+def _write_critical_certificate(points: CriticalPoints) -> bytes:
+    proof = points.certificate
+    chains = critical_certificates.chain_certificate(proof)
+    found = chains.listed()[0]
+    least_radii = _least_radii(found)
+    enclosures = [
+        _enclosure(chains, found, row, _with_radii(found.discs(row), least_radii))
+        for row in range(len(found))
+    ]
+    is_rechecked = all(each["hint"]["vector"] is not None for each in enclosures)
+    document = {
+        "format": critical_certificates.FORMAT,
+        "version": critical_certificates.VERSION,
+        "problem": _problem(proof.equation),
+        "border": [exact_text(exact_entry(entry)) for entry in proof.border.tolist()],
+        "scaling": _scaling(chains),
+        "enclosures": enclosures,
+        "completeness": critical_certificates.completeness(points, is_rechecked),
+    }
+    return _readable(document)
+
+
+def _scaling(certificate: Certificate) -> dict[str, list[int]]:
+    keys = ("rows", "columns", "parameters")
+    return {key: getattr(certificate.scaling, key).tolist() for key in keys}
+
+
 def _problem(problem: Problem) -> Any:
     return json.loads(write_problem(problem), parse_float=str, parse_int=_int)
 
@@ -133,9 +165,9 @@ def _enclosure(
     certificate: Certificate, found: Enclosures, row: int, discs: Discs
 ) -> dict[str, Any]:
     """The entry for a row, in the problem's own parameters."""
-    assert certificate.tolerance is not None
+    tol = certificate.tolerance.tol if certificate.tolerance else 1
     depth = max(max(log2(c), 0) - log2(r) for c, r in zip(discs.centers, discs.radii, strict=True))
-    bits = int(max(depth, -np.log2(certificate.tolerance.tol))) + _SPARE_BITS
+    bits = int(max(depth, -np.log2(tol))) + _SPARE_BITS
     bits = _LEAST_BITS * -(-bits // _LEAST_BITS)
     parts = discs.scaled(certificate.scaling.parameters.tolist()).dyadics()
     centers, lengths = zip(*(_decimal_disc(*part) for part in parts), strict=True)
@@ -181,8 +213,9 @@ def _vector(certificate: Certificate, found: Enclosures, row: int, bits: int) ->
     digits = _DOUBLE_DIGITS if found.sharp[row] is None else int(bits * np.log10(2))
     with precision(bits):
         x = Discs(tuple(normalized(vector.centers, balls.factors)[0]), vector.radii)
+    is_real = found.real[row] and balls.problem.is_real
     return [
-        _complex(_decimal(real, digits), Decimal(0) if found.real[row] else _decimal(imag, digits))
+        _complex(_decimal(real, digits), Decimal(0) if is_real else _decimal(imag, digits))
         for real, imag, _ in x.dyadics()
     ]
 

@@ -29,9 +29,7 @@ def prove_real(certificate: Certificate, found: Enclosures) -> Array:
     M(λ). So the mirror image of an eigenvalue is one too. If it can be no other, λ̄ = λ.
     """
     problem, real = certificate.problem, found.real.copy()
-    if problem.is_real or not all(
-        each.is_real or _is_hermitian(each) for each in problem.equations
-    ):
+    if problem.is_real or not all(each.is_real or is_hermitian(each) for each in problem.equations):
         return real
     if certificate.completeness is Evidence.PROVED:
         real[:] = True
@@ -100,7 +98,7 @@ def _with_rows_of_parameter(problem: RMEP, j: int) -> RMEP:
     return RMEP({key: ExactMatrix.assembled((m + n, n), each) for key, each in parts.items()})
 
 
-def _is_hermitian(equation: PolynomialMatrix) -> bool:
+def is_hermitian(equation: PolynomialMatrix) -> bool:
     """Whether every matrix equals its adjoint, in its exact entries."""
     for matrix in equation.terms.values():
         if not np.array_equal(matrix.rounded, matrix.rounded.conj().T):

@@ -88,6 +88,9 @@ def run(
         float,
         typer.Option("--tol", metavar="TOL", help="The relative error that is always allowed."),
     ] = 1e-8,
+    oracle: Annotated[
+        str, typer.Option("--oracle", metavar="NAME", help="What judges: exact or mpmath.")
+    ] = "exact",
     file_format: Annotated[
         str, typer.Option("--format", metavar="NAME", help="Of {problem}: json, mat or npz.")
     ] = "json",
@@ -115,9 +118,11 @@ def run(
 
     For example: rmeptk check --kind generic -- ./my_solver {problem} {answer}
     """
+    from rmeptk.testing.expectation import ORACLES
     from rmeptk.testing.search import Search
 
     suffix = "." + one_of(file_format, "--format", _FORMATS)
+    one_of(oracle, "--oracle", ORACLES)
     if not 0 < timeout < inf or not shrink_time >= 0:
         raise InputError("--timeout must be a positive number, and --shrink-time at least 0")
     folder = as_path(folder)
@@ -127,7 +132,8 @@ def run(
     with tempfile.TemporaryDirectory(prefix="rmeptk-") as scratch, ExitStack() as stack:
         file = Path(scratch, "problem" + suffix)
         program = Program(command, file, file.with_name(_ANSWER), timeout, keep_alive)
-        search = Search(partial(_attempt, program, file), tolerance(tol, "--tol"), shrink_time)
+        attempt = partial(_attempt, program, file)
+        search = Search(attempt, tolerance(tol, "--tol"), shrink_time, oracle)
         try:
             stack.enter_context(_ended_as_by_ctrl_c())
             stack.callback(program.stop)

@@ -1,0 +1,1 @@
+"""`critical_points`: where an eigenvalue of one square equation in two parameters is multiple."""
