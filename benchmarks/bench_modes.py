@@ -49,7 +49,7 @@ class Case(NamedTuple):
 
 MEMBRANE = {1: 10.95094126, 150: 2221.200665}
 ELLIPSOID = {1: 2.40498182, 80: 85.7027285}
-# The equations are shifted in λ, and preconditioned, as MultiParEig's own examples advise.
+# MultiParEig needs regular constant terms, so λ is shifted. The options are those it advises.
 JACOBI_DAVIDSON = (
     "S1 = A1 + 5*B1; S2 = A2 + 5*B2; S3 = A3 + 5*B3; "
     "noise = eps * max([norm(S1), norm(S2), norm(S3)]); "
@@ -59,7 +59,7 @@ JACOBI_DAVIDSON = (
     "[l, m, e] = threepareigs_jd(S1, B1, C1, D1, S2, B2, C2, D2, S3, B3, C3, D3, 80, opts); "
     "lambda = [l - 5, m, e];"
 )
-ARNOLDI = "[l, m] = twopareigs(A1, B1, C1, A2, B2, C2, 150); lambda = [l, m];"
+ARNOLDI = "[l, m] = twopareigs(A1 + 5*B1, B1, C1, A2 + 5*B2, B2, C2, 150); lambda = [l - 5, m];"
 PEER_SECONDS = 120
 CASES = {
     "membrane, collocation": Case(lambda: mathieu_system(118, 38, 4, 1), 150, MEMBRANE, ARNOLDI),

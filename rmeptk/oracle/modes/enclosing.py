@@ -115,13 +115,13 @@ class _Block:
 def _test(blocks: list[_Block]) -> Array:
     """The radii about λ that hold a simple eigenvalue; infinite if the test fails.
 
-    The pivots' rows of the U form a matrix V, with the approximate inverse Z. Krawczyk's map takes
-    d to d′ = (I − ZV)·d − Z·(the pivots' h), and the other entries of each e to −U·d′ − h.
+    The pivots' rows of the U form a matrix P, with the approximate inverse Z. Krawczyk's map takes
+    d to d′ = (I − ZP)·d − Z·(the pivots' h), and the other entries of each e to −U·d′ − h.
     """
     k = len(blocks)
-    V = np.array([block.U[block.pivot] for block in blocks])
-    Z = np.linalg.inv(V)
-    defect = np.abs(np.eye(k) - Z @ V) + 3 * (k + 2) * _UNIT * np.abs(Z) @ np.abs(V)
+    P = np.array([block.U[block.pivot] for block in blocks])
+    Z = np.linalg.inv(P)
+    defect = np.abs(np.eye(k) - Z @ P) + 3 * (k + 2) * _UNIT * np.abs(Z) @ np.abs(P)
     is_in_range = all(block.is_in_range for block in blocks) and np.abs(Z).max() < _LARGEST
 
     rho, sigmas = np.zeros(k), [np.zeros(len(block.U)) for block in blocks]
