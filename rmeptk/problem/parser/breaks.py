@@ -77,18 +77,48 @@ def _is_like_term(tokens: Tokens, before: Cell, cell: Cell) -> bool:
     return is_binary or before.is_equation or cell.is_equation or cell.value.is_constant
 
 
-def refuse_doubtful_breaks(tokens: Tokens, cells: list[Cell]) -> None:
-    """With more equations than unknowns, two lines may as well be one equation that is wrapped.
-
-    That is so if the second begins with a sign, or if the equations have other ends than lines.
-    """
-    last = (token.kind for token in reversed(tokens.all) if token.kind not in ("newline", "end"))
-    is_closed = next(last) == ";" and next(last) not in ("]", "}")  # that ends only a matrix
-    has_ends = is_closed or any(";" in each.separators or each.separators > {","} for each in cells)
+def refuse_doubtful_breaks(tokens: Tokens, cells: list[Cell], unknowns: int) -> None:
+    """With more equations than unknowns, two lines may as well be one equation that is wrapped."""
+    words = [token for token in tokens.all if token.kind not in ("newline", "end")]
+    is_column = "]" in (words[-1].kind, words[-2].kind) and all(
+        cell.separators <= {"newline"} for cell in cells
+    )
+    may_omit_stars = _may_wrap_products(words, cells, unknowns)
+    after_number = {word.start for before, word in pairwise(words) if before.kind == "number"}
     for before, cell in pairwise(cells):
-        is_open = cell.separators == {"newline"} and not (before.is_equation and cell.is_equation)
-        if is_open and (has_ends or cell.start.kind in ("+", "-")):
+        if cell.separators != {"newline"} or (before.is_equation and cell.is_equation):
+            continue
+        if cell.start.kind in ("+", "-"):
+            # In square brackets, line breaks that stand alone are the ends of a matrix's rows.
+            is_doubtful = not is_column or _is_like_term(tokens, before, cell)
+        else:  # a number is no second factor, but it may be the rest of another number
+            is_factor = cell.start.kind != "number" or cell.start.start in after_number
+            is_doubtful = may_omit_stars and is_factor
+        if is_doubtful:
             raise _wrap_error(tokens, cell.start)
+
+
+def _may_wrap_products(words: list[Token], cells: list[Cell], unknowns: int) -> bool:
+    """Whether a line break may be the space in a product such as ``3 x``.
+
+    That takes enough equations between the other ends. And a text that writes ``*`` must have
+    such ends at the ends of lines, which shows that a line break alone is none.
+    """
+    ends = [cell.separators for cell in cells if cell.separators & {";", ","}]
+    is_closed = words[-1].kind == ";" and words[-2].kind not in ("]", "}")  # that ends a matrix
+    if len(ends) + 1 < unknowns or not (ends or is_closed):
+        return False
+    has_stars = any(word.kind == "*" for word in words)
+    return is_closed or any("newline" in each for each in ends) or not has_stars
+
+
+def refuse_wrapped_sum(tokens: Tokens) -> None:
+    """Refuse a line that begins with a sign between matrices, if they are too many for a system."""
+    depth = 0
+    for before, token in pairwise(tokens.all):
+        depth += (before.kind in ("[", "{")) - (before.kind in ("]", "}"))
+        if not depth and before.kind == "newline" and token.kind in ("+", "-"):
+            raise _wrap_error(tokens, token)
 
 
 def _wrap_error(tokens: Tokens, start: Token) -> InputError:

@@ -16,6 +16,7 @@ from rmeptk.problem.parser.breaks import (
     join_wrapped_lines,
     refuse_doubtful_breaks,
     refuse_stray_terms,
+    refuse_wrapped_sum,
 )
 from rmeptk.problem.parser.expressions import Expressions, Space
 from rmeptk.problem.parser.headers import has_header, read_body
@@ -61,9 +62,12 @@ def parse_problem(text: object, parameters: object = None) -> Expanded:
             raise InputError("the problem has no unknown, such as x; I, E and pi are constants")
         if not declared:
             _check_names(reader, conditions)
-        for rows in matrices:
-            if conditions > len(reader.unknowns) and len(rows[0]) == 1:
-                refuse_doubtful_breaks(tokens, [cell for (cell,) in rows])
+        unknowns = len(reader.unknowns) - spare_variables()
+        if conditions > len(reader.unknowns):
+            if len(matrices) > 1:
+                refuse_wrapped_sum(tokens)
+            elif len(matrices[0][0]) == 1:
+                refuse_doubtful_breaks(tokens, [cell for (cell,) in matrices[0]], unknowns)
         names = declared or alphabetical(reader.unknowns)
         values = [[[cell.value for cell in row] for row in rows] for rows in matrices]
         return expanded(values, {name: reader.unknowns[name] for name in names})

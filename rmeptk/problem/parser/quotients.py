@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.problem.algebra.budget import limited
+from rmeptk.problem.algebra.functions import IN_DENOMINATOR
 from rmeptk.problem.algebra.polynomials import Kind, Polynomial
 from rmeptk.problem.parser.expressions import Expressions
 from rmeptk.problem.parser.tokens import Tokens
@@ -32,11 +33,15 @@ def parse_quotient(text: str) -> Quotient:
         bar = _find_bar(tokens)
         tokens.all[bar] = tokens.all[bar]._replace(kind="end")
         reader = Expressions(tokens)
-        numerator = reader.product()
-        if tokens.place != bar:
-            raise tokens.error(tokens.peek(), _ONE_QUOTIENT)
-        tokens.take()
-        denominator = reader.factor()
+        try:
+            numerator = reader.product()
+            if tokens.place != bar:
+                raise tokens.error(tokens.peek(), _ONE_QUOTIENT)
+            tokens.take()
+            denominator = reader.factor()
+        except InputError as error:  # to clear a denominator would change the function
+            advice = f"{_ONE_QUOTIENT}, and no other division by the unknown or negative power"
+            raise type(error)(str(error).replace(IN_DENOMINATOR, advice)) from None
         tokens.skip(";")
         if tokens.peek().kind != "end":
             raise tokens.error(tokens.peek(), _ONE_QUOTIENT)

@@ -49,6 +49,22 @@ def test_commas_and_labels_tell_where_equations_end():
     assert RMEP.parse("x^3\n-2*x;") == RMEP.parse("x^3 - 2*x")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[x - 1\n-y + 2\nx*y - 2]",
+        "M = [\n x - 1\n -y + 2\n x*y - 2\n];",
+        "x - 1; 2 - y\nx*y - 2",
+        "x - 1\n2 - y; x*y - 2",
+        "x - 1\n2 - y\nx*y - 2;",
+        "x - 1;\n2 - y\n1*x*y - 2;",
+    ],
+)
+def test_a_break_that_can_be_no_wrap_ends_a_spare_equation(text):
+    terms = {(0, 0): [[-1], [2], [-2]], (1, 0): [[1], [0], [0]], (0, 1): [[0], [-1], [0]]}
+    assert RMEP.parse(text) == RMEP(terms | {(1, 1): [[0], [0], [1]]})
+
+
 def test_notes_after_the_counted_equations_are_left_out(tmp_path):
     with pytest.warns(RMEPWarning, match="from line 4, is left out"):
         assert load(write(tmp_path, "conics", "2\nx^2+y^2-3*x*y+1;\nx-2*y;" + NOTES)) == SYSTEM
@@ -69,6 +85,10 @@ def test_a_header_decides_the_unknowns():
         ("[x^2 + y^2\n-3*x*y + 1,\nx - 2*y]", "line 2.*end the line before"),
         ("{x^2\n+ y^2 == 5,\nx == 2 y}", "line 2.*end the line before"),
         ("[[x\n-1, y], [y\n-2, x], [x\n-y, 1]]", "line 2.*with a comma"),
+        ("[x^2 + y^2\n - 3*x*y + 1\n x - 2*y]", "line 2.*end the line before"),
+        ("x^2 + y^2 - 3\nx y + 1; x - 2 y", "line 2.*with an operator"),
+        ("x^2 + y^2 - 1\n3*x*y + 1;\nx - 2*y;", "line 2.*with an operator"),
+        ("[2 1; 0 3]\n - x*eye(2)", "line 2.*end the line before with the -"),
         ("3\nx - 1;\ny - 2;", "counts 3 equations.*only 2"),
         ("2\nx - 1;\ny - 2;\nx*y - 2;", "more follow"),
         ("2\nx - 1;\ny - 2;\nx*y - 2", "more follow"),
@@ -90,6 +110,7 @@ def test_what_is_in_doubt_is_refused(text, cause):
     "text",
     [
         "[2 1; 0 3] - x*eye(2)",
+        "[2 1; 0 3] -\n x*eye(2)",
         "-x*np.eye(2, 2) + [[2, 1], [0, 3]]",
         "M = [0 1; 0 1] + eye(2)*(2 - x)",
         "[2 1; 0 3]",
