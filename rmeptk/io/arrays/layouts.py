@@ -99,6 +99,7 @@ def _layout(prefix: str, scope: Mapping[str, Any], writer: str) -> Layout | None
         name
         for name, value in scope.items()
         if value.dtype.hasobject
+        and value.size
         and all(map(is_numeric, value.flat))
         and not TABLE_NAME.fullmatch(name)
     ]

@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
 
 from rmeptk.base.files import decoding
+from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.layouts import find_layout
 from rmeptk.io.arrays.variables import Allowance, Variables
@@ -22,6 +23,7 @@ NAME = "A"
 # A double is printed with about 16 digits, and seldom with fewer than this.
 _DOUBLE_DIGITS = 13
 _START = re.compile(r"\s*+%%MatrixMarket", re.I)
+_WORDS = {"stiff": "K", "damp": "C", "mass": "M"}
 _WHOLE = r"-?[0-9]++"
 _REAL = r"-?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?"
 
@@ -53,6 +55,9 @@ def read_matrix_market(text: str, notes: list[str]) -> Variables:
         if layout == "coordinate" and symmetry != "general":
             _refuse_both_triangles(entries, symmetry)
         numbers = (word for line in entries for word in line.split())
+        # SciPy adds up the entries of one place, and negates mirrored ones, in 64 bits.
+        if field == "integer" and sum(abs(int(line.split()[-1])) for line in entries) >= 2**63:
+            raise InputError("the integers are too large for this format; type the problem")
         if field != "integer" and (rounded := next(filter(_is_rounded, numbers), None)):
             notes.append(f"decimals such as {rounded:.40} are rounded to doubles")
     return Variables({NAME: matrix}, "scipy")
@@ -74,7 +79,9 @@ def _check_lines(numbered: dict[int, str], layout: str, field: str, symmetry: st
         raise InputError(f"a {symmetry} matrix must be square, not {rows:,} × {columns:,}")
     triangle = rows * (rows - 1 if symmetry == "skew-symmetric" else rows + 1) // 2
     count = declared[0] if declared else rows * columns if symmetry == "general" else triangle
-    if count != len(entries) or not rows * columns:
+    if not rows * columns:
+        raise InputError("the matrix is empty")
+    if count != len(entries):
         raise InputError(f"{count:,} entries are announced, and {len(entries):,} follow")
 
 
@@ -95,16 +102,25 @@ def named_terms(stems: Sequence[str], matrices: Sequence[Any]) -> Variables:
     """The matrices of several files, whose names are the `stems`.
 
     They keep the names if those make a problem, such as A00, A10, A01. So do the parts in which
-    the names differ, as K and M do in plate_K and plate_M. Otherwise their order counts.
+    the names differ, as K and M do in plate_K and plate_M, and words such as stiffness and mass.
+    Otherwise their order counts.
     """
     start = _common_length(stems)
     end = _common_length([stem[start:][::-1] for stem in stems])
     parts = [stem[start : len(stem) - end].upper() for stem in stems]
-    for names in (stems, parts):
+    letters = [
+        "".join(letter for word, letter in _WORDS.items() if word in stem.lower()) for stem in stems
+    ]
+    for names in (stems, parts, letters):
         shapes = {name: np.empty((1, 1)) for name in names}
         with suppress(InputError):
             if len(find_layout(Variables(shapes, "scipy")).names) == len(stems):
                 return Variables(dict(zip(names, matrices, strict=True)), "scipy")
+    if all(map(str.isdecimal, parts)) and any(int(b) != int(a) + 1 for a, b in pairwise(parts)):
+        raise InputError(
+            f"the numbers of the files {listed(stems)} skip or go back; name them A0, A1, … by "
+            "the power of each, with a file of zeros for a term that is missing"
+        )
     return Variables({f"A{term}": matrix for term, matrix in enumerate(matrices)}, "scipy")
 
 

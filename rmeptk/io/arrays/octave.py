@@ -21,6 +21,7 @@ from rmeptk.io.arrays.variables import MAX_DEPTH, UNREAD, Allowance, Variables, 
 _START = re.compile(r"[#%] Created by Octave|\s*+[#%] name: .*+\n[#%] type: ")
 _NAME = re.compile(r"^[#%] name: (?=.*+\n[#%] type: )", re.MULTILINE)
 _KEYWORD = re.compile(r"^[#%] (?:(\w++): )?(.*+)\n?", re.MULTILINE)
+_TEXT_LENGTH = re.compile(r"^[#%] length: (\d{1,10})\n", re.MULTILINE)
 _ROW_OF_TEXT = re.compile(r"^[#%] length: \d++\n(.*)", re.MULTILINE)
 # Octave takes the end of a range as reached within this relative error.
 _RANGE_TOLERANCE = 3 * 2.0**-52
@@ -46,8 +47,10 @@ def read_octave(text: str, notes: list[str]) -> Variables:
 def _read(block: str, rest: Iterator[str], allowance: Allowance, depth: int) -> tuple[str, Any]:
     name, _, block = block.partition("\n")
     keywords = {key: value.strip() for key, value in _KEYWORD.findall(block)}
-    kind, words = keywords["type"].split(), _KEYWORD.sub("", block).translate(_PUNCTUATION).split()
+    kind = block.partition("\n")[0].split()[2:]  # not from the keywords: a text may look like one
+    words = _KEYWORD.sub("", block).translate(_PUNCTUATION).split()
     if kind[-1].endswith("string"):
+        _require_whole_text(name, block)
         return name.strip(), np.array("\n".join(_ROW_OF_TEXT.findall(block)))
     dimensions = int(keywords.get("ndims", 0))
     sizes = [keywords.get(key, keywords.get("size", 1)) for key in ("rows", "columns")]
@@ -75,6 +78,14 @@ def _read(block: str, rest: Iterator[str], allowance: Allowance, depth: int) -> 
         fields = dict(members(int(keywords.get("length", 0))))
         value = fields if kind[-2:] == ["scalar", "struct"] and depth < MAX_DEPTH else UNREAD
     return name.strip(), value
+
+
+def _require_whole_text(name: str, block: str) -> None:
+    """A text that holds lines like a block's would be cut there, and give a variable."""
+    for row in _TEXT_LENGTH.finditer(block):
+        rest = block[row.end() : row.end() + int(row[1])]
+        if len(rest.encode()) + rest.count("\n") < int(row[1]):  # a line may have ended in CR LF
+            raise ValueError(f"the text {name!r:.40} is cut short or holds variables; leave it out")
 
 
 def _matrix(

@@ -94,6 +94,8 @@ def test_what_scipy_writes_is_read(tmp_path, kind, matrix):
     [
         ({"M": M, "K": K, "C": C}, polynomial(K, C, M)),
         ({"bcsstm01": M, "bcsstk01": K}, polynomial(K, -M)),
+        ({"beam_mass": M, "Damping": C, "stiffness1": K}, polynomial(K, C, M)),
+        ({"P1": M, "P2": K}, polynomial(M, K)),
         ({"B": M, "A": K}, polynomial(K, M)),
         ({"one": M, "two": K, "three": C}, polynomial(M, K, C)),
         ({"A00": TALL[0], "A01": TALL[2], "A10": TALL[1]}, RMEP.linear(*TALL[:3])),
@@ -106,6 +108,37 @@ def test_a_file_for_each_term(tmp_path, terms, problem):
     assert load(files) == load(",".join(map(str, files))) == problem
     assert run("solve", *files, "-o", tmp_path / "found.sol").status == 0
     assert run("verify", *files, tmp_path / "found.sol").status == 0
+
+
+@pytest.mark.parametrize("names", ["A0 A2", "P2 P1 P0", "P0 P1 P10 P2"])
+def test_numbered_files_that_are_no_list_in_order_are_refused(tmp_path, names):
+    files = [tmp_path / f"{name}.mtx" for name in names.split()]
+    for file in files:
+        mmwrite(file, K)
+    with pytest.raises(InputError, match="skip or go back"):
+        load(files)
+
+
+def octave_text(**blocks):
+    return "".join(f"# name: {name}\n# type: {block}\n\n\n" for name, block in blocks.items())
+
+
+def test_a_workspace_with_an_empty_cell_array_and_a_text(tmp_path):
+    text = octave_text(
+        A="scalar\n2",
+        B="scalar\n3",
+        log="cell\n# rows: 0\n# columns: 0",
+        note="string\n# elements: 1\n# length: 17\nλ\n# type: scalar",
+    )
+    with pytest.warns(RMEPWarning, match="left out: log, note"):
+        assert load(write(tmp_path, "p.txt", text)) == RMEP.parse("2 + 3*x")
+
+
+def test_a_variable_within_a_text_is_not_taken(tmp_path):
+    inner = "# name: B\n# type: scalar\n7\n"
+    note = f"string\n# elements: 1\n# length: {len(inner)}\n{inner}"
+    with pytest.raises(InputError, match=r"'note' .* holds variables"):
+        load(write(tmp_path, "p.txt", octave_text(A="scalar\n2", B="scalar\n3", note=note)))
 
 
 def test_a_loosely_written_file_is_read(tmp_path):
@@ -129,6 +162,8 @@ def test_rounding_is_told(tmp_path):
         ("coordinate real general\n2 2 1\n3 1 2", "damaged"),
         ("coordinate real symmetric\n2 2 2\n2 1 5\n1 2 5", "one triangle"),
         ("coordinate real general\n99999 99999 1\n1 1 2", "the limit is"),
+        ("array real general\n0 0", "is empty"),
+        (f"coordinate integer general\n1 1 2\n1 1 {2**63 - 1}\n1 1 3", "too large"),
         ("coordinate real", "damaged"),
     ],
 )
