@@ -10,7 +10,7 @@ from rmeptk.base.names import listed
 from rmeptk.errors import InputError
 from rmeptk.io.numerals import complex_text
 from rmeptk.io.text.cells import Row, quote_formula
-from rmeptk.io.text.table import LONE_NUMBER, Table, counting
+from rmeptk.io.text.table import LONE_NUMBER, Formula, Table, counting
 
 # No heading that says something is longer.
 _MAX_HEADING = 60
@@ -33,6 +33,18 @@ def is_parameter_name(heading: str) -> bool:
     """Whether a heading is a usual name of a component, or of one of its parts."""
     name = _plain(_PARTS[0].sub("", _PARTS[1].sub("", _plain(heading))))
     return bool(_NUMBERED.fullmatch(name)) or any(name in (*order, "l") for order in _ORDERS)
+
+
+def refuse_unsaved_components(table: Table, parameters: Sequence[str]) -> None:
+    """A formula needs a saved value unless it is in a title or in a column of remarks."""
+    names = enumerate(table.names)
+    remarks = {at for at, x in names if x not in parameters and _REMARK.fullmatch(_plain(x))}
+
+    def is_needed(formula: Formula) -> bool:
+        is_title = table.header and formula.line < table.header.line
+        return not is_title and formula.column not in remarks
+
+    table.refuse_unsaved(is_needed)
 
 
 def take_multiplicities(table: Table) -> tuple[Table, list[str] | None]:

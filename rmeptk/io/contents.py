@@ -43,7 +43,7 @@ class Document(NamedTuple):
 
 def read_data(path: Path, notes: list[str], k: int | None = None) -> Table | Document | Variables:
     """What the file of a series holds, or that of a list whose rows have k components."""
-    contents = read_contents(path, notes)
+    contents = read_contents(path, notes, picks_columns=True)
     return parse_data(path, contents, notes, k) if isinstance(contents, str) else contents
 
 
@@ -66,8 +66,13 @@ def parse_data(path: Path, text: str, notes: list[str], k: int | None = None) ->
     return table
 
 
-def read_contents(path: Path, notes: list[str]) -> str | Table | Variables:
-    """The decoded text of a text file, the table of a workbook, or a file's named arrays."""
+def read_contents(
+    path: Path, notes: list[str], *, picks_columns: bool = False
+) -> str | Table | Variables:
+    """The decoded text of a text file, the table of a workbook, or a file's named arrays.
+
+    A caller that `picks_columns` must itself refuse the unsaved formulas that it needs.
+    """
     data = read_bytes(path)
     suffix = path.suffix.lower()
     for start, kind in _FOREIGN.items():
@@ -77,7 +82,9 @@ def read_contents(path: Path, notes: list[str]) -> str | Table | Variables:
         return numpy_format.read_npy(data)
     if data.startswith(numpy_format.ZIP_STARTS):
         if workbook.is_workbook(data):
-            return workbook.read_workbook(data, notes)
+            table = workbook.read_workbook(data, notes)
+            table.refuse_unsaved(lambda _: not (picks_columns and table.rows))
+            return table
         return numpy_format.read_npz(data)
     if data.startswith(hdf5.START):
         return hdf5.read_hdf5(data)

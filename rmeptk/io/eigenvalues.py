@@ -16,7 +16,12 @@ from rmeptk.base.names import listed
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.io import json_format
 from rmeptk.io.arrays.variables import Variables, dense, is_numeric
-from rmeptk.io.components import component_cells, is_parameter_name, take_multiplicities
+from rmeptk.io.components import (
+    component_cells,
+    is_parameter_name,
+    refuse_unsaved_components,
+    take_multiplicities,
+)
 from rmeptk.io.contents import Document, read_data
 from rmeptk.io.numerals import is_not_finite, parse_double, parse_whole
 from rmeptk.io.text.cells import Row
@@ -144,6 +149,7 @@ def _read(
             stated = dense(data.take("multiplicities")).ravel().tolist()
         notes += data.left_out()
     else:
+        refuse_unsaved_components(data, parameters)
         if stated is None:
             data, stated = take_multiplicities(data)
         claims = _from_table(data, k, parameters, notes)

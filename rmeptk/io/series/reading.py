@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -26,11 +27,12 @@ from rmeptk.base.times.dates import month_number
 from rmeptk.errors import InputError
 from rmeptk.io.arrays.variables import Variables, dense
 from rmeptk.io.contents import Document, parse_data, read_contents
-from rmeptk.io.series.layouts import from_calendar, from_r_call, from_wrapped_lines
+from rmeptk.io.series.calendars import from_calendar, with_blocks_joined
+from rmeptk.io.series.layouts import from_r_call, from_wrapped_lines
 from rmeptk.io.text.cells import MISSING, UNITS, Row, looks_numeric
 from rmeptk.io.text.documents import tabulate
 from rmeptk.io.text.marks import with_decimal_points
-from rmeptk.io.text.table import LONE_NUMBER, Table
+from rmeptk.io.text.table import LONE_NUMBER, Formula, Table
 from rmeptk.problem.entries import parse_number
 
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|mean|average)\b", re.I)
@@ -50,9 +52,10 @@ def read_series(path: PathLike, column: str | None = None) -> Column:
     file = as_path(path)
     with reading(file) as notes:
         data: Table | Document | Variables
-        contents = read_contents(file, notes)
+        contents, text = read_contents(file, notes, picks_columns=True), ""
         if isinstance(contents, str):
-            data = from_r_call(contents) or parse_data(file, contents, notes)
+            text = with_blocks_joined(contents)
+            data = from_r_call(text) or parse_data(file, text, notes)
         else:
             data = contents
         if isinstance(data, Variables):
@@ -60,10 +63,13 @@ def read_series(path: PathLike, column: str | None = None) -> Column:
         table = tabulate(data.value, notes) if isinstance(data, Document) else data
         if not table.rows:
             raise InputError("the file holds no numbers")
-        table = _with_decimal_commas(table, column)
+        table = as_written = _with_decimal_commas(table, column)
         if column is None:
-            table = from_calendar(table, notes) or from_wrapped_lines(table, notes) or table
-        return _from_table(_headed(_upright(table), column), column, notes)
+            table = from_calendar(table, text, notes) or from_wrapped_lines(table, notes) or table
+        table = _headed(_upright(table), column)
+        if table.rows[-1:] != as_written.rows[-1:]:  # the series does not run down one column
+            as_written.refuse_unsaved()
+        return _from_table(table, column, notes)
 
 
 def _from_variables(variables: Variables, column: str | None, notes: list[str]) -> Column:
@@ -172,7 +178,9 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
         others.add(0)
     # Values may rise as evenly as years do.
     candidates = numeric - others or {i for i in numeric if i and not is_time_name(names[i])}
+    _refuse_unsaved_columns(table, column, {*others, *tried})
     index = _choose(names, sorted(candidates), column)
+    table.refuse_unsaved(lambda formula: formula.column == index and _is_among_data(table, formula))
     time = best_time([each for each in times if index not in each.columns])
     name = names[index] or f"column {index + 1}"
     places = [f"{table.unit} {row.line}" for row in table.rows]
@@ -191,6 +199,26 @@ def _from_table(table: Table, column: str | None, notes: list[str]) -> Column:
         if len(values) > 3 and values[-1] and _is_sum(values[-1], values[:-1]):
             notes.append(f"{places[-1]} is the sum of the others; if it is a total, remove it")
     return in_time_order(Column(values, name), time, places, notes)
+
+
+def _refuse_unsaved_columns(table: Table, column: str | None, times: Collection[int]) -> None:
+    """Refuse formulas without a value that may be times, or that may be the column to choose."""
+    counts = Counter(formula.column for formula in table.unsaved)
+
+    def is_needed(formula: Formula) -> bool:
+        if formula.column in times:
+            return table.rows[0].line <= formula.line <= table.rows[-1].line
+        # One left of all values shifts the numbers of the columns.
+        may_be_chosen = column is None or not table.header or formula.column < 0
+        return may_be_chosen and 2 * counts[formula.column] >= len(table.rows)
+
+    table.refuse_unsaved(is_needed)
+
+
+def _is_among_data(table: Table, formula: Formula) -> bool:
+    """Whether a formula's row is one of the data, or goes on from them."""
+    top = table.header.line + 1 if table.header else table.rows[0].line - 1
+    return top <= formula.line <= table.rows[-1].line + 1
 
 
 def _precedes(heading: str, times: list[str]) -> bool:

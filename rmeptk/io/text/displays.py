@@ -206,8 +206,12 @@ def read_display(text: str) -> Table | None:
         (fewest, name), (most, other) = repeated[0], repeated[-1]
         raise InputError(f"{name!r:.40} has {fewest:,} values, but {other!r:.40} has {most:,}")
     variables: dict[str, list[Row]] = {}
-    for (name, _), block in blocks.items():
+    starts: dict[str, int] = {}
+    for (name, column), block in blocks.items():
         rows = [_scaled(row, scanner.factors.get(row.line)) for row in _rows(block, name)]
+        starts.setdefault(name, max(column, 1))
+        if name in variables and column > starts[name] + len(variables[name][0].cells):
+            raise InputError(f"line {rows[0].line}: values before number {column} are missing")
         variables[name] = _side_by_side([variables[name], rows]) if name in variables else rows
     is_flat = len(blocks) == 1 and blocks[main].lists == 1 and not blocks[main].is_nested
     table = _joined(variables, scanner.asides, is_flat and not scanner.names)

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import takewhile
+from typing import NamedTuple
 
 from rmeptk.base.names import listed
 from rmeptk.errors import InputError
@@ -19,7 +20,7 @@ WORD = re.compile(r"(?<![^\W\d])(?!(?:inf|infinity|nan)(?:im?|j)?\b)[^\W\d]{3}",
 
 # A header is looked for in this many rows.
 _MOST_HEADINGS = 100
-_PROSE = re.compile(r"[^\W\d]{2,}+[:,]? ++[^\W\d]{2}|[^\W\d]{2,}+:|>>|julia>|octave:")
+_PROSE = re.compile(r"[^\W\d]{2,}+[:,]? ++[^\W\d]{2}|[^\W\d]{2,}+:|>(?:>| \D|$)|julia>|octave:")
 _LABELLED_WORDS = re.compile(rf"[^\W\d]{{2,}}+: .*?{WORD.pattern}", re.I)  # Source: ONS, 2021
 _RULER = re.compile(r"[\s|+:]*+[-=_]{3}[-=_\s|+:]*+")
 _UNIT = re.compile(r"\W*|[(\[].*")
@@ -27,6 +28,15 @@ _GARBLED = re.compile(r"[+\-−]?[a-z]\.\d\S*", re.I)
 _BRACKETED = re.compile(r"\(\s*+[\d.,]++(?:e[+-]?\d++)?\s*+\)", re.I)
 _PLAIN_NUMBER = re.compile(r"[+\-−]?(?:\d++\.?|\.\d)\d*+(?:[eijm+\-−][\d.eijm+\-−]*+)?", re.I)
 _YEAR = re.compile(r"(18|19|20)\d\d")
+
+
+class Formula(NamedTuple):
+    """The place of a formula in a workbook: in the table, and by the sheet's name for it."""
+
+    line: int
+    column: int
+    cell: str
+    sheet: str
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,8 @@ class Table:
         Whether the data are one list in brackets, whose line breaks may mean nothing.
     is_continued : bool
         Whether a comma ends each line but the last, as in a list that is wrapped.
+    unsaved : list of Formula
+        The formulas that a workbook holds without a value. Their cells are empty.
     """
 
     rows: list[Row]
@@ -61,6 +73,7 @@ class Table:
     empty: frozenset[int] = frozenset()
     is_flat: bool = False
     is_continued: bool = False
+    unsaved: list[Formula] = field(default_factory=list)
 
     @cached_property
     def width(self) -> int:
@@ -96,8 +109,19 @@ class Table:
         return f"{self.unit} {row.line} ({(self.separator or ',').join(row.cells)[:40]!r})"
 
     def left_out(self) -> list[str]:
-        """A note that names the rows which are neither data nor the header, if there are any."""
-        return [f"left out: {listed(list(map(self.quote, self.asides)))}"] if self.asides else []
+        """A note that names the rows which are neither data nor the header, and empty formulas."""
+        formulas = [f"the formula without a value in {each.cell}" for each in self.unsaved]
+        parts = [*map(self.quote, self.asides), *formulas]
+        return [f"left out: {listed(parts)}"] if parts else []
+
+    def refuse_unsaved(self, is_needed: Callable[[Formula], bool] = lambda _: True) -> None:
+        """Refuse to go on without the values of the formulas that are needed."""
+        if needed := list(filter(is_needed, self.unsaved)):
+            raise InputError(
+                f"sheet {needed[0].sheet!r}, from row {needed[0].line}: the saved value of the "
+                f"formulas in {listed([each.cell for each in needed])} is missing; open the "
+                "workbook in a spreadsheet program, let it calculate, and save it"
+            )
 
     def refuse_data_among_words(self) -> None:
         """Refuse to leave out a line beside the data that begins or ends with a row like theirs."""

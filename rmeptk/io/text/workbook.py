@@ -8,18 +8,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
-from string import ascii_uppercase
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from rmeptk.base.files import decoding, require_extra
 from rmeptk.base.limits import require_memory
 from rmeptk.base.names import listed
-from rmeptk.errors import InputError
 from rmeptk.io.arrays.numpy_format import unpacked_size
 from rmeptk.io.text.cells import Row, StoredNumber, looks_numeric, trimmed
 from rmeptk.io.text.encoding import MEMORY_PER_BYTE
-from rmeptk.io.text.table import Table, arrange
+from rmeptk.io.text.table import Formula, Table, arrange
 from rmeptk.problem.entries import require_entries
 
 _MAX_ROWS = 2**20  # Excel's own limit
@@ -30,7 +28,7 @@ _ASKS_TO_CALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 class _Unseen(NamedTuple):
     """What the values of a sheet do not show: formulas without one, and what is hidden."""
 
-    formulas: list[str]
+    formulas: list[Formula]
     rows: list[str]
     columns: list[str]
 
@@ -59,13 +57,6 @@ def read_workbook(data: bytes, notes: list[str]) -> Table:
         }
         visible = {sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"}
         chosen = max(sheets, key=lambda name: (name in visible and counts[name] > 0, counts[name]))
-    if formulas := unseen[chosen].formulas:
-        row = formulas[0].lstrip(ascii_uppercase)
-        raise InputError(
-            f"sheet {chosen!r}, from row {row:.9}: the saved value of the formulas in "
-            f"{listed(formulas)} is missing; open the workbook in a spreadsheet program, let it "
-            "calculate, and save it"
-        )
     if chosen not in visible:
         notes.append(f"the sheet {chosen!r} is hidden, but no other holds numbers")
     lines = {str(row.line) for row in sheets[chosen]}
@@ -73,13 +64,16 @@ def read_workbook(data: bytes, notes: list[str]) -> Table:
         notes.append(f"hidden rows are read with the others: {listed(hidden)}")
     if hidden := unseen[chosen].columns:
         notes.append(f"hidden columns are read with the others: {listed(hidden)}")
-    if others := [repr(title) for title, rows in sheets.items() if rows and title != chosen]:
+    filled_sheets = [title for title, rows in sheets.items() if rows or counts[title]]
+    if others := [repr(title) for title in filled_sheets if title != chosen]:
         notes.append(f"the sheet {chosen!r} is read; sheets left out: {listed(others)}")
     rows = sheets[chosen]
     margin = min((next(at for at, cell in enumerate(row.cells) if cell) for row in rows), default=0)
     table = arrange([Row(line, cells[margin:]) for line, cells in rows], "", "row")
     filled = {row.line for row in rows}
-    return replace(table, empty=frozenset(range(1, max(filled, default=0))) - filled)
+    empty = frozenset(range(1, max(filled, default=0))) - filled
+    unsaved = [each._replace(column=each.column - margin) for each in unseen[chosen].formulas]
+    return replace(table, empty=empty, unsaved=unsaved)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -97,7 +91,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
 
 def _unseen(sheet: Any, is_stale: bool) -> _Unseen:
     """From the sheet's XML, since openpyxl tells none of this while it streams values."""
-    from openpyxl.utils import get_column_letter
+    from openpyxl.utils import coordinate_to_tuple, get_column_letter
 
     found = _Unseen([], [], [])
     with sheet._get_source() as source:
@@ -108,7 +102,8 @@ def _unseen(sheet: Any, is_stale: bool) -> _Unseen:
                 value = element.findtext("{*}v")
                 is_text = element.get("t") in ("str", "inlineStr")  # which may be empty
                 if not (value or is_text) or (is_stale and value == "0"):
-                    found.formulas.append(place)
+                    line, column = coordinate_to_tuple(place)
+                    found.formulas.append(Formula(line, column - 1, place, sheet.title))
             elif tag == "col" and is_hidden:
                 ends = dict.fromkeys(int(element.attrib[end]) for end in ("min", "max"))
                 found.columns.append(":".join(map(get_column_letter, ends)))

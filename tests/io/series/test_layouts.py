@@ -36,6 +36,18 @@ def read(tmp_path):
         (",2001,2002,2003\nQ1,,4.5,-5\nQ2,,6,3\nQ3,3,2,4\nQ4,5,7,6", "2001Q3"),
         (f"  {' '.join(MONTHS)}\n2001 3 5 4.5 6\n2002 2 7 -5 3 4 6", "2001-09"),
         ("Year,1,2,3,4,5,6,7,8,9,10,11,12\n2001,,,,,,,,,,,,3\n2002," + LIST[3:], "2001-12"),
+        (
+            "Year  Q1 Q2 Q3 Q4\n2001         3  5\n2002 4.5  6  2  7\n2003  -5  3  4  6",
+            "2001Q3",
+        ),
+        (
+            "Year Q1 Q2 Q3 Q4\n2001           3   5\n2002 4.5   6   2   7\n2003  -5   3   4   6",
+            "2001Q3",
+        ),
+        (
+            "   2001 2002 2003\nQ1      4.5  -5\nQ2      6    3\nQ3 3    2    4\nQ4 5    7    6",
+            "2001Q3",
+        ),
         ("3, 5, 4.5, 6, 2,\n7, -5, 3, 4, 6", None),
         ("3, 5, 4.5,\n6, 2, 7, -5,\n3, 4, 6\n", None),
         ("y = 3 5 4.5 6\n2 7 -5 3\n4 6", ...),
@@ -57,6 +69,40 @@ def test_what_r_prints_of_a_yearly_series(read):
         assert read(text).values == VALUES
 
 
+def printed(years, headings=("Qtr1", "Qtr2", "Qtr3", "Qtr4"), corner=""):
+    """A table in aligned columns, from 2001."""
+    rows = [(corner, headings), *enumerate(years, 2001)]
+    return "".join(f"{year:4}{''.join(f'{x:>6}' for x in cells)}\n" for year, cells in rows)
+
+
+@pytest.mark.parametrize("corner", ["", "Year"])
+@pytest.mark.parametrize("blank", range(12))
+def test_only_the_first_or_the_last_period_may_be_blank(read, blank, corner):
+    cells = ["" if at == blank else at * at for at in range(12)]
+    text = printed([cells[:4], cells[4:8], cells[8:]], corner=corner)
+    if blank in (0, 11):
+        assert read(text).values == [cell for cell in cells if cell != ""]
+    else:
+        with pytest.raises(InputError, match=f"line {2 + blank // 4}: .* is missing"):
+            read(text)
+
+
+@pytest.mark.parametrize("width", [5, 8, 11])
+def test_months_that_r_wraps_into_blocks(read, width):
+    years = [[""] * 9 + [3, 1, 2], list(range(10, 22)), [7, 5] + [""] * 10]
+    parts = [slice(start, start + width) for start in range(0, 12, width)]
+    blocks = "".join(printed([year[part] for year in years], MONTHS[part]) for part in parts)
+    with pytest.warns(RMEPWarning, match="left out"):
+        series = read(f"> co2\n{blocks}> ")
+    assert (series.values, series.timeline.labels[0]) == ([3, 1, 2, *years[1], 7, 5], "2001-10")
+
+
+def test_a_fiscal_year_keeps_the_order_of_its_columns(read):
+    with pytest.warns(RMEPWarning, match="begin with its Q3"):
+        series = read("Year,Q3,Q4,Q1,Q2\n2001,3,5,4.5,6\n2002,2,7,-5,3\n2003,4,6")
+    assert (series.values, series.timeline.labels[2]) == (VALUES, "2002Q1")
+
+
 def test_a_yearly_total_is_left_out_and_a_column_may_still_be_chosen(read):
     text = "Year,Q1,Q2,Q3,Q4,Total\n,t,t,t,t,t\n2001,3,5,4,6,18\n2002,2,7,5,3,17\n2003,1,1,4,2,8"
     with pytest.warns(RMEPWarning, match="left out"):
@@ -71,6 +117,7 @@ def test_a_yearly_total_is_left_out_and_a_column_may_still_be_chosen(read):
         ("c(3, 5,\n NA, 4)", "line 2: .* is missing"),
         ("day,y\nMay 1 2024,about 3\nMay 2 2024,5\nMay 3 2024,4\nMay 4 2024,7", "line 2.*is data"),
         ("Year Q1 Q2 Q3 Q4 Total\n2001 3 5 4 6 18\n2002 1 1 1 2 5\n2003 2 7 9", "line 4.*is short"),
+        (" [1] 3 5 4\n [7] 6 2 7", "line 2: values before number 7 are missing"),
         ("c(1:9, 4)", "not a number"),
         (f"ts(c({LIST}), start = 2001, end = 2005)", "R would cut or repeat"),
         (f"ts(c({LIST}) * 2)", r"'\* 2' is not read"),

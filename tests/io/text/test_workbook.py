@@ -68,6 +68,49 @@ def test_a_formula_counts_as_its_saved_value(tmp_path):
         read_series(with_saved(book(tmp_path, Y=rows), "><f>A1*2</f><v>0</v>"))
 
 
+Y = [1.5, 2, 7, 0.25]
+
+
+@pytest.mark.parametrize(
+    ("rows", "column"),
+    [
+        ([["t", "y", "z"], *([t, y, "=B2*2"] for t, y in enumerate(Y))], "y"),
+        ([["t", "y"], [0, 1.5, None, "=SUM(B:B)"], [1, 2], [2, 7], [3, 0.25]], None),
+        ([["=TODAY()"], [], ["y"], *([y] for y in Y)], None),
+    ],
+)
+def test_a_formula_that_the_series_does_not_need_is_left_out(tmp_path, rows, column):
+    with pytest.warns(RMEPWarning, match="left out: the formula without a value"):
+        assert read_series(book(tmp_path, Y=rows), column).values == Y
+
+
+@pytest.mark.parametrize(
+    ("rows", "column"),
+    [
+        ([["y", "z"], *([y, "=A2*2"] for y in Y)], None),
+        ([["y", "z"], *([y, "=A2*2"] for y in Y)], "z"),
+        ([["y", "date"], *([y, "=B2-1"] for y in Y)], "y"),
+        ([["=ROW()", y, y] for y in Y], "2"),
+        ([["y"], ["=1+2"], *([y] for y in Y)], "y"),
+        ([["=1+2"], *([y] for y in Y)], None),
+        ([[*Y, "=1+2"]], None),
+        ([["Year", "Q1", "Q2", "Q3", "Q4"], [2001, *Y], [2002, 3, "=1+2"]], None),
+        ([["y"], ["=1+2"]], None),
+    ],
+)
+def test_a_formula_that_may_be_a_value_or_a_time_is_refused(tmp_path, rows, column):
+    with pytest.raises(InputError, match="the saved value of the formulas"):
+        read_series(book(tmp_path, Y=rows), column)
+
+
+def test_a_list_needs_no_formula_of_its_remarks(tmp_path):
+    rows = [["lambda", "mu", "residual"], [1.5, 2, "=A2-B2"], [3, 4, "=A3-B3"]]
+    with pytest.warns(RMEPWarning, match="left out"):
+        assert load_eigenvalues(book(tmp_path, Y=rows)).tolist() == [[1.5, 2], [3, 4]]
+    with pytest.raises(InputError, match="formulas in A4, B4"):
+        load_eigenvalues(book(tmp_path, Y=[*rows, ["=A2", "=B2"]]))
+
+
 def test_what_is_hidden_is_named_and_does_not_win(tmp_path):
     def hide(workbook):
         workbook["Old"].sheet_state = "hidden"
