@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks.structured import leaky_plate
 from rmeptk import RMEP, System
 from rmeptk.checker import FALSE, HOLDS, UNREADABLE
 from rmeptk.testing import rmeps, systems
@@ -118,3 +119,9 @@ def test_an_indefinite_symmetric_pencil_has_no_real_cluster():
 )
 def test_a_malformed_hint_is_unreadable(path, value):
     assert recheck(change(certificate_of("a grid"), path, value)).status == UNREADABLE
+
+
+def test_the_brass_plate_in_water_is_proved_by_its_bound(shared):
+    document = certified(leaky_plate(shared / "field" / "brass-water.mat", 1))
+    assert (document["completeness"]["ground"], document["completeness"]["count"]) == ("bound", 84)
+    assert recheck(document).status == HOLDS
