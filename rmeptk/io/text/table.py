@@ -109,10 +109,12 @@ class Table:
         return f"{self.unit} {row.line} ({(self.separator or ',').join(row.cells)[:40]!r})"
 
     def left_out(self) -> list[str]:
-        """A note that names the rows which are neither data nor the header, and empty formulas."""
-        formulas = [f"the formula without a value in {each.cell}" for each in self.unsaved]
-        parts = [*map(self.quote, self.asides), *formulas]
-        return [f"left out: {listed(parts)}"] if parts else []
+        """Notes that name the rows which are neither data nor the header, and unsaved formulas."""
+        parts = {
+            "left out": list(map(self.quote, self.asides)),
+            "formulas without a saved value are left out": [each.cell for each in self.unsaved],
+        }
+        return [f"{kind}: {listed(names)}" for kind, names in parts.items() if names]
 
     def refuse_unsaved(self, is_needed: Callable[[Formula], bool] = lambda _: True) -> None:
         """Refuse to go on without the values of the formulas that are needed."""

@@ -73,7 +73,8 @@ def _coefficients(system: Any) -> tuple[Any, Any]:
 def from_text(text: str) -> GivenSystem:
     """Text such as ``(2 s + 1) / (s^2 + 5 s + 6)``. In z or q it is in discrete time."""
     numerator, denominator, variable = parse_quotient(text)
-    return GivenSystem(numerator, denominator, {"s": False, "z": True, "q": True}.get(variable))
+    is_discrete = {"s": False, "z": True, "q": True}.get(variable.lower())
+    return GivenSystem(numerator, denominator, is_discrete)
 
 
 def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:

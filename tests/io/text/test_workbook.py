@@ -80,7 +80,7 @@ Y = [1.5, 2, 7, 0.25]
     ],
 )
 def test_a_formula_that_the_series_does_not_need_is_left_out(tmp_path, rows, column):
-    with pytest.warns(RMEPWarning, match="left out: the formula without a value"):
+    with pytest.warns(RMEPWarning, match="formulas without a saved value are left out"):
         assert read_series(book(tmp_path, Y=rows), column).values == Y
 
 

@@ -64,3 +64,8 @@ def test_h2_reads_what_it_prints(tmp_path):
 def test_reduce_h2_takes_text_and_matrices(system):
     reduction = reduce_h2(system, 1)
     assert (list(reduction.numerator), list(reduction.denominator)) == ([2, 1], [1, 5, 6])
+
+
+def test_a_capital_z_is_in_discrete_time_too():
+    text = "1 / (z^2 + 0.3 z + 0.02)"
+    assert reduce_h2(text.upper(), 1).best.error == reduce_h2(text, 1).best.error
