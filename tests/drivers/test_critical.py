@@ -189,6 +189,7 @@ def test_without_time_the_result_says_so():
         (RMEP.parse("x = 1; y = 2"), InputError, "2 × 1"),
         ("[x - y], [x, 1; 1, y]", InputError, "2 matrices"),
         ([np.eye(2), np.eye(2)], InputError, r"\[A, B, C\]"),
+        ("x^2 - y^5000", TooLargeError, "degree"),
         (None, InputError, "one square matrix"),
         (np.ones((3, 1, 1)) * np.eye(400), TooLargeError, "memory"),
     ],

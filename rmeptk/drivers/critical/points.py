@@ -17,7 +17,7 @@ from rmeptk.drivers.critical import determinant
 from rmeptk.drivers.critical.result import TURNING, CriticalPoints, CriticalProof
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.solution import ACCURACY
-from rmeptk.errors import OutOfTimeError
+from rmeptk.errors import OutOfTimeError, TooLargeError
 from rmeptk.numeric.critical.newton import (
     Estimates,
     jordan_chains,
@@ -37,6 +37,8 @@ from rmeptk.problem.chains import chain_problem, read_square_equation
 from rmeptk.problem.discriminant import critical_bound
 from rmeptk.results import Evidence
 
+#: The highest total degree. Past it, the resultant's coefficients are too far apart for doubles.
+MAX_DEGREE = 200
 # While points are missing, the resultant is solved about these multiples of the scale of λ in turn.
 _SHIFTS = (1, -1 / 30, 30)
 # A smaller relative difference of two matrices is put down to rounding.
@@ -75,7 +77,7 @@ def critical_points(
     InputError
         If W is not square in two parameters, or its determinant is 0 or has a repeated factor.
     TooLargeError
-        If the work would not fit in memory.
+        If the degree is above 200, or the work would not fit in memory.
 
     See Also
     --------
@@ -93,6 +95,10 @@ def critical_points(
     options = Options(seed, optional_flag(prove, "prove"))
     with progress.time_budget(time_budget):
         W = read_square_equation(equation)
+        if W.degree > MAX_DEGREE:
+            raise TooLargeError(
+                f"the degree is {W.degree:,}, and the limit for critical points is {MAX_DEGREE}"
+            )
         with progress.overtime():
             determinant.require_nonzero(W)
         balanced = Balanced(W)

@@ -122,6 +122,7 @@ def _gaps(values: Array) -> Array:
     return np.asarray(_distances(values, values).min(axis=-1, where=is_other, initial=np.inf))
 
 
+@np.errstate(all="ignore")
 def critical_values(branches: Branches, shift: float, rng: np.random.Generator) -> Array:
     """The eigenvalues λ of R, most accurate near the shift. Some may stand for no point."""
     terms = _resultant(*(_about(each, shift) for each in (branches.A, branches.B)))
@@ -130,7 +131,7 @@ def critical_values(branches: Branches, shift: float, rng: np.random.Generator) 
     if by_rows.sum() < by_columns.sum():
         terms, by_columns = terms.mT, by_rows
     powers, columns = np.nonzero(by_columns)
-    if not len(powers):
+    if not len(powers) or not np.isfinite(terms).all():
         return np.empty(0, complex)
     what = f"Finding the critical points, with matrices of order {len(powers):,},"
     require_memory(4 * terms.itemsize * len(powers) ** 2, what)
