@@ -139,6 +139,8 @@ def _write_critical_certificate(points: CriticalPoints) -> bytes:
         _enclosure(chains, found, row, _with_radii(found.discs(row), least_radii))
         for row in range(len(found))
     ]
+    if not critical_certificates.is_reality_rechecked(proof):
+        enclosures = [each | {"real": None} if each["real"] else each for each in enclosures]
     is_rechecked = all(each["hint"]["vector"] is not None for each in enclosures)
     document = {
         "format": critical_certificates.FORMAT,

@@ -8,6 +8,7 @@ import numpy as np
 from rmeptk.drivers.critical.result import CriticalPoints, CriticalProof
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.certificate import Certificate
+from rmeptk.oracle.vanishing import is_hermitian
 
 FORMAT, VERSION = "rmeptk-critical-certificate", 1
 
@@ -21,6 +22,11 @@ def chain_certificate(proof: CriticalProof) -> Certificate:
     found = replace(found, by_krawczyk=np.zeros(len(found), dtype=bool))
     scaling = replace(proof.chains.scaling, parameters=proof.determinant.scaling.parameters)
     return replace(proof.chains, balls=BallProblem(proof.chains.problem, scaling), found=found)
+
+
+def is_reality_rechecked(proof: CriticalProof) -> bool:
+    """Whether the checker can prove a point real. It does not expand a determinant."""
+    return proof.equation.is_real or is_hermitian(proof.equation)
 
 
 def completeness(points: CriticalPoints, is_rechecked: bool) -> dict[str, Any]:

@@ -21,12 +21,17 @@ def certified(equation):
 
 @pytest.mark.parametrize(
     "equation",
-    [PENCIL, PENCIL + 1j * PENCIL.mT, HERMITIAN, "x^3 - sqrt(2)*x - pi*y", "x^2 + y^2 - 1"],
+    [PENCIL, PENCIL + 1j * PENCIL**2, HERMITIAN, "x^3 - sqrt(2)*x - pi*y", "x^2 + y^2 - 1"],
 )
 def test_a_list_that_meets_the_bound_is_confirmed(equation):
     found = critical_points(equation)
     status, text = recheck(write_certificate(found))
     assert status == 0 and f"turning point: {len(found)} (real: {found.real.sum()})" in text
+
+
+def test_a_point_that_only_the_determinant_shows_real_is_not_stated_so():
+    status, text = recheck(certified("[I*y - x, 1; 1, -I*y - x]"))
+    assert status == 0 and "turning point: 2 (real: 0)" in text
 
 
 def test_what_rests_on_exact_algebra_is_not_rechecked():

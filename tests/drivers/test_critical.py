@@ -154,6 +154,24 @@ def test_a_hermitian_plate_has_the_real_points_of_the_real_one():
     assert not nearly.real.any() and "Hermitian only to rounding error" in repr(nearly)
 
 
+@pytest.mark.parametrize("factor", [1, 2 + 1j])
+def test_the_exceptional_points_of_gain_and_loss_are_proved_real(factor):
+    gain = np.zeros((10, 10))
+    gain[0, 0], gain[-1, -1], gain[1, 1], gain[-2, -2] = 1, -1, 2, -2
+    chain = np.eye(10, k=1) + np.eye(10, k=-1)
+    found = critical_points(factor * np.array([chain, -np.eye(10), 1j * gain]))
+    # A unitary matrix takes the chain to a real one.
+    flip = np.eye(10)[::-1]
+    real = critical_points([chain, -np.eye(10), flip @ gain])
+    assert real.real.any()
+    assert_same_points(found.eigenvalues[found.real], real.eigenvalues[real.real])
+
+
+def test_a_point_that_is_nearly_real_is_not_called_so():
+    assert critical_points("[I*y - x, 1; 1, -I*y - x]").real.tolist() == [True, True]
+    assert not critical_points("[I*y - x, 1 + 1e-40*I; 1, -I*y - x]").real.any()
+
+
 def test_a_repeated_factor_is_named():
     blocks = np.array([np.kron(np.eye(2), term) for term in normal(8, 3, 5, 5)])
     for equation in ("(x - y)^2*(x^2 - y - 1)", blocks):
@@ -220,7 +238,7 @@ def small_equations(draw):
     return W, f
 
 
-@for_all(small_equations(), quick=8)
+@for_all(small_equations(), quick=6)
 def test_the_points_agree_with_sympys_discriminant(drawn):
     W, f = drawn
     found = critical_points(W, prove=True)

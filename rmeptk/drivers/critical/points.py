@@ -173,9 +173,7 @@ def _turning_points(
     certificate = certify(chains, Refined(points[usable], vectors[usable]), options, complete=False)
     simple = certificate.found[certificate.found.by_krawczyk]
     certificate = refine_in_doubles(replace(certificate, found=simple), ACCURACY)
-    if not W.is_real and is_hermitian(W):
-        return with_real_by_symmetry(certificate, FIRST_BITS)
-    return certificate
+    return certificate if W.is_real else with_real_by_symmetry(certificate, W, FIRST_BITS)
 
 
 def _are_enclosed(estimates: Estimates, balanced: Balanced, chains: Certificate) -> Array:
