@@ -43,6 +43,8 @@ _ATTEMPTS = 4
 _FAILS = 1e4
 # The mean of the copies of a multiple eigenvalue seldom leaves a larger residual.
 _MULTIPLE = 1e3 * EPS
+# After a longer correction, a point on a curve may be left with a relative error above 1e-8.
+_ROUGH = 5e-6
 # No step lowers a residual much below this.
 _BEST = 2 * EPS
 # Newton's method has converged to an isolated eigenvalue if it expects a smaller relative error.
@@ -135,8 +137,8 @@ def _details(pencils: Pencils, found: RegularEigenvalues) -> dict[str, Any]:
 
 def _doubt_notes(found: RegularEigenvalues) -> tuple[str, ...]:
     note = (
-        f"eigenvalues may be missing or spurious: {plural(found.doubts, 'candidate')} in doubt. "
-        "Try another seed, or set rank_tol (--rank-tol) to the relative error of the entries"
+        f"eigenvalues may be missing, spurious or inaccurate: {plural(found.doubts, 'candidate')} "
+        "in doubt. Try another seed, or set rank_tol (--rank-tol) to the entries' relative error"
     )
     return (note,) if found.doubts else ()
 
@@ -157,14 +159,18 @@ def _checked(
     points[chosen], residuals[chosen] = _corrected(polynomial, points[chosen])
     if is_singular:
         points[~is_multiple] = _refined_off_curve(polynomial, points[~is_multiple])
-    is_wrong = ~(residuals <= _FAILS * max(pencils.rank_tol, SURELY_ZERO))
+    fails = _FAILS * max(pencils.rank_tol, SURELY_ZERO)
+    is_wrong = ~(residuals <= fails)
     is_tight = found.is_tight & (residuals <= _MULTIPLE)
     for place in np.unique(places[is_multiple & ~is_tight]):
         members = places == place
         if (separate := _as_simple(polynomial, found.scattered[members])) is not None:
             points[members], is_wrong[members], is_tight[members] = separate, False, True
     points[is_wrong] = found.scattered[is_wrong]
-    doubts = found.doubts + int(is_wrong.sum())
+    # Along a curve no residual shows an error, but a long way to the curve suggests one.
+    moved = np.abs(points - found.points).max(axis=1) / sizes(points)
+    is_rough = is_singular & ~is_multiple & (moved > max(_ROUGH, fails))
+    doubts = found.doubts + int(np.sum(is_wrong | is_rough))
     points = points[~is_wrong] if is_singular else points
     return replace(found, points=points, doubts=doubts, is_tight=is_tight)
 
