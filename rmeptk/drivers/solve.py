@@ -79,6 +79,8 @@ def solve(
     ------
     NormalRankError
         If M(λ) is rank deficient for every λ, unless `singular`.
+    InconclusiveError
+        If the regular eigenvalues of a singular problem could not be found.
     TooLargeError
         If the method would not fit in memory.
     OutOfTimeError

@@ -124,6 +124,11 @@ def test_a_rank_tolerance_that_means_nothing_is_refused(problem, options, messag
         solve(problem, **options)
 
 
+def test_a_curve_alone_has_no_regular_eigenvalue():
+    with pytest.warns(RMEPWarning, match="found 0 finite regular eigenvalues of a singular"):
+        assert not len(solve(System.parse("[x^2 + y^2 - 1] [2*x^2 + 2*y^2 - 2]")))
+
+
 def test_doubts_alone_are_no_answer(monkeypatch):
     monkeypatch.setattr("rmeptk.numeric.direct.systems._FAILS", 0)
     with pytest.raises(InconclusiveError, match="regular eigenvalues could not be found"):
