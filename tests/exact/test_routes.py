@@ -8,7 +8,8 @@ import pytest
 import sympy
 
 from rmeptk import RMEP, OutOfTimeError, reference, solve, verify
-from rmeptk.drivers import routes
+from rmeptk.drivers.methods import Method
+from rmeptk.drivers.search import exact as exact_steps
 from rmeptk.exact import counting
 from tests.exact.samples import system
 from tests.problems import with_roots
@@ -23,13 +24,13 @@ def nothing_remembered(monkeypatch):
 
 @pytest.fixture
 def no_paths(monkeypatch):
-    run_method = routes.run_method
+    run = Method.run
 
     def refusing(method, *arguments):
-        assert method != "homotopy"
-        return run_method(method, *arguments)
+        assert method.name != "homotopy"
+        return run(method, *arguments)
 
-    monkeypatch.setattr(routes, "run_method", refusing)
+    monkeypatch.setattr(Method, "run", refusing)
 
 
 def polynomial(f):
@@ -71,8 +72,8 @@ def test_a_budget_that_ends_after_the_count_reports_the_count(monkeypatch):
     def out_of_time(*arguments):
         raise OutOfTimeError("the time budget ran out")
 
-    for name in ("with_all", "run_method"):
-        monkeypatch.setattr(routes, name, out_of_time)
+    monkeypatch.setattr(exact_steps, "with_all", out_of_time)
+    monkeypatch.setattr(Method, "run", out_of_time)
     report = verify(sparse_system(5))
     assert report.verdict == "inconclusive" and "The exact count is 160" in report.reason
     with pytest.raises(OutOfTimeError, match="has 160 eigenvalues"):
