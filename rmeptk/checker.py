@@ -1710,21 +1710,6 @@ def count_negative(H: Any) -> int | None:
     return None if first is None or second is None else first + second
 
 
-def inertia(M: Any, parts: list[Any], signs: list[int]) -> Index | None:
-    """`count_negative` for the rows and columns of M in each part, times that part's sign."""
-    entries, counts = M.tolist(), []
-    for part, sign in zip(parts, signs):
-        # A congruence with no structure, so that no leading block is singular by accident.
-        X = acb_mat([[(i == j) + 1 / (i + 2.5 * j + 3) for j in part] for i in part])
-        count = (
-            count_negative(X.transpose() * submatrix(entries, part, part) * X * sign) if part else 0
-        )
-        if count is None:
-            return None
-        counts.append(count)
-    return tuple(counts)
-
-
 def at_rising_precision(attempt: Callable[[], Any], bits: int, failure: str) -> Any:
     """The first result that is not None, at these bits and at a few multiples."""
     for doubling in range(4):
@@ -1754,6 +1739,7 @@ class Ordering:
         self.problem, self.p = problem, p
         self.signs = read_signs(signs, problem.k)
         self.parts = [block.rows for block in problem.blocks]
+        self.equations = lru_cache(5)(self._equations)
         self.directions = items(directions, 2 ** (problem.k - 1))
         for pattern, texts in zip(product([1], *[[1, -1]] * (problem.k - 1)), self.directions):
             component = self.real_point(texts)[p]
@@ -1767,74 +1753,102 @@ class Ordering:
         require(all(z.imag.is_zero() for z in point), "a direction or a point is not real")
         return [z.real for z in point]
 
-    def slopes(self, direction: Any) -> Any:
-        """The Gᵢ(α) but for their signs, as blocks of one matrix."""
+    def _equations(self, bits: int) -> list[dict[Exponent, Any]]:
+        """The matrices of each XᵀHᵢX, which has the inertia of Hᵢ. The caller works at `bits`.
+
+        X has no structure, so that no leading block is singular by accident.
+        """
+        terms = {exponent: A.tolist() for exponent, A in self.problem.matrices(bits).items()}
+        equations = []
+        for part, sign in zip(self.parts, self.signs):
+            X = acb_mat([[(i == j) + 1 / (i + 2.5 * j + 3) for j in part] for i in part])
+            blocks = {exponent: submatrix(A, part, part) for exponent, A in terms.items()}
+            equations.append({key: X.transpose() * A * X * sign for key, A in blocks.items()})
+        return equations
+
+    def matrix(self, i: int, point: Balls) -> Any:
+        """XᵀHᵢ(λ)X."""
+        terms = self.equations(ctx.prec)[i].items()
+        return reduce(operator.add, (A * monomial(point, exponent) for exponent, A in terms))
+
+    def slopes(self, i: int, direction: Any) -> Any:
+        """XᵀGᵢ(α)X."""
         origin = [arb(0)] * self.problem.k
-        return self.problem.matrix(origin) - self.problem.matrix(self.real_point(direction))
+        return self.matrix(i, origin) - self.matrix(i, self.real_point(direction))
 
     def require_definite(self, direction: Any, pattern: Index) -> None:
         """Gᵢ(a) is positive definite; for a mixed pattern σ, so is σᵢGᵢ(α) − Gᵢ(a)."""
         failure = "the system is not shown to be definite"
 
-        def attempt(part: range, sign: int, sigma: int) -> Index | None:
-            G = self.slopes(direction) * sigma
+        def attempt(i: int, sigma: int) -> int | None:
+            G = self.slopes(i, direction) * sigma
             if -1 in pattern:
-                G -= self.slopes(self.directions[0])
-            return inertia(G, [part], [sign])
+                G -= self.slopes(i, self.directions[0])
+            return count_negative(G)
 
-        for equation in zip(self.parts, self.signs, pattern):
-            counts = at_rising_precision(partial(attempt, *equation), ctx.prec, failure)
-            require(counts == (0,), failure, FALSE)
+        for i, sigma in enumerate(pattern):
+            count = at_rising_precision(partial(attempt, i, sigma), ctx.prec, failure)
+            require(count == 0, failure, FALSE)
 
     def counts_at(self, point: Callable[[], Balls], bits: int) -> Index:
         """The numbers of negative eigenvalues of the Hᵢ at a real point, where all are regular."""
 
-        def attempt() -> Index | None:
-            return inertia(self.problem.matrix(point()), self.parts, self.signs)
+        def attempt(i: int) -> int | None:
+            return count_negative(self.matrix(i, point()))
 
-        counts: Index = at_rising_precision(attempt, bits, "a matrix is not shown to be regular")
-        return counts
+        failure = "a matrix is not shown to be regular"
+        equations = range(self.problem.k)
+        return tuple(at_rising_precision(partial(attempt, i), bits, failure) for i in equations)
 
-    def require_bracketed(self, enclosure: Enclosure, center: Any, index: Index) -> None:
-        """The enclosure holds the mode of this index, which may be multiple.
+    def is_bracketed(self, enclosure: Enclosure, center: Balls, index: Index) -> bool:
+        """True only if the enclosure holds the mode of this index, which may be multiple.
 
         Let each Hᵢ have at most mᵢ negative eigenvalues at c − t·a, and more at c + t·a. For the
         mode c + d, the quotient xᴴGᵢ(d)x / xᴴGᵢ(a)x is then above −t for some x, and below t for
-        some, so between them for some xᵢ. Thus |Vd| ≤ t·Va, and 3 bounds d.
+        some, so between them for some xᵢ. Thus |Vd| ≤ t·Va, and 3 bounds d. Any real c will do.
         """
-        failure = f"{enclosure.name} is not shown to hold the mode of its indices"
+        c = [z.real.mid() for z in center]
+        with ctx.workprec(enclosure.bits):
+            rooms = [disc.radius - abs(z - disc.center) for z, disc in zip(c, enclosure.discs)]
+        if not all(room > 0 for room in rooms):
+            return False
         columns = zip(*map(self.real_point, self.directions))
         largest = [max(entry.abs_upper() for entry in entries) for entries in columns]
-        t = min((disc.radius / size).lower() for disc, size in zip(enclosure.discs, largest))
-        require(t > 0, failure, FALSE)
+        t = min((room / size).lower() for room, size in zip(rooms, largest))
 
         def moved(step: Any) -> Balls:
-            both = zip(self.real_point(center), self.real_point(self.directions[0]))
-            return [c + step * a for c, a in both]
+            return [z + step * a for z, a in zip(c, self.real_point(self.directions[0]))]
 
         before = self.counts_at(partial(moved, -t), enclosure.bits)
         after = self.counts_at(partial(moved, t), enclosure.bits)
-        require(all(b <= m < a for b, m, a in zip(before, index, after)), failure, FALSE)
+        return t > 0 and all(b <= m < a for b, m, a in zip(before, index, after))
 
-    def index_of(self, proved: Proved) -> Index:
-        """The index of a simple eigenvalue that is enclosed.
 
-        Hᵢ is singular there. If it is regular without some row and its column, then it has as many
-        negative eigenvalues as that part, since the eigenvalues of the two interlace.
-        """
-        pivots = [max(part, key=lambda j: proved.x[j].abs_upper()) for part in self.parts]
-        parts = [[j for j in part if j not in pivots] for part in self.parts]
-        enclosure = proved.enclosure
+def guesses(problem: Problem, enclosure: Enclosure) -> Iterator[Balls]:
+    """Centers for a bracket, each dearer and nearer to the mode. No proof rests on them."""
+    if enclosure.vector is None:
+        yield [disc.center for disc in enclosure.discs]
+        return
+    with ctx.workprec(enclosure.bits):
+        quotient = rayleigh_quotient(problem, list(map(number, items(enclosure.vector, problem.n))))
+    yield quotient
+    for multiple in (1, 4):
+        yield prove_simple(problem, enclosure, multiple * enclosure.bits).point
 
-        def attempt() -> Index | None:
-            is_first = ctx.prec == enclosure.bits
-            mode = proved if is_first else prove_simple(self.problem, enclosure, ctx.prec)
-            return inertia(self.problem.matrix([z.real for z in mode.point]), parts, self.signs)
 
-        index: Index = at_rising_precision(
-            attempt, enclosure.bits, f"{enclosure.name} has no index"
-        )
-        return index
+def rayleigh_quotient(problem: Problem, x: Balls) -> Balls:
+    """The λ with every xᵢᴴWᵢ(λ)xᵢ = 0. If the Wᵢ are Hermitian, it has twice the digits of x."""
+    slopes, constants = acb_mat(problem.k, problem.k), acb_mat(problem.k, 1)
+    for exponent, A in problem.matrices(ctx.prec).items():
+        image = (A * column(x)).entries()
+        for i, block in enumerate(problem.blocks):
+            value = sum(x[j].conjugate() * image[j] for j in block.rows)
+            if any(exponent):
+                slopes[i, exponent.index(1)] = value
+            else:
+                constants[i, 0] = -value
+    point: Balls = slopes.solve(constants, nonstop=True, algorithm="approx").entries()
+    return point
 
 
 def read_signs(texts: Any, k: int) -> list[int]:
@@ -1925,17 +1939,14 @@ def check_modes(document: Any) -> Iterator[Finding]:
     yield Finding(True, f"a definite Hermitian system, whose modes parameter {p + 1} orders")
 
     indices, moduli = [], []
-    for entry, enclosure, given in zip(entries, enclosures, stated):
+    for enclosure, given in zip(enclosures, stated):
         # The opposite sign of an equation counts from the other end.
         places = zip(given, orders, signs, ordering.signs)
         index = tuple(i if sign == own else order - 1 - i for i, order, sign, own in places)
-        if enclosure.vector is None:
-            ordering.require_bracketed(enclosure, entry["center"], index)
-            moduli.append(abs(enclosure.discs[p].center) + enclosure.discs[p].radius)
-        else:
-            mode = prove_simple(problem, enclosure, enclosure.bits)
-            require(ordering.index_of(mode) == index, f"{enclosure.name} has other indices", FALSE)
-            moduli.append(abs(mode.point[p]))
+        centers = guesses(problem, enclosure)
+        is_held = any(ordering.is_bracketed(enclosure, center, index) for center in centers)
+        require(is_held, f"{enclosure.name} is not shown to hold the mode of its indices", FALSE)
+        moduli.append(abs(enclosure.discs[p].center) + enclosure.discs[p].radius)
         indices.append(index)
     require(len(set(indices)) == len(indices), "a mode is listed twice", FALSE)
     yield Finding(True, f"enclosures that hold the mode of their indices: {len(indices)}")

@@ -97,7 +97,7 @@ def moved_mode(document):
     ("forge", "reason"),
     [
         (unsymmetric, "Hermitian"),
-        (other_indices, "has other indices"),
+        (other_indices, "mode of its indices"),
         (other_parameter, "pattern"),
         (no_frontier, "not listed"),
         (frontier_too_near, "not beyond"),
