@@ -53,7 +53,7 @@ def all_clusters(order: int, k: int, is_real: bool) -> float:
     return 0.1 + 3 * eigenproblem(order, is_real) + 1e-9 * float(min(k * order, 10**50)) ** 3
 
 
-def arb_products(count: int, bits: int) -> float:
+def arb_products(count: float, bits: int) -> float:
     """So many products of complex balls, within products of matrices."""
     return float(1e-7 * count * (1 + (bits / 700) ** 1.6))
 

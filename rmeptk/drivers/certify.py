@@ -9,7 +9,7 @@ from rmeptk.base.arrays import Array, times_power_of_two
 from rmeptk.base.progress import overtime
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.search.clusters import first_cluster_steps, is_worth_all
-from rmeptk.drivers.search.scheduler import search_to_end
+from rmeptk.drivers.search.scheduler import search_to_end, take_first_turn
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, LOCAL_STEPS, affordable_steps
 from rmeptk.drivers.solution import balanced_problem, enclosed_eigenpairs
@@ -77,7 +77,7 @@ def certify(
     if isinstance(candidates, np.ndarray) and (
         complete or is_worth_all(balanced.problem, len(candidates))
     ):
-        state = search_to_end(state, [first_cluster_steps])
+        state = take_first_turn(state, first_cluster_steps)
     if not (candidates is None or balanced.problem.is_overdetermined or state.certificate.found):
         if not isinstance(candidates, Refined):
             candidates = _refined(balanced, candidates, vectors)

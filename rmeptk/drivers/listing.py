@@ -10,8 +10,9 @@ from rmeptk.costs import exact as exact_costs
 from rmeptk.drivers.infinity import probable_bound
 from rmeptk.drivers.methods import run_method
 from rmeptk.drivers.options import Options
+from rmeptk.drivers.resolving import resolve
 from rmeptk.drivers.search.clusters import first_cluster_steps
-from rmeptk.drivers.search.scheduler import TUNING, search, search_to_end
+from rmeptk.drivers.search.scheduler import TUNING, search, search_to_end, take_first_turn
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, CHECKING_STEPS, EXACT_STEPS
 from rmeptk.drivers.singular_systems import (
@@ -26,7 +27,7 @@ from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters.enclosing import split_uneven_clusters
 from rmeptk.oracle.enclosing import enclose, enclose_precisely
-from rmeptk.oracle.sharpening import resolve_components, unresolved_rows
+from rmeptk.oracle.sharpening import unresolved_rows
 from rmeptk.results import Count, plural
 from rmeptk.scaling import MAX_SHIFT
 
@@ -49,7 +50,7 @@ def list_by_search(balanced: Balanced, options: Options) -> Solution:
 
 def list_by_method(balanced: Balanced, options: Options, method: str) -> Solution:
     """The eigenvalues that one method finds, with a note unless they are all and are right."""
-    start = search_to_end(State.start(balanced, options), [first_cluster_steps])
+    start = take_first_turn(State.start(balanced, options), first_cluster_steps)
     if start.certificate.complete:  # in one parameter, that step is compression itself
         return best_list(start)
     found = run_method(method, balanced, options)
@@ -62,7 +63,7 @@ def list_by_method(balanced: Balanced, options: Options, method: str) -> Solutio
             break  # no more work could confirm the list
     if is_singular_system(certificate):
         return replace(list_known_singular(state), method=method)
-    certificate = resolve_components(certificate, ACCURACY)
+    certificate = resolve(certificate, ACCURACY)
     enclosed = enclosed_eigenpairs(balanced, certificate)
     found = replace(found, notes=(*found.notes, *_accuracy_notes(certificate)))
     partners = _partners(found.pairs, enclosed)
@@ -93,7 +94,7 @@ def best_list(state: State) -> Solution:
 
     If there is nothing to list because of an error, that is raised.
     """
-    certificate = resolve_components(split_uneven_clusters(state.certificate), ACCURACY)
+    certificate = resolve(split_uneven_clusters(state.certificate), ACCURACY)
     best = state.best
     pairs, notes = enclosed_eigenpairs(state.balanced, certificate), _accuracy_notes(certificate)
     if certificate.count is not None and certificate.has_curve:
@@ -151,7 +152,7 @@ def _polished(state: State, found: Solution) -> Solution | None:
         return found
     empty = Certificate.empty(state.balanced.problem, state.balanced.scaling)
     certificate, leftovers = enclose(empty, pairs.points[rough], pairs.vectors[rough])
-    certificate = resolve_components(enclose_precisely(certificate, leftovers.singles), ACCURACY)
+    certificate = resolve(enclose_precisely(certificate, leftovers.singles), ACCURACY)
     whole = pairs[~rough] + enclosed_eigenpairs(state.balanced, certificate)
     found = replace(found, notes=(*found.notes, *_accuracy_notes(certificate)))
     if len(whole) != len(pairs) or whole.simple.sum() != pairs.simple.sum():

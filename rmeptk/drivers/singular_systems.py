@@ -12,6 +12,7 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.neighbours import display_order, distinct_rows, pairs_within, sizes
 from rmeptk.costs import exact as exact_costs
 from rmeptk.drivers.options import CHECK_PATIENCE
+from rmeptk.drivers.resolving import resolve
 from rmeptk.drivers.search.exact import counting_steps
 from rmeptk.drivers.search.scheduler import TUNING, search_to_end
 from rmeptk.drivers.search.state import State
@@ -28,7 +29,6 @@ from rmeptk.numeric.refinement.corrections import on_curve
 from rmeptk.numeric.refinement.eigenpairs import Eigenpairs
 from rmeptk.numeric.refinement.overdetermined import CLUSTER
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.sharpening import resolve_components
 from rmeptk.problem import Problem, System
 from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.results import Count, plural
@@ -88,7 +88,7 @@ def list_known_singular(state: State) -> Solution:
         found = system_candidates(polynomial, options.rng(), options.rank_tol, is_singular=True)
     except (InconclusiveError, TooLargeError) as error:
         note = f"its regular eigenvalues on the curve could not be found. {error}".rstrip(".")
-        isolated = enclosed_eigenpairs(balanced, resolve_components(state.certificate, ACCURACY))
+        isolated = enclosed_eigenpairs(balanced, resolve(state.certificate, ACCURACY))
         if not len(isolated):
             raise type(error)(f"the system is singular, and {note}") from None
         note = f"only isolated eigenvalues of this singular system are listed: {note}"
@@ -117,7 +117,7 @@ def _with_isolated(state: State, found: Solution) -> Solution:
         return found
 
     polynomial, pairs = balanced.polynomial, found.pairs
-    exact = enclosed_eigenpairs(balanced, resolve_components(state.certificate, ACCURACY))
+    exact = enclosed_eigenpairs(balanced, resolve(state.certificate, ACCURACY))
     if state.certificate.has_curve:
         pairs = _apart(pairs, np.maximum(pairs.radii, ACCURACY), exact)
     else:  # rounding has made eigenvalues out of the curve, and split those on it

@@ -18,6 +18,7 @@ from rmeptk.drivers.certify import certify
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
 from rmeptk.drivers.options import CHECK_PATIENCE, Options
+from rmeptk.drivers.resolving import decide, resolve
 from rmeptk.drivers.second_opinion import reference_by_mpmath
 from rmeptk.drivers.singular import subject_of
 from rmeptk.drivers.solve import solution
@@ -30,9 +31,8 @@ from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import FIRST_BITS, enclose_precisely
 from rmeptk.oracle.matching import Claims
 from rmeptk.oracle.precise import Start
-from rmeptk.oracle.sharpening import resolve_components, unresolved_rows
+from rmeptk.oracle.sharpening import unresolved_rows
 from rmeptk.oracle.tolerance import Tolerance
-from rmeptk.oracle.verdict import judge
 from rmeptk.parallel import using
 from rmeptk.problem import Problem, require_problem
 from rmeptk.problem.entries import ExactMatrix
@@ -245,11 +245,11 @@ def _report(
 def _judge(certificate: Certificate, claims: Claims, request: _Request) -> Report:
     """Resolve the eigenvalues, settle the tolerance, and ask the oracle."""
     tol, atol, complete = request
-    certificate = resolve_components(certificate, _SHARE_OF_TOL * tol)
+    certificate = resolve(certificate, _SHARE_OF_TOL * tol)
     if atol is None:
         atol = np.array([default_atol(certificate, j, tol) for j in range(certificate.problem.k)])
     tolerance = Tolerance(tol, atol, certificate.scaling.parameters)
-    report = judge(certificate, claims, tolerance, complete)
+    report = decide(certificate, claims, tolerance, complete)
     # The default takes a disc about 0 for a zero. That must not pass a list if the disc is wide.
     rests_on_default = report.verdict is Verdict.VERIFIED and request.atol is None and atol.any()
     if rests_on_default and unresolved_rows(certificate, error=0.5).any():
@@ -293,9 +293,7 @@ def _partial_report(certificate: Certificate, claims: Claims, request: _Request)
 
 def _own_report(balanced: Balanced, options: Options, request: _Request) -> Report:
     """The report on the enclosed eigenvalues, rounded well enough for the tolerance."""
-    certificate = resolve_components(
-        certify(balanced, options=options), _SHARE_OF_TOL * request.tol
-    )
+    certificate = resolve(certify(balanced, options=options), _SHARE_OF_TOL * request.tol)
     found = certificate.listed()[0]
     values = np.repeat(found.rounded(certificate.scaling.parameters), found.multiplicities, axis=0)
     own = values[np.isfinite(values).all(axis=1)]

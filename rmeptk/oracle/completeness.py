@@ -1,18 +1,14 @@
 """What exact algebra adds to a certificate: the count, and the eigenvalues that are missing."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
 
-import numpy as np
 from flint import arb
 
 from rmeptk import exact
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import seconds_left, spend, work_share
-from rmeptk.costs.floating import precise_enclosure
-from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.base.progress import seconds_left
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosing import CLUSTER_BITS, FIRST_BITS, enclose_precisely, separated
@@ -22,8 +18,6 @@ from rmeptk.problem import Problem
 
 # Enclosing the exact solution is given up at this precision.
 _LAST_BITS = 1 << 16
-#: The most nominal seconds that exact algebra gets to take over from clusters.
-PATIENCE = 300
 
 
 def counted(certificate: Certificate, prove: bool | None, seed: int) -> Certificate:
@@ -61,17 +55,6 @@ def with_all(certificate: Certificate, prove: bool | None, seed: int) -> Certifi
         bits *= 2
     best = fresh if fresh.found.total >= certificate.found.total else certificate
     return replace(best, count=fresh.count, isolated=fresh.isolated, obstacle=obstacle)
-
-
-def without_clusters(certificate: Certificate, work: float = PATIENCE) -> Certificate:
-    """With the proved exact solution in place of clusters, if it takes no more than this work."""
-    problem, simple = certificate.problem, int(np.sum(certificate.found.multiplicities == 1))
-    with suppress(InconclusiveError, TooLargeError), work_share(work):
-        spend(simple * precise_enclosure(problem.rows, problem.stack.size))
-        solved = with_all(certificate, True, 0)
-        if solved.has_all_isolated:
-            return solved
-    return certificate
 
 
 def from_rounded(certificate: Certificate, rounded: Problem, bits: int, seed: int) -> Certificate:

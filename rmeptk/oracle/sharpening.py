@@ -2,18 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, inf, log2
+from math import ceil, log2
 
 import numpy as np
 from flint import arb
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import OutOfWorkError, seconds_left, work_share
+from rmeptk.base.progress import OutOfWorkError
 from rmeptk.errors import OutOfTimeError
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters.enclosing import refine_clusters, wide_clusters
-from rmeptk.oracle.completeness import PATIENCE, root_enclosures, without_clusters
+from rmeptk.oracle.completeness import root_enclosures
 from rmeptk.oracle.enclosing import refine_enclosures, refined_in_doubles
 from rmeptk.oracle.enclosures import Enclosures
 
@@ -21,14 +21,12 @@ from rmeptk.oracle.enclosures import Enclosures
 RANGE_BITS = 1100
 # A component that rounding has kept from zero shows within this many bits of the others.
 _ROUNDING_BITS = 96
-# The nominal seconds of the turns that refining clusters and exact algebra take.
-_SHARES = (2, 30, inf)
 
 
 def refine_certificate(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
     """Shrink the chosen rows to radii below 2^−bits·max(1, |λ|), in the balanced parameters.
 
-    A row that fails, or that the time budget does not reach, stays as it was. So the result holds
+    A row that fails, or that the budget does not reach, stays as it was. So the result holds
     as many eigenvalues as before, in disjoint enclosures. A cluster may fall into several.
     """
     if certificate.found.by_gershgorin.any():
@@ -94,26 +92,13 @@ def refine_in_doubles(certificate: Certificate, error: float) -> Certificate:
 
 
 def _refine_with_clusters(certificate: Certificate, chosen: Array, bits: int) -> Certificate:
-    """The same for clusters. Exact algebra takes over if it is faster, or if they fail."""
+    """The same for a certificate that has clusters."""
     before = certificate.found
     simple = np.flatnonzero(chosen & before.by_krawczyk).tolist()
     blocks = before.blocks[wide_clusters(before, chosen, bits)]
-    after = refine_enclosures(certificate.balls, before, simple, bits)
-    certificate = _replaced(certificate, after)
-    for share in _SHARES if len(blocks) else ():
-        with suppress(OutOfTimeError, OutOfWorkError), work_share(share) as used:
-            certificate = refine_clusters(
-                certificate, np.isin(certificate.found.blocks, blocks), bits
-            )
-        rows = np.isin(certificate.found.blocks, blocks)
-        if not wide_clusters(certificate.found, rows, bits) or seconds_left() < 0:
-            break
-        has_failed = used.left > 0
-        exact = without_clusters(certificate, PATIENCE if has_failed else share)
-        if not exact.found.by_gershgorin.any():
-            return refine_certificate(exact, np.ones(len(exact.found), dtype=bool), bits)
-        if has_failed:
-            break
+    certificate = _replaced(certificate, refine_enclosures(certificate.balls, before, simple, bits))
+    with suppress(OutOfTimeError, OutOfWorkError):
+        return refine_clusters(certificate, np.isin(certificate.found.blocks, blocks), bits)
     return certificate
 
 

@@ -12,7 +12,6 @@ from rmeptk import exact
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import seconds_left
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.completeness import without_clusters
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import MARGIN, Enclosures
 from rmeptk.oracle.kernels import is_alone_in
@@ -59,10 +58,6 @@ def prove_zeros(certificate: Certificate, j: int) -> Certificate:
     certificate each lies in an enclosure whose disc of λⱼ holds 0. If they are as many as those
     enclosures, and these have one eigenvalue each, then none is left for another value of λⱼ.
     """
-    found = certificate.found
-    clusters = np.flatnonzero(found.by_gershgorin & (found.multiplicities > 1)).tolist()
-    if any(may_vanish(found.discs(row), j) for row in clusters):
-        certificate = without_clusters(certificate)
     problem, found = certificate.problem, certificate.found
     is_all = certificate.complete and certificate.completeness is Evidence.PROVED
     rows = [row for row in range(len(found)) if may_vanish(found.discs(row), j)]

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 import rmeptk
 from rmeptk import RMEP, System, exact
 from rmeptk.base.precision import precision
+from rmeptk.base.progress import spend, work_left
 from rmeptk.drivers.search.clusters import find_decomposition
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters import refinement
@@ -244,3 +245,22 @@ def test_a_huge_eigenvalue_is_not_taken_for_an_infinite_one():
         leading = [[-1, -1], [-1, -1 - weight]]
         report = rmeptk.verify(pad(RMEP.linear([[1, 2], [3, 5]], leading))[0])
         assert report.verdict == "verified" and len(report.eigenvalues) == count
+
+
+@pytest.mark.parametrize("method", [None, "compression"])
+def test_the_cluster_step_has_a_share_of_work_when_it_goes_first(monkeypatch, method):
+    shares = []
+
+    def overrun(certificate, _):
+        shares.append(work_left())
+        spend(100)
+        return certificate
+
+    monkeypatch.setattr("rmeptk.drivers.search.clusters.enclose_clusters", overrun)
+    values = np.arange(1.0, 33)
+    problem = RMEP.linear(np.diag(values), -np.eye(32))
+    if method is None:
+        assert rmeptk.verify(problem, values[:, None]).verdict == "verified"
+    else:
+        assert np.allclose(rmeptk.solve(problem, method).eigenvalues[:, 0], values)
+    assert len(shares) == 1 and shares[0] < 100

@@ -69,7 +69,7 @@ def find_decomposition(
         if rcond > _WELL_CONDITIONED and (rows := lifting.hermitian_rows) is not None:
             pencil = (times_power_of_two(each, rows[:, None]) for each in (constant, leading))
             if blocks := definite_blocks(*pencil):
-                return Decomposition(chart, weights, *blocks)
+                return Decomposition(chart, weights, *blocks, price=costs.arb_products)
         if best is None or rcond > 100 * best[0]:
             best = rcond, chart, factored, constant
         if rcond > _WELL_CONDITIONED and (lifting.hermitian_rows is None):
@@ -79,7 +79,8 @@ def find_decomposition(
     if not rcond > 100 * EPS:
         return None
     commuting = -factored.solve(constant).reshape(k, -1, constant.shape[1])
-    return Decomposition(chart, weights, *diagonal_blocks(commuting, weights, rng))
+    blocks = diagonal_blocks(commuting, weights, rng)
+    return Decomposition(chart, weights, *blocks, price=costs.arb_products)
 
 
 def _short(numbers: Array) -> Array:

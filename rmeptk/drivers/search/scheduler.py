@@ -152,6 +152,17 @@ def search_to_end(state: State, offers: Sequence[Offer]) -> State:
     return state
 
 
+def take_first_turn(state: State, offer: Offer) -> State:
+    """The state after one turn of the first step on offer, with its own share of work.
+
+    That is for a step which goes ahead of a search, and so has no rival to limit it. If it
+    overruns, it joins the race of that search.
+    """
+    for step in offer(state):
+        return _take_turn(state, step, step.leeway * step.seconds)
+    return state
+
+
 def _take_turn(state: State, step: Step, share: float) -> State:
     state = replace(state, shares={**state.shares, step.name: inf})
     try:

@@ -1,6 +1,6 @@
 """A basis in which the commuting matrices of a problem are nearly block diagonal."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -49,6 +49,10 @@ class PreciseBlock:
         return np.array([self.basis, *(as_array(basis * as_arb(each)) for each in self.matrices)])
 
 
+def _no_charge(products: float, bits: int) -> float:
+    return 0
+
+
 @dataclass(frozen=True, eq=False)
 class Decomposition:
     """X and block diagonal Λⱼ with L₀X + Σ LⱼXΛⱼ ≈ 0. Nothing in it is trusted.
@@ -65,6 +69,8 @@ class Decomposition:
         Those of the blocks.
     precise : mapping
         The blocks that have been refined, by their numbers. Their rounding is in the arrays.
+    price : callable
+        What the caller's budget is charged, while refining, for so many products at so many bits.
     """
 
     chart: Array
@@ -73,6 +79,7 @@ class Decomposition:
     matrices: Array
     sizes: Array
     precise: Mapping[int, PreciseBlock] = field(default_factory=dict)
+    price: Callable[[float, int], float] = _no_charge
 
     @cached_property
     def spans(self) -> list[slice]:

@@ -12,7 +12,6 @@ from rmeptk.base.arrays import EPS, Array, spans
 from rmeptk.base.neighbours import groups
 from rmeptk.base.precision import precision
 from rmeptk.base.progress import check_time, spend
-from rmeptk.costs.floating import arb_products
 from rmeptk.oracle.clusters.decomposition import (
     Decomposition,
     PreciseBlock,
@@ -61,7 +60,7 @@ def refine_blocks(
             starts = {number: replace(blocks[number], bits=working) for number in waiting}
             blocks, waiting = _converged(lifting, decomposition, Y, starts, working), []
             for number, block in blocks.items():
-                if (split := _split(block, decomposition.weights, bits)) is not None:
+                if (split := _split(block, decomposition, bits)) is not None:
                     precise[number] = split
                 elif len(block.splitting) <= _LARGEST_SPLIT:
                     waiting.append(number)
@@ -111,8 +110,8 @@ def _converged(
         # One factor of each product with the problem's entries is short.
         widths = decomposition.sizes[list(blocks)]
         entries = (lifting.k + 1) * len(Y) * int(widths.sum())
-        spend(entries * (lifting.width * (1 + working / 2000) + 100) * arb_products(1, 0))
-        spend(arb_products(len(Y) * int(widths @ widths), working))
+        spend(decomposition.price(entries * (lifting.width * (1 + working / 2000) + 100), 0))
+        spend(decomposition.price(len(Y) * int(widths @ widths), working))
         images = np.concatenate([block.images() for block in blocks.values()], axis=2)
         R = midpoints(lifting.precise_residual(images, working))
         places = dict(zip(blocks, spans(widths.tolist()), strict=True))
@@ -134,17 +133,14 @@ def _converged(
     return done
 
 
-def _split(block: PreciseBlock, weights: Array, bits: int) -> PreciseBlock | None:
+def _split(block: PreciseBlock, decomposition: Decomposition, bits: int) -> PreciseBlock | None:
     """The block in parts whose discs will be small enough; None if that takes more precision."""
+    weights, price = decomposition.weights, decomposition.price
     wanted = _size(block) * arb((1, -bits))
     epsilon = _size(block) * arb((1, _SPARE_BITS - block.bits))
 
     def is_narrow(block: PreciseBlock) -> bool:
-        spend(
-            arb_products(
-                sum(size**4 for size in block.sizes) + len(block.splitting) ** 3, block.bits
-            )
-        )
+        spend(price(sum(size**4 for size in block.sizes) + len(block.splitting) ** 3, block.bits))
         clusters = split_clusters(0, block, weights, epsilon)
         if not all(radius < wanted for each in clusters for radius in each.discs.radii):
             return False
@@ -155,7 +151,7 @@ def _split(block: PreciseBlock, weights: Array, bits: int) -> PreciseBlock | Non
     size = len(block.splitting)
     if not 1 < size <= _LARGEST_SPLIT:
         return None
-    spend(arb_products(size**3 * (size + 100), 2 * block.bits))
+    spend(price(size**3 * (size + 100), 2 * block.bits))
     with precision(2 * block.bits):
         combination = as_arb(np.tensordot(weights.astype(object), block.matrices, 1))
         bases = _invariant_bases(combination, wanted / (8 * size**2))
