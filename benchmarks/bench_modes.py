@@ -59,14 +59,13 @@ JACOBI_DAVIDSON = (
     "[l, m, e] = threepareigs_jd(S1, B1, C1, D1, S2, B2, C2, D2, S3, B3, C3, D3, 80, opts); "
     "lambda = [l - 5, m, e];"
 )
-ARNOLDI = "[l, m] = twopareigs(A1 + 5*B1, B1, C1, A2 + 5*B2, B2, C2, 150); lambda = [l - 5, m];"
-PEER_SECONDS = 120
+PEER_SECONDS = 45
 CASES = {
-    "membrane, collocation": Case(lambda: mathieu_system(118, 38, 4, 1), 150, MEMBRANE, ARNOLDI),
-    "membrane, Galerkin": Case(lambda: sturm_liouville(membrane(4, 1), (120, 40)), 300, MEMBRANE),
-    "ellipsoid, collocation": Case(
-        lambda: ellipsoid_collocation(40), 80, ELLIPSOID, JACOBI_DAVIDSON
+    "membrane, collocation": Case(
+        lambda: mathieu_system(118, 38, 4, 1), 150, MEMBRANE, peer.lowest_call(150)
     ),
+    "membrane, Galerkin": Case(lambda: sturm_liouville(membrane(4, 1), (120, 40)), 300, MEMBRANE),
+    "ellipsoid, collocation": Case(lambda: ellipsoid_collocation(40), 80, ELLIPSOID),
     "ellipsoid, Galerkin": Case(lambda: sturm_liouville(ellipsoid(*AXES), 30), 80, ELLIPSOID),
     "ellipsoid, fine collocation": Case(
         lambda: ellipsoid_collocation(300), 80, ELLIPSOID, JACOBI_DAVIDSON

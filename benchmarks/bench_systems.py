@@ -7,21 +7,28 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks import peer
-from benchmarks.measure import REPEATS, best_time, eig_time, in_fresh_process, in_units
+from benchmarks.measure import (
+    REPEATS,
+    best_time,
+    eig_time,
+    in_fresh_process,
+    in_units,
+    right_values,
+)
 from benchmarks.problems import SQUARE, random_system
 from benchmarks.tables import Table
 from examples.mathieu import mathieu_system
-from rmeptk import System, solve, solve_near, verify
+from rmeptk import System, lowest, solve, solve_near, verify
 
 MATHIEU_SIZES = (120, 40)
 COUNT = 10
 
 
-def beside_peer(options: Namespace, system: System, own: float, count: int | None = None) -> str:
+def beside_peer(options: Namespace, system: System, own: float) -> str:
     """MultiParEig's time over rmeptk's."""
     if not options.multipareig:
         return peer.NOT_RUN
-    theirs = peer.run_system(options.multipareig, system, count)
+    theirs = peer.run_system(options.multipareig, system)
     return f"{theirs.sign}{theirs.seconds / own:.1f}"
 
 
@@ -53,6 +60,20 @@ def found_and_proved() -> tuple[float, float, str]:
     return between - start, time.perf_counter() - between, f"{report.verdict} ({report.evidence})"
 
 
+def beside_arnoldi(options: Namespace, own: float) -> str:
+    """The time of `twopareigs` over rmeptk's, and how many of its values are right, if not all."""
+    if not options.multipareig:
+        return peer.NOT_RUN
+    system = mathieu_system(*MATHIEU_SIZES)
+    variables = peer.system_variables(system)
+    theirs = peer.run_peer(options.multipareig, peer.lowest_call(COUNT), variables)
+    ratio = f"{theirs.sign}{theirs.seconds / own:.1f}"
+    if theirs.values is None:
+        return ratio
+    right = right_values(theirs.values, lowest(system, COUNT).eigenvalues)
+    return ratio if right == COUNT else f"{ratio} ({right} right)"
+
+
 def lowest_modes(options: Namespace) -> Table:
     header = ["sizes", "solve_near", "and verify", "peak MB", "verdict", "MultiParEig / solve_near"]
     table = Table("systems.mathieu", header)
@@ -60,7 +81,7 @@ def lowest_modes(options: Namespace) -> Table:
         runs = [in_fresh_process(found_and_proved) for _ in range(2)]
         (finding, proving, verdict), peak = min(runs)
         row += [in_units(finding), in_units(finding + proving), peak // 10**6, verdict]
-        row.append(beside_peer(options, mathieu_system(*MATHIEU_SIZES), finding, COUNT))
+        row.append(beside_arnoldi(options, finding))
     return table
 
 

@@ -97,15 +97,24 @@ def system_variables(system: System) -> dict[str, np.ndarray]:
     }
 
 
-def run_system(folder: Path, system: System, count: int | None = None) -> Run:
-    """A linear square system with eigenvectors: all eigenvalues, or `count` of them."""
+def run_system(folder: Path, system: System) -> Run:
+    """All eigenvalues of a linear square system, with eigenvectors."""
     variables = system_variables(system)
     arguments = ", ".join(variables)
-    if count is not None:
-        return run_peer(folder, f"[l, m, X, Y] = twopareigs({arguments}, {count});", variables)
     if system.k == 2:
         return run_peer(folder, f"[l, m, X, Y] = twopareig({arguments});", variables)
     return run_peer(folder, f"[l, m, e, X, Y, Z] = threepareig({arguments});", variables)
+
+
+def lowest_call(count: int) -> str:
+    """The call for the eigenvalues of least |μ| of two equations, with eigenvectors.
+
+    `twopareigs` needs regular A1 and A2, and Mathieu's A1 is singular. So λ is shifted.
+    """
+    return (
+        f"[l, m, X, Y] = twopareigs(A1 + 5*B1, B1, C1, A2 + 5*B2, B2, C2, {count}); "
+        "lambda = [l - 5, m];"
+    )
 
 
 def _companion_pencil(coefficients: np.ndarray) -> list[np.ndarray]:
