@@ -135,6 +135,45 @@ def test_a_large_system_without_an_order_is_refused(kind, parameter, message):
         lowest(System(stacks), 10, parameter)
 
 
+@pytest.mark.parametrize(
+    ("factors", "units"),
+    [
+        ((1, 1), (2.0**-300, 2.0**-300)),
+        ((1, 1), (2.0**300, 2.0**-40)),
+        ((2.0**-400, -(2.0**-400)), (1, 1)),
+        ((2.0**-130, 2.0**400), (2.0**60, -(2.0**-66))),
+    ],
+)
+def test_any_units_give_narrow_enclosures(factors, units):
+    first, second = np.arange(1.0, 26) ** 2, np.sqrt(2) * np.arange(1.0, 21) ** 2
+    equations = [
+        [np.diag(first), -np.eye(25) / units[0], np.zeros((25, 25))],
+        [np.diag(second), np.eye(20) / units[0], -np.eye(20) / units[1]],
+    ]
+    modes = lowest(System([f * np.array(e) for f, e in zip(factors, equations, strict=True)]), 9)
+    true = np.array(sorted(((a, a + b) for a in first for b in second), key=max)[:9])
+    assert modes.complete and modes.eigenvalues / units == pytest.approx(true, rel=1e-13)
+    assert not modes.certificate.is_bracketed.any() and np.all(modes.radii / np.abs(units) < 1e-11)
+
+
+def test_a_graded_system_that_is_solved_whole_has_its_indices():
+    X = (np.eye(4) + np.triu(np.ones((4, 4)), 1)) * 2.0 ** np.array([-25, 20, 0, -12])
+    slopes = np.diag([-1, 1, 0, 1])  # so that the last parameter does not grow with this index
+    first = [X.T @ each @ X for each in (np.diag([10, 20, 30, 40]), -np.eye(4), slopes)]
+    second = [np.diag([1, 2]), np.zeros((2, 2)), -np.eye(2)]
+    modes = lowest(System([first, second]), 8, 0)
+    assert "picked from all" in modes.reason
+    assert modes.eigenvalues[:, 0].real == pytest.approx([8, 9, 21, 22, 30, 30, 41, 42])
+    places = modes.indices[::2, 0].tolist()
+    assert places in ([0, 1, 2, 3], [3, 2, 1, 0])
+
+
+@pytest.mark.parametrize("weight", [1e-300, 1e-8])
+def test_modes_beyond_doubles_are_refused(weight):
+    with pytest.raises(InconclusiveError, match="too large for doubles"):
+        lowest(System([[np.diag([1e300, 3e300]), weight * np.eye(2)]]), 2)
+
+
 def test_more_than_there_are():
     with pytest.warns(RMEPWarning, match="only 6 of the 7"):
         modes = lowest(rectangle(2, 3), 7)

@@ -9,7 +9,7 @@ from scipy import special
 from scipy.optimize import brentq
 
 from examples.separable import ellipsoid, membrane
-from rmeptk import InputError, TooLargeError, lowest
+from rmeptk import InputError, RMEPWarning, TooLargeError, lowest
 from rmeptk.models import sturm_liouville
 
 T = sympy.Symbol("t")
@@ -175,11 +175,45 @@ def test_the_estimate_is_near_the_true_error():
         ({"ends": "dirichlet"}, "length 2"),
         ({"ends": ("periodic", "periodic")}, "an end must be"),
         ({"ends": ((0, 0), "neumann")}, "an end must be"),
+        ({"p": T}, "p vanishes at 0.*natural"),
+        ({"p": T**2, "q": T}, "p vanishes at 0.*natural"),
+        ({"p": sympy.sin(T), "ends": ("natural", "dirichlet")}, "p vanishes at 3.14"),
+        ({"p": sympy.sqrt(T), "ends": ((1, 1), "natural")}, "p vanishes at 0"),
+        ({"ends": ("natural", (1e20, 1))}, "too large.*dirichlet"),
     ],
 )
 def test_bad_equations(changes, message):
     with pytest.raises(InputError, match=f"equation 1: .*{message}"):
         sturm_liouville([STRING | changes], 8)
+
+
+@pytest.mark.parametrize(("p", "weight"), [(1e-90, 1), (1, 1e90), (1e-200, 1e-210), (1e150, 1e-50)])
+def test_units_change_neither_the_modes_nor_the_estimate(p, weight):
+    system = sturm_liouville([STRING | {"p": p, "weights": [weight]}], 12)
+    modes = lowest(system, 5)
+    true = np.abs(modes.eigenvalues[:, 0] * weight / p - (N + 1) ** 2)
+    assert modes.complete and true.max() < 1e-2
+    assert system.errors(modes)[-1, 0] * weight / p == pytest.approx(true[-1], rel=0.01)
+
+
+def test_the_estimate_covers_the_rounding_of_a_stiff_end():
+    system = sturm_liouville([STRING | {"ends": ("dirichlet", (1e9, 1))}], 30)
+    roots = [brentq(lambda w: 1e9 * np.tan(np.pi * w) + w, n + 0.6, n + 1.1, xtol=1e-15) for n in N]
+    with pytest.warns(RMEPWarning, match="uncertain"):
+        modes = lowest(system, 5)
+    assert np.all(abs(modes.eigenvalues[:, 0] - np.square(roots)) <= system.errors(modes)[:, 0])
+
+
+def test_a_weight_of_both_signs_has_functions_and_an_estimate():
+    system = sturm_liouville([{"interval": (-1, 1), "weights": [T]}], 20)
+    modes = lowest(system, 2)
+
+    def airy(z):
+        (a, _, b, _), (c, _, d, _) = special.airy(z), special.airy(-z)
+        return a * d - b * c
+
+    assert sorted(modes.eigenvalues[:, 0].real / brentq(airy, 2, 3) ** 3) == pytest.approx([-1, 1])
+    assert system.errors(modes).max() < 1e-9 and system.functions(modes, 0)[0](0) > 0
 
 
 def test_bad_arguments():
@@ -192,6 +226,7 @@ def test_bad_arguments():
         (InputError, lambda: system.functions(modes, 2)),
         (InputError, lambda: system.functions(modes, 0)[0](4)),
         (InputError, lambda: sturm_liouville([STRING], 9).errors(modes)),
+        (InputError, lambda: sturm_liouville([STRING | {"q": 1}], 8).errors(modes)),
     ):
         with pytest.raises(error):
             call()

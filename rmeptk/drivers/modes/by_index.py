@@ -9,7 +9,7 @@ from rmeptk.base import progress
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.neighbours import overlapping
 from rmeptk.drivers.certify import certify
-from rmeptk.drivers.modes.listing import count_ties, counting_signs
+from rmeptk.drivers.modes.listing import count_ties, counting_signs, require_in_range
 from rmeptk.errors import InconclusiveError, OutOfTimeError
 from rmeptk.numeric.modes.lattice import Walk
 from rmeptk.numeric.modes.orientation import OrientedSystem, orient
@@ -25,6 +25,8 @@ _SEARCH_SHARE = 0.6
 _MOST_COLUMNS_IN_ARB = 200
 # Modes that agree to this relative error are multiple as far as doubles can tell.
 _SAME = 1e-13
+# A radius above this part of the largest modulus is warned of.
+_WIDE = 1e-6
 # A point of the frontier lies this far from the last mode towards a next one. The number is not
 # simple, lest a matrix with simple entries be singular there.
 _PART_OF_GAP = (3 - math.sqrt(5)) / 2
@@ -32,18 +34,21 @@ _PART_OF_GAP = (3 - math.sqrt(5)) / 2
 
 def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
     """The lowest modes. `InconclusiveError` says why they have no order by index."""
-    system = orient(problem, parameter)
+    system, name = orient(problem, parameter), problem.parameters[parameter]
     walk, notes = _walk(system, count)
     found = [walk.modes[index] for index in walk.taken]
-    points = np.array([mode.point for mode in found]) * system.units
+    following = np.reshape([walk.modes[index].point for index in walk.frontier], (-1, problem.k))
+    with np.errstate(over="ignore"):
+        points = np.array([mode.point for mode in found]) * system.units
+        following = following * system.units
+    require_in_range(np.concatenate([points, following]))
     vectors = np.array([system.eigenvector(mode) for mode in found])
     signs, widths = counting_signs(problem, points[0]), tuple(n for _, n in problem.shapes)
     indices = np.where(signs == system.signs, walk.taken, np.subtract(widths, 1) - walk.taken)
-    following = np.reshape([walk.modes[index].point for index in walk.frontier], (-1, problem.k))
-    following = following * system.units
     last = np.abs(points[:, parameter]).max()
 
-    proof = ModesCertificate(problem, parameter, enclose_modes(problem, points, vectors), signs)
+    enclosed = enclose_modes(problem, points, vectors, system.units)
+    proof = ModesCertificate(problem, parameter, enclosed, signs)
     try:
         ordering = prove_ordering(
             problem, parameter, system.signs, system.directions * system.units
@@ -57,13 +62,16 @@ def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
         frontier = _frontier(ordering, last, following)
         prove_lowest(ordering, indexed, frontier)
         proof = replace(proof, frontier=frontier)
-        name = problem.parameters[parameter]
         reason = f"The system is definite, and by inertia every other mode has a larger |{name}|."
     except InconclusiveError as error:
         reason = f"It is not proved that no mode is missed: {error}."
         proof = replace(proof, modes=_enclose_the_rest(problem, proof.modes))
 
     enclosed, is_complete = proof.modes, proof.frontier is not None
+    others = np.abs(following[:, parameter])
+    widest = enclosed.radii[np.isfinite(enclosed.radii[:, parameter]), parameter].max(initial=0)
+    if widest > _WIDE * max(last, others.max(initial=0)) and len(walk.modes) > 1:
+        notes += (f"rounding errors leave {name} uncertain by up to {widest:.1e}",)
     return Modes(
         eigenvalues=frozen(enclosed.centers.astype(complex)),
         indices=frozen(indices),
@@ -73,7 +81,7 @@ def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
         complete=is_complete,
         evidence=Evidence.PROVED if is_complete else Evidence.NUMERICAL,
         reason=reason,
-        tied=count_ties(last, enclosed.radii[-1, parameter], np.abs(following[:, parameter])),
+        tied=count_ties(last, enclosed.radii[-1, parameter], others),
         warnings=notes,
         widths=widths,
         certificate=proof,

@@ -1,13 +1,20 @@
-"""What both routes share: ties, and the end from which an index counts."""
+"""What both routes share: the range of doubles, ties, and the end from which an index counts."""
 
 import numpy as np
 
 from rmeptk.base.arrays import Array
+from rmeptk.errors import InconclusiveError
 from rmeptk.problem import Problem
 
 # Moduli that agree to this relative error are a tie, as a discretization leaves those that are
 # equal in the differential equations.
 _TIE = 1e-10
+
+
+def require_in_range(points: Array) -> None:
+    """Raise `InconclusiveError` if a mode has overflowed."""
+    if not np.isfinite(points).all():
+        raise InconclusiveError("a mode is too large for doubles; rescale the parameters")
 
 
 def count_ties(last: float, radius: float, others: Array) -> int:

@@ -36,7 +36,7 @@ def lowest(
     that no mode is missed. Any other system is solved whole, if it is small.
 
     An `RMEPWarning` tells of a tie at the last place, of a short list, and of a mode that is not
-    enclosed.
+    enclosed, or only widely.
 
     Parameters
     ----------
@@ -90,7 +90,7 @@ def lowest(
         modes = _by_either_route(system, count, place, total)
 
     notes = list(modes.warnings)
-    if len(modes) < count and not notes:
+    if len(modes) < count and (len(modes) == total or not notes):
         notes.append(f"there are only {len(modes):,} of the {format_count(count)} modes asked for")
     if modes.tied:
         notes.append(
@@ -122,7 +122,7 @@ def _by_either_route(system: Problem, count: int, parameter: int, total: int) ->
             f"eigenvalues are too many to solve whole. {_advice(system, parameter)}"
         ) from None
     if not modes.complete and total <= MOST_SOLVED_FOR_PROOF:
-        is_only_tied = modes.tied and modes.enclosed.all()
+        is_only_tied = modes.tied and modes.enclosed.all() and not modes.warnings
         with suppress(InconclusiveError, TooLargeError):  # what was found is better than nothing
             return modes if is_only_tied else modes_from_whole(system, count, parameter)
     return modes

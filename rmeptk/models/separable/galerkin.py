@@ -21,6 +21,12 @@ _END_PART = 1e-3
 # ...Gauss rules with these numbers of points disagree by this much on a coefficient.
 _END_POINTS = (6, 12)
 _END_DISAGREEMENT = 1e-9
+# The power with which a coefficient vanishes at an end is measured at these parts of the interval.
+_NEAR_END = np.array([1e-10, 1e-7])
+# A measured power may be this far from the true one.
+_POWER_ERROR = 0.01
+# Above this |α/β|·(b − a), the term of a Robin end rounds away most digits of the stiffness matrix.
+_STIFFEST_END = 1e10
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class Basis:
     @classmethod
     def of(cls, equation: BoundaryValueProblem) -> "Basis":
         """The basis that suits an equation."""
+        for end in (0, 1):
+            _require_possible(equation, end)
         is_fixed = tuple(beta == 0 for _, beta in equation.ends)
         is_singular = tuple(_is_singular(equation, end) for end in (0, 1))
         return cls(equation.interval, is_fixed, is_singular)
@@ -120,6 +128,37 @@ def galerkin_matrices(equation: BoundaryValueProblem, basis: Basis, size: int) -
     stack = np.array([stiffness, *(-mass for mass in masses)])
     symmetric: Array = (stack + stack.mT) / 2
     return symmetric
+
+
+def _require_possible(equation: BoundaryValueProblem, end: int) -> None:
+    """Refuse a condition on the value of y at an end, if it cannot be imposed.
+
+    With d the distance to the end, a Robin term is lost where p vanishes at all. If it does like
+    d or faster, a bounded y takes no given value, but is 0 by itself if q is as large as p/d².
+    """
+    alpha, beta = equation.ends[end]
+    here, there = equation.interval[end], equation.interval[1 - end]
+    t = here + (there - here) * _NEAR_END
+    d = np.abs(t - here)
+    if beta and abs(alpha / beta * (there - here)) > _STIFFEST_END:
+        raise InputError(f'α/β at {here:.6g} is too large for doubles; make that end "dirichlet"')
+    if not alpha or not d[0]:
+        return
+
+    def power(values: Array) -> float:
+        with np.errstate(all="ignore"):
+            return float(np.log(values[1] / values[0]) / np.log(d[1] / d[0]))
+
+    of_p = power(equation.p(t))
+    if beta:
+        is_impossible = of_p > _POWER_ERROR and not equation.p(np.array([here]))[0] > 0
+    else:
+        is_zero_by_itself = power(equation.q(t)) <= of_p - 2 + _POWER_ERROR
+        is_impossible = of_p >= 1 - _POWER_ERROR and not is_zero_by_itself
+    if is_impossible:
+        raise InputError(
+            f'p vanishes at {here:.6g}, so y cannot be prescribed there; make that end "natural"'
+        )
 
 
 def _is_singular(equation: BoundaryValueProblem, end: int) -> bool:

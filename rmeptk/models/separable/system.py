@@ -17,7 +17,7 @@ from rmeptk.models.separable.galerkin import Basis, galerkin_matrices
 from rmeptk.numeric.modes.equations import Equation
 from rmeptk.numeric.modes.newton import find_mode
 from rmeptk.problem import System
-from rmeptk.results import Modes
+from rmeptk.results import Modes, Report
 
 #: Most functions for one equation.
 MAX_SIZE = 1000
@@ -58,7 +58,8 @@ def sturm_liouville(
     Raises
     ------
     InputError
-        If an equation is not valid, a coefficient is not finite, or p is not positive.
+        If an equation is not valid, a coefficient is not finite, p is not positive, or the
+        condition at an end cannot be imposed.
 
     See Also
     --------
@@ -150,8 +151,8 @@ class SturmLiouville(System):
         Returns
         -------
         (N, k) ndarray
-            The absolute change of each component. It is infinite for a mode that is not real, or
-            is not found at the larger size.
+            The absolute change of each component, or its radius if that is larger. It is infinite
+            for a mode that is not real, or is not found at the larger size.
 
         Raises
         ------
@@ -174,10 +175,16 @@ class SturmLiouville(System):
             zeros = tuple(int(np.abs(values).argmin()) for values in levels)
             with suppress(InconclusiveError):
                 errors[row] = np.abs(find_mode(finer, zeros, [point]).point - point)
-        return errors.clip(min=np.spacing(np.abs(modes.eigenvalues)))  # none is known to be 0
+        rounding = np.where(
+            modes.enclosed[:, None], modes.radii, np.spacing(abs(modes.eigenvalues))
+        )
+        return errors.clip(min=rounding)
 
     def _require_own(self, modes: Modes) -> None:
-        if not isinstance(modes, Modes) or modes.widths != tuple(n for _, n in self.shapes):
+        proof = modes.certificate if isinstance(modes, Modes) else None
+        if isinstance(proof, Report):  # the system was solved whole
+            proof = proof.certificate
+        if proof is None or proof.problem != self:
             raise InputError("expected the modes that rmeptk.lowest gave for this system")
 
 

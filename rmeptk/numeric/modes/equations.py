@@ -56,6 +56,8 @@ class Equation:
         self.stack, self.is_hermitian = stack, is_hermitian
         self.order: int = stack.shape[1]
         self._moduli = np.abs(stack)
+        # For a mode at which every term is zero, as λ = 0 may be.
+        self._least_size = EPS**3 * smallest_row(stack[0])
         self._start: Array = np.random.default_rng(0).standard_normal((self.order,))
 
     def nearest_eigenpair(
@@ -109,7 +111,7 @@ class Equation:
         overlap = np.vdot(left, right).real
         quotients = (self.stack @ right @ left.conj()).real / overlap
         sizes = self._moduli @ np.abs(right) @ np.abs(left) / abs(overlap)
-        noise = EPS * (sizes[0] + sizes[1:] @ np.abs(point))
+        noise = EPS * (sizes[0] + sizes[1:] @ np.abs(point) + self._least_size)
         return Eigenpair(right, left, quotients, quotients[0] + quotients[1:] @ point, noise)
 
     def _lowest_values(self, point: Array, index: int) -> Array:
@@ -144,6 +146,12 @@ class Equation:
         size = int(np.logical_and.accumulate(is_usable).sum())
         left, right = left[:, :size], right[:, :size]
         return values[:size].real, (left / np.sum(left * right, axis=0)).T @ self.stack @ right
+
+
+def smallest_row(matrix: Array) -> float:
+    """The size of the smallest row that is not zero; 0 if all are."""
+    sizes = np.abs(matrix).max(axis=1)
+    return float(min(sizes[sizes > 0], default=0))
 
 
 def _combination(stack: Array, point: Array) -> Array:

@@ -109,6 +109,4 @@ def _residual(pairs: Sequence[Eigenpair]) -> float:
 
 
 def _has_converged(pairs: Sequence[Eigenpair]) -> bool:
-    # The floor is for a mode at which every term of an equation is zero, as λ = 0 may be.
-    floor = np.finfo(float).eps ** 4
-    return all(abs(pair.value) <= _ROUNDING_ERRORS * pair.noise + floor for pair in pairs)
+    return all(abs(pair.value) <= _ROUNDING_ERRORS * pair.noise for pair in pairs)

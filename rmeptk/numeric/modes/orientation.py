@@ -17,7 +17,7 @@ from scipy.optimize import linprog
 from rmeptk.base.arrays import Array, norms, spans
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError
-from rmeptk.numeric.modes.equations import Equation
+from rmeptk.numeric.modes.equations import Equation, smallest_row
 from rmeptk.numeric.modes.newton import LABEL, Mode
 from rmeptk.problem import Problem
 from rmeptk.problem.system import linear_stack
@@ -73,13 +73,13 @@ def orient(problem: Problem, parameter: int) -> OrientedSystem:
     if problem.k > MAX_EQUATIONS:
         raise InconclusiveError(f"the search by indices takes at most {MAX_EQUATIONS} equations")
     stacks = [linear_stack(equation) for equation in problem.equations]
-    are_hermitian = [_is_nearly_hermitian(stack) for stack in stacks]
+    are_hermitian = [is_nearly_hermitian(stack) for stack in stacks]
     for number, (stack, is_hermitian) in enumerate(zip(stacks, are_hermitian, strict=True), 1):
-        if not is_hermitian and (np.iscomplexobj(stack) or not _is_nearly_hermitian(stack[1:])):
+        if not is_hermitian and (np.iscomplexobj(stack) or not is_nearly_hermitian(stack[1:])):
             raise InconclusiveError(
                 f"equation {number} is not Hermitian, nor real and symmetric but for its constant"
             )
-    factors, units = _balance(np.array([np.abs(stack[1:]).max(axis=(1, 2)) for stack in stacks]))
+    factors, units = _balance(stacks)
     columns = []
     for i, is_hermitian in enumerate(are_hermitian):
         stack = stacks[i] * (factors[i] * np.append(1, units))[:, None, None]
@@ -182,14 +182,25 @@ def _weakest_condition(family: Array, direction: Array) -> Array:
     return condition / (norms(condition) or 1)
 
 
-def _is_nearly_hermitian(stack: Array) -> bool:
+def is_nearly_hermitian(stack: Array) -> bool:
+    """Whether each matrix is Hermitian but for rounding errors."""
     errors = np.abs(stack - stack.conj().mT).max(axis=(1, 2))
     return bool(np.all(errors <= _NEARLY_HERMITIAN * np.abs(stack).max(axis=(1, 2))))
 
 
-def _balance(sizes: Array) -> tuple[Array, Array]:
-    """Factors for the rows and the columns with which each of them sums to about 1."""
-    columns = np.ones(len(sizes))
+def _balance(stacks: Sequence[Array]) -> tuple[Array, Array]:
+    """Factors for the equations and units for the parameters, with which the terms are near 1.
+
+    Least squares on the logarithms undo any units that the system was given in. The sizes of the
+    parameters' terms are then made to sum to about 1, in each equation and for each parameter.
+    """
+    k = len(stacks)
+    sizes = np.array([np.abs(stack[1:]).max(axis=(1, 2)) for stack in stacks])
+    terms = np.column_stack([[smallest_row(stack[0]) for stack in stacks], sizes])
+    equation, term = np.nonzero(terms)
+    incidence = np.hstack([np.eye(k)[equation], np.eye(k + 1)[term, 1:]])
+    shifts = np.linalg.lstsq(incidence, -np.log2(terms[equation, term]))[0]
+    columns = _power_of_two(np.exp2(shifts[k:]))
     for _ in range(_BALANCING_SWEEPS):
         rows = _power_of_two(1 / (sizes @ columns))
         columns = _power_of_two(1 / (rows @ sizes))

@@ -1,7 +1,7 @@
 """The Krawczyk test for a linear square system, one equation at a time.
 
-It factors matrices of the orders nᵢ, where the general test factors one of their sum, and it needs
-no scaling. The letters and the bounds are those of docs/theory/evidence.md.
+It factors matrices of the orders nᵢ, where the general test factors one of their sum.
+The letters and the bounds are those of docs/theory/evidence.md.
 """
 
 from contextlib import suppress
@@ -45,19 +45,24 @@ class EnclosedModes:
     vectors: Array
 
 
-def enclose_modes(problem: Problem, points: Array, vectors: Array) -> EnclosedModes:
-    """Enclose real points as they are. Past the time budget, the rest get infinite radii."""
-    stacks = [linear_stack(equation) for equation in problem.equations]
+def enclose_modes(
+    problem: Problem, points: Array, vectors: Array, units: Array | float = 1.0
+) -> EnclosedModes:
+    """Enclose real points as they are. Past the time budget, the rest get infinite radii.
+
+    The test works in about these `units` of the parameters, which keeps its numbers in range.
+    """
+    stacks, shifts = _in_units([linear_stack(each) for each in problem.equations], points, units)
     moduli = [np.abs(stack) for stack in stacks]
     factors = spans(n for _, n in problem.shapes)
     radii = np.full(points.shape, np.inf)
     with suppress(OutOfTimeError), stage("enclosing modes", len(points)) as advance:
-        for row, (point, vector) in enumerate(zip(points, vectors, strict=True)):
+        for row, (point, vector) in enumerate(zip(np.ldexp(points, -shifts), vectors, strict=True)):
             with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
                 parts = zip(stacks, moduli, factors, strict=True)
                 radii[row] = _test([_Block(a, sizes, point, vector[x]) for a, sizes, x in parts])
             advance(1)
-    return _disjoint(EnclosedModes(points, radii, vectors))
+    return _disjoint(EnclosedModes(points, np.ldexp(radii, shifts) + SMALLEST, vectors))
 
 
 def with_enclosures_of(modes: EnclosedModes, certificate: Certificate) -> EnclosedModes:
@@ -72,6 +77,25 @@ def with_enclosures_of(modes: EnclosedModes, certificate: Certificate) -> Enclos
         about_real_center = (1 + MARGIN) * (found.radii + np.abs(found.centers.imag))
         radii[rows] = scaling.from_balanced(about_real_center) + SMALLEST
     return _disjoint(EnclosedModes(centers, radii, modes.vectors))
+
+
+@np.errstate(all="ignore")
+def _in_units(
+    stacks: list[Array], points: Array, units: Array | float
+) -> tuple[list[Array], Array]:
+    """The equations scaled by powers of two, and the exponents of the parameters' units.
+
+    Nothing is scaled if that would round an entry or a point.
+    """
+    shifts = np.frexp(np.broadcast_to(units, len(stacks)))[1]
+    is_exact = np.array_equal(np.ldexp(np.ldexp(points, -shifts), shifts), points)
+    scaled = []
+    for stack in stacks:
+        largest = np.ldexp(np.abs(stack[1:]).max(axis=(1, 2)), shifts).max()
+        factors = np.ldexp(1.0, np.append(0, shifts) - np.frexp(largest)[1])[:, None, None]
+        scaled.append(stack * factors)
+        is_exact &= np.array_equal(scaled[-1] * (1 / factors), stack)
+    return (scaled, shifts) if is_exact else (stacks, 0 * shifts)
 
 
 class _Block:

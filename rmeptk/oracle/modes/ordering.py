@@ -24,7 +24,7 @@ Index: TypeAlias = tuple[int, ...]
 
 # A bracket that is too narrow for the rounding errors grows by this factor, at most so often.
 _WIDENING, _WIDENINGS = 8, 10
-# Stands for the size of the terms of an equation, where they are all zero.
+# Relative to the constant term, this stands for the size of the terms where they are all zero.
 _LEAST_SIZE = 2.0**-300
 
 
@@ -149,7 +149,8 @@ def _bracket(ordering: Ordering, center: Array, index: Index, factors: Sequence[
     direction, weights = ordering.directions[0], np.append(1, np.abs(center))
     widths = []
     for stack, x in zip(ordering.stacks, factors, strict=True):
-        size = max(weights @ (np.abs(stack) @ np.abs(x) @ np.abs(x)), _LEAST_SIZE)
+        least = _LEAST_SIZE * (np.abs(stack[0]).max() or np.abs(stack).max())
+        size = max(weights @ (np.abs(stack) @ np.abs(x) @ np.abs(x)), least)
         widths.append(len(x) * EPS * size / abs(direction @ (stack[1:] @ x @ x.conj())))
     for width in max(widths) * _WIDENING ** np.arange(1.0, _WIDENINGS):
         step = width * direction
