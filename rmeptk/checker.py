@@ -1826,14 +1826,19 @@ class Ordering:
 
 def guesses(problem: Problem, enclosure: Enclosure) -> Iterator[Balls]:
     """Centers for a bracket, each dearer and nearer to the mode. No proof rests on them."""
+    center = [disc.center for disc in enclosure.discs]
     if enclosure.vector is None:
-        yield [disc.center for disc in enclosure.discs]
+        yield center
         return
     with ctx.workprec(enclosure.bits):
-        quotient = rayleigh_quotient(problem, list(map(number, items(enclosure.vector, problem.n))))
+        x = [number(text) for text in items(enclosure.vector, problem.n)]
+        quotient = rayleigh_quotient(problem, x)
     yield quotient
-    for multiple in (1, 4):
-        yield prove_simple(problem, enclosure, multiple * enclosure.bits).point
+    for doubling in range(1, 4):
+        with ctx.workprec(enclosure.bits << doubling):
+            pair = enclose_eigenpair(problem, Eigenpair(center, x), False, rounds=2 * doubling)
+        if pair is not None:
+            yield pair.point
 
 
 def rayleigh_quotient(problem: Problem, x: Balls) -> Balls:

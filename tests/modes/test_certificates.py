@@ -104,7 +104,7 @@ def moved_mode(document):
         (other_signs, "definite"),
         (repeated_direction, "definite"),
         (repeated_mode, "twice"),
-        (moved_mode, "fails the test"),
+        (moved_mode, "mode of its indices"),
     ],
 )
 def test_forgeries_are_rejected(document, forge, reason):
@@ -142,6 +142,20 @@ def test_a_multiple_mode_is_confirmed_with_each_of_its_indices(ring):
         assert outcome.status == FALSE and "mode of its indices" in outcome.text
     del document["enclosures"][2]
     assert recheck(document).status == FALSE
+
+
+def test_a_disc_that_is_far_narrower_than_the_others_is_confirmed():
+    # λ = (1, 0) or (2, 0) in the first two parameters, exactly; the third is irrational.
+    zero, one = np.zeros((2, 2)), np.eye(2)
+    last = [[[2, 1], [1, 5]], one, one, -np.diag([1, 3])]
+    system = rmeptk.System(
+        [[np.diag([1, 2]), -one, zero, zero], [[[0]], [[0]], [[-1]], [[0]]], last]
+    )
+    document = certified(system, 2)
+    for enclosure in document["enclosures"]:
+        enclosure["center"][1], enclosure["radii"][1] = "0", "1e-140"
+        enclosure["hint"]["bits"] = 384
+    assert recheck(document).status == HOLDS
 
 
 def test_a_tie_leaves_only_completeness_unconfirmed(ring):
