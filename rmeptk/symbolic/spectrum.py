@@ -13,6 +13,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from rmeptk.base.arguments import whole_number
+from rmeptk.base.arrays import Array
 from rmeptk.base.printing import with_digits
 from rmeptk.base.progress import check_time
 from rmeptk.errors import InconclusiveError, InputError, TooLargeError
@@ -28,6 +29,8 @@ _SPARE_DIGITS = 3
 _GUARD_BITS = 64
 # Random weights this long tell distinct eigenvalues apart, but for one chance in millions.
 _WEIGHT_BITS = 32
+# Each run changes so many last bits of each entry at random.
+_NOISY_BITS = 8
 # Far more than the relative backward error of eigenvalues in doubles.
 _PERTURBATION = 1e-11
 
@@ -151,16 +154,32 @@ def _simple_parts(
 
 def _is_plainly_simple(matrix: FieldMatrix) -> bool:
     """Whether doubles show that no eigenvalue is multiple, which spares slow exact algebra."""
-    rounded = np.array(matrix.to_Matrix().tolist(), dtype=complex)
-    if not 1e-100 < np.abs(rounded).max() < 1e100:
+    if (balanced := _in_doubles(matrix)) is None:
         return False
-    balanced = scipy.linalg.lapack.zgebal(rounded, scale=1)[0]
     values, left, right = scipy.linalg.eig(balanced, left=True)
     gaps = np.abs(values[:, None] - values)
     np.fill_diagonal(gaps, np.finfo(float).max)
     # A perturbation moves an eigenvalue by about its own size over this cosine.
     cosines = np.abs(np.sum(left.conj() * right, axis=0))
     return bool(np.all(gaps.min(axis=1) * cosines > _PERTURBATION * np.linalg.norm(balanced)))
+
+
+def _nullity(matrix: FieldMatrix) -> int:
+    """By slow exact algebra, unless doubles show that the matrix is invertible."""
+    if (balanced := _in_doubles(matrix)) is not None:
+        values = scipy.linalg.svdvals(balanced)
+        if values[-1] > _PERTURBATION * values[0]:
+            return 0
+    check_time("counting the components that are zero")
+    return int(matrix.shape[0] - matrix.rank())
+
+
+def _in_doubles(matrix: FieldMatrix) -> Array | None:
+    """A similar matrix that is balanced; None if the entries are very large or very small."""
+    rounded = np.array(matrix.to_Matrix().tolist(), dtype=complex)
+    if not 1e-100 < np.abs(rounded).max() < 1e100:
+        return None
+    return np.asarray(scipy.linalg.lapack.zgebal(rounded, scale=1)[0])
 
 
 def _weight(generator: random.Random) -> int:
@@ -183,13 +202,13 @@ def _converged(
 ) -> list[tuple[list[Any], Any]]:
     """The simple joint eigenvalues, each with its difference from the run before."""
     order = matrices[0].shape[0]
-    zeros = [order - each.rank() for each in matrices]
     exact = [each.to_Matrix() for each in matrices]
     needed = ceil((digits + _SPARE_DIGITS) * log2(10))
     if _seconds(order, needed + 2 * _GUARD_BITS) > MAX_SECONDS:
         raise TooLargeError(
             f"mpmath would take minutes for {digits:,} digits at the order {order}: {ADVICE}"
         )
+    zeros = [_nullity(each) for each in matrices]
     before = None
     for doubling in count():
         context = _Context()
@@ -218,7 +237,7 @@ def _joint_eigenvalues(
     values are known to be zero. None if the precision is plainly too low.
     """
     matrices = [
-        context.matrix([[_rounded(context, entry) for entry in row] for row in each.tolist()])
+        context.matrix([[_noisy(context, z, generator) for z in row] for row in each.tolist()])
         for each in exact
     ]
     weights = [_weight(generator) / (context.mnorm(G, 1) or 1) for G in matrices]
@@ -239,6 +258,15 @@ def _joint_eigenvalues(
         columns.append(column)
     rows = [list(row) for row in zip(*columns, strict=True)]
     return rows if len(set(map(tuple, rows))) == len(rows) else None
+
+
+def _noisy(context: Any, entry: Any, generator: random.Random) -> Any:
+    """The entry with random last bits.
+
+    Plain rounding drops the 1 of 10³⁰⁰ + 1 in every run alike, and wrong answers would agree.
+    """
+    noise = context.ldexp(generator.uniform(-1, 1), _NOISY_BITS - context.prec)
+    return _rounded(context, entry) * (1 + noise)
 
 
 def _rounded(context: Any, entry: Any) -> Any:

@@ -112,3 +112,9 @@ def test_the_command_says_that_it_is_numerical(capsys):
     result = json.loads(capsys.readouterr().out)
     assert (result["evidence"], result["multiplicities"]) == ("numerical", [2, 1])
     assert [[float(part) for part in row[0]] for row in result["eigenvalues"]] == [[0, 0], [1, 0]]
+
+
+@pytest.mark.parametrize("large", [10**120, 10**300])
+def test_a_term_that_rounding_drops_in_every_run_is_not_lost(large):
+    problem = RMEP.parse(f"(x - {large})*(x - 1); y - 1")
+    assert_rows(symbolic.eigenvalues(problem, 20), [(1, 1), (large, 1)], 20)
