@@ -8,7 +8,7 @@ import numpy as np
 from rmeptk.drivers.critical.result import CriticalPoints, CriticalProof
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.vanishing import is_hermitian
+from rmeptk.problem.symmetry import is_hermitian
 
 FORMAT, VERSION = "rmeptk-critical-certificate", 1
 
@@ -26,7 +26,7 @@ def chain_certificate(proof: CriticalProof) -> Certificate:
 
 def is_reality_rechecked(proof: CriticalProof) -> bool:
     """Whether the checker can prove a point real. It does not expand a determinant."""
-    return proof.equation.is_real or is_hermitian(proof.equation)
+    return proof.equation.is_real or is_hermitian(proof.equation, as_written=True)
 
 
 def completeness(points: CriticalPoints, is_rechecked: bool) -> dict[str, Any]:

@@ -18,9 +18,9 @@ from rmeptk.errors import OutOfTimeError
 from rmeptk.oracle.balls import BallProblem, column, normalized
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
-from rmeptk.oracle.vanishing import is_hermitian
 from rmeptk.problem import PolynomialMatrix
 from rmeptk.problem.discriminant import critical_bound
+from rmeptk.problem.symmetry import is_hermitian
 
 
 def with_real_by_symmetry(certificate: Certificate, W: PolynomialMatrix, bits: int) -> Certificate:

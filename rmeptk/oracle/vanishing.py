@@ -11,13 +11,14 @@ from flint import arb
 from rmeptk import exact
 from rmeptk.base.arrays import Array
 from rmeptk.base.progress import seconds_left
+from rmeptk.exact.tensor import tensor_problem
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import MARGIN, Enclosures
 from rmeptk.oracle.kernels import is_alone_in
-from rmeptk.problem import RMEP, PolynomialMatrix
-from rmeptk.problem.entries import ExactMatrix, ExactNumber
-from rmeptk.problem.entries.irrationals import value_of
+from rmeptk.problem import RMEP
+from rmeptk.problem.entries import ExactMatrix
+from rmeptk.problem.symmetry import is_hermitian
 from rmeptk.results import Evidence
 
 
@@ -64,9 +65,9 @@ def prove_zeros(certificate: Certificate, j: int) -> Certificate:
     is_single = all(
         found.multiplicities[row] == 1 or found.discs(row).radii[j] == 0 for row in rows
     )
-    if not (is_all and rows and is_single and isinstance(problem, RMEP)):
+    if not (is_all and rows and is_single):
         return certificate
-    count = exact.count(_with_rows_of_parameter(problem, j), prove=True)
+    count = exact.count(_with_rows_of_parameter(tensor_problem(problem), j), prove=True)
     if count.distinct != len(rows) + found.paired[rows].sum():
         return certificate
     sharp = found.sharp.copy()
@@ -91,22 +92,3 @@ def _with_rows_of_parameter(problem: RMEP, j: int) -> RMEP:
     exponent_of_j = tuple(int(i == j) for i in range(problem.k))
     parts.setdefault(exponent_of_j, []).append((ExactMatrix(np.eye(n), {}), m + columns, columns))
     return RMEP({key: ExactMatrix.assembled((m + n, n), each) for key, each in parts.items()})
-
-
-def is_hermitian(equation: PolynomialMatrix) -> bool:
-    """Whether every matrix equals its adjoint, in its exact entries."""
-    for matrix in equation.terms.values():
-        if not np.array_equal(matrix.rounded, matrix.rounded.conj().T):
-            return False
-        for (i, j), entry in matrix.inexact.items():
-            other = matrix[j, i]
-            if isinstance(entry, ExactNumber):
-                is_conjugate = other == ExactNumber(entry.real, -entry.imag)
-            else:
-                real, imag = value_of(other).parts()
-                is_conjugate = not (
-                    (real - entry.real_part).terms or (imag + entry.imag_part).terms
-                )
-            if not is_conjugate:
-                return False
-    return True

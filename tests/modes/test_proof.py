@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from rmeptk import InconclusiveError, System, lowest
 from rmeptk.oracle.modes.completeness import prove_lowest
 from rmeptk.oracle.modes.enclosing import EnclosedModes, enclose_modes
-from rmeptk.oracle.modes.inertia import count_negative, is_hermitian
+from rmeptk.oracle.modes.inertia import count_negative
 from rmeptk.oracle.modes.ordering import prove_indices, prove_ordering
+from rmeptk.problem.symmetry import is_hermitian
 from tests.modes.samples import random_system
 from tests.properties.effort import for_all
 
@@ -54,7 +55,13 @@ def test_inertia_holds_for_a_whole_interval():
 )
 def test_hermitian_means_exactly(upper, lower, expected):
     system = System([[[[1, upper], [lower, 2]], np.eye(2)]])
-    assert is_hermitian(system.equations[0].terms[(0,)]) == expected
+    assert is_hermitian(system.equations[0]) == expected
+    assert is_hermitian(system.equations[0], as_written=True) == expected
+
+
+def test_the_checker_sees_no_conjugate_of_an_irrational_entry():
+    (equation,) = System([[[[1, "1+sqrt(2)*I"], ["1-sqrt(2)*I", 2]], np.eye(2)]]).equations
+    assert is_hermitian(equation) and not is_hermitian(equation, as_written=True)
 
 
 @for_all(st.integers(0, 2**32), st.floats(-16, -1), quick=60)

@@ -127,10 +127,18 @@ def test_an_atol_of_zero_wants_a_true_zero(text, claims):
     assert outcome(verify(problem, noisy, atol=0)) == ("refuted", "proved")
 
 
+def test_an_atol_of_zero_takes_a_true_zero_of_a_system():
+    system = System.parse("[3*x - 1, 0; 0, x - 1], [y + 3*x - 1, 1; 0, y + x - 3]")
+    claims = [[1 / 3, 0], [1 / 3, 8 / 3], [1, -2], [1, 2]]
+    assert outcome(verify(system, claims, atol=0)) == ("verified", "proved")
+    deep = System.parse("[3*x - 1], [z - 1e-300], [w - z^2], [y - 3*x + 1 - w^2]")
+    assert verify(deep, [["1e-600", 1 / 3, 0, 1e-300]], atol=0).verdict != "verified"
+
+
 def test_a_zero_that_is_not_proved_is_not_verified():
     deep = RMEP.parse("3*x = 1; y = 3*x - 1 + 1e-300*z; z = 3*x - 1 + 1e-300*w; w = 1e-300")
     assert verify(deep, [[1e-300, 1 / 3, 0, "1e-600"]], atol=0).verdict != "verified"
-    report = verify(System.parse("[3*x - 1], [y - 3*x + 1]"), [[1 / 3, 0]], atol=0)
+    report = verify(RMEP.parse("x = pi; y = x - pi"), [[np.pi, 0]], atol=0)
     assert report.verdict == "inconclusive"
     assert "needs a true 0" in report.reason
 
@@ -188,3 +196,9 @@ def test_symmetry_needs_no_completeness():
 def test_a_system_of_hermitian_and_real_equations():
     system = System.parse("[2 - x, I + y; -I + y, 1 - x], [y^2 - 2]")
     assert verify(system).real.tolist() == [True] * 4
+
+
+@pytest.mark.filterwarnings("error")
+def test_cancellation_at_the_end_of_the_range_of_doubles_draws_no_warning():
+    problem = RMEP.parse("3*x = 10^290; 3*y = 10^290; z = 10^290*(x - y) + 3")
+    assert verify(problem, [[1e290 / 3, 1e290 / 3, 3]]).verdict == "verified"

@@ -30,11 +30,11 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.chains import with_real_by_symmetry
 from rmeptk.oracle.enclosing import FIRST_BITS
 from rmeptk.oracle.sharpening import refine_in_doubles
-from rmeptk.oracle.vanishing import is_hermitian
 from rmeptk.oracle.verdict import EnclosureList
 from rmeptk.problem import PolynomialMatrix
 from rmeptk.problem.chains import chain_problem, read_square_equation
 from rmeptk.problem.discriminant import critical_bound
+from rmeptk.problem.symmetry import is_hermitian
 from rmeptk.results import Evidence
 
 #: The highest total degree. Past it, the resultant's coefficients are too far apart for doubles.

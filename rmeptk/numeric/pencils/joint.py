@@ -74,6 +74,8 @@ def simple_eigenvalues(
         images = images.astype(complex)
         images.imag[:, :, upper] = images.real[:, :, lower]
     products = np.vecdot(images[0].T, images.transpose(0, 2, 1))
+    if not products[0].real.all():  # the squares have underflowed
+        return None
     points: Array = (products[1:] / products[0].real).T
     if real:
         points = np.concatenate([points[values.imag >= 0], points[upper].conj()])

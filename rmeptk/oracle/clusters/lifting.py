@@ -22,8 +22,8 @@ from rmeptk.base.arrays import Array
 from rmeptk.base.precision import precision
 from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.clusters.products import FLOOR, LongMatrix, dot_error, long_product, multiply
-from rmeptk.oracle.modes.inertia import is_hermitian
 from rmeptk.problem import Problem
+from rmeptk.problem.symmetry import is_hermitian
 
 # Enough for what an entry has beyond its double to be right to rounding error.
 _TAIL_BITS = 128
@@ -105,7 +105,7 @@ class Lifting:
         """Powers of two for the rows that make L₀ and L₁ exactly Hermitian, if the problem is."""
         problem, scaling = self.balls.problem, self.balls.scaling
         is_pencil = (problem.k, problem.degree) == (1, 1)
-        if not (is_pencil and all(map(is_hermitian, problem.terms.values()))):
+        if not (is_pencil and is_hermitian(problem, as_written=True)):
             return None
         powers: Array = scaling.columns - scaling.rows
         return powers - int(powers.max()) if np.ptp(powers) < _WIDEST_SCALING else None

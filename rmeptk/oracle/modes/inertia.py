@@ -4,7 +4,6 @@ import numpy as np
 import scipy.linalg
 
 from rmeptk.base.arrays import EPS, Array
-from rmeptk.problem.entries import ExactMatrix, ExactNumber
 
 _UNIT = EPS / 2
 # Covers the rounding of the bounds themselves, and the terms of second order in the rounding unit.
@@ -14,19 +13,6 @@ _FLOOR = 2.0**-200
 _LARGEST = 2.0**250
 # Covers the underflow of a weight's own rounding error.
 _LEAST_WEIGHT = 2.0**-1000
-
-
-def is_hermitian(matrix: ExactMatrix) -> bool:
-    """Whether the exact entries are shown to be those of a Hermitian matrix."""
-    if not np.array_equal(matrix.rounded, matrix.rounded.conj().T):
-        return False
-    for (i, j), entry in matrix.inexact.items():
-        if isinstance(entry, ExactNumber):
-            if matrix[j, i] != ExactNumber(entry.real, -entry.imag):
-                return False
-        elif entry.double.imag or matrix[j, i] != entry:
-            return False
-    return True
 
 
 @np.errstate(all="ignore")

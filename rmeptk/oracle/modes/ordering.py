@@ -16,8 +16,9 @@ from rmeptk.base.progress import stage
 from rmeptk.errors import InconclusiveError
 from rmeptk.oracle.enclosures import MARGIN, SMALLEST
 from rmeptk.oracle.modes.enclosing import EnclosedModes
-from rmeptk.oracle.modes.inertia import count_negative, is_hermitian
+from rmeptk.oracle.modes.inertia import count_negative
 from rmeptk.problem import Problem
+from rmeptk.problem.symmetry import is_hermitian
 from rmeptk.problem.system import linear_stack
 
 Index: TypeAlias = tuple[int, ...]
@@ -85,7 +86,7 @@ def prove_ordering(problem: Problem, parameter: int, signs: Array, directions: A
     """
     stacks = []
     for number, (equation, sign) in enumerate(zip(problem.equations, signs, strict=True), 1):
-        if not all(map(is_hermitian, equation.terms.values())):
+        if not is_hermitian(equation, as_written=True):
             raise InconclusiveError(f"equation {number} is not exactly Hermitian")
         assert sign in (1, -1)
         stacks.append(sign * linear_stack(equation))
