@@ -30,6 +30,8 @@ Refusal: TypeAlias = Callable[["Budget"], RMEPError]
 
 # Seconds that no work lasts, and that still fit in a float.
 _FOREVER = 1e300
+# Seconds of `overtime` for any work, and for each item.
+_OVERTIME, _OVERTIME_EACH = 0.5, 1e-3
 # Work is counted in whole ticks, so that a sum does not depend on how it was split.
 _TICKS_A_SECOND = 10**9
 
@@ -118,9 +120,14 @@ def work_share(seconds: float | None) -> AbstractContextManager[Budget]:
 
 
 @contextmanager
-def overtime() -> Iterator[None]:
-    """Lift every budget, for the short work of reporting what was found."""
-    token = _budgets.set(())
+def overtime(items: float = math.inf) -> Iterator[None]:
+    """Lift every budget, for the short work of reporting what was found.
+
+    Work that is long for large matrices gives the number of its `items`, such as eigenvalues. The
+    deadline is then only put off, by enough for that many small ones.
+    """
+    deadline = max(_deadline(), time.monotonic()) + _OVERTIME + _OVERTIME_EACH * items
+    token = _budgets.set((Budget(deadline),) if deadline < math.inf else ())
     try:
         yield
     finally:

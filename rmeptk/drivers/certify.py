@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rmeptk.base.arrays import Array, times_power_of_two
-from rmeptk.base.progress import overtime
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.search.clusters import first_cluster_steps, is_worth_all
 from rmeptk.drivers.search.scheduler import search_to_end, take_first_turn
 from rmeptk.drivers.search.state import State
 from rmeptk.drivers.search.steps import ALL_STEPS, LOCAL_STEPS, affordable_steps
-from rmeptk.drivers.solution import balanced_problem, enclosed_eigenpairs
+from rmeptk.drivers.solution import balanced_problem, enclosed_eigenpairs, refine_candidates
 from rmeptk.errors import InconclusiveError, OutOfTimeError, RMEPError, TooLargeError
-from rmeptk.numeric.refinement.eigenpairs import Balanced, eigenpairs
+from rmeptk.numeric.candidates import Candidates
+from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.spectra import spectrum_of
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.enclosing import enclose
@@ -107,7 +107,6 @@ def _refined(balanced: Balanced, candidates: Array, vectors: Array | None) -> Re
     points = scaling.to_balanced(np.asarray(candidates, dtype=complex))
     if vectors is not None:
         vectors = times_power_of_two(vectors, scaling.columns.min() - scaling.columns)
-    with overtime(), np.errstate(all="ignore"):
-        pairs = eigenpairs(balanced, points, vectors)
+    pairs = refine_candidates(balanced, Candidates(points, vectors=vectors), "given").pairs
     pairs = pairs[pairs.representatives]
     return Refined(pairs.points, pairs.vectors)

@@ -51,7 +51,7 @@ def list_by_search(balanced: Balanced, options: Options) -> Solution:
 def list_by_method(balanced: Balanced, options: Options, method: str) -> Solution:
     """The eigenvalues that one method finds, with a note unless they are all and are right."""
     start = take_first_turn(State.start(balanced, options), first_cluster_steps)
-    if start.certificate.complete:  # in one parameter, that step is compression itself
+    if start.certificate.complete or start.best is not None:  # that step is compression itself
         return best_list(start)
     found = run_method(method, balanced, options)
     start = replace(start, fresh=found)

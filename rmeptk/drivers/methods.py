@@ -71,8 +71,8 @@ class Method:
 
     @property
     def title(self) -> str:
-        """What tells it from the other methods for the same kind of problem."""
-        return f"{self.variant} {self.name}".strip()
+        """The name of its step, which no other method for the same kind of problem has."""
+        return "solving by " + f"{self.variant} {self.name}".strip()
 
     def run(self, balanced: Balanced, options: Options) -> Solution | None:
         """The refined candidates."""

@@ -8,7 +8,7 @@ import numpy as np
 from rmeptk import exact
 from rmeptk.base.arrays import Array
 from rmeptk.base.neighbours import distinct_rows
-from rmeptk.base.progress import overtime
+from rmeptk.base.progress import overtime, seconds_left
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.refinement.eigenpairs import (
     Balanced,
@@ -16,8 +16,10 @@ from rmeptk.numeric.refinement.eigenpairs import (
     eigenpairs,
     eigenpairs_from_triples,
 )
+from rmeptk.oracle.balls import BallProblem
 from rmeptk.oracle.certificate import Certificate
-from rmeptk.oracle.clusters.vectors import eigentriples
+from rmeptk.oracle.clusters.decomposition import Decomposition
+from rmeptk.oracle.clusters.vectors import eigentriples, unproved_triples
 from rmeptk.problem import Problem, require_problem
 
 #: `solve` refines a component at a higher precision if its relative error may be above this.
@@ -76,9 +78,13 @@ def refine_candidates(balanced: Balanced, found: Candidates, method: str) -> Sol
     """Newton's method on the candidates of a method, less those that are no eigenvalues."""
     details = dict(found.details)
     is_final = details.get("singular") is True  # Newton's method would wander along a curve
-    with overtime():  # the work is linear in the number of candidates, which would be lost
-        pairs = eigenpairs(balanced, found.points, found.vectors, refine=not is_final)
-    return Solution(pairs, method, details, found.warnings, is_final, found.has_clear_multiples)
+    with overtime(len(found.points)):  # the candidates would be lost
+        pairs = eigenpairs(balanced, found.points, found.vectors, not is_final, may_stop=True)
+        is_cut = seconds_left() < 0 and len(pairs) < len(found.points)
+    notes = found.warnings
+    if is_cut:
+        notes += ("the time budget ran out while refining eigenvalues, so some may be missing",)
+    return Solution(pairs, method, details, notes, is_final, found.has_clear_multiples)
 
 
 def eigenpairs_at(balanced: Balanced, points: Array, vectors: Array | None = None) -> Eigenpairs:
@@ -87,11 +93,23 @@ def eigenpairs_at(balanced: Balanced, points: Array, vectors: Array | None = Non
         return eigenpairs(balanced, points.reshape(-1, balanced.problem.k), vectors, refine=False)
 
 
+def unproved_solution(
+    balanced: Balanced, balls: BallProblem, decomposition: Decomposition
+) -> Solution:
+    """The eigenpairs that a decomposition in one parameter shows, without refining them."""
+    with overtime():
+        triples = unproved_triples(balls, decomposition)
+        pairs = eigenpairs_from_triples(balanced, *triples, enough=np.inf)
+    return Solution(pairs, "compression")
+
+
 def enclosed_eigenpairs(balanced: Balanced, certificate: Certificate) -> Eigenpairs:
     """Eigenpairs at the centers of the enclosures, each as often as its multiplicity."""
     found = certificate.found.unfolded()[0]
     rows = np.repeat(np.arange(len(found)), found.multiplicities)
     if balanced.problem.k == 1 and len(found) and found.by_gershgorin.all():
         with overtime():
-            return eigenpairs_from_triples(balanced, *eigentriples(certificate))
+            triples = eigentriples(certificate)
+        with overtime(len(rows)):
+            return eigenpairs_from_triples(balanced, *triples)
     return eigenpairs_at(balanced, found.centers[rows], found.vectors[rows])

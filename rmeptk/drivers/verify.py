@@ -22,7 +22,7 @@ from rmeptk.drivers.resolving import decide, resolve
 from rmeptk.drivers.second_opinion import reference_by_mpmath
 from rmeptk.drivers.singular import subject_of
 from rmeptk.drivers.solve import solution
-from rmeptk.errors import InconclusiveError, InputError, TooLargeError
+from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.numeric.refinement.overdetermined import holds
 from rmeptk.oracle.certificate import Certificate
@@ -311,7 +311,8 @@ def _rounding_remark(balanced: Balanced, wrong: Array) -> str:
     """Why claims that hold to rounding error were refuted."""
     if not balanced.problem.is_overdetermined or not len(wrong):
         return ""
-    with progress.overtime(), np.errstate(all="ignore"):
+    near = 0
+    with suppress(OutOfTimeError), progress.overtime(len(wrong)), np.errstate(all="ignore"):
         near = int(holds(balanced, balanced.scaling.to_balanced(wrong)).sum())
     if not near:
         return ""

@@ -59,7 +59,7 @@ def enclose(
     points, vectors = (conjugate_where(each[first], flipped[first]) for each in (points, vectors))
     single = copies.max(axis=1) == 1
 
-    with overtime():  # a small share of the work that found the candidates, which would be lost
+    with overtime(len(points)):  # the candidates would be lost
         outcome = _in_doubles(krawczyk, balls, points, vectors, _BATCHES_A_TASK)
     found, left = _disjoint_part(outcome, is_real)
     if (again := left & single).any():

@@ -105,8 +105,11 @@ def test_no_step_starts_past_the_deadline():
 @pytest.mark.parametrize(
     ("problem", "steps"),
     [
-        (random_problem(20, 2), ["regular compression", "enclosing"]),
-        (System.parse("[x + y - 3], [x - 1, y; 0, x - 2]"), ["compression", "enclosing"]),
+        (random_problem(20, 2), ["solving by regular compression", "enclosing"]),
+        (
+            System.parse("[x + y - 3], [x - 1, y; 0, x - 2]"),
+            ["solving by compression", "enclosing"],
+        ),
         (RMEP.parse("x^30*y - 1; x*y^29 - 2*y"), ["counting"]),
     ],
 )

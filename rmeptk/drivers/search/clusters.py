@@ -11,6 +11,8 @@ from rmeptk.base.progress import stage
 from rmeptk.costs import floating as costs
 from rmeptk.drivers.search.scheduler import TUNING, Stage, Step
 from rmeptk.drivers.search.state import State
+from rmeptk.drivers.solution import unproved_solution
+from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.linalg.factorization import LU
 from rmeptk.numeric.linalg.timing import require_time
 from rmeptk.numeric.pencils.blocks import definite_blocks, diagonal_blocks
@@ -96,7 +98,15 @@ def _enclose_all(state: State) -> State:
     may_tilt = problem.k == 1 or before.bound != order
     with stage(f"enclosing {order:,} eigenvalues at once"):
         decomposition = find_decomposition(before.balls, state.options.rng(), may_tilt)
-        certificate = before if decomposition is None else enclose_clusters(before, decomposition)
+        if decomposition is None:
+            return state
+        try:
+            certificate = enclose_clusters(before, decomposition)
+        except OutOfTimeError as error:
+            if problem.k > 1 or state.best is not None:
+                raise
+            best = unproved_solution(state.balanced, before.balls, decomposition)
+            return replace(state, best=best, method=best.method).stopped_by(error)
     if certificate is before:
         return state
     details = {"matrix_size": order, "regular_size": certificate.found.total}

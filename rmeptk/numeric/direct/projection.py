@@ -8,6 +8,7 @@ import scipy.linalg
 
 from rmeptk.base.arrays import Array, batches, times_power_of_two
 from rmeptk.base.neighbours import distinct_rows, nearest, sizes
+from rmeptk.base.progress import check_time
 from rmeptk.errors import InputError
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.direct.linearization import linearized, linearized_shape
@@ -22,6 +23,7 @@ from rmeptk.problem.entries import exact_matrix
 _WORTH_REFINING = 1e-3
 # The relative residual that Newton's method reaches at an eigenvalue, with room to spare.
 _CONVERGED = 1e-12
+_LABEL = "testing the candidates"
 _ADVICE = 'Method "compression" needs less, and "homotopy" far less.'
 _CHOICES = 'None, "rows", or a list with a matrix or a list of row numbers for each parameter'
 
@@ -75,17 +77,23 @@ def _are_eigenvalues(polynomial: MatrixPolynomial, candidates: Array) -> Array:
         return kept
     first, inverse = distinct_rows(candidates)
     points, copies = candidates[first], np.bincount(inverse)
-    vectors = smallest_singular_vectors(polynomial, points)
+    vectors = np.empty((len(points), polynomial.n), dtype=complex)
+    for part in batches(len(points), polynomial.rows**2):
+        check_time(_LABEL)
+        vectors[part] = smallest_singular_vectors(polynomial, points[part])
     residuals = relative_residuals(polynomial, points, vectors)
-    tried = np.flatnonzero((copies == 1) & (residuals < _WORTH_REFINING))
-    if len(tried):
-        limits, vectors = newton(polynomial, points[tried], vectors[tried])
+    hopeful = np.flatnonzero((copies == 1) & (residuals < _WORTH_REFINING))
+    for part in batches(len(hopeful), polynomial.rows**2):
+        check_time(_LABEL)
+        tried = hopeful[part]
+        limits, refined = newton(polynomial, points[tried], vectors[tried])
         kept[first[tried]] = (
-            (relative_residuals(polynomial, limits, vectors) < _CONVERGED)
+            (relative_residuals(polynomial, limits, refined) < _CONVERGED)
             & (np.abs(limits - points[tried]).max(axis=1) < _WORTH_REFINING * sizes(limits))
             & (nearest(limits, points) == tried)
         )
     for i in np.flatnonzero((copies > 1) & (residuals < NO_EIGENVALUE)):
+        check_time(_LABEL)
         multiplicity = local_multiplicity(polynomial, points[i], copies[i])
         kept[np.flatnonzero(inverse == i)[:multiplicity]] = True
     return kept
@@ -97,6 +105,7 @@ def _smallest_singular_values(balanced: Balanced, points: Array) -> Array:
     polynomial = MatrixPolynomial(problem.exponents, problem.stack)
     values = np.full(len(points), np.inf)
     for part in batches(len(points), problem.rows * problem.n):
+        check_time(_LABEL)
         matrices = polynomial(points[part])
         finite = np.isfinite(matrices).all(axis=(1, 2))
         values[part][finite] = np.linalg.svd(matrices[finite], compute_uv=False)[:, -1]

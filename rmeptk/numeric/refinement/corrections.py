@@ -79,27 +79,19 @@ def local_equations(polynomial: MatrixPolynomial, points: Array) -> Local:
     return Local(sides, jacobians)
 
 
-def settled(polynomial: MatrixPolynomial, candidates: Array) -> Array:
-    """The candidates, with the residual of each multiple one brought down to rounding error.
+@np.errstate(all="ignore")
+def settled(polynomial: MatrixPolynomial, points: Array) -> Array:
+    """These multiple eigenvalues, each with its residual brought down to rounding error.
 
     Newton's method would scatter its copies. But to first order only the part of the error that
     the Jacobian sees leaves a residual, and one step with a truncated inverse removes that part.
     """
-    first, inverse = distinct_rows(candidates)
-    if len(first) == len(candidates):
-        return candidates
-    points, multiple = candidates[first], np.flatnonzero(np.bincount(inverse) > 1)
-    with np.errstate(all="ignore"):
-        before = local_equations(polynomial, points[multiple])
-        moved = points[multiple] - (steps := before.steps)
-        better = (
-            (before.residuals > ROUNDING_LEVEL)
-            & (np.abs(steps).max(axis=1) < _LONGEST_STEP * sizes(moved))
-            & (local_equations(polynomial, moved).residuals < before.residuals)
-        )
-    points[multiple[better]] = moved[better]
-    result: Array = points[inverse]
-    return result
+    before = local_equations(polynomial, points)
+    moved = points - (steps := before.steps)
+    is_short = np.abs(steps).max(axis=1) < _LONGEST_STEP * sizes(moved)
+    better = (before.residuals > ROUNDING_LEVEL) & is_short
+    better[better] = local_equations(polynomial, moved[better]).residuals < before.residuals[better]
+    return np.where(better[:, None], moved, points)
 
 
 def on_curve(polynomial: MatrixPolynomial, points: Array, rng: np.random.Generator) -> Array:

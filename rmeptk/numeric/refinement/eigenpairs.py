@@ -1,7 +1,9 @@
 """From any method's candidates to refined eigenpairs with error estimates."""
 
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from rmeptk.base.neighbours import (
     pairs_within,
     sizes,
 )
+from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.corrections import set_exact_zeros, settled
 from rmeptk.numeric.refinement.newton import (
@@ -25,7 +28,7 @@ from rmeptk.numeric.refinement.newton import (
     relative_residuals,
     smallest_singular_vectors,
 )
-from rmeptk.parallel import map_batches
+from rmeptk.parallel import run_batches
 from rmeptk.problem import Problem
 from rmeptk.scaling import balance
 
@@ -36,6 +39,8 @@ _SAFETY = 20
 _LARGEST_RADIUS = 1e-5
 # Batches in a task: enough work to be worth sending to another process.
 _BATCHES_A_TASK = 2
+# Distinct points, their vectors if known, which of them are simple, and whether to refine them.
+_Task: TypeAlias = tuple[Array, Array | None, Array, bool]
 
 
 class Balanced:
@@ -122,20 +127,25 @@ class Eigenpairs:
 
 
 def eigenpairs(
-    balanced: Balanced, points: Array, vectors: Array | None = None, refine: bool = True
+    balanced: Balanced,
+    points: Array,
+    vectors: Array | None = None,
+    refine: bool = True,
+    may_stop: bool = False,
 ) -> Eigenpairs:
     """Refine candidates, drop those that are no eigenvalues, and sort the rest.
 
     A multiple eigenvalue is not refined, since Newton's method would only scatter it. For a
     real problem, the result has exactly real eigenvalues and exact conjugate pairs. With
     ``refine=False`` the points are taken to be right, and are all kept as they are.
+
+    With `may_stop`, those that are not reached within the time budget are left out.
     """
     polynomial = balanced.polynomial
     with np.errstate(all="ignore"):
         points = np.asarray(points, dtype=complex)
         if refine and not (finite := np.isfinite(polynomial.row_sizes(points)).all(axis=1)).all():
             points, vectors = points[finite], None if vectors is None else vectors[finite]
-        points = settled(polynomial, points) if refine else points
         # Each distinct point is worked on once, and so is each exact conjugate pair.
         flipped = below_real_axis(points) & polynomial.is_real
         upper = conjugate_where(points, flipped)
@@ -149,11 +159,7 @@ def eigenpairs(
             (upper[first[part]], None if vectors is None else vectors[part], simple[part], refine)
             for part in parts or [slice(0)]
         ]
-        if len(tasks) == 1:
-            points, vectors, errors, conditions, kept = _refined(balanced, tasks[0])
-        else:
-            done = map_batches(_refined, balanced, tasks, "refining eigenvalues")
-            points, vectors, errors, conditions, kept = map(np.concatenate, zip(*done, strict=True))
+        points, vectors, errors, conditions, kept = _run_tasks(balanced, tasks, may_stop)
         found = Eigenpairs(
             conjugate_where(points[inverse], flipped),
             conjugate_where(vectors[inverse], flipped),
@@ -174,11 +180,12 @@ def eigenpairs(
 
 @np.errstate(all="ignore")
 def eigenpairs_from_triples(
-    balanced: Balanced, points: Array, vectors: Array, left: Array
+    balanced: Balanced, points: Array, vectors: Array, left: Array, enough: float = ROUNDING_LEVEL
 ) -> Eigenpairs:
     """Eigenpairs of a square polynomial in one parameter, at points that are known to be right.
 
-    With the `left` eigenvectors as rows, each takes n² operations and not n³.
+    With the `left` eigenvectors as rows, each takes n² operations and not n³. A vector
+    whose residual is above `enough` is found anew, if the time budget allows.
     """
     polynomial = balanced.polynomial
     vectors, row_sizes = polynomial.unit(vectors), polynomial.row_sizes(points)
@@ -191,22 +198,38 @@ def eigenpairs_from_triples(
     places = distinct_rows(points)[1]
     is_multiple = np.bincount(places)[places] > 1
     errors[is_multiple] = conditions[is_multiple] = np.inf
-    is_good: Array = np.abs(sides).max(axis=(1, 2), initial=0) <= ROUNDING_LEVEL
-    found = Eigenpairs(points, vectors, errors, conditions)[is_good]
-    found += eigenpairs(balanced, points[~is_good], refine=False)
+    is_good: Array = np.abs(sides).max(axis=(1, 2), initial=0) <= enough
+    found = Eigenpairs(points, vectors, errors, conditions)
+    with suppress(OutOfTimeError):
+        found = found[is_good] + eigenpairs(balanced, points[~is_good], refine=False)
     return found[display_order(found.points)]
 
 
+def _run_tasks(balanced: Balanced, tasks: list[_Task], may_stop: bool) -> tuple[Array, ...]:
+    """What `_refined` gives for all tasks together. Of one that was not reached, none is kept."""
+    if len(tasks) == 1:
+        return _refined(balanced, tasks[0])
+    done: dict[int, tuple[Array, ...]] = {}
+    with suppress(OutOfTimeError) if may_stop else nullcontext():
+        run_batches(_refined, balanced, tasks, "refining eigenvalues", done.__setitem__)
+    for index in set(range(len(tasks))) - set(done):
+        starts = tasks[index][0]
+        vectors, zeros = np.zeros((len(starts), balanced.polynomial.n)), np.zeros(len(starts))
+        done[index] = starts, vectors, zeros, zeros, zeros.astype(bool)
+    return tuple(map(np.concatenate, zip(*(done[index] for index in sorted(done)), strict=True)))
+
+
 @np.errstate(all="ignore")
-def _refined(
-    balanced: Balanced, task: tuple[Array, Array | None, Array, bool]
-) -> tuple[Array, ...]:
+def _refined(balanced: Balanced, task: _Task) -> tuple[Array, ...]:
     """Newton's method on the simple points, and the best eigenvectors for the others.
 
     Returns the points, vectors, errors and condition numbers, and which are eigenvalues.
     """
     polynomial = balanced.polynomial
     starts, given, simple, refine = task
+    if refine and not simple.all():
+        starts = starts.copy()
+        starts[~simple] = settled(polynomial, starts[~simple])
     given = null_vectors(polynomial, starts) if given is None else polynomial.unit(given)
     done = []
     for part in list(batches(len(starts), (polynomial.rows + 1) ** 2)) or [slice(0)]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.neighbours import groups, overlapping, pairs_within, sizes
+from rmeptk.base.progress import check_time
 from rmeptk.counts import row_degrees
 from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs, eigenpairs
 from rmeptk.numeric.refinement.multiplicity import local_multiplicity
@@ -33,11 +34,8 @@ def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
     order = np.argsort(-np.array(row_degrees(problem)), kind="stable")
     kept = problem.n + problem.k - 1
     extra = rng.integers(_STEPS // 4, _STEPS, (kept, problem.rows - kept))
-    weights = np.empty((kept, problem.rows), dtype=object)
-    weights[:, order] = np.hstack(
-        [_STEPS * np.eye(kept, dtype=int), extra * rng.choice([-1, 1], extra.shape)]
-    ).tolist()
-    terms = {}
+    weights = (extra * rng.choice([-1, 1], extra.shape)).astype(object)
+    terms: dict[tuple[int, ...], list[list[ExactNumber]]] = {}
     for exponent, shifts in zip(
         map(tuple, problem.exponents.tolist()),
         balanced.scaling.shifts(problem.exponents),
@@ -46,10 +44,11 @@ def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
         parts = np.zeros((2, *problem.shape), dtype=object)
         for (i, j), entry in problem.exact_coefficients[exponent].rationals().items():
             parts[:, i, j] = [part * Fraction(2) ** int(shifts[i, j]) / _STEPS for part in entry]
-        terms[exponent] = [
-            [ExactNumber(Fraction(a), Fraction(b)) for a, b in zip(*row, strict=True)]
-            for row in zip(weights @ parts[0], weights @ parts[1], strict=True)
-        ]
+        rows = terms[exponent] = []
+        for own, row_weights in zip(order[:kept], weights, strict=True):
+            check_time("combining the rows")
+            row = _STEPS * parts[:, own] + row_weights @ parts[:, order[kept:]]
+            rows.append([ExactNumber(Fraction(a), Fraction(b)) for a, b in row.T])
     return RMEP(terms)
 
 

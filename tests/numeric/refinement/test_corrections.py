@@ -16,8 +16,8 @@ def test_a_multiple_eigenvalue_loses_the_error_that_leaves_a_residual():
     assert np.abs(points[0] - (1e-9, -1e-9)).max() < 1e-15
 
 
-@pytest.mark.parametrize("points", [[(3e-9, 1e-9)], [(1e-3, 0)] * 2, [(1e200, 0)] * 2])
-def test_a_simple_candidate_or_a_distant_one_stays(points):
+@pytest.mark.parametrize("points", [[(1e-3, 0)], [(1e200, 0)]])
+def test_a_distant_candidate_stays(points):
     assert np.array_equal(settled(TANGENT, np.array(points, dtype=complex)), points)
 
 
