@@ -70,6 +70,8 @@ class Findings:
     points: list[Candidate]
     boundary: Candidate | None = None
     notes: list[str] = field(default_factory=list)
+    #: More local minima on the boundary. They matter if the AR part of `boundary` is unstable.
+    other_edges: list[Candidate] = field(default_factory=list)
 
     def choose_best(self) -> Candidate | None:
         """The cheapest admissible local minimum. If a proof leaves a tie, a note says so."""
@@ -80,7 +82,7 @@ class Findings:
 
     def least_admissible_cost(self) -> float:
         """Among the points and the boundary; infinite if none is admissible."""
-        models = filter(None, [*self.points, self.boundary])
+        models = filter(None, [*self.points, self.boundary, *self.other_edges])
         return min((each.point.cost for each in models if each.admissible), default=math.inf)
 
     def as_fit(

@@ -81,7 +81,8 @@ class BoundaryPoint:
     """The least cost with a zero of a characteristic polynomial on the unit circle.
 
     That is a zero of the MA polynomial, α being free. The AR polynomial's zeros are tried too
-    when a model with an unstable AR part costs less than that and than the best point.
+    when a model with an unstable AR part costs less than that and than the best point. If the
+    lower bound shows that a stable model on the boundary is the best admissible one, it is that.
 
     Attributes
     ----------
@@ -281,8 +282,10 @@ class Fit(Summarized):
         is_rounding = self.chosen and not self.chosen.cost and self.evidence is not Evidence.PROVED
         if self.certificate and not is_rounding:
             # It follows the model that it speaks of.
-            has_other_after = self.chosen and self.boundary and not self.certificate.at_unit_root
-            models.insert(len(models) - bool(has_other_after), self.certificate.describe())
+            has_other_after = bool(self.chosen and self.boundary)
+            costs = [each.cost for each in (*self.points, self.boundary) if each]
+            line = self.certificate.describe(min(costs, default=np.inf))
+            models.insert(len(models) - has_other_after, line)
         if self.model == "ARMA":
             models.insert(0, f"chosen: {self._choice()}")
         tally = Counter(point.kind for point in self.points)

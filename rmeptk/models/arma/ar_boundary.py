@@ -12,23 +12,33 @@ from scipy.optimize import minimize
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.progress import stage
-from rmeptk.models.arma.cost import cost_factor, from_reflections, pulled_inside, to_reflections
+from rmeptk.models.arma.cost import (
+    cost_factor,
+    from_reflections,
+    pulled_inside,
+    stability_margin,
+    to_reflections,
+)
 from rmeptk.models.findings import Candidate
 from rmeptk.models.series import Series, lagged
 
 # Angles at which a pair of zeros on the circle is tried, for each order of the AR part.
 _ANGLES_PER_ORDER = 16
+# Rounding may move a double zero this far off the unit circle.
+_ON_CIRCLE = 1e-7
 
 
-def lowest_on_ar_boundary(series: Series, p: int, starts: Sequence[Array]) -> Candidate:
-    """Descend along the boundary from each start, an array of parameters whose γ is invertible."""
+def minima_on_ar_boundary(series: Series, p: int, starts: Sequence[Array]) -> list[Candidate]:
+    """Descend along the boundary from each start, an array of parameters whose γ is invertible.
+
+    The cheapest result comes first. Its other AR zeros may lie anywhere.
+    """
     # A zero at 1 annuls the mean, which could only drown the rest in rounding errors.
     rows, centered = lagged(series.values, p), lagged(series.less_mean().values, p)
     found = []
     with stage("searching the boundary", len(starts)) as advance:
         for start in starts:
             gamma = start[p:]
-            # Just inside, so that its reflection coefficients are finite.
             reflections = to_reflections(pulled_inside(gamma, 1 - 1e-6))
             found.append(_descend(centered, reflections, 0, False))
             found.append(_descend(rows, reflections, np.pi, False))
@@ -41,7 +51,12 @@ def lowest_on_ar_boundary(series: Series, p: int, starts: Sequence[Array]) -> Ca
                 best = min(angles, key=lambda angle: _constrained(factor, angle, True)[1])
                 found.append(_descend(rows, reflections, best, True))
             advance(1)
-    return min(found, key=lambda each: each.cost)
+    return sorted(found, key=lambda each: each.cost)
+
+
+def is_limit_of_stable(model: Candidate, p: int) -> bool:
+    """Whether no AR zero lies outside the unit circle."""
+    return stability_margin(model.point.parameters[:p]) > -_ON_CIRCLE
 
 
 def _constrained(factor: Array, angle: float, pair: bool) -> tuple[Array, float]:
@@ -62,7 +77,7 @@ def _descend(rows: Array, reflections: Array, angle: float, pair: bool) -> Candi
         alpha, cost = _constrained(cost_factor(rows, gamma), x[q] if pair else angle, pair)
         return np.r_[alpha, gamma], cost
 
-    x = np.r_[np.arccos(np.clip(reflections, -1, 1)), [angle] if pair else []]
+    x = np.r_[np.arccos(reflections), [angle] if pair else []]
     if len(x):
         first = model(x)[1] or 1.0
         simplex = np.vstack([x, x + 0.05 * np.eye(len(x))])

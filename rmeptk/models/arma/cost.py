@@ -96,11 +96,12 @@ def from_reflections(reflections: Array) -> tuple[Array, Array]:
 
 
 def to_reflections(gamma: Array) -> Array:
-    """The inverse of `from_reflections`, for zeros in the open unit disk."""
+    """About the inverse of `from_reflections`, for zeros in the open unit disk."""
     result = np.array(gamma, dtype=float)
-    for j in range(len(result) - 1, 0, -1):
-        result[:j] = (result[:j] - result[j] * result[:j][::-1]) / (1 - result[j] ** 2)
-    return result
+    with np.errstate(all="ignore"):  # at a multiple zero near the circle, these may be 0/0
+        for j in range(len(result) - 1, 0, -1):
+            result[:j] = (result[:j] - result[j] * result[:j][::-1]) / (1 - result[j] ** 2)
+    return np.clip(np.nan_to_num(result), -1, 1)
 
 
 def zeros(coefficients: Array) -> Array:

@@ -129,7 +129,7 @@ class Regression:
         solution, gamma = self.eliminate(1), [fmpz_poly([0, 1])]
         ends = [solution.on_boundary(RealRoot.at(fmpq(end)), gamma) for end in (1, -1)]
         boundary = ends[0] if ends[0].cost < ends[1].cost else ends[1]
-        found = Findings(Evidence.PROVED, "elimination", [], boundary)
+        found = Findings(Evidence.PROVED, "elimination", [], boundary, other_edges=ends)
         outside = len(self.series) <= _SHORT
         if not outside:
             found.notes.append("Only the points with |γ| < 1 are listed.")

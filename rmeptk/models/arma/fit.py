@@ -10,8 +10,8 @@ from rmeptk.base import progress
 from rmeptk.base.arguments import optional_flag, whole_number
 from rmeptk.base.arrays import Array, frozen
 from rmeptk.base.limits import require_memory
-from rmeptk.errors import InputError, TooLargeError
-from rmeptk.models.arma.ar_boundary import lowest_on_ar_boundary
+from rmeptk.errors import InputError, OutOfTimeError, TooLargeError
+from rmeptk.models.arma.ar_boundary import is_limit_of_stable, minima_on_ar_boundary
 from rmeptk.models.arma.cost import Profile, errors, one_step_predictions, stability_margin, zeros
 from rmeptk.models.arma.elimination import Regression
 from rmeptk.models.arma.search import add_descent, scan, search
@@ -30,8 +30,6 @@ MAX_P, MAX_Q = 100, 10
 _AUTOMATIC_SECONDS, _MOST_SECONDS = 6.0, 100.0
 # An AR zero and an MA zero closer than this over √N cannot be told apart by the data.
 _CANCELLING = 2.0
-# Rounding may move a double zero this far off the unit circle.
-_ON_CIRCLE = 1e-7
 # The search's copies of the lagged values.
 _BYTES_PER_VALUE = 8 * 8
 
@@ -109,11 +107,17 @@ def fit_arma(
         require_memory(_BYTES_PER_VALUE * len(series) * (p + q + 1), f"fitting ARMA({p},{q})")
         found = _find(series, p, q, prove, seed)
 
+        met: list[Array] = []
+
         def refine(gamma: Array) -> None:
+            met.append(gamma)
             if found.method in ("scan", "search"):
                 add_descent(found, Profile(series.values, p), p, gamma)
 
         certificate = bound_cost(series, (p, q), found, prove, refine)
+        if certificate and met:
+            with suppress(OutOfTimeError):
+                _note_unit_root(found, series, p, met[0], certificate)
         with progress.overtime() if certificate else nullcontext():
             return _report(series, p, q, found, certificate)
 
@@ -211,37 +215,78 @@ def _unstable_minima(found: Findings, p: int) -> list[Candidate]:
     return [each for each in minima if stability_margin(each.point.parameters[p:]) > 0]
 
 
-def _try_ar_boundary(found: Findings, series: Series, p: int, best: Candidate | None) -> bool:
-    """If an unstable model is the cheapest, the stable ones do best towards an AR unit root.
+def _note_unit_root(
+    found: Findings, series: Series, p: int, gamma: Array, certificate: FitCertificate
+) -> None:
+    """Say where the stable models do best, if that is near this γ and towards an AR unit root."""
+    known = found.least_admissible_cost()
+    if not p or (known < math.inf and certificate.is_reached_by(known)):
+        return
+    start = np.r_[Profile(series.values, p)(gamma).alpha if gamma.size else np.zeros(p), gamma]
+    for model in minima_on_ar_boundary(series, p, [start]):
+        if is_limit_of_stable(model, p) and certificate.lower_bound <= model.cost < known:
+            numbers = ", ".join(f"{each:.6g}" for each in model.point.parameters)
+            found.notes.append(
+                f"The cost of the stable models falls to {model.cost:.7g} towards the parameters "
+                f"({numbers}), which put an AR zero on the unit circle."
+            )
+            return
+
+
+def _prefer_proved_edge(found: Findings, certificate: FitCertificate) -> bool:
+    """Make `boundary` the best admissible model if that is on the MA boundary, and say if it is."""
+    edges = filter(None, [found.boundary, *found.other_edges])
+    edge = next(
+        (x for x in edges if x.admissible and certificate.is_reached_by(x.point.cost)), None
+    )
+    if edge and found.boundary and edge is not found.boundary:
+        found.notes.append(
+            f"With an unstable AR part, the cost on the boundary falls to "
+            f"{found.boundary.point.cost:.7g}."
+        )
+        found.boundary = edge
+    return edge is not None
+
+
+def _note_unstable_minima(found: Findings, p: int, best: Candidate | None) -> list[Array]:
+    """The parameters of the unstable local minima that undercut the best and the boundary model."""
+    rivals = [each for each in (best, found.boundary) if each]
+    cheaper = [x.point for x in _unstable_minima(found, p) if all(x.cost < y.cost for y in rivals)]
+    if cheaper:
+        found.notes.append(
+            f"A local minimum whose AR part is not stable costs only {cheaper[0].cost:.7g}; "
+            "the series may have a trend or a lasting cycle."
+        )
+    return [point.parameters for point in cheaper]
+
+
+def _try_ar_boundary(found: Findings, series: Series, p: int, starts: list[Array]) -> bool:
+    """If an unstable model is the cheapest, the stable ones may do best towards an AR unit root.
 
     Returns whether the boundary's model is now such a limit of stable ones.
     """
-    rivals = [each for each in (best, found.boundary) if each]
-    cheaper = [x.point for x in _unstable_minima(found, p) if all(x.cost < y.cost for y in rivals)]
-    if not cheaper:
-        return False
-    found.notes.append(
-        f"A local minimum whose AR part is not stable costs only {cheaper[0].cost:.7g}; "
-        "the series may have a trend or a lasting cycle."
-    )
-    lowest = lowest_on_ar_boundary(series, p, [point.parameters for point in cheaper[:3]])
+    lowest = minima_on_ar_boundary(series, p, starts[:3])[0]
     if found.boundary is None or lowest.cost < found.boundary.cost:
         found.boundary = lowest
         found.notes.append(
             "The boundary's value has an AR zero on the unit circle, and is numerical."
         )
-    return found.boundary is lowest and stability_margin(lowest.point.parameters[:p]) > -_ON_CIRCLE
+    return found.boundary is lowest and is_limit_of_stable(lowest, p)
 
 
 def _report(
     series: Series, p: int, q: int, found: Findings, certificate: FitCertificate | None
 ) -> Fit:
     best = found.choose_best()
-    at_unit_root = _try_ar_boundary(found, series, p, best)
+    is_settled = certificate is not None and _prefer_proved_edge(found, certificate)
+    starts = _note_unstable_minima(found, p, best)
+    at_unit_root = bool(starts) and not is_settled and _try_ar_boundary(found, series, p, starts)
     if certificate:
-        edge = found.boundary
-        models = filter(None, [best, edge if edge and (edge.admissible or at_unit_root) else None])
-        certificate = with_model(certificate, min(models, key=lambda x: x.point.cost, default=None))
+        stable = [each for each in (best, found.boundary) if each and each.admissible]
+        limit = found.boundary if at_unit_root else None
+        certificate = with_model(
+            certificate, min(stable, key=lambda x: x.point.cost, default=limit)
+        )
     if best is None:
         return found.as_fit("ARMA", (p, q), series, None, certificate)
     if found.boundary and found.boundary.cost < best.cost:

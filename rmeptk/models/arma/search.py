@@ -139,12 +139,11 @@ def search(profile: Profile, p: int, q: int, seed: int) -> Findings:
 
 
 def add_descent(found: Findings, profile: Profile, p: int, start: Array) -> None:
-    """Add the minimum below an invertible γ, if it is new or a lower boundary."""
-    with np.errstate(all="ignore"):  # at a multiple zero near the circle, these may be 0/0
-        reflections = to_reflections(pulled_inside(start, 1 - 1e-9))
-    end = _descend(profile, np.clip(np.nan_to_num(reflections), -1, 1))
+    """Add the minimum below an invertible γ, if it is new or on the boundary."""
+    end = _descend(profile, to_reflections(pulled_inside(start, 1 - 1e-9)))
     if np.abs(end).max() == 1:
         edge = _on_boundary(profile, end)
+        found.other_edges.append(edge)
         if found.boundary is None or edge.cost < found.boundary.cost:
             found.boundary = edge
         return

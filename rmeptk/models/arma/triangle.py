@@ -39,9 +39,9 @@ def points_in_triangle(regression: Regression) -> Findings:
     boxes = _isolate([P.derivative(i) * Q - P * Q.derivative(i) for i in range(2)])
     tables = _on_square(polynomials, spare=1)
     points = _refine(regression, tables, boxes)
-    boundary = cheapest(_minima_on_sides(regression, tables))[0]
+    edges = list(_minima_on_sides(regression, tables))
     notes = ["Only the points with an invertible MA part are listed."]
-    return Findings(Evidence.PROVED, "subdivision", points, boundary, notes)
+    return Findings(Evidence.PROVED, "subdivision", points, cheapest(edges)[0], notes, edges)
 
 
 def _cost_polynomials(regression: Regression) -> list[Any]:

@@ -30,12 +30,10 @@ class FitCertificate:
     factor_degree : int
         That of `ArmaBounds`. It means nothing for LTI.
     parameters : tuple of Fraction or None
-        An admissible model, if the fit has one: its cheapest, moved just inside if that is on the
-        boundary.
+        An admissible model, if the fit has one: the chosen one, or else one with an AR zero on the
+        unit circle. It is moved just inside if it is on the boundary.
     cost : float
         At least the cost of that model, and the cost that the fit reports for it; or infinite.
-    at_unit_root : bool
-        Whether it is the boundary model with an AR zero on the unit circle, which is never chosen.
     """
 
     series: Series
@@ -46,7 +44,6 @@ class FitCertificate:
     factor_degree: int = 2
     parameters: tuple[Fraction, ...] | None = None
     cost: float = math.inf
-    at_unit_root: bool = False
 
     @property
     def gap(self) -> float | None:
@@ -55,13 +52,22 @@ class FitCertificate:
             return None
         return rounded_up(1 - Fraction(self.lower_bound) / Fraction(self.cost)) if self.cost else 0
 
-    def describe(self) -> str:
-        """The line of the summary that follows the model's."""
+    def is_reached_by(self, cost: float) -> bool:
+        """Whether the bound is within `GAP` of a cost."""
+        return self.lower_bound >= Fraction(cost) * (1 - GAP)
+
+    def describe(self, least_listed: float) -> str:
+        """The line of the summary that follows the model's.
+
+        `least_listed` is the least cost among the fit's models, be they admissible or not.
+        """
         bound = float(Context(7, ROUND_FLOOR).create_decimal(self.lower_bound))
         if self.gap is None:
             claim = "no admissible model costs less"
         elif self.gap <= GAP:
             claim = "no model is better by more than 1e-6 of this cost"
+            if least_listed < self.lower_bound:
+                claim = f"among the admissible ones, {claim}"
         else:
             percent = Context(2, ROUND_CEILING).create_decimal(self.gap) * 100
             claim = f"a gap of {percent.normalize():f}% of this cost is left"

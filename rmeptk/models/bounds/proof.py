@@ -91,7 +91,6 @@ def with_model(certificate: FitCertificate, model: Candidate | None) -> FitCerti
         lower_bound=min(certificate.lower_bound, reported),
         parameters=(*alpha, *gamma),
         cost=max(rounded_up(cost * (1 + _LEEWAY)), reported),
-        at_unit_root=not model.admissible,
     )
 
 

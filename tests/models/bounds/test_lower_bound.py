@@ -1,12 +1,16 @@
 """No admissible model costs less than the lower bound, and the best one costs little more."""
 
 import math
+import re
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy.linalg import convolution_matrix
+from scipy.optimize import minimize
 from scipy.signal import lfilter
 
 from rmeptk import InconclusiveError, OutOfTimeError, fit_arma, fit_lti
@@ -233,3 +237,39 @@ def test_the_fit_and_its_bound_so_far_outlive_the_time_budget(monkeypatch):
     fit = fit_lti(SUNSPOTS, 2, remove_mean=True, prove=True, time_budget=1000)
     assert 0 < fit.lower_bound < 0.999 * fit.best.cost
     assert "a gap of" in repr(fit)
+
+
+def test_a_stable_model_on_the_boundary_is_chosen_over_a_cheaper_unstable_one():
+    y = [9, 4, -3, -8, -6, -4, 7, -4, 6, -4, 3]
+    fit = fit_arma(y, 2, 1)
+    assert fit.chosen is fit.boundary
+    assert fit.boundary.parameters[2] == -1
+    assert fit.boundary.cost == pytest.approx(least_stable_cost(y, 2, 1), rel=1e-7)
+    assert (fit.evidence, PROVED in repr(fit)) == ("proved", True)
+    assert fit_arma(y, 2, 1, prove=False).boundary.cost < 0.95 * fit.lower_bound
+
+
+@pytest.mark.parametrize("y", [[5, -5, -4, -5, -6, 7, -5, -5, -7, -7], np.arange(12) ** 2])
+def test_a_note_gives_the_limit_of_the_stable_models(y):
+    fit = fit_arma(y, 1, 1)
+    stated = float(re.search(r"stable models falls to (\S+)", repr(fit))[1])
+    assert stated == pytest.approx(least_stable_cost(y, 1, 1), rel=1e-6)
+    assert "no model is better" not in repr(fit)
+
+
+def test_beside_a_cheaper_unstable_model_the_claim_is_about_the_admissible_ones():
+    fit = fit_arma(1.03 ** np.arange(100) + NOISE[:100], 1, 0)
+    assert fit.points[0].cost < fit.lower_bound
+    assert f"among the admissible ones, {PROVED}" in repr(fit)
+
+
+def least_stable_cost(y, p, q):
+    """By dense least squares, and descents in the cube of all reflection coefficients."""
+
+    def cost(x):
+        ar, ma = (from_reflections(part).astype(float) for part in (x[:p], x[p:]))
+        T = convolution_matrix(ma, len(y) - p + q, "valid")
+        return np.sum(np.linalg.lstsq(T, np.convolve(y, ar, "valid"))[0] ** 2)
+
+    starts = product([-0.9, 0.9], repeat=p + q)
+    return min(minimize(cost, start, bounds=[(-1, 1)] * (p + q)).fun for start in starts)
