@@ -278,3 +278,10 @@ def test_the_fast_derivatives_are_those_of_the_cost():
 def test_errors_name_their_cause(y, p, options, error, message):
     with pytest.raises(error, match=message):
         fit_lti(y, p, **options)
+
+
+def test_an_outlier_does_not_stop_the_listing():
+    fit = fit_lti([3_000_000, -1, 6, 1, -5, 4, 13, 9, -7], 2)
+    assert (fit.evidence, fit.method) == ("proved", "subdivision")
+    # The Euler characteristic of the projective plane.
+    assert sum(-1 if each.kind == "saddle" else 1 for each in fit.points) == 1
