@@ -7,6 +7,7 @@ import numpy as np
 import typer
 
 import rmeptk
+from rmeptk.base import progress
 from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import working
 from rmeptk.cli.output import Output
@@ -61,7 +62,7 @@ def run(
     output: Output[Reduction] = Output(
         [system_file], as_json=as_json, file=file, writers={}, plot=plot, certificate=certificate
     )
-    with working("reducing"):
+    with working("reducing"), progress.time_budget(time_budget):  # a file's conversion counts too
         reduction = rmeptk.models.reduce_h2(
             _system(system_file, numerator, denominator),
             order,

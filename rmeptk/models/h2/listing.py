@@ -17,9 +17,10 @@ from rmeptk.results import Evidence, plural
 MAX_LISTED_ORDER, MAX_EIGENVALUES = 100, 30_000
 
 # Unless a proof is asked for, the order times the eigenvalues is at most this, which takes seconds.
-_DEFAULT_SIZE = 52_000
-# A repeated pole makes each eigenvalue far dearer, so then there are at most this many.
-_WITH_REPEATED_POLE = 130
+_DEFAULT_SIZE = 85_000
+# A repeated pole makes each eigenvalue far dearer, so then there are at most this many for r = 2,
+# for r = 3, and for a higher r.
+_WITH_REPEATED_POLE = 450, 210, 130
 
 
 class Listing(NamedTuple):
@@ -33,10 +34,16 @@ class Listing(NamedTuple):
 
 def is_listed(system: TransferFunction, r: int, prove: bool | None) -> bool:
     """Whether all the stationary models of order r are sought."""
-    n, a, most = system.order, system.denominator, MAX_EIGENVALUES
-    if not prove:
-        most = _WITH_REPEATED_POLE if a.gcd(a.derivative()).degree() else _DEFAULT_SIZE // n
-    return r == 1 or (n <= MAX_LISTED_ORDER and generic_count(n, r) <= most)
+    n, a = system.order, system.denominator
+    if r == 1:
+        return True
+    if prove:
+        most = MAX_EIGENVALUES
+    elif a.gcd(a.derivative()).degree():
+        most = _WITH_REPEATED_POLE[min(r, 4) - 2]
+    else:
+        most = _DEFAULT_SIZE // n
+    return n <= MAX_LISTED_ORDER and generic_count(n, r) <= most
 
 
 def list_models(

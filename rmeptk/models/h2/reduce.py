@@ -80,8 +80,9 @@ def reduce_h2(
     seed : int
         For the solver's random choices.
     time_budget : float or None
-        Seconds, after which the best model so far is returned with the bound so far. The exact
-        conversion of the system and the local methods always run to their end.
+        Seconds, after which the best model so far is returned with the bound so far. The local
+        methods always run to their end. The exact conversion of matrices gets 10 s at least, and
+        raises `OutOfTimeError` if it is not done in time.
     discrete : bool or None
         Whether the system is in discrete time. By default it is only if it says so itself.
 
@@ -118,30 +119,32 @@ def reduce_h2(
     """
     options = Options(seed, optional_flag(prove, "prove"))
     with progress.time_budget(time_budget):
+        discrete = optional_flag(discrete, "discrete")
+        given, order = _system_and_order(numerator, denominator, order)
         with progress.overtime():
-            plant, r, notes = _checked(numerator, denominator, order, discrete)
+            plant, r, notes = _checked(given, order, discrete)
             search = _Search(plant, r)
         listing = search.run(options)
     with progress.overtime():
         return _reduction(search, listing, notes)
 
 
-def _checked(
-    numerator: Any, denominator: Any, order: Any, discrete: Any
-) -> tuple[Plant, int, list[str]]:
-    """The system, the order, and the notes on the system."""
-    discrete = optional_flag(discrete, "discrete")
+def _system_and_order(numerator: Any, denominator: Any, order: Any) -> tuple[GivenSystem, Any]:
+    """From either form of the call."""
     if is_system(numerator):
         if denominator is not None and order is not None:
             raise InputError("a system has its own denominator: call reduce_h2(system, order)")
-        given, order = read_system(numerator), denominator if order is None else order
-    elif denominator is None or order is None:
+        return read_system(numerator), denominator if order is None else order
+    if denominator is None or order is None:
         raise InputError(
             "give the numerator, the denominator and the order, or else a system of scipy.signal "
             "or python-control and the order"
         )
-    else:
-        given = GivenSystem(numerator, denominator)
+    return GivenSystem(numerator, denominator), order
+
+
+def _checked(given: GivenSystem, order: Any, discrete: bool | None) -> tuple[Plant, int, list[str]]:
+    """The system, the order, and the notes on the system."""
     if {discrete, given.discrete} == {True, False}:
         own = "discrete" if given.discrete else "continuous"
         raise InputError(

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
+from rmeptk.base import progress
 from rmeptk.errors import InputError, TooLargeError
+from rmeptk.exact.characteristic import characteristic
 from rmeptk.models.rationals import exact_reals, to_fmpq, to_fraction
 from rmeptk.problem.entries import exact_number
 from rmeptk.problem.parser.quotients import parse_quotient
@@ -16,6 +18,8 @@ from rmeptk.problem.parser.quotients import parse_quotient
 #: Highest order of a system that is reduced.
 MAX_ORDER = 200
 
+# No model can be given before the matrices are converted, so that gets these seconds at least.
+_GRACE_SECONDS = 10
 _NUMBER_CHARACTERS = frozenset("0123456789.eE+-/ ")
 _ONE_CHANNEL = "only a system with one input and one output can be reduced"
 
@@ -80,7 +84,7 @@ def from_text(text: str) -> GivenSystem:
 def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:
     """The coefficients of C(sI − A)⁻¹B + D.
 
-    They follow from det(sI − A + BC) = det(sI − A)·(1 + C(sI − A)⁻¹B).
+    The characteristic polynomial of [A, B; C, 0] is det(sI − A)·(s − C(sI − A)⁻¹B).
     """
     # As objects, ragged lists are no error of NumPy's, and no number is rounded.
     A, B, C, D = (np.atleast_2d(np.asarray(each, dtype=object)) for each in (A, B, C, D))
@@ -92,9 +96,13 @@ def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:
         shapes = ", ".join(str(np.shape(each)) for each in (B, C, D))
         raise InputError(f"{_ONE_CHANNEL}: A has order {n}, but B, C, D have the shapes {shapes}")
     state = fmpq_mat(n, n, exact_reals(A.ravel(), "A"))
-    loop = fmpq_mat(n, 1, exact_reals(B, "B")) * fmpq_mat(1, n, exact_reals(C, "C"))
-    denominator = state.charpoly()
-    numerator = (state - loop).charpoly() + (exact_reals(D, "D")[0] - 1) * denominator
+    rows = [[*row, entry] for row, entry in zip(state.tolist(), exact_reals(B, "B"), strict=True)]
+    bordered = fmpq_mat([*rows, [*exact_reals(C, "C"), 0]])
+    s_plus_d = fmpq_poly([exact_reals(D, "D")[0], 1])
+    seconds = max(progress.seconds_left(), _GRACE_SECONDS)
+    with progress.overtime(), progress.time_budget(seconds):
+        denominator = characteristic(state)
+        numerator = s_plus_d * denominator - characteristic(bordered)
     return _listed(numerator), _listed(denominator)
 
 

@@ -12,9 +12,9 @@ from scipy import linalg, optimize, signal
 
 import rmeptk
 from benchmarks.problems import damped_modes, rod
-from rmeptk import InputError
+from rmeptk import InputError, OutOfTimeError
 from rmeptk.models import reduce_h2
-from rmeptk.models.h2 import listing, reduce, search
+from rmeptk.models.h2 import listing, reduce, search, systems
 from rmeptk.models.h2.bound import bound_error
 from rmeptk.models.h2.realization import realize
 from rmeptk.models.h2.systems import from_state_space
@@ -217,3 +217,11 @@ def test_systems_that_tell_of_discrete_time():
 def test_refusals_in_discrete_time(arguments, discrete, message):
     with pytest.raises(InputError, match=message):
         reduce_h2(*arguments, discrete=discrete)
+
+
+def test_the_conversion_of_matrices_ends_with_the_budget_and_its_grace(monkeypatch):
+    system = np.diag([-1.0, -2, -3]), [1, 2, 3], [1, 1, 1]
+    assert list(reduce_h2(system, 1, time_budget=1e-9).numerator) == [6, 22, 18]
+    monkeypatch.setattr(systems, "_GRACE_SECONDS", 1e-9)
+    with pytest.raises(OutOfTimeError, match="characteristic polynomial"):
+        reduce_h2(system, 1, time_budget=1e-9)
