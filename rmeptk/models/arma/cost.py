@@ -101,7 +101,7 @@ def to_reflections(gamma: Array) -> Array:
     with np.errstate(all="ignore"):  # at a multiple zero near the circle, these may be 0/0
         for j in range(len(result) - 1, 0, -1):
             result[:j] = (result[:j] - result[j] * result[:j][::-1]) / (1 - result[j] ** 2)
-    return np.clip(np.nan_to_num(result), -1, 1)
+    return np.asarray(np.nan_to_num(result).clip(-1, 1))
 
 
 def zeros(coefficients: Array) -> Array:

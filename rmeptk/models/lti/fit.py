@@ -166,11 +166,11 @@ def _fades(values: Array, p: int) -> bool:
 def _allowed_boxes(values: Array, p: int, prove: bool | None) -> float:
     """For the subdivision that lists every point."""
     equations = len(values) - p
-    usual = 2500.0 + 2 ** (p + 1) * equations**p
+    usual: float = 2500 + 2 ** (p + 1) * equations**p
     if prove:
         return _PATIENCE_ON_REQUEST * usual
     most = _FADING_COEFFICIENTS / (4 * equations) ** p if _fades(values, p) else math.inf
-    return float(min(most, _PATIENCE * usual))
+    return min(most, _PATIENCE * usual)
 
 
 def _exact_fit(regression: Regression) -> Findings:
