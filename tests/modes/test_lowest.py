@@ -110,6 +110,18 @@ def test_a_multiple_mode_is_proved_and_has_independent_vectors(n):
     assert split.enclosed.all() and not split.complete
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_multiple_mode_at_zero_is_listed_once_for_each_index(seed):
+    # λ = a, and μ = b − a. Rounding gives the six modes with μ = 0 either sign.
+    rng, a, b = np.random.default_rng(seed), [3, 3, -7, 8], [3, 3, 3, 1, 20]
+    X, Y = (np.eye(n) + np.triu(rng.integers(-2, 3, (n, n)), 1) for n in (4, 5))
+    first = [X.T @ np.diag(a) @ X, -X.T @ X, 0 * X]
+    second = [Y.T @ np.diag(b) @ Y, -Y.T @ Y, -Y.T @ Y]
+    modes = modes_by_index(System([first, second]), 8, 1)
+    assert modes.complete and len(np.unique(modes.indices, axis=0)) == 8
+    assert modes.eigenvalues[:, 1] == pytest.approx([0] * 6 + [-2, -2], abs=1e-9)
+
+
 def test_hermitian_to_rounding_is_not_proved():
     first, second = (each.stack.copy() for each in rectangle(60, 53).equations)
     second[0, 0, 1] = np.nextafter(-1, 0)

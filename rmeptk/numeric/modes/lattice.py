@@ -38,6 +38,8 @@ class Walk:
         self._orders = [equation.order for equation in system.equations]
         self.modes: dict[Index, Mode] = {}
         self.taken: list[Index] = []
+        self._sides: dict[Index, int] = {}
+        self._is_offered: set[Index] = set()
         self._is_taken: set[Index] = set()
         self._waiting: list[tuple[float, Index]] = []
         for index in self._sign_changes():
@@ -59,10 +61,11 @@ class Walk:
 
     def _offer(self, index: Index, side: int) -> None:
         """Put a mode on the frontier, unless one on its own side of zero must still come first."""
-        if all(
+        if index not in self._is_offered and all(
             inner in self._is_taken or (inner in self.modes and self._side(inner) != side)
             for inner in self._neighbours(index, -side)
         ):
+            self._is_offered.add(index)
             heapq.heappush(self._waiting, (abs(self._value(index)), index))
 
     def _sign_changes(self) -> set[Index]:
@@ -88,7 +91,11 @@ class Walk:
                 yield (*index[:i], index[i] + step, *index[i + 1 :])
 
     def _side(self, index: Index) -> int:
-        return 1 if self._value(index) >= 0 else -1
+        """The sign of the parameter. A rounded zero counts as positive, so equal modes agree."""
+        if index not in self._sides:
+            value, p = self._value(index), self._system.parameter
+            self._sides[index] = 1 if value >= 0 or -value <= self.modes[index].errors()[p] else -1
+        return self._sides[index]
 
     def _value(self, index: Index) -> float:
         """The parameter of a mode, which is found now if it is not known."""

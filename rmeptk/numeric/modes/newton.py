@@ -33,6 +33,13 @@ class Mode(NamedTuple):
     point: Array
     pairs: tuple[Eigenpair, ...]
 
+    def errors(self) -> Array:
+        """About how far from the true mode Newton's method may have stopped, in each parameter."""
+        jacobian = np.array([pair.quotients[1:] for pair in self.pairs])
+        noise = np.array([pair.noise for pair in self.pairs])
+        errors: Array = 2 * _ROUNDING_ERRORS * np.abs(np.linalg.pinv(jacobian)) @ noise
+        return errors
+
 
 def find_mode(equations: Sequence[Equation], index: Index, guesses: Sequence[Array]) -> Mode:
     """The mode with this index, from the first of the `guesses` that leads to it.
