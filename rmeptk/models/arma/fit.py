@@ -115,11 +115,11 @@ def fit_arma(
                 add_descent(found, Profile(series.values, p), p, gamma)
 
         certificate = bound_cost(series, (p, q), found, prove, refine)
-        if certificate and met:
-            with suppress(OutOfTimeError):
-                _note_unit_root(found, series, p, met[0], certificate)
+        limit = (
+            _stable_limit(found, series, p, met[0], certificate) if certificate and met else None
+        )
         with progress.overtime() if certificate else nullcontext():
-            return _report(series, p, q, found, certificate)
+            return _report(series, p, q, found, certificate, limit)
 
 
 def _find(series: Series, p: int, q: int, prove: bool | None, seed: int) -> Findings:
@@ -215,22 +215,20 @@ def _unstable_minima(found: Findings, p: int) -> list[Candidate]:
     return [each for each in minima if stability_margin(each.point.parameters[p:]) > 0]
 
 
-def _note_unit_root(
+def _stable_limit(
     found: Findings, series: Series, p: int, gamma: Array, certificate: FitCertificate
-) -> None:
-    """Say where the stable models do best, if that is near this γ and towards an AR unit root."""
+) -> Candidate | None:
+    """A limit of stable models near this γ, with an AR unit root, if it beats those found."""
     known = found.least_admissible_cost()
     if not p or (known < math.inf and certificate.is_reached_by(known)):
-        return
-    start = np.r_[Profile(series.values, p)(gamma).alpha if gamma.size else np.zeros(p), gamma]
-    for model in minima_on_ar_boundary(series, p, [start]):
-        if is_limit_of_stable(model, p) and certificate.lower_bound <= model.cost < known:
-            numbers = ", ".join(f"{each:.6g}" for each in model.point.parameters)
-            found.notes.append(
-                f"The cost of the stable models falls to {model.cost:.7g} towards the parameters "
-                f"({numbers}), which put an AR zero on the unit circle."
-            )
-            return
+        return None
+    try:
+        alpha = Profile(series.values, p)(gamma).alpha if gamma.size else np.zeros(p)
+        models = minima_on_ar_boundary(series, p, [np.r_[alpha, gamma]])
+    except OutOfTimeError:
+        return None
+    limits = (each for each in models if is_limit_of_stable(each, p))
+    return next((each for each in limits if certificate.lower_bound <= each.cost < known), None)
 
 
 def _prefer_proved_edge(found: Findings, certificate: FitCertificate) -> bool:
@@ -275,17 +273,28 @@ def _try_ar_boundary(found: Findings, series: Series, p: int, starts: list[Array
 
 
 def _report(
-    series: Series, p: int, q: int, found: Findings, certificate: FitCertificate | None
+    series: Series,
+    p: int,
+    q: int,
+    found: Findings,
+    certificate: FitCertificate | None,
+    limit: Candidate | None,
 ) -> Fit:
     best = found.choose_best()
     is_settled = certificate is not None and _prefer_proved_edge(found, certificate)
     starts = _note_unstable_minima(found, p, best)
     at_unit_root = bool(starts) and not is_settled and _try_ar_boundary(found, series, p, starts)
+    if limit and not at_unit_root:
+        numbers = ", ".join(f"{each:.6g}" for each in limit.point.parameters)
+        found.notes.append(
+            f"The cost of the stable models falls to {limit.cost:.7g} towards the parameters "
+            f"({numbers}), which put an AR zero on the unit circle."
+        )
     if certificate:
         stable = [each for each in (best, found.boundary) if each and each.admissible]
-        limit = found.boundary if at_unit_root else None
+        unit_root = found.boundary if at_unit_root else None
         certificate = with_model(
-            certificate, min(stable, key=lambda x: x.point.cost, default=limit)
+            certificate, min(stable, key=lambda x: x.point.cost, default=unit_root)
         )
     if best is None:
         return found.as_fit("ARMA", (p, q), series, None, certificate)
