@@ -62,13 +62,16 @@ def run(
     output: Output[Reduction] = Output(
         [system_file], as_json=as_json, file=file, writers={}, plot=plot, certificate=certificate
     )
-    with working("reducing"), progress.time_budget(time_budget):  # a file's conversion counts too
+    from rmeptk.models.h2.systems import reading_budget
+
+    with working("reducing"), progress.time_budget(time_budget):
+        with reading_budget():
+            system = _system(system_file, numerator, denominator)
         reduction = rmeptk.models.reduce_h2(
-            _system(system_file, numerator, denominator),
+            system,
             order,
             prove=prove or None,
             seed=seed,
-            time_budget=time_budget,
             discrete=discrete or None,
         )
 

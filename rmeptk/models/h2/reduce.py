@@ -29,7 +29,13 @@ from rmeptk.models.h2.rounding import (
     to_doubles,
 )
 from rmeptk.models.h2.search import descend, local_minima
-from rmeptk.models.h2.systems import GivenSystem, is_system, read_system, require_order
+from rmeptk.models.h2.systems import (
+    GivenSystem,
+    is_system,
+    read_system,
+    reading_budget,
+    require_order,
+)
 from rmeptk.models.h2.transfer import Plant, highest_first
 from rmeptk.results import Evidence
 
@@ -120,7 +126,8 @@ def reduce_h2(
     options = Options(seed, optional_flag(prove, "prove"))
     with progress.time_budget(time_budget):
         discrete = optional_flag(discrete, "discrete")
-        given, order = _system_and_order(numerator, denominator, order)
+        with reading_budget():
+            given, order = _system_and_order(numerator, denominator, order)
         with progress.overtime():
             plant, r, notes = _checked(given, order, discrete)
             search = _Search(plant, r)

@@ -3,6 +3,8 @@
 Their own conversions round, and so leave spurious zeros. These are exact.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +20,6 @@ from rmeptk.problem.parser.quotients import parse_quotient
 #: Highest order of a system that is reduced.
 MAX_ORDER = 200
 
-# No model can be given before the matrices are converted, so that gets these seconds at least.
 _GRACE_SECONDS = 10
 _NUMBER_CHARACTERS = frozenset("0123456789.eE+-/ ")
 _ONE_CHANNEL = "only a system with one input and one output can be reduced"
@@ -30,6 +31,14 @@ class GivenSystem(NamedTuple):
     numerator: Any
     denominator: Any
     discrete: bool | None = None
+
+
+@contextmanager
+def reading_budget() -> Iterator[None]:
+    """The time budget, but some seconds at least: there is no model before the system is read."""
+    seconds = max(progress.seconds_left(), _GRACE_SECONDS)
+    with progress.overtime(), progress.time_budget(seconds):
+        yield
 
 
 def is_system(value: Any) -> bool:
@@ -99,10 +108,8 @@ def from_state_space(A: Any, B: Any, C: Any, D: Any = 0) -> tuple[Any, Any]:
     rows = [[*row, entry] for row, entry in zip(state.tolist(), exact_reals(B, "B"), strict=True)]
     bordered = fmpq_mat([*rows, [*exact_reals(C, "C"), 0]])
     s_plus_d = fmpq_poly([exact_reals(D, "D")[0], 1])
-    seconds = max(progress.seconds_left(), _GRACE_SECONDS)
-    with progress.overtime(), progress.time_budget(seconds):
-        denominator = characteristic(state)
-        numerator = s_plus_d * denominator - characteristic(bordered)
+    denominator = characteristic(state)
+    numerator = s_plus_d * denominator - characteristic(bordered)
     return _listed(numerator), _listed(denominator)
 
 

@@ -223,5 +223,13 @@ def test_the_conversion_of_matrices_ends_with_the_budget_and_its_grace(monkeypat
     system = np.diag([-1.0, -2, -3]), [1, 2, 3], [1, 1, 1]
     assert list(reduce_h2(system, 1, time_budget=1e-9).numerator) == [6, 22, 18]
     monkeypatch.setattr(systems, "_GRACE_SECONDS", 1e-9)
-    with pytest.raises(OutOfTimeError, match="characteristic polynomial"):
+    with pytest.raises(OutOfTimeError, match="time budget"):
         reduce_h2(system, 1, time_budget=1e-9)
+
+
+@pytest.mark.parametrize(
+    "system",
+    ["1 / (s^2 + 3 s + 2)", signal.lti([], [-1, -2], 1), ([[0, 1], [-2, -3]], [0, 1], ["1/1", 0])],
+)
+def test_every_form_of_a_system_is_read_however_short_the_budget(system):
+    assert list(reduce_h2(system, 1, time_budget=1e-9).denominator) == [1, 3, 2]
