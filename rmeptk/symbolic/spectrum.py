@@ -29,8 +29,8 @@ _SPARE_DIGITS = 3
 _GUARD_BITS = 64
 # Random weights this long tell distinct eigenvalues apart, but for one chance in millions.
 _WEIGHT_BITS = 32
-# Each run changes so many last bits of each entry at random.
-_NOISY_BITS = 8
+# Each run perturbs the matrices at random, by so many bits more than rounding does.
+_NOISY_BITS = 12
 # Far more than the relative backward error of eigenvalues in doubles.
 _PERTURBATION = 1e-11
 
@@ -236,10 +236,7 @@ def _joint_eigenvalues(
     The combination tells apart eigenvalues that share a component. Of component i, `zeros[i]`
     values are known to be zero. None if the precision is plainly too low.
     """
-    matrices = [
-        context.matrix([[_noisy(context, z, generator) for z in row] for row in each.tolist()])
-        for each in exact
-    ]
+    matrices = [_perturbed(context, each, generator) for each in exact]
     weights = [_weight(generator) / (context.mnorm(G, 1) or 1) for G in matrices]
     first, *others = (G * weight for G, weight in zip(matrices, weights, strict=True))
     try:
@@ -260,13 +257,15 @@ def _joint_eigenvalues(
     return rows if len(set(map(tuple, rows))) == len(rows) else None
 
 
-def _noisy(context: Any, entry: Any, generator: random.Random) -> Any:
-    """The entry with random last bits.
+def _perturbed(context: Any, exact: Any, generator: random.Random) -> Any:
+    """The matrix with random errors, larger in norm than those of rounding and of the QR algorithm.
 
-    Plain rounding drops the 1 of 10³⁰⁰ + 1 in every run alike, and wrong answers would agree.
+    Those can be the same in every run, as when 10³⁰⁰ + 1 loses its 1. Wrong answers would agree.
     """
-    noise = context.ldexp(generator.uniform(-1, 1), _NOISY_BITS - context.prec)
-    return _rounded(context, entry) * (1 + noise)
+    matrix = context.matrix([[_rounded(context, entry) for entry in row] for row in exact.tolist()])
+    noise = [[generator.uniform(-1, 1) for _ in range(exact.cols)] for _ in range(exact.rows)]
+    size = context.ldexp(context.mnorm(matrix, 1), _NOISY_BITS - context.prec)
+    return matrix + context.matrix(noise) * size
 
 
 def _rounded(context: Any, entry: Any) -> Any:

@@ -118,3 +118,9 @@ def test_the_command_says_that_it_is_numerical(capsys):
 def test_a_term_that_rounding_drops_in_every_run_is_not_lost(large):
     problem = RMEP.parse(f"(x - {large})*(x - 1); y - 1")
     assert_rows(symbolic.eigenvalues(problem, 20), [(1, 1), (large, 1)], 20)
+
+
+@pytest.mark.parametrize(("x", "large", "small"), [(2, -(10**60), 3), (-5, -5 * 10**60, 2)])
+def test_a_small_eigenvalue_beside_a_huge_one_survives_deflation(x, large, small):
+    problem = RMEP.parse(f"(x - ({x}))^2; (y - ({large}))*(y - {small})")
+    assert_rows(symbolic.eigenvalues(problem, 15), [(x, large), (x, small)] * 2, 15)
