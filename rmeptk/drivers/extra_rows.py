@@ -44,6 +44,11 @@ def to_rounding_error(
         others = ~np.isin(np.arange(len(pairs)), known) & certificate.complete
         others &= others.any() and may_be_rounded_to_doubles(balanced.problem.terms.values())
         pairs = eigenpairs_at(balanced, np.vstack([sure, pairs.points[others]]))
+        if len(sure) and others.any():  # rounding seldom leaves any, so the entries may be exact
+            notes.append(
+                f"the exact entries have {plural(len(sure), 'eigenvalue')}, which method "
+                '"exact" lists; the other points hold to rounding error only'
+            )
     if count is None:
         notes.append(f"nothing confirms this list: {certificate.obstacle}")
     elif count.finite is None:

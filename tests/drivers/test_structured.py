@@ -152,3 +152,15 @@ def test_a_named_method_lists_no_point_that_holds_only_beside_tiny_entries(metho
     found = solve(problem, method)
     assert len(found) == 3  # as Singular counts them
     assert verify(problem, found).verdict == "verified"
+
+
+def test_points_that_hold_to_rounding_error_beside_exact_ones_draw_a_warning():
+    problem = RMEP.parse("(x - 1)*(x - 1/4); (x - 1)*(x - 0.2500000000000001)")
+    with pytest.warns(RMEPWarning, match="the exact entries have 1 eigenvalue"):
+        assert distance(solve(problem).eigenvalues, [[0.25], [1]]) < 1e-12
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_huge_candidate_of_the_combined_rows_overflows_quietly():
+    f, g = "(x - 2)*x*(x - 1e60)", "(y - 2e60*x + 5)*(y + 5e-8)"
+    assert len(solve(RMEP.parse(f"{f}; {g}; x*{g} + {f}"), seed=100)) == 6

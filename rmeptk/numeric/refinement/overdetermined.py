@@ -52,6 +52,7 @@ def combined_rows(balanced: Balanced, rng: np.random.Generator) -> RMEP:
     return RMEP(terms)
 
 
+@np.errstate(all="ignore")
 def holding(balanced: Balanced, points: Array) -> Eigenpairs:
     """Those eigenvalues of the combined rows at which all rows hold, with their multiplicity."""
     polynomial = balanced.polynomial
