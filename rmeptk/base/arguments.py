@@ -43,12 +43,12 @@ def one_of(value: object, name: str, choices: Collection[str]) -> str:
     return value
 
 
-def tolerance(value: object, name: str, least: float = 0.0) -> float:
-    """`value` as a relative tolerance; `InputError` unless it is between `least` and 1."""
+def tolerance(value: object, name: str) -> float:
+    """`value` as a relative tolerance; `InputError` unless it is between 0 and 1."""
     # The exact comparisons come first, since a huge number has no double.
     number = float(value) if isinstance(value, Real) and value < 1 and not value < 0 else 0.0
-    if not (0 < number < 1 and number >= least):
-        raise InputError(f"{name} must be a number between {least:g} and 1, not {value!r:.60}")
+    if not 0 < number < 1:
+        raise InputError(f"{name} must be a number between 0 and 1, not {value!r:.60}")
     return number
 
 
