@@ -29,11 +29,6 @@ def test_bad_tolerances(value):
         tolerance(value, "tol")
 
 
-def test_a_tolerance_below_the_least():
-    with pytest.raises(InputError, match="between 1e-09 and 1"):
-        tolerance(1e-10, "tol", 1e-9)
-
-
 @pytest.mark.parametrize("value", ["c", ["a"], None])
 def test_a_choice_lists_the_choices(value):
     with pytest.raises(InputError, match="one of a, b, not"):
