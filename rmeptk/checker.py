@@ -869,15 +869,21 @@ def degree_by_potentials(problem: Problem, block: Block, grading: list[int], hin
 
 
 def determinant_support(problem: Problem, block: Block) -> list[Exponent]:
-    """The exponents of the determinant of a block of rational entries, by Bareiss's elimination."""
+    """The exponents of the determinant of a block, by Bareiss's elimination.
+
+    The entries have rational parts. The imaginary unit is one more variable, until the end.
+    """
     n, degree = len(block.rows), max(map(sum, problem.entries))
-    work = n**3 * comb(n * degree + problem.k, problem.k)
+    work = n**3 * comb(n * degree + problem.k, problem.k) * (1 if problem.is_real else n + 1)
     require(work <= MAX_EXPANSION, "a determinant is too large to expand", NOT_RECHECKED)
-    ring = fmpq_mpoly_ctx.get(("x", problem.k))
+    ring = fmpq_mpoly_ctx.get(("x", problem.k + 1))
 
     def entry(i: int, j: int) -> Any:
-        terms = problem.entries.items()
-        return ring.from_dict({e: rational(texts[i, j]) for e, texts in terms if (i, j) in texts})
+        coefficients = {}
+        for exponent, texts in problem.entries.items():
+            real, imaginary = rational_parts(texts.get((i, j), "0"))
+            coefficients |= {(*exponent, 0): real, (*exponent, 1): imaginary}
+        return ring.from_dict(coefficients)
 
     rows, last_pivot = [[entry(i, j) for j in block.columns] for i in block.rows], ring.constant(1)
     while rows:
@@ -889,7 +895,17 @@ def determinant_support(problem: Problem, block: Block) -> list[Exponent]:
             for row in others
         ]
         last_pivot = pivot
-    return list(last_pivot.monoms())
+    determinant = last_pivot % (ring.gen(problem.k) ** 2 + 1)
+    require(not determinant.is_zero(), "a determinant is 0", FALSE)
+    return [exponent[:-1] for exponent in determinant.monoms()]
+
+
+def rational_parts(text: str) -> list[Any]:
+    """The exact real and imaginary part of a numeral."""
+    match = NUMERAL.fullmatch(text)
+    if not match:
+        raise Stop(UNREADABLE, f"{text!a:.60} does not have rational parts")
+    return [rational(f"{match[top] or 0}/{match[top + 1] or 1}") for top in (1, 3)]
 
 
 def read_ground(problem: Problem, completeness: Any, total: int) -> Any:

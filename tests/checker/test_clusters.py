@@ -27,6 +27,7 @@ PROBLEMS = {
     "a plate": lambda: loaded_plate(2),
     "groups": lambda: RMEP.parse("x*y + x = 2; x*y - y = 5"),
     "terms that cancel": lambda: RMEP.linear([[1, 2], [3, 5]], [[1, 1], [1, 1]]),
+    "complex terms that cancel": lambda: RMEP.parse("[1 + x, 2/3 + I*x; 3*I + I*x, 5 - x]"),
     "a system": lambda: System([[np.diag([1, 1]), np.eye(2), np.eye(2)], [[[3]], [[1]], [[-1]]]]),
 }
 
@@ -89,6 +90,7 @@ FORGERIES = [
     ("a plate", (*WEIGHTS, "potentials", 0, 0, "rows", 0), lambda a: a - 1, "give no bound"),
     ("a plate", (*WEIGHTS, "gradings"), [[1, 1, 1], [0, 1, 0]], "do not part"),
     ("terms that cancel", ("problem", "terms", 1, "matrix", 0, 0), "2", "not the bound"),
+    ("complex terms that cancel", ("problem", "terms", 1, "matrix", 0, 1), "0-1i", "not the bound"),
 ]
 
 
