@@ -194,3 +194,47 @@ def test_the_result_does_not_depend_on_who_does_the_work():
     for other in (shared, sweep(build, values, workers=2)):
         assert np.array_equal(other.eigenvalues, alone.eigenvalues)
         assert other.events == alone.events
+
+
+def twisted(seed):
+    """Pencils far from normal whose matrices are not linear in w, and their quadratic branches."""
+    rng = np.random.default_rng(seed)
+    C, (U, V) = rng.integers(-2, 3, (3, 5)), rng.integers(-2, 3, (2, 2, 5, 5))
+
+    def branches(w):
+        return C[0] + w * C[1] + w * w * C[2]
+
+    def build(w):
+        P, Q = np.eye(5) + np.triu(U[0] + w * U[1], 1), np.eye(5) + np.tril(V[0] + w * V[1], -1)
+        return RMEP.linear(P @ np.diag(branches(w)) @ Q, -P @ Q)
+
+    return build, branches
+
+
+@pytest.mark.parametrize("seed", range(22, 38))
+def test_a_column_changes_its_branch_only_where_it_is_said_to_meet(seed):
+    build, branches = twisted(seed)
+    values = np.arange(-8, 9) / 4 + 1 / 128
+    curves = sweep(build, values)
+    true = np.array([branches(w) for w in values])
+    # From the second value on: the step that leads there has no past to be checked by.
+    errors = np.abs(curves.eigenvalues - true[:, None])[1:].max(axis=0).min(axis=1)
+    doubted = {column for e in curves.events if e.kind == "meet" for column in e.branches}
+    assert set(np.flatnonzero(errors > 1e-6)) <= doubted
+
+
+def test_a_point_that_rests_on_a_probable_count_is_not_called_enclosed(monkeypatch):
+    monkeypatch.setattr("rmeptk.exact.counting.SMALL_WORK", 0)
+
+    def build(w):
+        return RMEP.parse(f"(x - {w})^2*(x - 5) = 0; y = x^2")
+
+    curves = sweep(build, [1, 2])
+    assert distance(curves.eigenvalues[1], [[2, 4], [2, 4], [5, 25]]) < 1e-9
+    assert np.array_equal(curves.enclosed, curves.eigenvalues[:, :, 0].real > 4)
+    assert sweep(build, [1, 2], prove=True).enclosed.all()
+
+
+def test_no_part_of_an_absent_point_is_a_number():
+    absent = sweep(lambda w: RMEP.linear([[1]], [[w]]), [1, 0, -1]).eigenvalues[1]
+    assert np.isnan(absent.real).all() and np.isnan(absent.imag).all()

@@ -16,8 +16,12 @@ _STEPS_FOR_NEWTON = 6
 _STEPS_FOR_GUESS = 3
 # Nearness decides only if every rival is this many times as far.
 _CLEARLY_FURTHER = 3
+# What rounding errors can put matrices out of line, relative to their largest entry.
+_IN_LINE = 1e-13
 #: Points within this relative distance are copies of one.
 SAME = 1e-9
+#: Within this one, two computations have reached the same eigenvalue.
+REACHED = 1e-6
 
 
 class Position(NamedTuple):
@@ -82,6 +86,40 @@ class Branches:
                     x[:, span] /= np.vecdot(latest[rows, span], x[:, span])[:, None]
                 vectors[rows] += weight * x
         return points, vectors
+
+    def disputed(
+        self, tracked: Array, rows: Array, points: Array, value: complex, balanced: Balanced
+    ) -> list[Array]:
+        """The groups of columns in which tracking and extrapolation lead to different points.
+
+        Column j has been given ``points[rows[j]]``, or nothing for −1. Tracking follows a straight
+        line between two problems. Unless the family does too, it may go round a true crossing.
+        """
+        tracked = tracked[(rows[tracked] >= 0) & (self.ages[tracked] > 1)]
+        if not len(tracked) or self._is_straight(balanced):
+            return []
+        with np.errstate(all="ignore"):
+            gaps = distances(self.guessed_points(tracked, value, balanced), points)
+        own = gaps[np.arange(len(tracked)), rows[tracked]]
+        is_disputed = own > _CLEARLY_FURTHER * gaps.min(axis=1) + SAME
+        first = tracked[is_disputed]
+        owners = np.full(len(points), -1)
+        owners[rows[rows >= 0]] = np.flatnonzero(rows >= 0)
+        rivals = owners[gaps[is_disputed].argmin(axis=1)]
+        second = np.where(rivals < 0, first, rivals)
+        labels = groups(len(rows), first, second)
+        return [np.flatnonzero(labels == label) for label in np.unique(labels[first])]
+
+    def _is_straight(self, balanced: Balanced) -> bool:
+        """Whether the matrices of this step are in line with those of the last two."""
+        problems = [balanced.problem, *(each.balanced.problem for each in list(self.past)[:2])]
+        if len({(tuple(each.terms), each.shape) for each in problems}) > 1:
+            return False
+        new, last, before = (balanced.scaling.balanced_stack(each).ravel() for each in problems)
+        step, earlier = new - last, last - before
+        with np.errstate(all="ignore"):
+            aside = step - earlier * (np.vdot(earlier, step) / np.vdot(earlier, earlier))
+        return bool(np.abs(aside).max() <= _IN_LINE * np.abs(new).max())
 
     def advance(self, position: Position, is_simple: Array, is_doubtful: Array) -> None:
         """Add a step, which may have more columns."""

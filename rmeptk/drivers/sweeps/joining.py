@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from rmeptk.base.arrays import Array
-from rmeptk.base.neighbours import groups, pairs_within
-from rmeptk.drivers.sweeps.branches import SAME, distances
+from rmeptk.base.neighbours import groups, pairs_within, sizes
+from rmeptk.drivers.sweeps.branches import REACHED, SAME, distances
 from rmeptk.drivers.sweeps.curves import BranchEvent
 from rmeptk.drivers.sweeps.stretch import Row
 
@@ -17,6 +17,8 @@ from rmeptk.drivers.sweeps.stretch import Row
 _CROSSING = 0.02
 # The distance, in `distances`, at which a point is as far from another as from an absent one.
 _UNRELATED = 1.0
+# The weight of a shared step against the next. It decides only where that one has a crossing.
+_EARLIER = 1e-4
 
 
 def join_stretches(stretches: Sequence[Sequence[Row]]) -> list[Row]:
@@ -31,11 +33,13 @@ def join_stretches(stretches: Sequence[Sequence[Row]]) -> list[Row]:
         is_guess = bool(joined and not shared)
         columns = _same_branches([(joined[-1], rows[0])] if is_guess else shared, width, own_width)
         linked = tuple(sorted(columns[columns >= 0].tolist()))
+        doubted = linked if is_guess else _linked_otherwise(shared, columns)
         columns[columns < 0] = width + np.arange(own_width - len(linked))
         width += own_width - len(linked)
         new = [_moved(row, columns, width) for row in rows if row.step > last_step]
-        if is_guess and len(linked) > 1:
-            new[0] = replace(new[0], events=(BranchEvent(new[0].step, "meet", linked),))
+        if new and len(doubted) > 1:
+            others = [event for event in new[0].events if not set(event.branches) <= set(doubted)]
+            new[0] = replace(new[0], events=(*others, BranchEvent(new[0].step, "meet", doubted)))
         joined += new
     return [_moved(row, np.arange(width), width) for row in joined]
 
@@ -63,6 +67,7 @@ def _same_branches(pairs: Sequence[tuple[Row, Row]], width: int, own_width: int)
     """For each column of the second rows, that of the first rows with the same points, or −1."""
     gains = np.zeros((width, own_width))
     for first, second in pairs:
+        gains *= _EARLIER
         units = _units(np.vstack([first.points, second.points]))
         with np.errstate(invalid="ignore"):
             gaps = np.nan_to_num(
@@ -73,6 +78,22 @@ def _same_branches(pairs: Sequence[tuple[Row, Row]], width: int, own_width: int)
     columns = np.full(own_width, -1)
     columns[own] = np.where(gains[old, own] > 0, old, -1)
     return columns
+
+
+def _linked_otherwise(pairs: Sequence[tuple[Row, Row]], columns: Array) -> tuple[int, ...]:
+    """The columns of the first rows that differ at some step from those that `columns` gives them.
+
+    The second rows begin a stretch, which has no past to guide it, so they may have gone astray.
+    """
+    own = np.flatnonzero(columns >= 0)
+    differing: set[int] = set()
+    for first, second in pairs:
+        both = own[(own < len(second.points)) & (columns[own] < len(first.points))]
+        units = _units(np.vstack([first.points, second.points]))
+        old, new = first.points[columns[both]] / units, second.points[both] / units
+        is_apart = np.abs(old - new).max(axis=1, initial=0) > REACHED * sizes(old)
+        differing.update(columns[both[is_apart]].tolist())
+    return tuple(sorted(differing))
 
 
 def _moved(row: Row, columns: Array, width: int) -> Row:

@@ -12,6 +12,7 @@ from rmeptk.base.neighbours import (
     conjugate_where,
     display_order,
     distinct_rows,
+    groups,
     one_to_one,
     overlapping,
     sizes,
@@ -22,7 +23,14 @@ from rmeptk.drivers.methods import Outlook, predicted_costs
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.solution import balanced_problem
 from rmeptk.drivers.solve import solution
-from rmeptk.drivers.sweeps.branches import SAME, Branches, Position, link_by_nearness
+from rmeptk.drivers.sweeps.branches import (
+    REACHED,
+    SAME,
+    Branches,
+    Position,
+    distances,
+    link_by_nearness,
+)
 from rmeptk.drivers.sweeps.curves import BranchEvent
 from rmeptk.errors import OutOfTimeError, RMEPError
 from rmeptk.numeric.continuation import Ends, correct, track
@@ -38,6 +46,7 @@ _PROOF_PER_SOLUTION, _LEAST_PROOF = 3, 0.1
 _POLE = 2
 # More than a center and its radius can lose when they are scaled back.
 _UNDERFLOW = 1e-322
+_ABSENT = complex(np.nan, np.nan)
 
 
 class Member(NamedTuple):
@@ -116,21 +125,21 @@ class _Stretch:
     def solve(self, member: Member) -> Row:
         """The next step."""
         balanced = balanced_problem(member.problem)
-        columns, ends = self._continued(member.value, balanced)
+        columns, ends, tracked = self._continued(member.value, balanced)
         found = self._from_continuation(balanced, columns, ends)
         if found is None:
             found = self._afresh(balanced)
         self._tallies.append((len(found.points), int(found.is_simple.sum())))
         self._was_complete = found.is_complete
-        return self._linked(member, balanced, found, columns, ends)
+        return self._linked(member, balanced, found, columns, ends, tracked)
 
-    def _continued(self, value: complex, balanced: Balanced) -> tuple[Array, Ends]:
-        """The branches that were simple, and where they are now."""
+    def _continued(self, value: complex, balanced: Balanced) -> tuple[Array, Ends, Array]:
+        """The branches that were simple, where they are now, and which of them were tracked."""
         branches, problem = self._branches, balanced.problem
         columns = np.flatnonzero(branches.simple_ages)
         if not len(columns) or branches.past[0].balanced.problem.shapes != problem.shapes:
             none = np.zeros((0, problem.k), complex), np.zeros((0, problem.n), complex)
-            return columns[:0], Ends(*none, np.zeros(0, dtype=bool))
+            return columns[:0], Ends(*none, np.zeros(0, dtype=bool)), columns[:0]
         previous = branches.past[0].balanced.problem
         # Of a conjugate pair, one is followed.
         points = branches.points(columns, balanced)
@@ -147,7 +156,7 @@ class _Stretch:
             ends.points[late], ends.vectors[late], ends.arrived[late] = tracked
         is_mirrored = is_lower != is_lower[first][inverse]
         points, vectors = (conjugate_where(each[inverse], is_mirrored) for each in ends[:2])
-        return columns, Ends(points, vectors, ends.arrived[inverse])
+        return columns, Ends(points, vectors, ends.arrived[inverse]), columns[late[inverse]]
 
     def _from_continuation(self, balanced: Balanced, columns: Array, ends: Ends) -> _List | None:
         """The list without solving; None unless there is reason to think that it lacks nothing."""
@@ -194,13 +203,16 @@ class _Stretch:
             is_extra = one_to_one(points, CLUSTER, found.centers[rows]) < 0
         extra = int(is_extra.sum())
         is_proved = certificate.complete and certificate.completeness is Evidence.PROVED
+        radii = found.radii.copy()
+        if certificate.existence is not Evidence.PROVED:  # exact algebra modulo primes
+            radii[~(found.by_krawczyk | found.by_gershgorin)] = np.nan
         listed = np.vstack([found.centers[rows], points[is_extra]])
         is_simple = np.concatenate([found.by_krawczyk[rows], np.zeros(extra, dtype=bool)])
         is_simple[np.concatenate(overlapping(listed, SAME / 2 * sizes(listed)))] = False
         return _List(
             listed,
             np.vstack([found.vectors[rows], vectors[is_extra]]),
-            np.vstack([found.radii[rows], np.full((extra, points.shape[1]), np.nan)]),
+            np.vstack([radii[rows], np.full((extra, points.shape[1]), np.nan)]),
             is_simple,
             is_proved and not extra,
             len(rows) + extra < (certificate.isolated or 0),
@@ -217,13 +229,23 @@ class _Stretch:
         return max(_PROOF_PER_SOLUTION * solving, _LEAST_PROOF)
 
     def _linked(
-        self, member: Member, balanced: Balanced, found: _List, columns: Array, ends: Ends
+        self,
+        member: Member,
+        balanced: Balanced,
+        found: _List,
+        columns: Array,
+        ends: Ends,
+        tracked: Array,
     ) -> Row:
         """Give each eigenvalue its column, and advance the branches."""
         branches, events = self._branches, []
         rows = np.full(len(branches.ages), -1)  # for each column, its row of `found`
-        rows[columns[ends.arrived]] = one_to_one(ends.points[ends.arrived], 1e-6, found.points)
+        rows[columns[ends.arrived]] = _rows_reached(ends.points[ends.arrived], found.points)
         is_doubtful = np.zeros(len(rows), dtype=bool)
+        disputed = branches.disputed(tracked, rows, found.points, member.value, balanced)
+        reached = rows.copy()
+        for group in disputed:
+            rows[group] = -1
         unlinked = np.flatnonzero((rows < 0) & (branches.ages > 0))
         vacant = np.setdiff1d(np.arange(len(found.points)), rows)
         if len(unlinked) and len(vacant):
@@ -231,11 +253,12 @@ class _Stretch:
                 guesses = branches.guessed_points(unlinked, member.value, balanced)
                 sources, targets, doubts = link_by_nearness(guesses, found.points[vacant])
             rows[unlinked[sources]], vacant = vacant[targets], np.delete(vacant, targets)
-            for group in doubts:
-                is_doubtful[unlinked[sources[group]]] = True
-                events.append(
-                    BranchEvent(member.step, "meet", tuple(unlinked[sources[group]].tolist()))
-                )
+            meetings = [unlinked[sources[group]] for group in doubts]
+            for group in disputed:  # with the columns that now have their points
+                meetings.append(np.union1d(group, np.flatnonzero(np.isin(rows, reached[group]))))
+            for group in _merged(meetings, len(rows)):
+                is_doubtful[group] = True
+                events.append(BranchEvent(member.step, "meet", tuple(group.tolist())))
             stopped = ~ends.arrived & (rows[columns] >= 0)
             lost = columns[stopped]
             both = np.hstack([branches.points(lost, balanced), found.points[rows[lost]]])
@@ -251,12 +274,31 @@ class _Stretch:
         rows = np.concatenate([rows, vacant[len(returning) :]])
         is_doubtful = np.pad(is_doubtful, (0, len(rows) - len(is_doubtful)))
 
-        points, vectors, radii = (_in_columns(each, rows, np.nan) for each in found[:3])
+        points, vectors = (_in_columns(each, rows, _ABSENT) for each in found[:2])
+        radii = _in_columns(found.radii, rows, np.nan)
         position = Position(member.value, balanced, points, vectors)
         branches.advance(position, _in_columns(found.is_simple, rows, False), is_doubtful)
         return _in_own_scales(
             Row(member.step, points, radii, found.is_complete, tuple(events), found.notes), balanced
         )
+
+
+def _rows_reached(ends: Array, points: Array) -> Array:
+    """The row of `points` at each end, or −1. If too many end at one point, none of them has it."""
+    rows = one_to_one(ends, REACHED, points)
+    with np.errstate(all="ignore"):
+        is_contested = (distances(ends[rows < 0], ends) < REACHED).any(axis=0)
+    return np.where(is_contested, -1, rows)
+
+
+def _merged(meetings: list[Array], width: int) -> list[Array]:
+    """The groups of columns, with those that share a column made one."""
+    if not meetings:
+        return []
+    members = np.concatenate(meetings)
+    leaders = np.concatenate([np.full(len(group), group[0]) for group in meetings])
+    labels = groups(width, members, leaders)
+    return [np.flatnonzero(labels == label) for label in np.unique(labels[members])]
 
 
 def _in_own_scales(row: Row, balanced: Balanced) -> Row:
@@ -266,11 +308,11 @@ def _in_own_scales(row: Row, balanced: Balanced) -> Row:
     is_huge = np.isinf(points).any(axis=1)
     if not is_huge.any():
         return replace(row, points=points, radii=radii)
-    points[is_huge] = radii[is_huge] = np.nan
+    points[is_huge], radii[is_huge] = _ABSENT, np.nan
     notes = (*row.notes, "an eigenvalue is left out: too large for doubles")
     return replace(row, points=points, radii=radii, is_complete=False, notes=notes)
 
 
-def _in_columns(array: Array, rows: Array, absent: float) -> Array:
+def _in_columns(array: Array, rows: Array, absent: complex) -> Array:
     """``array[rows]``, with `absent` where a row is −1."""
-    return np.concatenate([array, np.full((1, *array.shape[1:]), absent, array.dtype)])[rows]
+    return np.concatenate([array, np.full((1, *array.shape[1:]), absent)])[rows]

@@ -26,8 +26,8 @@ from rmeptk.problem import Problem, require_problem
 # A sweep is cut into about this many stretches, each with a number of steps between these two.
 # The cut does not depend on the workers, so neither does the result.
 _STRETCHES, _SHORTEST, _LONGEST = 6, 12, 64
-# A stretch repeats so many steps of the one before. Two tell the branches apart at a crossing.
-_OVERLAP = 2
+# A stretch repeats so many steps of the one before. Three give the curvature of a branch.
+_OVERLAP = 3
 # Problems for the workers are built in advance, until their matrices have this many bytes.
 _WAITING_BYTES = 10**8
 # Workers stop at the deadline themselves, and have these seconds to hand in their steps.
@@ -158,7 +158,9 @@ def _read_values(values: Iterable[Any]) -> tuple[list[Any], Array]:
         if any(isinstance(value, str | bytes) for value in given):
             raise TypeError
         numbers = np.array([complex(value) for value in given])
-    except (TypeError, ValueError, OverflowError):
+    except OverflowError:
+        raise InputError("a value of the sweep is too large for a double") from None
+    except (TypeError, ValueError):
         raise InputError(f"the values must be a list of numbers, not {values!r:.60}") from None
     if len(given) > MAX_STEPS:
         raise TooLargeError(f"the limit on the steps of a sweep is {MAX_STEPS:,}")
