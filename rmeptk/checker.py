@@ -879,7 +879,7 @@ def determinant_support(problem: Problem, block: Block) -> list[Exponent]:
     ring = fmpq_mpoly_ctx.get(("x", problem.k + 1))
 
     def entry(i: int, j: int) -> Any:
-        coefficients = {}
+        coefficients: dict[Exponent, Any] = {}
         for exponent, texts in problem.entries.items():
             real, imaginary = rational_parts(texts.get((i, j), "0"))
             coefficients |= {(*exponent, 0): real, (*exponent, 1): imaginary}
