@@ -34,10 +34,8 @@ _MOST_BITS = 400
 # A proof may take this many times the boxes that it usually needs; more if it was asked for.
 _PATIENCE, _PATIENCE_ON_REQUEST = 6, 40
 # Models that only see an end of the series below this share of its peak all cost nearly the same.
-# Subdivision then seldom finishes, which matters past so few values.
+# Subdivision then needs many times its usual boxes, which matters past so few values.
 _FAINT, _FEW = 1e-5, 8
-# By default the boxes for such a series have this many coefficients in all, which takes seconds.
-_FADING_COEFFICIENTS = 1.5e8
 # A search cannot tell an a₀ below this from 0; at a degenerate point, below its square root.
 _INFINITE = 1e-11
 # Rounding errors above this share of the misfit deserve a note.
@@ -130,7 +128,7 @@ def _find(series: Series, p: int, prove: bool | None, rng: np.random.Generator) 
         require_bounded_length(series)
     spread = np.linalg.svd(lagged(series.values, p) / np.abs(series.values).max(), compute_uv=False)
     spread = np.append(spread / spread[0], 0)
-    obstacle = _obstacle(series.values, p, spread) if is_within and not prove else None
+    obstacle = _obstacle(series.values, p, spread[p - 1]) if is_within and not prove else None
     will_prove = is_within and not obstacle
     notes = [f"No list of all points was tried, as {obstacle}."] if obstacle else []
     try:
@@ -138,39 +136,23 @@ def _find(series: Series, p: int, prove: bool | None, rng: np.random.Generator) 
         if regression and regression.fits_exactly and (regression.rank < p or not will_prove):
             return _exact_fit(regression)
         if will_prove:
-            return _prove(series, p, _allowed_boxes(series.values, p, prove), rng)
+            return _prove(series, p, _PATIENCE_ON_REQUEST if prove else _PATIENCE, rng)
     except ProofError:
         if prove:
             raise
     return _search(series, p, rng, notes)
 
 
-def _obstacle(values: Array, p: int, spread: Array) -> str | None:
-    """Why listing every point would take long and fail, if it would.
-
-    `spread` holds the singular values of the lagged values, as shares of the largest.
-    """
-    if spread[p - 1] < NARROWEST:
+def _obstacle(values: Array, p: int, narrowness: float) -> str | None:
+    """Why listing every point would take long and probably fail, if it would."""
+    if narrowness < NARROWEST:
         return "a lower order fits nearly as well"
-    if spread[p] < ROUNDING and _fades(values, p):
-        return "the series fades towards one end, which leaves much of the cost flat"
-    return None
-
-
-def _fades(values: Array, p: int) -> bool:
     sizes = np.abs(values)
     faintest_end = min(sizes[: p + 1].max(), sizes[-p - 1 :].max())
-    return p > 1 and len(values) > _FEW and bool(faintest_end < _FAINT * sizes.max())
-
-
-def _allowed_boxes(values: Array, p: int, prove: bool | None) -> float:
-    """For the subdivision that lists every point."""
-    equations = len(values) - p
-    usual: float = 2500 + 2 ** (p + 1) * equations**p
-    if prove:
-        return _PATIENCE_ON_REQUEST * usual
-    most = _FADING_COEFFICIENTS / (4 * equations) ** p if _fades(values, p) else math.inf
-    return min(most, _PATIENCE * usual)
+    peak = np.sort(sizes)[-2]  # a lone outlier does no harm
+    if p > 1 and len(values) > _FEW and faintest_end < _FAINT * peak:
+        return "the series fades towards one end, which leaves much of the cost flat"
+    return None
 
 
 def _exact_fit(regression: Regression) -> Findings:
@@ -191,10 +173,11 @@ def _search(series: Series, p: int, rng: np.random.Generator, notes: list[str]) 
     return found
 
 
-def _prove(series: Series, p: int, boxes: float, rng: np.random.Generator) -> Findings:
+def _prove(series: Series, p: int, patience: int, rng: np.random.Generator) -> Findings:
     if p == 1:
         return Findings(Evidence.PROVED, "root isolation", exact.first_order(series))
-    points, undecided = exact.higher_order(series, p, boxes)
+    usual = 2500 + 2 ** (p + 1) * (len(series) - p) ** p
+    points, undecided = exact.higher_order(series, p, patience * usual)
     if not undecided:
         return Findings(Evidence.PROVED, "subdivision", points)
     cost = Cost(series.values)
