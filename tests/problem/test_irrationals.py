@@ -257,7 +257,9 @@ def test_a_conjugate_is_refuted():
     ("number", "reason"), [("pi", "pi is transcendental"), ("2^(1/200)", "past the limit")]
 )
 def test_without_a_number_field_an_exact_count_is_inconclusive(number, reason):
-    problem = RMEP.parse(f"(x - {number})^2*(x - 5)")
+    # In one parameter, a cluster needs no count.
+    assert rmeptk.verify(RMEP.parse(f"(x - {number})^2*(x - 5)")).verdict == "verified"
+    problem = RMEP.parse(f"(x - {number})^2*(x - 5); y = 1")
     report = rmeptk.verify(problem)
     assert report.verdict == "inconclusive"
     assert reason in report.reason

@@ -119,9 +119,11 @@ class Table:
     def refuse_unsaved(self, is_needed: Callable[[Formula], bool] = lambda _: True) -> None:
         """Refuse to go on without the values of the formulas that are needed."""
         if needed := list(filter(is_needed, self.unsaved)):
+            columns = {each.column for each in needed}
+            cells = [each.cell for each in self.unsaved if each.column in columns]
             raise InputError(
                 f"sheet {needed[0].sheet!r}, from row {needed[0].line}: the saved value of the "
-                f"formulas in {listed([each.cell for each in needed])} is missing; open the "
+                f"formulas in {listed(cells)} is missing; open the "
                 "workbook in a spreadsheet program, let it calculate, and save it"
             )
 
