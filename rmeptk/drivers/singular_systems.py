@@ -1,17 +1,19 @@
 """What `solve` lists for a system whose equations share a curve: its finite regular eigenvalues.
 
 They come from floating point at every size. Exact algebra can only show that exact entries are
-not singular after all, or add an isolated eigenvalue whose scale doubles do not resolve.
+not singular after all, add an isolated eigenvalue whose scale doubles do not resolve, or show that
+the list has the wrong length.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from rmeptk.base.arrays import Array
+from rmeptk.base.arrays import EPS, Array, times_power_of_two
 from rmeptk.base.neighbours import display_order, distinct_rows, pairs_within, sizes
 from rmeptk.costs import exact as exact_costs
-from rmeptk.drivers.options import CHECK_PATIENCE
+from rmeptk.drivers.infinity import probable_regular_count
+from rmeptk.drivers.options import CHECK_PATIENCE, Options
 from rmeptk.drivers.resolving import resolve
 from rmeptk.drivers.search.exact import counting_steps
 from rmeptk.drivers.search.scheduler import TUNING, search_to_end
@@ -23,20 +25,31 @@ from rmeptk.drivers.solution import (
     enclosed_eigenpairs,
     refine_candidates,
 )
-from rmeptk.errors import InconclusiveError, TooLargeError
+from rmeptk.errors import InconclusiveError, InputError, TooLargeError
+from rmeptk.numeric.center import far_center
 from rmeptk.numeric.direct.systems import shares_curve, system_candidates, system_order
+from rmeptk.numeric.pencils.staircase import SURELY_ZERO
 from rmeptk.numeric.refinement.corrections import on_curve
-from rmeptk.numeric.refinement.eigenpairs import Eigenpairs
+from rmeptk.numeric.refinement.eigenpairs import Balanced, Eigenpairs
 from rmeptk.numeric.refinement.overdetermined import CLUSTER
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.problem import Problem, System
 from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
-from rmeptk.results import Count, plural
+from rmeptk.problem.translation import translate
+from rmeptk.results import plural
 
 # The nominal seconds of exact algebra that can only add to what floating point has found.
 _QUICK = 0.15
 # Entries whose sizes have a smaller ratio than this can hide each other in doubles.
 _WIDE = 1e-10
+# Larger relative errors in the entries leave no clear gap between a singular system and another.
+_MOST_NOISE = 1e-5
+# Up to this order of the operator determinants, a count modulo a prime adds little to the work.
+_COUNTED_ORDER = 500
+_CROWDED = (
+    "they crowd around a point so far from 0 that they could not be told apart. Measure the "
+    "parameters from that point, or build the matrices from integers or fractions"
+)
 
 
 def is_singular_system(certificate: Certificate) -> bool:
@@ -69,7 +82,8 @@ def list_if_singular(state: State, found: Solution) -> Solution | None:
     """The list of a method that saw a curve; None if exact entries turn out to have none."""
     problem, options = state.balanced.problem, state.options
     if options.rank_tol is not None:
-        return _explained(found, None, f"at the rank tolerance {options.rank_tol:g}")
+        found = _about_center(state.balanced, options, found)
+        return _explained(state, found, f"at the rank tolerance {options.rank_tol:g}")
     is_rounded = may_be_rounded_to_doubles(problem.terms.values())
     patience = CHECK_PATIENCE if not is_rounded and _has_long_entries(problem) else _QUICK
     state = replace(state, options=replace(options, patience=patience))
@@ -77,12 +91,13 @@ def list_if_singular(state: State, found: Solution) -> Solution | None:
     count = state.certificate.count
     if count is not None and count.finite is not None and not is_rounded:
         return None
-    return _explained(_with_isolated(state, found), count)
+    found = _about_center(state.balanced, options, found)
+    return _explained(state, _with_isolated(state, found))
 
 
 def list_known_singular(state: State) -> Solution:
     """The list for a system in which the exact count has found a curve."""
-    balanced, options, count = state.balanced, state.options, state.certificate.count
+    balanced, options = state.balanced, state.options
     polynomial = balanced.polynomial
     try:
         found = system_candidates(polynomial, options.rng(), options.rank_tol, is_singular=True)
@@ -95,7 +110,62 @@ def list_known_singular(state: State) -> Solution:
         return Solution(isolated, state.method, dict(state.details), (note,))
     solution = refine_candidates(balanced, found, state.method)
     solution = replace(solution, details={**state.details, **solution.details})
-    return _explained(_with_isolated(state, solution), count)
+    solution = _about_center(balanced, options, solution)
+    return _explained(state, _with_isolated(state, solution))
+
+
+def _about_center(balanced: Balanced, options: Options, found: Solution) -> Solution:
+    """The list found again about the center of the eigenvalues, if they crowd far from 0.
+
+    Seen from 0, true and random eigenvalues are one cluster, and ranks have no gap.
+    """
+    center = far_center(balanced.polynomial)
+    if center is None:
+        return found
+    tol, center = options.rank_tol, balanced.scaling.from_balanced(center[None])
+    try:
+        moved = Balanced(translate(balanced.problem, center[0]))
+        if not shares_curve(moved.polynomial, options.rng(), tol):
+            noise = (tol or 10 * EPS) * _cancellation(balanced, moved, center)
+            if not noise <= max(_MOST_NOISE, tol or 0):
+                return _with_doubt(found, _CROWDED)
+            tol = max(noise, SURELY_ZERO)
+        again = system_candidates(moved.polynomial, options.rng(), tol, is_singular=True)
+    except (InconclusiveError, InputError, TooLargeError):  # time, memory or the range of doubles
+        return _with_doubt(found, _CROWDED)
+    points = balanced.scaling.to_balanced(moved.scaling.from_balanced(again.points) + center)
+    solution = refine_candidates(balanced, replace(again, points=points), found.method)
+    return replace(solution, details={**found.details, **solution.details})
+
+
+def _cancellation(balanced: Balanced, moved: Balanced, center: Array) -> float:
+    """The factor by which relative errors in the entries are larger about the center."""
+    absolute = balanced.polynomial.with_stack(np.abs(balanced.polynomial.stack))
+    terms = np.abs(absolute(np.abs(balanced.scaling.to_balanced(center)))[0])
+    old, new = balanced.scaling, moved.scaling
+    powers = (new.rows - old.rows)[:, None] + new.columns - old.columns
+    return float(times_power_of_two(terms, powers).max())
+
+
+def _with_doubt(found: Solution, cause: str) -> Solution:
+    return replace(found, notes=(*found.notes, f"eigenvalues may be missing or spurious: {cause}"))
+
+
+def _with_length_checked(state: State, found: Solution) -> Solution:
+    """With a doubt if exact algebra expects another length, or cannot confirm an empty list."""
+    balanced, options, length = state.balanced, state.options, len(found.pairs)
+    is_rounded = may_be_rounded_to_doubles(balanced.problem.terms.values())
+    is_exact = options.rank_tol is None and (
+        is_singular_system(state.certificate) or not is_rounded
+    )
+    if length and not (is_exact and system_order(balanced.polynomial) <= _COUNTED_ORDER):
+        return found
+    expected = probable_regular_count(balanced.problem, options.seed)
+    if expected == length or (length and expected is None):
+        return found
+    if is_exact and expected is not None:
+        return _with_doubt(found, f"a count modulo a prime gives {expected:,}")
+    return _with_doubt(found, "floating point sees none, which exact algebra does not confirm")
 
 
 def _has_long_entries(problem: Problem) -> bool:
@@ -134,8 +204,9 @@ def _apart(pairs: Eigenpairs, reach: Array | float, others: Eigenpairs) -> Eigen
     return pairs[~np.isin(np.arange(len(pairs)), near)]
 
 
-def _explained(found: Solution, count: Count | None, sense: str = "to rounding error") -> Solution:
+def _explained(state: State, found: Solution, sense: str = "to rounding error") -> Solution:
     """With the note on what the list means; `InconclusiveError` if only doubts were found."""
+    found, count = _with_length_checked(state, found), state.certificate.count
     if found.notes and not len(found.pairs):
         cause = "the system is singular, and its regular eigenvalues could not be found"
         raise InconclusiveError(f"{cause}; {found.notes[0]}")

@@ -6,7 +6,7 @@ exact, and else on copies with perturbed entries, where zero is what the copies 
 (Vignes' stochastic arithmetic).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import flint
@@ -15,6 +15,7 @@ import numpy as np
 from rmeptk.base.arrays import Array, times_power_of_two
 from rmeptk.base.progress import check_time
 from rmeptk.exact.fields import PrimeField
+from rmeptk.exact.staircase import staircase_order
 from rmeptk.problem.entries import ExactMatrix
 
 # Far above the rounding errors of the entries, so that the copies do not agree on them by chance.
@@ -23,43 +24,19 @@ _COPIES = 3
 # It is 1 modulo 4, so −1 has a square root.
 _PRIME = 2_147_483_629
 
-_Product = Callable[[Array, Array], Array]
-_Kernel = Callable[[Array], tuple[Array, Array]]
-
 
 def regular_order(matrices: Sequence[ExactMatrix], powers: Array, rng: np.random.Generator) -> int:
     """How many finite eigenvalues the entries determine. The Dⱼ have about the sizes 2^powers."""
     stack = times_power_of_two(np.array([D.rounded for D in matrices]), -powers[:, None, None])
     copies = [_perturbed(np.array([D] * _COPIES), rng) for D in stack]
     with np.errstate(all="ignore"):
-        order = _order(copies, partial(_kernel_of_copies, rng=rng), np.matmul)
+        order = staircase_order(copies, partial(_kernel_of_copies, rng=rng), np.matmul)
     if any(D.differs().any() for D in matrices) or all(map(_holds_integers, matrices)):
         prime = _prime_for(matrices)
         field = PrimeField(prime)
         residues = [field.reduce(D.residues(prime).astype(float)) for D in matrices]
-        order = max(order, _order(residues, field.kernel, field.product))
+        order = max(order, staircase_order(residues, field.kernel, field.product))
     return order
-
-
-def _order(matrices: list[Array], kernel: _Kernel, product: _Product) -> int:
-    """The staircase algorithm, given a kernel's basis and the rows in which it is the identity."""
-
-    def deflated(pencils: list[Array]) -> list[Array] | None:
-        """Less the rows in which D₀ vanishes, and the columns they rule out; None if none do."""
-        lost, dependent = kernel(pencils[0].mT)
-        if not len(dependent):
-            return None
-        kept = kernel(np.concatenate([product(lost.mT, D) for D in pencils[1:]], axis=-2))[0]
-        return [product(np.delete(D, dependent, axis=-2), kept) for D in pencils]
-
-    while matrices[0].size:
-        if smaller := deflated(matrices):
-            matrices = smaller
-        elif smaller := deflated([D.mT for D in matrices]):
-            matrices = [D.mT for D in smaller]
-        else:
-            break
-    return int(min(matrices[0].shape[-2:]))
 
 
 def _kernel_of_copies(copies: Array, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """Square systems that are not generic: eigenvalues at infinity, and a shared curve."""
 
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -16,7 +17,7 @@ from benchmarks.structured import (
     random_pencil,
 )
 from rmeptk import RMEP, InconclusiveError, InputError, RMEPWarning, System, TooLargeError, solve
-from rmeptk.drivers.infinity import probable_bound
+from rmeptk.drivers.infinity import probable_bound, probable_regular_count
 from rmeptk.testing import assert_spectrum, check_solver, singular_systems
 from rmeptk.testing.expectation import expect
 from tests.cli.running import run
@@ -41,7 +42,7 @@ def assert_double_eigenvalues(n, seed, form, integers):
 
 @pytest.mark.parametrize("integers", [False, True])
 @pytest.mark.parametrize("form", [0, 1])
-@pytest.mark.parametrize("n", [3, 5, 10])
+@pytest.mark.parametrize("n", [3, 7])
 def test_all_double_eigenvalues(n, form, integers):
     assert_double_eigenvalues(n, 0, form, integers)
 
@@ -53,7 +54,7 @@ def test_all_double_eigenvalues_for_ten_seeds(n):
         assert_double_eigenvalues(n, seed, form, integers)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("name", "right"), [("double-root.txt", 45), ("flutter.mat", 56)])
 def test_systems_with_long_chains_at_infinity(shared, name, right, seed):
     assert len(regular(rmeptk.load(shared / "field" / name), seed=seed)) == right
@@ -85,6 +86,7 @@ def test_rounded_entries_mean_the_same_where_exact_algebra_is_cheaper():
 )
 def test_a_common_factor_of_scalar_equations_is_left_out(text, expected):
     assert distance(regular(System.parse(text)).eigenvalues, expected) < 1e-12
+    assert probable_regular_count(System.parse(text), seed=0) == len(expected)
 
 
 def test_the_rank_tolerance_admits_errors_in_the_entries(tmp_path):
@@ -129,6 +131,63 @@ def test_a_curve_alone_has_no_regular_eigenvalue():
         assert not len(solve(System.parse("[x^2 + y^2 - 1] [2*x^2 + 2*y^2 - 2]")))
 
 
+def test_an_empty_list_needs_exact_algebra():
+    rng = np.random.default_rng(0)
+    W, (P, Q) = rng.integers(-9, 10, (3, 3, 3)), rng.integers(-9, 10, (2, 3, 3))
+    assert not len(regular(System([list(W), list(P @ W @ Q)])))
+    rounded = System([list(W), list(P / 7 @ W @ Q)])
+    for options in ({}, {"rank_tol": 1e-10}):
+        with pytest.raises(InconclusiveError, match="sees none, which exact algebra does not"):
+            solve(rounded, **options)
+
+
+@pytest.mark.parametrize(
+    ("form", "offset"),
+    [(0, (0, 1e4)), (1, (0, 1e4)), (1, (0, 1e8)), (1, (1e6, 0)), (1, (3e5j, -1e6))],
+)
+def test_an_offset_of_the_parameters_only_moves_the_eigenvalues(form, offset):
+    A, B = random_pencil(4, 0, integers=True)
+    if not form:  # then W² has rounding errors, which the offset makes larger
+        A, B = random_pencil(4, 0)
+    expected = rmeptk.critical_points([A, -np.eye(4), B]).eigenvalues[:, ::-1]
+    moved = A - offset[0] * B + offset[1] * np.eye(4)
+    found = regular(double_eigenvalue_systems(moved, B)[form])
+    assert distance(found.eigenvalues - offset, expected) < (1e-7 if form else 1e-4)
+
+
+def test_an_offset_that_drowns_the_entries_is_reported():
+    A, B = random_pencil(3, 0)
+    with pytest.warns(RMEPWarning) as caught:
+        solve(double_eigenvalue_systems(A + 1e6 * np.eye(3), B)[0])
+    assert any("crowd around a point" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_singular_pencil_with_a_far_offset_is_right_or_in_doubt(seed):
+    right = np.eye(3, 4)
+    blocks = [(np.diag([1.0, 2, 3]), -np.eye(3)), (right, right[::-1, ::-1])]
+    blocks.append((right.T, right[::-1, ::-1].T))
+    A, B = (scipy.linalg.block_diag(*each) for each in zip(*blocks, strict=True))
+    P, Q = np.random.default_rng(seed).standard_normal((2, *A.shape))
+    with pytest.warns(RMEPWarning) as caught:
+        found = solve(RMEP.linear(P @ (A - 1e11 * B) @ Q, P @ B @ Q), singular=True)
+    assert len(found) == 3 or any("in doubt" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("form", [0, 1])
+def test_a_count_modulo_a_prime_exposes_a_short_list(form, monkeypatch):
+    system = double_eigenvalue_systems(*random_pencil(3, 0, integers=True))[form]
+    assert probable_regular_count(system, seed=0) == 6
+
+    def short(_, found):
+        return replace(found, pairs=found.pairs[1:])
+
+    monkeypatch.setattr("rmeptk.drivers.singular_systems._with_isolated", short)
+    with pytest.warns(RMEPWarning) as caught:
+        assert len(solve(system)) == 5
+    assert any("a count modulo a prime gives 6" in str(each.message) for each in caught)
+
+
 def test_doubts_alone_are_no_answer(monkeypatch):
     monkeypatch.setattr("rmeptk.numeric.direct.systems._FAILS", 0)
     with pytest.raises(InconclusiveError, match="regular eigenvalues could not be found"):
@@ -164,7 +223,6 @@ def test_a_large_singular_pencil_has_its_eigenvalues_and_vectors():
     [
         ("brass-water", 1, 2),
         ("brass-water", 0.001, 2),
-        ("brass-teflon", 0.01, 1),
         *(
             pytest.param(*each, 10, marks=pytest.mark.slow)
             for each in [("brass-teflon", 1), ("brass-teflon", 0.01), ("titanium", 1)]

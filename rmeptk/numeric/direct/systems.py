@@ -17,6 +17,7 @@ from rmeptk.base.limits import plural
 from rmeptk.base.neighbours import below_real_axis, conjugate_where, distinct_rows, sizes
 from rmeptk.errors import OutOfTimeError
 from rmeptk.numeric.candidates import Candidates
+from rmeptk.numeric.center import far_center
 from rmeptk.numeric.direct.linearization import linearized, linearized_shape, system_pencils
 from rmeptk.numeric.pencils.normal_rank import Pencils
 from rmeptk.numeric.pencils.operators import (
@@ -55,6 +56,8 @@ _APART = 0.01
 _STEPS, _LONGEST_STEP = 3, 1e-4
 # Relative to the point, a smaller component may be the rounding error of a zero.
 _NEGLIGIBLE = 1e-11
+# If a pencil shrinks by this factor at the center of its eigenvalues, random ones pass for true.
+_DROWNED = 1e-8
 
 
 def system_order(polynomial: MatrixPolynomial) -> int:
@@ -112,6 +115,9 @@ def pencil_candidates(
     constant, linear = linearized(polynomial)
     pencils = Pencils.of([linear, -constant], rank_tol)
     best = _least_doubtful(regular_eigenvalues(pencils, rng), is_singular=True)
+    if (center := far_center(polynomial)) is not None:
+        there, here = np.linalg.norm(polynomial(np.array([center, 0 * center])), axis=(1, 2))
+        best = replace(best, doubts=len(best.points) or 1) if there < _DROWNED * here else best
     vectors = None if best.vectors is None else best.vectors[:, : polynomial.n]
     return Candidates(best.points, _details(pencils, best), vectors, _doubt_notes(best))
 
@@ -120,6 +126,8 @@ def _least_doubtful(
     attempts: Iterator[RegularEigenvalues], is_singular: bool
 ) -> RegularEigenvalues:
     """The first attempt without a doubt, or the best. Only all can show that there is no point."""
+    if is_singular:  # a wrong normal rank makes or loses eigenvalues, and no residual shows it
+        attempts = (replace(a, doubts=max(a.doubts, int(not a.has_clear_rank))) for a in attempts)
     best = next(attempts)
     with suppress(OutOfTimeError):
         for _ in range(_ATTEMPTS - 1):

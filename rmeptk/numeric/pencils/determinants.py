@@ -16,8 +16,13 @@ from rmeptk.problem.monomials import Exponent, monomials_of_degree, monomials_up
 # Up to this many products, a dense collector is faster than a sparse one.
 _DENSE = 64
 
+#: What is applied to each sum of products: nothing, or the reduction modulo a prime.
+Reduce = Callable[[Array], Array]
 
-def compressed_determinants(polynomial: MatrixPolynomial) -> list[Array]:
+
+def compressed_determinants(
+    polynomial: MatrixPolynomial, reduce: Reduce = np.asarray
+) -> list[Array]:
     """The matrices D₀, …, Dₖ with Dⱼw = λⱼD₀w at every eigenvalue.
 
     Write M(λ)x = g₀ + λ₁g₁ + … + λₖgₖ, with each gⱼ of degree d − 1 in λ, as the linearization of
@@ -31,7 +36,7 @@ def compressed_determinants(polynomial: MatrixPolynomial) -> list[Array]:
     return signed_minors(
         list(columns),
         np.ones((1, 1), dtype=columns.dtype),
-        lambda minors, column, level: _expand(minors, column, level, collector(level)),
+        lambda minors, column, level: reduce(_expand(minors, column, level, collector(level))),
     )
 
 

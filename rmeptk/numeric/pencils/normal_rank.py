@@ -131,6 +131,8 @@ class Projection:
         The combination with these weights.
     U, V : ndarray or None
         With orthonormal rows and columns; None if S is nonsingular.
+    has_clear_rank : bool
+        Whether no singular value that was kept is near the tolerance.
     """
 
     def __init__(self, pencils: Pencils, rng: np.random.Generator) -> None:
@@ -139,10 +141,12 @@ class Projection:
         self.S = combination_of(pencils.matrices, self.weights)
         self.U: Array | None = None
         self.V: Array | None = None
+        self.has_clear_rank = True
         self._factors = pencils.factored(self.S)
         if self._factors is None:
             left, values, right = svd(self.S)
             decision = pencils.rank(values)
+            self.has_clear_rank = decision.smallest_kept > _GROWTH * pencils.tol
             self.pencils = replace(pencils, decisions=(*pencils.decisions, decision))
             if decision.rank < max(self.S.shape):
                 self.U = _complement(left[:, decision.rank :], rng).conj().T

@@ -22,7 +22,7 @@ from rmeptk.errors import TooLargeError
 from rmeptk.numeric.candidates import Candidates
 from rmeptk.numeric.linalg.factorization import LU
 from rmeptk.numeric.linalg.timing import require_time
-from rmeptk.numeric.pencils.determinants import compressed_determinants, determinant_entries
+from rmeptk.numeric.pencils.determinants import Reduce, compressed_determinants, determinant_entries
 from rmeptk.numeric.pencils.joint import joint_eigenvalues
 from rmeptk.numeric.pencils.staircase import regular_part
 from rmeptk.numeric.pencils.vandermonde import NEARLY_SINGULAR
@@ -68,21 +68,26 @@ def require_room(shapes: Sequence[Shape], itemsize: int, what: str, advice: str 
 
 
 def operator_determinants(
-    pencils: Sequence[Array], product_sum: _KroneckerSum | None = None
+    pencils: Sequence[Array], product_sum: _KroneckerSum | None = None, reduce: Reduce = np.asarray
 ) -> list[Array]:
     """The matrices with Δⱼz = λⱼΔ₀z at every eigenvalue.
 
     z is the Kronecker product of one factor for each pencil: the monomials of degree c in the
     entries of its null vector x, which is x itself for a square pencil. A `product_sum` may
-    take the place of `kronecker_sum`, to keep the matrices sparse or reduce them modulo a prime.
+    take the place of `kronecker_sum`, to keep the matrices sparse. With `reduce`, they are found
+    modulo a prime.
     """
+
+    def reduced_sum(terms: Sequence[tuple[int, Array, Array]]) -> Array:
+        return reduce(kronecker_sum(terms))
+
     columns = range(len(pencils[0]))
     dtype = np.result_type(*pencils)
     size = determinant_size([pencil.shape[1:] for pencil in pencils])
     with stage("building the operator determinants", len(pencils)) as advance:
         minors: _Minors = {(): np.ones((1, 1), dtype=dtype)}
         for pencil in pencils:
-            minors = _expand(minors, _compressed_minors(pencil), product_sum or kronecker_sum)
+            minors = _expand(minors, _compressed_minors(pencil, reduce), product_sum or reduced_sum)
             advance(1)
     others = [tuple(i for i in columns if i != j) for j in columns]
     return [
@@ -106,7 +111,7 @@ def system_eigenvalues(pencils: Sequence[Array], rng: np.random.Generator) -> Ca
     return Candidates(points, {**details, "regular_size": len(points)})
 
 
-def _compressed_minors(pencil: Array) -> _Minors:
+def _compressed_minors(pencil: Array, reduce: Reduce) -> _Minors:
     """The c × c minors of c copies of the row V₀, …, Vₖ, between the matrices L and T."""
     c = conditions(pencil.shape)
     present = [j for j, matrix in enumerate(pencil) if matrix.any()]
@@ -119,7 +124,7 @@ def _compressed_minors(pencil: Array) -> _Minors:
     for chosen in combinations(present, c + 1):
         subsets = [chosen[:j] + chosen[j + 1 :] for j in range(c + 1)]
         if not all(subset in minors for subset in subsets):
-            found = compressed_determinants(MatrixPolynomial(linear, pencil[list(chosen)]))
+            found = compressed_determinants(MatrixPolynomial(linear, pencil[list(chosen)]), reduce)
             minors.update({subset: (-1) ** j * found[j] for j, subset in enumerate(subsets)})
     return minors
 

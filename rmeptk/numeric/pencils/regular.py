@@ -60,6 +60,8 @@ class RegularEigenvalues:
         How many candidates may have been taken for the wrong kind.
     is_tight : (N,) bool ndarray, or True
         False for the members of a cluster that is wider than one multiple eigenvalue would be.
+    has_clear_rank : bool
+        Whether the singular values that make the normal rank are well above the tolerance.
     """
 
     points: Array
@@ -69,6 +71,7 @@ class RegularEigenvalues:
     decisions: tuple[RankDecision, ...] | None = None
     doubts: int = 0
     is_tight: Array | bool = True
+    has_clear_rank: bool = True
 
 
 def regular_eigenvalues(pencils: Pencils, rng: np.random.Generator) -> Iterator[RegularEigenvalues]:
@@ -176,6 +179,7 @@ def _by_projection(pencils: Pencils, rng: np.random.Generator) -> RegularEigenva
         pencils.decisions,
         int(doubts.sum()),
         is_tight[kept],
+        projection.has_clear_rank,
     )
 
 
