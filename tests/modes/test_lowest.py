@@ -122,6 +122,16 @@ def test_a_multiple_mode_at_zero_is_listed_once_for_each_index(seed):
     assert modes.eigenvalues[:, 1] == pytest.approx([0] * 6 + [-2, -2], abs=1e-9)
 
 
+@pytest.mark.parametrize("values", [[3, -3, -3, 6], [0, 3, 0, 3, 6], [0, 3, -3, 0]])
+def test_ill_conditioned_masses_and_double_zeros_are_proved_by_index(values):
+    n, rng = len(values), np.random.default_rng(0)
+    for _ in range(25):
+        X = np.eye(n) + np.triu(rng.integers(-2, 3, (n, n)), 1)
+        modes = modes_by_index(System([[X.T * values @ X, -X.T @ X]]), n, 0)
+        assert modes.complete
+        assert np.all(abs(np.sort(modes.eigenvalues[:, 0]) - sorted(values)) < 1e-9)
+
+
 def test_hermitian_to_rounding_is_not_proved():
     first, second = (each.stack.copy() for each in rectangle(60, 53).equations)
     second[0, 0, 1] = np.nextafter(-1, 0)

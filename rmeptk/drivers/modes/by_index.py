@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmeptk.base import progress
-from rmeptk.base.arrays import Array, frozen
+from rmeptk.base.arrays import EPS, Array, frozen
 from rmeptk.base.neighbours import overlapping
 from rmeptk.drivers.certify import certify
 from rmeptk.drivers.modes.listing import count_ties, counting_signs, require_in_range
@@ -70,7 +70,7 @@ def modes_by_index(problem: Problem, count: int, parameter: int) -> Modes:
     enclosed, is_complete = proof.modes, proof.frontier is not None
     others = np.abs(following[:, parameter])
     widest = enclosed.radii[np.isfinite(enclosed.radii[:, parameter]), parameter].max(initial=0)
-    if widest > _WIDE * max(last, others.max(initial=0)) and len(walk.modes) > 1:
+    if widest > _WIDE * max(last, others.max(initial=0), EPS * abs(system.units[parameter])):
         notes += (f"rounding errors leave {name} uncertain by up to {widest:.1e}",)
     return Modes(
         eigenvalues=frozen(enclosed.centers.astype(complex)),

@@ -56,8 +56,8 @@ class Equation:
         self.stack, self.is_hermitian = stack, is_hermitian
         self.order: int = stack.shape[1]
         self._moduli = np.abs(stack)
-        # For a mode at which every term is zero, as λ = 0 may be.
-        self._least_size = EPS**3 * smallest_row(stack[0])
+        # At λ = 0 every term of a mode may be zero. The square of its vector's error then remains.
+        self._least_size = _PERTURBATION * EPS * smallest_row(stack[0])
         self._start: Array = np.random.default_rng(0).standard_normal((self.order,))
 
     def nearest_eigenpair(

@@ -24,6 +24,8 @@ _CAREFUL_STEPS = 60
 _HALVINGS = 20
 # A step must end below the largest of this many earlier residuals, and not below the last alone.
 _MEMORY = 4
+# A whole step must gain this part of that residual, or the steps may go round in a cycle.
+_LEAST_GAIN = 0.5
 LABEL = "finding the lowest modes"
 
 
@@ -91,9 +93,10 @@ def _mode_by_index(equations: Sequence[Equation], index: Index, point: Array) ->
         if _has_converged(pairs):
             return Mode(point, pairs)
         step = _newton_step(pairs)
-        for _ in range(_HALVINGS):
+        for halvings in range(_HALVINGS):
             pairs = evaluate(point + step)
-            if _residual(pairs) < max(residuals[-_MEMORY:]) or _has_converged(pairs):
+            goal = (1 - _LEAST_GAIN / 2**halvings) * max(residuals[-_MEMORY:])
+            if _residual(pairs) < goal or _has_converged(pairs):
                 break
             step = step / 2
         else:

@@ -148,12 +148,15 @@ def _bracket(ordering: Ordering, center: Array, index: Index, factors: Sequence[
     no component of the mode is further from the center than t times its largest in a direction.
     """
     direction, weights = ordering.directions[0], np.append(1, np.abs(center))
-    widths = []
+    # Rounding errors are mostly relative to the terms that the vectors meet, and at worst to all.
+    usual, worst = [], []
     for stack, x in zip(ordering.stacks, factors, strict=True):
+        error = len(x) * EPS / abs(direction @ (stack[1:] @ x @ x.conj()))
         least = _LEAST_SIZE * (np.abs(stack[0]).max() or np.abs(stack).max())
-        size = max(weights @ (np.abs(stack) @ np.abs(x) @ np.abs(x)), least)
-        widths.append(len(x) * EPS * size / abs(direction @ (stack[1:] @ x @ x.conj())))
-    for width in max(widths) * _WIDENING ** np.arange(1.0, _WIDENINGS):
+        usual.append(error * max(weights @ (np.abs(stack) @ np.abs(x) @ np.abs(x)), least))
+        worst.append(error * (weights @ np.abs(stack).max(axis=(1, 2))))
+    factors_tried = _WIDENING ** np.arange(1.0, _WIDENINGS)
+    for width in np.outer([max(usual), max(worst)], factors_tried).ravel():
         step = width * direction
         rounding = EPS * (np.abs(center) + np.abs(step)) + SMALLEST
         before, after = (ordering.counts_at(center + side * step, rounding) for side in (-1, 1))
