@@ -14,10 +14,12 @@ from hypothesis import strategies as st
 import rmeptk
 from rmeptk import RMEP, System, exact
 from rmeptk.base.precision import precision
-from rmeptk.base.progress import spend, work_left
+from rmeptk.base.progress import OutOfWorkError, spend, work_left, work_share
+from rmeptk.costs.floating import arb_products
 from rmeptk.drivers.search.clusters import find_decomposition
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters import refinement
+from rmeptk.oracle.clusters.decomposition import Decomposition
 from rmeptk.oracle.clusters.enclosing import enclose_clusters, refine_clusters
 from rmeptk.oracle.clusters.gershgorin import approximate_inverse, gershgorin_clusters
 from rmeptk.oracle.clusters.lifting import Lifting
@@ -264,3 +266,25 @@ def test_the_cluster_step_has_a_share_of_work_when_it_goes_first(monkeypatch, me
     else:
         assert np.allclose(rmeptk.solve(problem, method).eigenvalues[:, 0], values)
     assert len(shares) == 1 and shares[0] < 100
+
+
+def blurred(order):
+    """A certificate and a decomposition whose largest block has many different eigenvalues."""
+    triangle = np.diag(np.arange(order) / order) + np.triu(np.ones((order, order)), 1)
+    problem = RMEP.linear(triangle, -np.eye(order))
+    blank = Certificate.empty(problem, balance(problem))
+    basis, sizes = np.eye(order), np.array([order - 1, 1])
+    matrices = triangle[None].copy()
+    matrices[0, :-1, -1] = 0
+    return blank, Decomposition(np.zeros(1), np.ones(1), basis, matrices, sizes, price=arb_products)
+
+
+def test_no_work_goes_into_a_wide_block_that_cannot_be_split():
+    blank, decomposition = blurred(60)
+    with work_share(0):
+        assert enclose_clusters(blank, decomposition) is blank
+
+
+def test_refining_a_large_block_in_doubles_counts_as_work():
+    with work_share(1e-4), pytest.raises(OutOfWorkError):
+        enclose_clusters(*blurred(40))

@@ -9,6 +9,7 @@ from flint import acb
 
 from rmeptk.base.arrays import EPS, Array
 from rmeptk.base.precision import precision
+from rmeptk.base.progress import check_time
 from rmeptk.errors import OutOfTimeError
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters.decomposition import Decomposition
@@ -20,7 +21,7 @@ from rmeptk.oracle.clusters.gershgorin import (
     wider_of_colliding,
 )
 from rmeptk.oracle.clusters.lifting import Lifting
-from rmeptk.oracle.clusters.refinement import polish_in_doubles, refine_blocks
+from rmeptk.oracle.clusters.refinement import can_refine, polish_in_doubles, refine_blocks
 from rmeptk.oracle.discs import Discs
 from rmeptk.oracle.enclosures import Enclosures
 
@@ -37,8 +38,11 @@ _EVEN = 16 * EPS
 
 def enclose_clusters(certificate: Certificate, decomposition: Decomposition) -> Certificate:
     """With narrow enclosures of all finite clusters in place of its own, if they hold no fewer."""
+    if not can_refine(decomposition):
+        return certificate
     lifting = Lifting(certificate.balls, decomposition.chart)
     for _ in range(_STEPS):
+        check_time("enclosing all eigenvalues")
         Y = approximate_inverse(lifting, decomposition.basis)
         decomposition, length = polish_in_doubles(lifting, decomposition, Y)
         if not length > _LAST_STEP:

@@ -195,6 +195,7 @@ def _disc_in_doubles(matrix: Array, epsilon: float) -> _Disc:
         step = UPWARD * np.linalg.norm(N, 1)
         power, error = N, EPS * step
         while True:
+            check_time("enclosing all eigenvalues")
             norm = UPWARD * np.linalg.norm(power, 1)
             yield arb(UPWARD * (norm + error))
             power, error = power @ N, UPWARD * (error + dot_error(len(N)) * norm) * step + FLOOR

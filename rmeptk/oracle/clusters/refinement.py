@@ -31,6 +31,21 @@ _LEAST_GAIN = 4
 _LARGEST_SPLIT = 48
 # Doublings of the precision. A Jordan block of order m needs m times the bits of its radius.
 _ROUNDS = 6
+# A sparse matrix of doubles does this many products in the time of one of Arb.
+_DOUBLES_PER_BALL = 50
+# No refinement brings together eigenvalues that are this far apart, relative to max(1, |λ|).
+_FAR_APART = 1e-3
+
+
+def can_refine(decomposition: Decomposition) -> bool:
+    """False if a block is too large to split, and its eigenvalues are plainly not one cluster."""
+    values = decomposition.weights @ decomposition.matrices.diagonal(axis1=1, axis2=2)
+    blocks = (values[span] for span in decomposition.spans)
+    return not any(
+        np.abs(each - each[0]).max() > _FAR_APART * np.abs(each).max(initial=1)
+        for each in blocks
+        if len(each) > _LARGEST_SPLIT
+    )
 
 
 @np.errstate(all="ignore")
@@ -89,6 +104,7 @@ def _step(decomposition: Decomposition, Y: Array, R: Array, columns: Array) -> t
     # The blocks are triangular but for rounding, so this iteration ends.
     upper = csr_array(np.triu(combination, 1) * (labels[:, None] == labels))
     for _ in range(2 * int(decomposition.sizes.max()) - 2):
+        spend(decomposition.price(2 * upper.nnz * len(columns) / _DOUBLES_PER_BALL, 0))
         Z, earlier = (sides + upper @ Z - Z @ upper[columns][:, columns]) / gaps, Z
         if not np.abs(Z - earlier).max() > EPS * np.abs(Z).max():
             break
