@@ -172,7 +172,7 @@ def _layers(fit: Fit) -> dict[str, list[Any]]:
         label: [point for point in others if point.kind == label] for label in _STYLES
     }
     layers["best"] = [fit.best] if fit.best else []
-    layers["boundary"] = [fit.boundary] if fit.boundary else []
+    layers["boundary"] = list(filter(None, [fit.boundary, fit.stable_boundary]))
     return layers
 
 

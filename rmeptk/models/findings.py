@@ -72,6 +72,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     #: More local minima on the boundary. They matter if the AR part of `boundary` is unstable.
     other_edges: list[Candidate] = field(default_factory=list)
+    stable_boundary: Candidate | None = None
 
     def choose_best(self) -> Candidate | None:
         """The cheapest admissible local minimum. If a proof leaves a tie, a note says so."""
@@ -96,9 +97,9 @@ class Findings:
     ) -> Fit:
         """The result, with the `rest` of its fields."""
         points = tuple(each.point for each in by_cost(self.points))
-        if self.boundary:
-            edge = self.boundary.point
-            rest["boundary"] = BoundaryPoint(edge.parameters, edge.cost, edge.admissible)
+        for name, edge in (("boundary", self.boundary), ("stable_boundary", self.stable_boundary)):
+            if edge:
+                rest[name] = BoundaryPoint(edge.point.parameters, edge.point.cost, edge.admissible)
         if certificate:
             rest |= {"lower_bound": certificate.lower_bound, "certificate": certificate}
         found = points, best.point if best else None, self.evidence, self.method

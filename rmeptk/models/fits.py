@@ -81,8 +81,7 @@ class BoundaryPoint:
     """The least cost with a zero of a characteristic polynomial on the unit circle.
 
     That is a zero of the MA polynomial, α being free. The AR polynomial's zeros are tried too
-    when a model with an unstable AR part costs less than that and than the best point. If the
-    lower bound shows that a stable model on the boundary is the best admissible one, it is that.
+    when a model with an unstable AR part costs less than that and than the best point.
 
     Attributes
     ----------
@@ -142,6 +141,9 @@ class Fit(Summarized):
         What that rests on, for `rmeptk.io.certificates.save_certificate`. Its fields are internal.
     times : pandas Index or None
         The index of a pandas input. It is oldest first, as all arrays here are.
+    stable_boundary : BoundaryPoint or None
+        If `boundary` is not stable: a stable model with an MA zero on the unit circle, if the
+        `lower_bound` shows that it is the best admissible one.
 
     Examples
     --------
@@ -165,6 +167,7 @@ class Fit(Summarized):
     lower_bound: float | None = None
     certificate: FitCertificate | None = None
     times: Any = None
+    stable_boundary: BoundaryPoint | None = None
 
     @property
     def name(self) -> str:
@@ -179,11 +182,11 @@ class Fit(Summarized):
 
     @property
     def chosen(self) -> StationaryPoint | BoundaryPoint | None:
-        """The cheaper of `best` and a `boundary` whose AR part is stable; None if neither exists.
+        """The cheapest of `best`, a stable `boundary` and `stable_boundary`; None without any.
 
         The summary leads with it, and `forecast`, `poles` and `start_params` use it.
         """
-        best, boundary = self.best, self.boundary
+        best, boundary = self.best, self.stable_boundary or self.boundary
         if boundary and boundary.stable and (best is None or boundary.cost < best.cost):
             return boundary
         return best
@@ -212,7 +215,7 @@ class Fit(Summarized):
         if self.model != "ARMA" or self.chosen is None:
             return None
         alpha, gamma = np.split(self.chosen.parameters, self.order[:1])
-        if self.chosen is self.boundary:
+        if self.chosen is not self.best:
             gamma = pulled_inside(gamma, _START_RADIUS)
         variance = self.chosen.cost / (len(self.series) - len(alpha))
         return frozen(np.r_[self.mean, 0.0 - alpha, gamma, variance])
@@ -277,15 +280,16 @@ class Fit(Summarized):
             if not self.boundary.stable:
                 line += "; its AR part is unstable"
             models.insert(0 if self.chosen is self.boundary else 1, line)
+        if self.chosen and self.chosen is self.stable_boundary:
+            models.insert(0, f"stable boundary: {self._describe(self.chosen)}")
         if self.poles is not None and self.poles.size:
             models.insert(1, f"poles: {describe_poles(self.poles)}")
         is_rounding = self.chosen and not self.chosen.cost and self.evidence is not Evidence.PROVED
         if self.certificate and not is_rounding:
             # It follows the model that it speaks of.
-            has_other_after = bool(self.chosen and self.boundary)
+            place = 1 + bool(self.order[0]) if self.chosen else len(models)
             costs = [each.cost for each in (*self.points, self.boundary) if each]
-            line = self.certificate.describe(min(costs, default=np.inf))
-            models.insert(len(models) - has_other_after, line)
+            models.insert(place, self.certificate.describe(min(costs, default=np.inf)))
         if self.model == "ARMA":
             models.insert(0, f"chosen: {self._choice()}")
         tally = Counter(point.kind for point in self.points)
@@ -297,7 +301,8 @@ class Fit(Summarized):
             return "none, as no stable model was found"
         if self.chosen is self.best:
             return "the best local minimum"
-        return "the boundary model, which has an MA zero on the unit circle"
+        name = "boundary" if self.chosen is self.boundary else "stable boundary"
+        return f"the {name} model, which has an MA zero on the unit circle"
 
     def _describe(self, point: StationaryPoint | BoundaryPoint) -> str:
         pairs = zip(self.parameter_names, point.parameters, strict=True)

@@ -54,6 +54,7 @@ _Prove = Annotated[
 _Forecast = Annotated[
     int | None, typer.Option("--forecast", metavar="N", help="Forecast the next N values.")
 ]
+_MODELS = "best", "boundary", "stable_boundary"
 _ASCII_NAMES = str.maketrans({"α": "alpha", "γ": "gamma", "±": "+/-"})
 
 
@@ -172,7 +173,7 @@ def _run(
         parameter_names=[name.translate(_ASCII_NAMES) for name in fit.parameter_names],
         gap=fit.certificate and fit.certificate.gap,
         statsmodels=fit.statsmodels,
-        chosen=fit.chosen and ("best" if fit.chosen is fit.best else "boundary"),
+        chosen=fit.chosen and next(name for name in _MODELS if getattr(fit, name) is fit.chosen),
         poles=fit.poles,
         start_params=fit.start_params,
         times=series.timeline and series.timeline.labels,
@@ -227,7 +228,7 @@ def _csv(fit: "Fit", series: Column, forecast: Array, later: Timeline) -> bytes:
     fitted = nothing if fit.fitted is None else fit.fitted
     numbers = {"value": fit.series + fit.mean, "fitted": fitted + fit.mean}
     numbers["residual"] = fit.series - fitted
-    if fit.chosen and fit.chosen is fit.boundary:
+    if fit.chosen and fit.chosen is not fit.best:
         numbers["boundary_fitted"] = fitted_by(fit, fit.chosen) + fit.mean
     if forecast.size:
         numbers["forecast"] = np.r_[nothing, forecast]

@@ -231,19 +231,10 @@ def _stable_limit(
     return next((each for each in limits if certificate.lower_bound <= each.cost < known), None)
 
 
-def _prefer_proved_edge(found: Findings, certificate: FitCertificate) -> bool:
-    """Make `boundary` the best admissible model if that is on the MA boundary, and say if it is."""
-    edges = filter(None, [found.boundary, *found.other_edges])
-    edge = next(
-        (x for x in edges if x.admissible and certificate.is_reached_by(x.point.cost)), None
-    )
-    if edge and found.boundary and edge is not found.boundary:
-        found.notes.append(
-            f"With an unstable AR part, the cost on the boundary falls to "
-            f"{found.boundary.point.cost:.7g}."
-        )
-        found.boundary = edge
-    return edge is not None
+def _proved_edge(found: Findings, certificate: FitCertificate) -> Candidate | None:
+    """A stable model on the MA boundary that the bound shows to be the best admissible one."""
+    stable = (each for each in [found.boundary, *found.other_edges] if each and each.admissible)
+    return next((each for each in stable if certificate.is_reached_by(each.point.cost)), None)
 
 
 def _note_unstable_minima(found: Findings, p: int, best: Candidate | None) -> list[Array]:
@@ -281,9 +272,11 @@ def _report(
     limit: Candidate | None,
 ) -> Fit:
     best = found.choose_best()
-    is_settled = certificate is not None and _prefer_proved_edge(found, certificate)
+    edge = _proved_edge(found, certificate) if certificate else None
     starts = _note_unstable_minima(found, p, best)
-    at_unit_root = bool(starts) and not is_settled and _try_ar_boundary(found, series, p, starts)
+    at_unit_root = bool(starts) and _try_ar_boundary(found, series, p, starts)
+    if edge is not found.boundary:
+        found.stable_boundary = edge
     if limit and not at_unit_root:
         numbers = ", ".join(f"{each:.6g}" for each in limit.point.parameters)
         found.notes.append(
@@ -291,7 +284,7 @@ def _report(
             f"({numbers}), which put an AR zero on the unit circle."
         )
     if certificate:
-        stable = [each for each in (best, found.boundary) if each and each.admissible]
+        stable = [each for each in (best, found.boundary, edge) if each and each.admissible]
         unit_root = found.boundary if at_unit_root else None
         certificate = with_model(
             certificate, min(stable, key=lambda x: x.point.cost, default=unit_root)

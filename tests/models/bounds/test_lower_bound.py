@@ -242,11 +242,11 @@ def test_the_fit_and_its_bound_so_far_outlive_the_time_budget(monkeypatch):
 def test_a_stable_model_on_the_boundary_is_chosen_over_a_cheaper_unstable_one():
     y = [9, 4, -3, -8, -6, -4, 7, -4, 6, -4, 3]
     fit = fit_arma(y, 2, 1)
-    assert fit.chosen is fit.boundary
-    assert fit.boundary.parameters[2] == -1
-    assert fit.boundary.cost == pytest.approx(least_stable_cost(y, 2, 1), rel=1e-7)
+    assert fit.chosen is fit.stable_boundary
+    assert fit.chosen.parameters[2] == -1
+    assert fit.chosen.cost == pytest.approx(least_stable_cost(y, 2, 1), rel=1e-7)
     assert (fit.evidence, PROVED in repr(fit)) == ("proved", True)
-    assert fit_arma(y, 2, 1, prove=False).boundary.cost < 0.95 * fit.lower_bound
+    assert (fit.boundary.stable, fit.boundary.cost < 0.95 * fit.lower_bound) == (False, True)
 
 
 @pytest.mark.parametrize("y", [[5, -5, -4, -5, -6, 7, -5, -5, -7, -7], np.arange(12) ** 2])
