@@ -45,6 +45,20 @@ def test_a_certificate_that_lacks_a_few_is_made_whole(problem):
     assert search_to_end(state, [last_few_steps]).certificate.meets_bound
 
 
+def test_an_attempt_without_a_gain_is_followed_by_another_combination(monkeypatch):
+    draws = []
+
+    def lucky_at_last(matrices, known, rng):
+        draws.append(rng.random())
+        return missing_eigenvalues(matrices, known, rng) if len(set(draws)) > 2 else known[:0]
+
+    monkeypatch.setattr("rmeptk.drivers.search.last_few.missing_eigenvalues", lucky_at_last)
+    whole = certify(problem := random_problem(8, 2))
+    short = replace(whole, found=whole.found[np.arange(1, len(whole.found))])
+    state = State(balanced_problem(problem), Options(), short)
+    assert search_to_end(state, [last_few_steps]).certificate.meets_bound
+
+
 def test_they_are_found_where_the_own_basis_is_useless():
     problem = models.heine_stieltjes_problem([1, 2, 4], 1, 20)
     state = search_to_end(State.start(balanced_problem(problem), Options()), ALL_STEPS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -24,7 +25,10 @@ from rmeptk.problem import System
 
 
 def last_few_steps(state: State) -> Iterator[Step]:
-    """Estimates from traces, and Newton's method in Arb. It is offered again after a gain."""
+    """Estimates from traces, and Newton's method in Arb. It is offered again after a gain.
+
+    Without one, it gets a few more attempts, since the estimates depend on a random combination.
+    """
     problem, certificate = state.balanced.problem, state.certificate
     order, count = _order(state.balanced), certificate.count
     if order != certificate.bound or (count is not None and count.distinct != order):
@@ -35,7 +39,11 @@ def last_few_steps(state: State) -> Iterator[Step]:
     if is_few and not any(state.leftovers) and 16 * (missing + 8) * order**2 <= memory_limit():
         seconds = costs.traces(order, problem.k, missing)
         seconds += missing * costs.precise_enclosure(problem.rows, problem.stack.size)
-        yield Step(f"seeking the last {missing}", seconds, _seek)
+        for attempt in range(TUNING.trace_attempts):
+            name = f"seeking the last {missing}, attempt {attempt + 1}"
+            if not state.has_ended(name):
+                yield Step(name, seconds, partial(_seek, attempt))
+                break
 
 
 def _order(balanced: Balanced) -> int:
@@ -50,7 +58,7 @@ def _order(balanced: Balanced) -> int:
     return generic_count(problem.n, problem.k, problem.degree)
 
 
-def _seek(state: State) -> State:
+def _seek(attempt: int, state: State) -> State:
     balanced = state.equivalent[1] if state.equivalent else state.balanced
     if isinstance(balanced.problem, System):
         matrices = operator_determinants([each.full_stack() for each in balanced.polynomial.blocks])
@@ -63,7 +71,8 @@ def _seek(state: State) -> State:
     known = np.linalg.solve(
         matrix, (np.repeat(found.centers, found.multiplicities, 0) - offset).T
     ).T
-    points = offset + missing_eigenvalues(matrices, known, state.options.rng()) @ matrix.T
+    rng = state.options.rng().spawn(attempt)[-1] if attempt else state.options.rng()
+    points = offset + missing_eigenvalues(matrices, known, rng) @ matrix.T
     starts = [Start(Discs.about(point)) for point in points]
     return replace(state, certificate=enclose_precisely(state.certificate, starts))
 

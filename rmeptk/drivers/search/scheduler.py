@@ -40,6 +40,8 @@ class Tuning:
         A better basis is sought at the start if that costs less than this part of one method.
     few_missing : int
         The most missing eigenvalues that are sought by traces, which blur when there are more.
+    trace_attempts : int
+        How often they are sought without a gain.
     order_per_bound : float
         A system is not generic if the order of its determinants is above this many times its bound.
     """
@@ -50,6 +52,7 @@ class Tuning:
     small_exact: float = 0.5
     cheap_basis: float = 0.5
     few_missing: int = 24
+    trace_attempts: int = 3
     order_per_bound: float = 4
 
 
