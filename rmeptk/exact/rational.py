@@ -1,9 +1,10 @@
 """The eigenvalues over Q, where nothing depends on a prime: every result here is proved."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import islice
+from math import prod
 from random import Random
 from typing import Any
 
@@ -147,29 +148,20 @@ class RationalQuotient:
     ) -> bool:
         """Whether h(t)·λᵢ − gᵢ(t) vanishes at every point at which t has a multiple eigenvalue.
 
-        Times the simple factor of t's characteristic polynomial, its matrix is then nilpotent.
+        Its matrix is then nilpotent on their invariant subspace. The coefficients of h and gᵢ are
+        long, so the matrices are first restricted to that subspace, which is mostly small.
         """
-        simple = multiple = flint.fmpq_poly(1)
-        for factor, power in factors:
-            if power == 1:
-                simple *= factor
-            else:
-                multiple *= factor
-        size = matrix.nrows()
-        powers = [self.field.to_flint(self.field.identity(size))]
-        while len(powers) < max(simple.length(), multiple.degree()):
-            check_time(_LABEL)
-            powers.append(powers[-1] * matrix)
-
-        def value(polynomial: Any) -> Any:
-            terms = zip(polynomial.numer().coeffs(), powers, strict=False)
-            return sum((c * power for c, power in terms), 0 * matrix) / polynomial.denom()
-
-        mask, denominator = value(simple), value(whole.denominator % multiple)
-        for parameter, numerator in zip(self.matrices, whole.numerators, strict=True):
-            error = mask * (denominator * parameter - value(numerator % multiple))
+        multiple = prod(factor for factor, power in factors if power > 1)
+        highest, parameters = max(power for _, power in factors), self.matrices
+        if any(power == 1 for _, power in factors):
+            vanishing = self._evaluator(matrix, multiple.degree())(multiple) ** highest
+            matrix, *parameters = self._on_kernel(vanishing, [matrix, *parameters])
+        size, value = matrix.nrows(), self._evaluator(matrix, multiple.degree() - 1)
+        denominator = value(whole.denominator % multiple)
+        for parameter, numerator in zip(parameters, whole.numerators, strict=True):
+            error = denominator * parameter - value(numerator % multiple)
             # A nonzero trace shows at once what squaring would show with huge numbers.
-            for _ in range(max(power for _, power in factors).bit_length()):
+            for _ in range(highest.bit_length()):
                 check_time(_LABEL)
                 if sum(error[i, i] for i in range(size)):
                     return False
@@ -177,3 +169,23 @@ class RationalQuotient:
             if any(error.entries()):
                 return False
         return True
+
+    def _evaluator(self, matrix: Any, degree: int) -> Callable[[Any], Any]:
+        """The function that gives a polynomial of at most this degree at the matrix."""
+        powers = [self.field.to_flint(self.field.identity(matrix.nrows()))]
+        for _ in range(degree):
+            check_time(_LABEL)
+            powers.append(powers[-1] * matrix)
+
+        def value(polynomial: Any) -> Any:
+            terms = zip(polynomial.numer().coeffs(), powers, strict=False)
+            return sum((c * power for c, power in terms), 0 * matrix) / polynomial.denom()
+
+        return value
+
+    def _on_kernel(self, singular: Any, matrices: list[Any]) -> list[Any]:
+        """Matrices that commute with a singular one, as maps of its kernel."""
+        field, size = self.field, singular.nrows()
+        basis, free = field.kernel(field.from_flint(singular.entries()).reshape(size, size))
+        rows, columns = field.to_flint(field.identity(size)[free]), field.to_flint(basis)
+        return [rows * each * columns for each in matrices]
