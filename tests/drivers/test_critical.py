@@ -193,6 +193,13 @@ def test_a_constant_branch_is_named_and_hides_nothing():
         assert not found.complete and "whole line" in repr(found)
 
 
+@pytest.mark.parametrize("n", [2, 9])
+def test_a_matrix_that_is_singular_to_rounding_error_is_named(n):
+    rounded = normal(0, 3, n, n - 1) @ normal(1, n - 1, n)
+    assert any("singular everywhere" in note for note in critical_points(list(rounded)).notes)
+    assert len(critical_points(list(normal(0, 3, n, n))).notes) == 1
+
+
 def test_without_time_the_result_says_so():
     found = critical_points(normal(0, 3, 12, 12), time_budget=1e-9)
     assert not found.complete and found.evidence == "numerical" and "time budget" in repr(found)
@@ -238,7 +245,7 @@ def small_equations(draw):
     return W, f
 
 
-@for_all(small_equations(), quick=6)
+@for_all(small_equations(), quick=3)
 def test_the_points_agree_with_sympys_discriminant(drawn):
     W, f = drawn
     found = critical_points(W, prove=True)

@@ -25,6 +25,8 @@ from rmeptk.numeric.critical.newton import (
     starts_for_partners,
 )
 from rmeptk.numeric.critical.resultant import Branches, critical_values
+from rmeptk.numeric.pencils.staircase import SURELY_ZERO
+from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced
 from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.chains import with_real_by_symmetry
@@ -44,6 +46,9 @@ _SHIFTS = (1, -1 / 30, 30)
 # A smaller relative difference of two matrices is put down to rounding.
 _ROUNDING = 1e-12
 _LINE = "A branch is constant, so a whole line of points is critical, and is left out."
+_SINGULAR = (
+    "To rounding error the matrix is singular everywhere, so these points may be due to rounding."
+)
 _REPEATED = (
     "To rounding error the determinant has a repeated factor, which makes whole curves critical. "
     "If a symmetry repeats a block of the matrix, give that block once."
@@ -108,13 +113,16 @@ def critical_points(
         chains = _turning_points(balanced, border, estimates, options)
         proof = CriticalProof(W, bound, border, replace(chains, bound=bound.total))
         points = balanced.scaling.from_balanced(estimates.points)
+        warnings = [_SINGULAR] * _is_singular_to_rounding(balanced.polynomial)
         if proof.chains.meets_bound:
-            return _result(proof, points[:0])
+            return _result(proof, points[:0], (), warnings)
         with suppress(OutOfTimeError):
             if determinant.is_small(W, bound.total):
                 solved = determinant.certify_determinant(W, points[estimates.simple], options)
                 if solved is not None:
-                    return _result(proof._replace(determinant=solved[0]), points[:0], solved[1])
+                    proof = proof._replace(determinant=solved[0])
+                    return _result(proof, points[:0], solved[1], warnings)
+        remarks += warnings
         if progress.seconds_left() < 0:
             remarks.append("The time budget ran out.")
         return _result(proof, points[~_are_enclosed(estimates, balanced, chains)], (), remarks)
@@ -145,6 +153,13 @@ def _estimate_points(
         if progress.seconds_left() > 0:  # a long step was not begun
             remarks.append(str(error))
     return found, remarks
+
+
+def _is_singular_to_rounding(W: MatrixPolynomial) -> bool:
+    """Whether W is so at two points that have nothing special."""
+    points = np.exp(1j * np.sqrt([[2, 3], [5, 7]]))
+    values = np.linalg.svd(W(points) / W.row_sizes(points)[:, :, None], compute_uv=False)
+    return bool(np.all(values[:, -1] < SURELY_ZERO))
 
 
 def _border(balanced: Balanced, options: Options) -> Array:
