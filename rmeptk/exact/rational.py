@@ -151,7 +151,7 @@ class RationalQuotient:
         Its matrix is then nilpotent on their invariant subspace. The coefficients of h and gᵢ are
         long, so the matrices are first restricted to that subspace, which is mostly small.
         """
-        multiple = prod(factor for factor, power in factors if power > 1)
+        multiple: Any = prod(factor for factor, power in factors if power > 1)
         highest, parameters = max(power for _, power in factors), self.matrices
         if any(power == 1 for _, power in factors):
             vanishing = self._evaluator(matrix, multiple.degree())(multiple) ** highest
