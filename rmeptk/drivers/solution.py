@@ -21,6 +21,7 @@ from rmeptk.oracle.certificate import Certificate
 from rmeptk.oracle.clusters.decomposition import Decomposition
 from rmeptk.oracle.clusters.vectors import eigentriples, unproved_triples
 from rmeptk.problem import Problem, require_problem
+from rmeptk.scaling import Scaling
 
 #: `solve` refines a component at a higher precision if its relative error may be above this.
 ACCURACY = 1e-9
@@ -60,10 +61,10 @@ class Solution:
         return trusted
 
 
-def balanced_problem(problem: Problem) -> Balanced:
+def balanced_problem(problem: Problem, scaling: Scaling | None = None) -> Balanced:
     """The balanced form of a problem; `InputError` unless it is one, and of full normal rank."""
     require_problem(problem, or_system=True)
-    balanced = Balanced(problem)
+    balanced = Balanced(problem, scaling)
     leading = balanced.polynomial.leading_values  # which the choice of a method needs too
     if (leading[:, -1] > _CLEARLY_NONZERO * leading[:, 0]).any():
         return balanced

@@ -44,6 +44,8 @@ from rmeptk.results import Evidence
 _PROOF_PER_SOLUTION, _LEAST_PROOF = 3, 0.1
 # A path has passed through infinity if it stopped at this many times the size of both its ends.
 _POLE = 2
+# A scaling is kept until a balanced entry, which is about 1 or less, has changed by this much.
+_LARGEST_DRIFT = 0.3
 # More than a center and its radius can lose when they are scaled back.
 _UNDERFLOW = 1e-322
 _ABSENT = complex(np.nan, np.nan)
@@ -121,10 +123,11 @@ class _Stretch:
         # How many candidates there were when the work allowed for a proof last fell short.
         self._unproved: int | None = None
         self._just_left = np.zeros(0, dtype=int)
+        self._last_scaled: Balanced | None = None
 
     def solve(self, member: Member) -> Row:
         """The next step."""
-        balanced = balanced_problem(member.problem)
+        balanced = self._balanced(member.problem)
         columns, ends, tracked = self._continued(member.value, balanced)
         found = self._from_continuation(balanced, columns, ends)
         if found is None:
@@ -132,6 +135,17 @@ class _Stretch:
         self._tallies.append((len(found.points), int(found.is_simple.sum())))
         self._was_complete = found.is_complete
         return self._linked(member, balanced, found, columns, ends, tracked)
+
+    def _balanced(self, problem: Problem) -> Balanced:
+        """The balanced problem, with an earlier step's scaling for as long as that still fits."""
+        last = self._last_scaled
+        form = problem.shapes, list(problem.terms)
+        if last is not None and form == (last.problem.shapes, list(last.problem.terms)):
+            drift = last.scaling.balanced_stack(problem) - last.polynomial.stack
+            if np.abs(drift).max() < _LARGEST_DRIFT:
+                return balanced_problem(problem, last.scaling)
+        self._last_scaled = balanced_problem(problem)
+        return self._last_scaled
 
     def _continued(self, value: complex, balanced: Balanced) -> tuple[Array, Ends, Array]:
         """The branches that were simple, where they are now, and which of them were tracked."""

@@ -30,7 +30,7 @@ from rmeptk.numeric.refinement.newton import (
 )
 from rmeptk.parallel import run_batches
 from rmeptk.problem import Problem
-from rmeptk.scaling import balance
+from rmeptk.scaling import Scaling, balance
 
 #: A refined candidate with a larger relative residual is no eigenvalue.
 NO_EIGENVALUE = 1e-8
@@ -46,9 +46,9 @@ _Task: TypeAlias = tuple[Array, Array | None, Array, bool]
 class Balanced:
     """A problem, its scaling, and the balanced polynomial on which the methods work."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, scaling: Scaling | None = None) -> None:
         self.problem = problem
-        self.scaling = balance(problem)
+        self.scaling = scaling or balance(problem)
         stack = self.scaling.balanced_stack(problem)
         self.polynomial = MatrixPolynomial(problem.exponents, stack, problem.shapes)
         # Powers of two that take the rows and columns back, up to a factor for each equation.
