@@ -151,7 +151,7 @@ def test_plots(tmp_path, command, name, start):
 
 def test_a_plot_has_each_component_in_its_own_plane():
     figure = pytest.importorskip("matplotlib.figure").Figure()
-    from rmeptk.cli.plots import draw_eigenvalues
+    from rmeptk.cli.plots.eigenvalues import draw_eigenvalues
 
     draw_eigenvalues(figure, np.array([[1 + 2j, 3], [4, 5]]), "p")
     drawn = [
@@ -165,7 +165,7 @@ def test_a_plot_has_each_component_in_its_own_plane():
 
 def test_a_plot_of_a_report_marks_each_status():
     figure = pytest.importorskip("matplotlib.figure").Figure()
-    from rmeptk.cli.plots import draw_report
+    from rmeptk.cli.plots.eigenvalues import draw_report
 
     draw_report(figure, rmeptk.verify(RMEP({0: [[-4]], 2: [[1]]}), [2, 9j]), "p")
     drawn = {line.get_label(): line.get_xydata().round(9).tolist() for line in figure.axes[0].lines}

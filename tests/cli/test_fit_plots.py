@@ -9,7 +9,7 @@ from pytest import approx
 from proofs.models.matrices import ARMA11_SERIES
 from rmeptk import fit_arma, fit_lti
 from rmeptk.base.times.timeline import Timeline
-from rmeptk.cli.fit_plots import draw_fit
+from rmeptk.cli.plots.fit import draw_fit
 from rmeptk.io.series import Column
 from rmeptk.models.landscape import cost_grid
 from tests.models.arma.samples import band, dense_cost, simulated

@@ -5,7 +5,7 @@ from pytest import approx
 from scipy import io, signal
 
 from benchmarks.problems import damped_modes
-from rmeptk.cli.bode_plots import draw_reduction
+from rmeptk.cli.plots.bode import draw_reduction
 from rmeptk.models import reduce_h2
 from tests.cli.running import run
 from tests.io.samples import EXAMPLES, write

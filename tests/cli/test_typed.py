@@ -46,7 +46,7 @@ def test_no_name_is_taken_for_something_else(names, tmp_path):
 @pytest.mark.extras
 def test_plots_keep_the_names():
     figures = pytest.importorskip("matplotlib.figure")
-    from rmeptk.cli.plots import draw_report
+    from rmeptk.cli.plots.eigenvalues import draw_report
 
     problem, figure = rmeptk.load(TEXT), figures.Figure(layout="constrained")
     draw_report(figure, rmeptk.verify(problem), "p", problem.parameters)

@@ -68,7 +68,7 @@ def run(
         _show(found, names, show_all)
 
     def draw(figure: "Figure") -> None:
-        from rmeptk.cli.critical_plots import draw_critical_points
+        from rmeptk.cli.plots.critical import draw_critical_points
 
         draw_critical_points(figure, source.problem, found, source.name)
 

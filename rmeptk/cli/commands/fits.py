@@ -161,7 +161,7 @@ def _run(
         )
 
     def draw(figure: "Figure") -> None:
-        from rmeptk.cli.fit_plots import draw_fit
+        from rmeptk.cli.plots.fit import draw_fit
 
         draw_fit(figure, fit, series, path.name, forecast)
 

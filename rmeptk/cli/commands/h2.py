@@ -76,7 +76,7 @@ def run(
         )
 
     def draw(figure: "Figure") -> None:
-        from rmeptk.cli.bode_plots import draw_reduction
+        from rmeptk.cli.plots.bode import draw_reduction
 
         is_file = system_file and not is_typed_argument(system_file)
         draw_reduction(figure, reduction, Path(str(system_file)).name if is_file else "")

@@ -8,10 +8,11 @@ import numpy as np
 import typer
 
 import rmeptk
-from rmeptk.cli import options, plots, tables, terminal
+from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output
+from rmeptk.cli.plots.eigenvalues import draw_eigenvalues
 from rmeptk.io.exports import TEXT_SUFFIXES, decimal_reference, reference_text
 from rmeptk.results import Reference
 
@@ -70,7 +71,7 @@ def run(
     def draw(figure: "Figure") -> None:
         points = np.array(result.eigenvalues, dtype=complex).reshape(-1, problem.k)
         repeated = np.repeat(points, np.array(result.multiplicities, dtype=int), axis=0)
-        plots.draw_eigenvalues(figure, repeated, source.name, problem.parameters)
+        draw_eigenvalues(figure, repeated, source.name, problem.parameters)
 
     output.deliver(result, show, draw, problem.parameters)
 

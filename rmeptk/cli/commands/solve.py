@@ -8,11 +8,12 @@ import typer
 
 import rmeptk
 from rmeptk.base.arrays import Array
-from rmeptk.cli import options, plots, tables, terminal
+from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.modes import show_modes
 from rmeptk.cli.output import Output, eigenvalue_writers
+from rmeptk.cli.plots.eigenvalues import draw_eigenvalues
 from rmeptk.errors import InputError
 from rmeptk.problem.entries import exact_number
 from rmeptk.results import Modes, Spectrum
@@ -143,7 +144,7 @@ def run(
     output.deliver(
         result,
         show,
-        lambda figure: plots.draw_eigenvalues(figure, result.eigenvalues, source.name, names),
+        lambda figure: draw_eigenvalues(figure, result.eigenvalues, source.name, names),
         names,
     )
 

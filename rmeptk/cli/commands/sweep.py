@@ -9,10 +9,11 @@ import typer
 
 import rmeptk
 from rmeptk.base.limits import MAX_STEPS
-from rmeptk.cli import options, sweep_plots, tables, terminal
+from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output
+from rmeptk.cli.plots.sweep import draw_curves
 from rmeptk.errors import InputError, TooLargeError
 from rmeptk.io.curves import curves_writers
 from rmeptk.problem.entries import ExactNumber, exact_entry, exact_number
@@ -77,7 +78,7 @@ def run(
     output.deliver(
         curves,
         show,
-        lambda figure: sweep_plots.draw_curves(figure, curves, source.name, variable, names),
+        lambda figure: draw_curves(figure, curves, source.name, variable, names),
         variable=variable,
         parameter_names=names,
     )

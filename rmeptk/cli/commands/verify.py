@@ -10,10 +10,11 @@ import typer
 import rmeptk
 from rmeptk.base import progress
 from rmeptk.base.arrays import Array
-from rmeptk.cli import options, plots, tables, terminal
+from rmeptk.cli import options, tables, terminal
 from rmeptk.cli.activity import connected, working
 from rmeptk.cli.inputs import load_problem
 from rmeptk.cli.output import Output, eigenvalue_writers
+from rmeptk.cli.plots.eigenvalues import draw_report
 from rmeptk.cli.streams import ExitStatus, complain
 from rmeptk.errors import InputError
 from rmeptk.io.eigenvalues import Claims, read_claims
@@ -130,7 +131,7 @@ def run(
     output.deliver(
         report,
         show,
-        lambda figure: plots.draw_report(figure, report, name, names),
+        lambda figure: draw_report(figure, report, name, names),
         names,
         lines=lines,
     )

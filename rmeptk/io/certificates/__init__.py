@@ -1,4 +1,4 @@
-"""Writing the certificate of a report. docs/reference/certificates.md has the format."""
+"""Writing certificates. docs/reference/certificates.md has the format."""
 
 import json
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
@@ -11,11 +11,11 @@ from rmeptk.base.files import PathLike, as_path, write_atomically
 from rmeptk.base.precision import precision
 from rmeptk.drivers.critical.result import CriticalPoints
 from rmeptk.errors import InputError
-from rmeptk.io import critical_certificates
-from rmeptk.io.certificate_hints import bound_hint, clusters_hint
-from rmeptk.io.certificate_limits import require_readable
+from rmeptk.io.certificates import critical
+from rmeptk.io.certificates.hints import bound_hint, clusters_hint
+from rmeptk.io.certificates.limits import require_readable
+from rmeptk.io.certificates.modes import modes_document
 from rmeptk.io.json_format import write_problem
-from rmeptk.io.mode_certificates import modes_document
 from rmeptk.io.numerals import exact_text
 from rmeptk.oracle.balls import normalized
 from rmeptk.oracle.certificate import Certificate
@@ -87,8 +87,8 @@ def write_certificate(report: "Report | Modes | CriticalPoints | Fit | Reduction
         return _write_critical_certificate(report)
     if not isinstance(report, Report):
         # These load the models, which verify does not need.
-        from rmeptk.io.fit_certificates import write_fit_certificate
-        from rmeptk.io.h2_certificates import write_h2_certificate
+        from rmeptk.io.certificates.fits import write_fit_certificate
+        from rmeptk.io.certificates.h2 import write_h2_certificate
         from rmeptk.models import Fit, Reduction
 
         if isinstance(report, Fit):
@@ -132,24 +132,24 @@ def _readable(document: dict[str, Any]) -> bytes:
 
 def _write_critical_certificate(points: CriticalPoints) -> bytes:
     proof = points.certificate
-    chains = critical_certificates.chain_certificate(proof)
+    chains = critical.chain_certificate(proof)
     found = chains.listed()[0]
     least_radii = _least_radii(found)
     enclosures = [
         _enclosure(chains, found, row, _with_radii(found.discs(row), least_radii))
         for row in range(len(found))
     ]
-    if not critical_certificates.is_reality_rechecked(proof):
+    if not critical.is_reality_rechecked(proof):
         enclosures = [each | {"real": None} if each["real"] else each for each in enclosures]
     is_rechecked = all(each["hint"]["vector"] is not None for each in enclosures)
     document = {
-        "format": critical_certificates.FORMAT,
-        "version": critical_certificates.VERSION,
+        "format": critical.FORMAT,
+        "version": critical.VERSION,
         "problem": _problem(proof.equation),
         "border": [exact_text(exact_entry(entry)) for entry in proof.border.tolist()],
         "scaling": _scaling(chains),
         "enclosures": enclosures,
-        "completeness": critical_certificates.completeness(points, is_rechecked),
+        "completeness": critical.completeness(points, is_rechecked),
     }
     return _readable(document)
 

@@ -8,7 +8,7 @@ from flint import acb, acb_poly
 from rmeptk.base.arrays import Array
 from rmeptk.base.names import printable
 from rmeptk.base.precision import precision
-from rmeptk.cli.cost_plots import BLUE, RED
+from rmeptk.cli.plots.cost import BLUE, RED
 from rmeptk.models.h2.realization import realize
 from rmeptk.models.h2.reduction import Reduction
 from rmeptk.models.h2.transfer import highest_first

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rmeptk.base.arrays import Array
 from rmeptk.base.names import printable
-from rmeptk.cli.cost_plots import BLUE, RED, draw_cost
+from rmeptk.cli.plots.cost import BLUE, RED, draw_cost
 from rmeptk.io.series import Column
 from rmeptk.models.fits import Fit, fitted_by
 from rmeptk.results import plural

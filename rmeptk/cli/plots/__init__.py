@@ -1,0 +1,1 @@
+"""The pictures of ``--plot``. Matplotlib is loaded only when one is drawn."""
