@@ -7,6 +7,7 @@ from typing import Any
 
 from rmeptk.base.precision import precision
 from rmeptk.errors import InconclusiveError, InputError
+from rmeptk.models.h2.bound import bound_error
 from rmeptk.models.h2.realization import BITS, realize
 from rmeptk.models.h2.reduction import Reduction
 from rmeptk.models.h2.rounding import error_as_rounded, round_lower_bound
@@ -20,15 +21,18 @@ def write_h2_certificate(reduction: Reduction) -> bytes:
     """The contents of the file, with one field to a line. Without boxes its lower bound is 0."""
     if reduction._workings is None:
         raise InputError("expected a reduction from reduce_h2")
-    (plant, bound), best = reduction._workings, reduction.best
+    (plant, bound, postponed), best = reduction._workings, reduction.best
     error = error_as_rounded(plant, best)
     if error == math.inf:
         raise InconclusiveError(
             "rounded to doubles the model is not stable, so it has no certificate"
         )
     realization = realize(plant.continuous)
+    if postponed is not None:
+        bound = bound_error(realization, reduction.order, *postponed)
     with precision(BITS):
         lower_bound = round_lower_bound(plant, realization.norm * (bound.share if bound else 0))
+    lower_bound = min(lower_bound, reduction.lower_bound or 0.0)
     model = (exact_reals(each, "the model") for each in (best.numerator, best.denominator))
     document = {
         "format": FORMAT,

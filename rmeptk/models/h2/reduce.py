@@ -183,13 +183,16 @@ class _Search:
         self.stationary: list[EnclosedModel] = []
         self.others: list[EnclosedModel] = []
         self.bound: ErrorBound | None = None
+        self.postponed: tuple[float, int] | None = None
         for ratios in local_minima(self.realization, r, plant.discrete):
             self._add(ratios)
 
     def run(self, options: Options) -> Listing:
         """Bound the error, and list the stationary models."""
         system, prove = self.plant.continuous, options.prove
-        if is_listed(system, self.r, prove):
+        # Boxes are quicker than a list, so they go first if the list may not be finished.
+        may_be_cut = prove or self.r == 1 or progress.seconds_left() < np.inf
+        if may_be_cut and is_listed(system, self.r, prove):
             self._bound(prove, _BRIEF_SECONDS)
         listing = list_models(system, self.realization, self.r, options)
         self.stationary = _distinct([*listing.models, *self.stationary])
@@ -199,6 +202,8 @@ class _Search:
             self._bound(prove, np.inf if prove else _DEFAULT_SECONDS)
         elif prove:  # the list closes the gap, but only boxes can stand in a certificate
             self._bound(prove, _DEFAULT_SECONDS)
+        elif not may_be_cut:
+            self.postponed = self._plan(prove, _BRIEF_SECONDS)
         return listing
 
     def is_closed(self) -> bool:
@@ -211,13 +216,18 @@ class _Search:
             errors = (model.error for model in (*self.stationary, *self.others))
             return min((float(error / self.realization.norm) for error in errors), default=1)
 
-    def _bound(self, prove: bool | None, seconds: float) -> None:
+    def _plan(self, prove: bool | None, seconds: float) -> tuple[float, int] | None:
+        """The error for a bound to reach, and the boxes that these seconds allow; None for none."""
         n, r, known = self.plant.continuous.order, self.r, self._least()
         if r > (MAX_BOUNDED_ORDER if prove else DEFAULT_BOUNDED_ORDER) or known < _LEAST_SHARE:
-            return
+            return None
         seconds_a_box = 1e-4 + 1e-5 * 2**r + 1e-6 * n * r + 3e-9 * n**2 * r
-        most_boxes = int(min(seconds / seconds_a_box, MAX_BOXES, MAX_ENTRIES / n))
-        bound = bound_error(self.realization, r, known, most_boxes)
+        return known, int(min(seconds / seconds_a_box, MAX_BOXES, MAX_ENTRIES / n))
+
+    def _bound(self, prove: bool | None, seconds: float) -> None:
+        if (plan := self._plan(prove, seconds)) is None:
+            return
+        bound = bound_error(self.realization, self.r, *plan)
         if bound.share > (self.bound.share if self.bound else 0):
             self.bound = bound
         if bound.cheaper is not None:
@@ -276,7 +286,7 @@ def _reduction(search: _Search, listing: Listing, system_notes: list[str]) -> Re
         listing.certificate,
         lower_bound,
         plant.discrete,
-        Workings(plant, search.bound),
+        Workings(plant, search.bound, search.postponed),
     )
 
 
@@ -285,7 +295,10 @@ def _lower_bound(search: _Search, listing: Listing) -> float | None:
     with precision(BITS):
         errors = [search.realization.norm * (search.bound.share if search.bound else 0)]
     if listing.evidence is Evidence.PROVED and not search.is_closed():
-        errors = [model.error for model in listing.models]
+        # Postponed boxes must be able to confirm the bound, so it leaves them their gap.
+        share = 1 - 0.9 * CLOSED_GAP if search.postponed else 1
+        with precision(BITS):
+            errors = [model.error * share for model in listing.models]
     return min(round_lower_bound(search.plant, error) for error in errors) or None
 
 

@@ -23,10 +23,15 @@ _UPWARD, _DOWNWARD = Context(2, ROUND_CEILING), Context(7, ROUND_FLOOR)
 
 
 class Workings(NamedTuple):
-    """The exact system of a reduction, and the boxes that bound its error, if any do."""
+    """The exact system of a reduction, and the boxes that bound its error, if any do.
+
+    Where the list of all models gave the bound, only a certificate needs boxes. `postponed` then
+    has the last two arguments of `bound_error`.
+    """
 
     plant: "Plant"
     bound: "ErrorBound | None"
+    postponed: tuple[float, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
