@@ -62,7 +62,8 @@ def proved_complete(found: CriticalPoints, count: int) -> str:
 
 
 def run(options: Namespace) -> Iterator[Table]:
-    header = ["equation", "enclosed", "undecided", "they are", "time", "MultiParEig", "its right"]
+    header = ["equation", "enclosed", "undecided", "they are", "time", "MultiParEig"]
+    header.append("its right values")
     table = Table("critical.points", header)
     rng = np.random.default_rng(0)
     with table.row("random pencil, n = 25") as row:
@@ -74,7 +75,8 @@ def run(options: Namespace) -> Iterator[Table]:
             theirs = peer.run_peer(options.multipareig, call, {"A": A, "B": B})
             row.append(theirs.sign + in_units(theirs.seconds))
             if theirs.values is not None:
-                row.append(right_values(theirs.values.reshape(-1, 1), found.eigenvalues[:, 1:]))
+                right = right_values(theirs.values.reshape(-1, 1), found.eigenvalues[:, 1:])
+                row.append(f"{right} of the {theirs.values.size} that it returns")
     with table.row("waveguide, n = 10") as row:
         seconds, found = best_time(partial(critical_points, waveguide(10, rng)))
         row += [len(found), len(found.undecided), proved_complete(found, 190), in_units(seconds)]

@@ -15,6 +15,10 @@ EPS = float(np.finfo(np.float64).eps)
 # Batches of this many entries stay in cache, and still hide NumPy's cost per call.
 _BATCH_ENTRIES = 1 << 18
 
+# The C library hands freed memory back to the system, and faults it in again for the next batch,
+# unless it has seen a larger block come and go. This one is never touched, so it costs nothing.
+np.empty(30 << 20, dtype=np.uint8)
+
 
 def batches(count: int, entries_each: int) -> Iterator[slice]:
     """Split ``range(count)`` into slices whose work arrays have a bounded size."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmeptk.base.arrays import Array, times_power_of_two
+from rmeptk.drivers.methods import blas_threads
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.search.clusters import first_cluster_steps, is_worth_all
 from rmeptk.drivers.search.scheduler import search_to_end, take_first_turn
@@ -73,17 +74,20 @@ def certify(
     if effort is not None:
         offers = affordable_steps(effort)
         options = replace(options, patience=min(options.patience, effort))
-    state = State.start(balanced, options)
-    if isinstance(candidates, np.ndarray) and (
-        complete or is_worth_all(balanced.problem, len(candidates))
-    ):
-        state = take_first_turn(state, first_cluster_steps)
-    if not (candidates is None or balanced.problem.is_overdetermined or state.certificate.found):
-        if not isinstance(candidates, Refined):
-            candidates = _refined(balanced, candidates, vectors)
-        certificate, leftovers = enclose(state.certificate, *candidates)
-        state = replace(state, certificate=certificate, leftovers=leftovers)
-    state = search_to_end(state, offers)
+    with blas_threads(balanced.problem):
+        state = State.start(balanced, options)
+        if isinstance(candidates, np.ndarray) and (
+            complete or is_worth_all(balanced.problem, len(candidates))
+        ):
+            state = take_first_turn(state, first_cluster_steps)
+        if not (
+            candidates is None or balanced.problem.is_overdetermined or state.certificate.found
+        ):
+            if not isinstance(candidates, Refined):
+                candidates = _refined(balanced, candidates, vectors)
+            certificate, leftovers = enclose(state.certificate, *candidates)
+            state = replace(state, certificate=certificate, leftovers=leftovers)
+        state = search_to_end(state, offers)
     certificate = state.certificate
     is_blank = certificate.count is None and not len(certificate.found)
     if is_blank and isinstance(state.error, TooLargeError):

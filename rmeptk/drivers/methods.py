@@ -1,6 +1,7 @@
 """The table of floating-point methods: when each applies, what it costs, and how it runs."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -22,8 +23,12 @@ from rmeptk.numeric.direct.compression import (
 from rmeptk.numeric.direct.linearization import linearization
 from rmeptk.numeric.direct.systems import system_candidates, system_order
 from rmeptk.numeric.pencils.determinants import determinant_entries
+from rmeptk.numeric.polynomial import MatrixPolynomial
 from rmeptk.numeric.refinement.eigenpairs import Balanced
+from rmeptk.parallel.jobs import one_blas_thread
 from rmeptk.problem import RMEP, Problem, System
+
+_MIDDLE_ORDERS = range(60, 750)
 
 
 class Outlook(NamedTuple):
@@ -159,6 +164,19 @@ TABLE = (
     Method("compression", System, _operator_determinants, _operator_determinants_cost),
     Method("linearization", System, _operator_determinants),
 )
+
+
+def blas_threads(problem: Problem) -> AbstractContextManager[None]:
+    """One BLAS thread for matrices of middle size, and else as many as the caller has.
+
+    NumPy and SciPy each have their own threads, which spin and get in each other's way when short
+    calls alternate. That doubles the time, where a second core would gain little.
+    """
+    if isinstance(problem, System):
+        order = system_order(MatrixPolynomial(problem.exponents, problem.stack, problem.shapes))
+    else:
+        order = compression_size(problem.n, problem.k, max(problem.degree, 1))
+    return one_blas_thread if order in _MIDDLE_ORDERS else nullcontext()
 
 
 def methods_for(problem: Problem, options: Options) -> list[Method]:
