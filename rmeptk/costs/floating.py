@@ -45,7 +45,7 @@ def regular_compression(n: int, k: int, d: int, entries: int, is_real: bool) -> 
 
 def traces(order: int, k: int, missing: int) -> float:
     """Estimating so many missing eigenvalues of k + 1 matrices: complex products, mostly."""
-    return (k + 2 * missing) * (1e-4 + 2e-8 * order**2 + 1.5e-10 * order**3)
+    return (k + missing + 1) * (1e-4 + 2e-8 * order**2 + 1.5e-10 * order**3)
 
 
 def all_clusters(order: int, k: int, is_real: bool) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmeptk.base.arrays import Array, times_power_of_two
-from rmeptk.drivers.methods import blas_threads
+from rmeptk.drivers.methods import blas_threads, compression_order
 from rmeptk.drivers.options import Options
 from rmeptk.drivers.search.clusters import first_cluster_steps, is_worth_all
 from rmeptk.drivers.search.scheduler import search_to_end, take_first_turn
@@ -74,7 +74,7 @@ def certify(
     if effort is not None:
         offers = affordable_steps(effort)
         options = replace(options, patience=min(options.patience, effort))
-    with blas_threads(balanced.problem):
+    with blas_threads(compression_order(balanced.problem)):
         state = State.start(balanced, options)
         if isinstance(candidates, np.ndarray) and (
             complete or is_worth_all(balanced.problem, len(candidates))

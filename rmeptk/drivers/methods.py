@@ -166,17 +166,20 @@ TABLE = (
 )
 
 
-def blas_threads(problem: Problem) -> AbstractContextManager[None]:
-    """One BLAS thread for matrices of middle size, and else as many as the caller has.
+def blas_threads(order: int) -> AbstractContextManager[None]:
+    """One BLAS thread for matrices of a middle order, and else as many as the caller has.
 
     NumPy and SciPy each have their own threads, which spin and get in each other's way when short
     calls alternate. That doubles the time, where a second core would gain little.
     """
-    if isinstance(problem, System):
-        order = system_order(MatrixPolynomial(problem.exponents, problem.stack, problem.shapes))
-    else:
-        order = compression_size(problem.n, problem.k, max(problem.degree, 1))
     return one_blas_thread if order in _MIDDLE_ORDERS else nullcontext()
+
+
+def compression_order(problem: Problem) -> int:
+    """The order of the matrices of method "compression"."""
+    if isinstance(problem, System):
+        return system_order(MatrixPolynomial(problem.exponents, problem.stack, problem.shapes))
+    return compression_size(problem.n, problem.k, max(problem.degree, 1))
 
 
 def methods_for(problem: Problem, options: Options) -> list[Method]:

@@ -3,7 +3,6 @@
 import math
 import os
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from rmeptk.base import progress
 from rmeptk.base.arguments import flag
 from rmeptk.drivers.extra_rows import to_rounding_error
 from rmeptk.drivers.listing import list_by_method, list_by_search, list_exactly
-from rmeptk.drivers.methods import TABLE, blas_threads
+from rmeptk.drivers.methods import TABLE, blas_threads, compression_order
 from rmeptk.drivers.options import AUTO_PATIENCE, CHECK_PATIENCE, Options
 from rmeptk.drivers.singular import singular_solution
 from rmeptk.drivers.solution import Solution, balanced_problem, eigenpairs_at
@@ -114,7 +113,7 @@ def solve(
     options = Options(seed, None, patience, projections, checkpoint, rank_tol, clusters)
     is_singular = flag(singular, "singular")
     require_problem(problem, or_system=True)
-    threads = blas_threads(problem) if method in ("auto", "compression") else nullcontext()
+    threads = blas_threads(compression_order(problem) if method in ("auto", "compression") else 0)
     with progress.time_budget(time_budget), using(workers, executor), threads:
         if rank_tol is not None and not (is_singular or isinstance(problem, System)):
             raise InputError("a rank tolerance is for a system, or goes with the option singular")

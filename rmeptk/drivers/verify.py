@@ -17,7 +17,7 @@ from rmeptk.drivers.atol import default_atol, read_atol
 from rmeptk.drivers.certify import certify
 from rmeptk.drivers.claims import read_claims
 from rmeptk.drivers.conventions import with_convention
-from rmeptk.drivers.methods import blas_threads
+from rmeptk.drivers.methods import blas_threads, compression_order
 from rmeptk.drivers.options import CHECK_PATIENCE, Options
 from rmeptk.drivers.resolving import decide, resolve
 from rmeptk.drivers.second_opinion import reference_by_mpmath
@@ -149,7 +149,8 @@ def verify(
             )
         return _with_remark(report, " ".join(subject.notes))
 
-    with progress.time_budget(time_budget), using(workers, executor), blas_threads(problem):
+    threads = blas_threads(compression_order(problem))
+    with progress.time_budget(time_budget), using(workers, executor), threads:
         report = judged(problem, given, options)
         if given is not None:
             again = partial(judged, options=replace(options, checkpoint=None))

@@ -10,6 +10,7 @@ from rmeptk.base import progress
 from rmeptk.base.arguments import warn_of, whole_number
 from rmeptk.base.limits import format_count, plural, require_memory
 from rmeptk.base.names import listed
+from rmeptk.drivers.methods import blas_threads
 from rmeptk.drivers.modes.by_index import modes_by_index
 from rmeptk.drivers.modes.whole import modes_from_whole
 from rmeptk.errors import InconclusiveError, InputError, OutOfTimeError, TooLargeError
@@ -86,7 +87,7 @@ def lowest(
     place = _read_parameter(parameter, system.parameters)
     total = math.prod(n for _, n in system.shapes)
     require_memory(16 * _COPIES * system.n * min(count, total), f"{format_count(count)} modes")
-    with progress.time_budget(time_budget):
+    with progress.time_budget(time_budget), blas_threads(max(n for _, n in system.shapes)):
         modes = _by_either_route(system, count, place, total)
 
     notes = list(modes.warnings)

@@ -37,6 +37,8 @@ def cluster_steps(state: State) -> Iterator[Step]:
     order = lifted_order(problem)
     if not (state.options.clusters and order) or state.certificate.has_curve:
         return
+    if state.equivalent is not None:  # doubles do not resolve the problem in its own basis
+        return
     if 16 * _WORK_MATRICES * (problem.k * order) ** 2 <= memory_limit():
         yield Step(_NAME, costs.all_clusters(order, problem.k, problem.is_real), _enclose_all)
 

@@ -32,21 +32,22 @@ def missing_eigenvalues(matrices: Sequence[Array], known: Array, rng: np.random.
     # A complex combination z spreads even real eigenvalues over the plane.
     weights = np.exp(2j * np.pi * rng.random(len(others))) / (known.std(axis=0) + 1e-300)
     combination = sum(weight * C for weight, C in zip(weights, commuting, strict=True))
-    at_matrix, at_known = _orthogonal_polynomials(np.asarray(combination), known @ weights, missing)
+    at_matrix, at_known, recurrence = _orthogonal_polynomials(
+        np.asarray(combination), known @ weights, missing
+    )
 
     def sums(factor: Array, values: Array) -> Array:
         """Σ φₐ(z)·f over the missing ones, for each a < m, from f(C) and f at the known ones."""
-        result: Array = at_matrix.reshape(missing, -1) @ factor.T.ravel() - at_known @ values
-        return result
+        traces = at_matrix[:-1].reshape(missing, -1) @ factor.T.ravel()
+        return np.asarray(traces - at_known[:-1] @ values)
 
-    moments = np.array([sums(P, p) for P, p in zip(at_matrix, at_known, strict=True)])
-    shifted = [
-        sums(combination @ P, known @ weights * p) for P, p in zip(at_matrix, at_known, strict=True)
-    ]
-    if not (np.isfinite(moments).all() and np.isfinite(shifted).all()):
+    # Row b has the sums of φₐ·φ_b, and the recurrence gives those of φₐ·z·φ_b.
+    products = np.array([sums(P, p) for P, p in zip(at_matrix, at_known, strict=True)])
+    moments, shifted = products[:-1], recurrence @ products
+    if not np.isfinite(shifted).all():
         return known[:0]
     # An eigenvector holds the polynomial that vanishes at all missing eigenvalues but one.
-    selectors = scipy.linalg.eig(np.array(shifted), moments)[1].T
+    selectors = scipy.linalg.eig(shifted, moments)[1].T
     components = np.column_stack(
         [sums(C, values) for C, values in zip(commuting, known.T, strict=True)]
     )
@@ -54,19 +55,24 @@ def missing_eigenvalues(matrices: Sequence[Array], known: Array, rng: np.random.
     return points[np.isfinite(points).all(axis=1)]
 
 
-def _orthogonal_polynomials(matrix: Array, nodes: Array, count: int) -> tuple[Array, Array]:
-    """The first polynomials that are orthonormal on the nodes: at the matrix, and at the nodes."""
-    at_matrix = np.empty((count, *matrix.shape), dtype=complex)
-    at_nodes = np.empty((count, len(nodes)), dtype=complex)
+def _orthogonal_polynomials(matrix: Array, nodes: Array, m: int) -> tuple[Array, Array, Array]:
+    """φ₀, …, φₘ, orthonormal on the nodes: at the matrix, at the nodes, and their recurrence.
+
+    Row b of the recurrence holds the coefficients of z·φ_b in these polynomials.
+    """
+    at_matrix = np.empty((m + 1, *matrix.shape), dtype=complex)
+    at_nodes = np.empty((m + 1, len(nodes)), dtype=complex)
+    recurrence = np.zeros((m, m + 1), dtype=complex)
     at_matrix[0], at_nodes[0] = np.eye(len(matrix)) / len(nodes) ** 0.5, 1 / len(nodes) ** 0.5
-    with stage("seeking the missing eigenvalues", count - 1) as advance:
-        for degree in range(1, count):
+    with stage("seeking the missing eigenvalues", m) as advance:
+        for degree in range(1, m + 1):
             values = nodes * at_nodes[degree - 1]
             parts = at_nodes[:degree].conj() @ values
             values -= parts @ at_nodes[:degree]
             norm = np.linalg.norm(values)
+            recurrence[degree - 1, : degree + 1] = *parts, norm
             at_nodes[degree] = values / norm
             lower = np.tensordot(parts, at_matrix[:degree], 1)
             at_matrix[degree] = (matrix @ at_matrix[degree - 1] - lower) / norm
             advance(1)
-    return at_matrix, at_nodes
+    return at_matrix, at_nodes, recurrence
