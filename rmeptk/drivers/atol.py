@@ -43,7 +43,7 @@ def default_atol(certificate: Certificate, j: int, tol: float) -> float:
     at_least = np.maximum(np.abs(found.centers[:, j]) - found.radii[:, j], 0)
     with np.errstate(over="ignore"):
         sizes = times_power_of_two(at_least, scaling.parameters[j]).clip(max=np.finfo(float).max)
-    largest = sizes.max(initial=0)
+    largest = (1 - 8 * EPS) * sizes.max(initial=0)  # lest rounding lift the atol above its limit
     order = np.argsort(sizes).tolist()
     significant = (row for row in order if not _is_negligible(certificate, row, j))
     first = next(significant, None)

@@ -202,3 +202,8 @@ def test_a_system_of_hermitian_and_real_equations():
 def test_cancellation_at_the_end_of_the_range_of_doubles_draws_no_warning():
     problem = RMEP.parse("3*x = 10^290; 3*y = 10^290; z = 10^290*(x - y) + 3")
     assert verify(problem, [[1e290 / 3, 1e290 / 3, 3]]).verdict == "verified"
+
+
+def test_the_default_atol_stays_below_its_limit_when_the_largest_value_rounds_up():
+    report = verify(RMEP.parse("x*(x - 475000000 + 1/10^40)"), tol=1e-12)
+    assert 4.7e-5 < report.atol[0] < 4.75e-5
