@@ -14,7 +14,12 @@ from rmeptk.drivers.search.steps import EXACT_STEPS
 from rmeptk.drivers.solution import Solution, balanced_problem, eigenpairs_at
 from rmeptk.errors import InputError
 from rmeptk.numeric.refinement.eigenpairs import Balanced
-from rmeptk.numeric.refinement.overdetermined import CLUSTER, combined_rows, holding
+from rmeptk.numeric.refinement.overdetermined import (
+    CLUSTER,
+    combined_rows,
+    holding,
+    holds_term_by_term,
+)
 from rmeptk.problem.entries.rounding import may_be_rounded_to_doubles
 from rmeptk.results import plural
 
@@ -43,11 +48,13 @@ def to_rounding_error(
         # A point that holds to rounding error cannot be told from one on a curve.
         others = ~np.isin(np.arange(len(pairs)), known) & certificate.complete
         others &= others.any() and may_be_rounded_to_doubles(balanced.problem.terms.values())
+        # Rounding seldom leaves an exact eigenvalue, so with one the entries may be meant exactly.
+        is_doubtful = len(sure) and not holds_term_by_term(balanced, pairs[others]).all()
         pairs = eigenpairs_at(balanced, np.vstack([sure, pairs.points[others]]))
-        if len(sure) and others.any():  # rounding seldom leaves any, so the entries may be exact
+        if is_doubtful:
             notes.append(
                 f"the exact entries have {plural(len(sure), 'eigenvalue')}, which method "
-                '"exact" lists; the other points hold to rounding error only'
+                '"exact" lists; some other points hold only beside the largest entries'
             )
     if count is None:
         notes.append(f"nothing confirms this list: {certificate.obstacle}")

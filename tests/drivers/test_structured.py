@@ -154,10 +154,18 @@ def test_a_named_method_lists_no_point_that_holds_only_beside_tiny_entries(metho
     assert verify(problem, found).verdict == "verified"
 
 
-def test_points_that_hold_to_rounding_error_beside_exact_ones_draw_a_warning():
+def test_points_that_hold_to_rounding_error_stand_beside_exact_ones():
     problem = RMEP.parse("(x - 1)*(x - 1/4); (x - 1)*(x - 0.2500000000000001)")
-    with pytest.warns(RMEPWarning, match="the exact entries have 1 eigenvalue"):
-        assert distance(solve(problem).eigenvalues, [[0.25], [1]]) < 1e-12
+    assert distance(solve(problem).eigenvalues, [[0.25], [1]]) < 1e-12
+
+
+def test_points_that_hold_only_beside_the_largest_entries_draw_a_warning():
+    text = (
+        "[1, x, -2/10^4*x; -x*y, (1+1/10^12)*x^2, -1; y^2, x^2, 2/10^4*y^2; "
+        "2*x*y, x*y/10^30, -1/10^12; -y, -y^2, -1]"
+    )
+    with pytest.warns(RMEPWarning, match="the exact entries have 3 eigenvalues"):
+        solve(RMEP.parse(text))
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -89,3 +89,11 @@ def holds(balanced: Balanced, points: Array) -> Array:
     pairs = eigenpairs(balanced, points, refine=False)
     result: Array = relative_residuals(balanced.polynomial, pairs.points, pairs.vectors) <= HOLDS
     return result
+
+
+def holds_term_by_term(balanced: Balanced, pairs: Eigenpairs) -> Array:
+    """Whether each row of M(λ)x is small beside its own terms, and not just beside the matrices."""
+    M = balanced.polynomial
+    terms = M.with_stack(np.abs(M.stack)).residuals(np.abs(pairs.points), np.abs(pairs.vectors))
+    result: Array = np.all(np.abs(M.residuals(pairs.points, pairs.vectors)) <= EPS**0.5 * terms, 1)
+    return result
