@@ -45,6 +45,7 @@ def test_within_a_stage_the_cheapest_goes_with_its_rivals_cost():
 def test_a_trial_gets_no_more_than_its_rival_and_then_joins_the_race():
     steps = step("trial", 1000, Stage.TRIAL), step("method", 3)
     assert turn(*steps) == ("trial", 3)
+    assert turn(step("short", 0.4, Stage.TRIAL), step("method", 0.1)) == ("short", 0.8)
     assert turn(*steps, trial=3) == ("method", 6)
     assert turn(*steps, trial=1) == ("trial", 4)
 

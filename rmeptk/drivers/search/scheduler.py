@@ -35,7 +35,7 @@ class Tuning:
     leeway : float
         The same for a method on a problem that shows no difficulty. It would have to start anew.
     small_exact : float
-        Up to these predicted seconds, an exact solution gets a trial.
+        Up to these predicted seconds, an exact solution gets a trial, and any trial its own cost.
     cheap_basis : float
         A better basis is sought at the start if that costs less than this part of one method.
     few_missing : int
@@ -67,7 +67,7 @@ class Stage(IntEnum):
     #: Floating point's first attempt at a problem that may be generic. Mostly it is all there is.
     FIRST_ATTEMPT = 1
     #: The first turn of an exact step. Its prediction holds for dense matrices and the longest
-    #: numbers, and may be far too high. So it is tried with no more than its rival's cost.
+    #: numbers, and may be far too high. So a long one gets no more than its rival's cost.
     TRIAL = 2
     #: All else.
     RACE = 3
@@ -124,7 +124,8 @@ def next_turn(steps: Iterable[Step], shares: Mapping[str, float]) -> tuple[Step,
         return None
     step, *others = sorted(waiting, key=lambda step: (step.stage, step.seconds))
     rival = min((each.seconds for each in others), default=inf)
-    own = 0 if step.stage is Stage.TRIAL else step.leeway * step.seconds
+    is_long_trial = step.stage is Stage.TRIAL and step.seconds >= TUNING.small_exact
+    own = 0 if is_long_trial else step.leeway * step.seconds
     return step, max(own, rival, TUNING.quick)
 
 
